@@ -1,0 +1,1 @@
+//! Constrained optimisation on Riemannian manifolds.
