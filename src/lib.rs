@@ -1,5 +1,7 @@
 //! Constrained optimisation on Riemannian manifolds.
 
+mod kernel;
+mod limits;
 pub mod manifold;
 pub mod problem;
 
