@@ -4,6 +4,8 @@ mod kernel;
 mod limits;
 pub mod manifold;
 pub mod problem;
+pub mod solver;
 
 pub use manifold::Manifold;
 pub use problem::Problem;
+pub use solver::{Method, Profile, Settings, Status};

@@ -1,30 +1,204 @@
 //! The spaces on which problems are posed.
 //!
 //! Points and tangent vectors are arrays of the manifold's [`shape`](Manifold::shape), stored
-//! column by column in a slice.
+//! column by column in a slice. Implement [`Manifold`] to add your own.
+
+mod euclidean;
+mod hyperbolic;
+mod kind;
+mod matrix;
+mod oblique;
+mod rotations;
+mod spd;
+mod sphere;
+mod stiefel;
+mod torus;
+
+pub use euclidean::Euclidean;
+pub use hyperbolic::Hyperbolic;
+pub(crate) use kind::Kind;
+pub use oblique::Oblique;
+pub use rotations::Rotations;
+pub use spd::Spd;
+pub use sphere::Sphere;
+pub use stiefel::Stiefel;
+pub use torus::Torus;
+
+use rand::SeedableRng;
+use rand_distr::{Distribution, StandardNormal};
+
+use crate::kernel::dot;
+
+/// How far a point may be from satisfying a manifold's equations and still belong to it.
+const MEMBERSHIP: f64 = 1e-9;
 
 /// A Riemannian manifold.
+///
+/// The provided methods are right for a submanifold of ℝⁿ with the usual inner product. Every
+/// slice has as many entries as [`shape`](Self::shape) says.
 pub trait Manifold {
     /// Rows and columns of a point.
     fn shape(&self) -> (usize, usize);
+
     /// The dimension of a tangent space.
     fn dimension(&self) -> usize;
-    /// The metric at `p`.
-    fn inner(&self, p: &[f64], x: &[f64], y: &[f64]) -> f64;
+
     /// Projects `x` onto the tangent space at `p`.
     fn project(&self, p: &[f64], x: &mut [f64]);
-    /// Turns the Euclidean gradient `x` into the Riemannian one.
-    fn riemannian_gradient(&self, p: &[f64], x: &mut [f64]);
-    /// Writes to `out` the point reached from `p` along `t·x`.
-    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]);
-    /// Carries `x` from the tangent space at `p` to that at `q`.
-    fn transport(&self, p: &[f64], q: &[f64], x: &mut [f64]);
-    /// The distance between two points.
-    fn distance(&self, p: &[f64], q: &[f64]) -> f64;
-    /// A random point, the same for the same seed.
-    fn random_point(&self, seed: u64) -> Vec<f64>;
-    /// Whether `p` is a point of the manifold, up to rounding.
-    fn contains(&self, p: &[f64]) -> bool;
+
     /// Moves `p` onto the manifold. Returns `false` if there is no sensible way.
     fn nearest(&self, p: &mut [f64]) -> bool;
+
+    /// Whether `p` is a point of the manifold, up to rounding.
+    fn contains(&self, p: &[f64]) -> bool;
+
+    /// The metric at `p`.
+    fn inner(&self, _p: &[f64], x: &[f64], y: &[f64]) -> f64 {
+        dot(x, y)
+    }
+
+    /// The length of the tangent vector `x` at `p`.
+    fn norm(&self, p: &[f64], x: &[f64]) -> f64 {
+        self.inner(p, x, x).sqrt()
+    }
+
+    /// Turns the Euclidean gradient `x` into the Riemannian one.
+    fn riemannian_gradient(&self, p: &[f64], x: &mut [f64]) {
+        self.project(p, x);
+    }
+
+    /// Writes to `out` the point reached from `p` along `t·x`, or NaN if there is none.
+    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+        advance(p, x, t, out);
+        if !self.nearest(out) {
+            out.fill(f64::NAN);
+        }
+    }
+
+    /// Carries `x` from the tangent space at `p` to that at `q`.
+    fn transport(&self, _p: &[f64], q: &[f64], x: &mut [f64]) {
+        self.project(q, x);
+    }
+
+    /// The distance between two points. The provided stand-in is the length of the chord.
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        chord(p, q)
+    }
+
+    /// A random point, the same for the same seed.
+    fn random_point(&self, seed: u64) -> Vec<f64> {
+        let (rows, columns) = self.shape();
+        let mut p = normal_entries(rows * columns, seed);
+        self.nearest(&mut p);
+        p
+    }
+
+    /// The length of the longest step worth trying, for a manifold that curves back on itself or
+    /// whose coordinates soon run out of digits.
+    fn longest_step(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Whether the metric is the dot product and transport is projection. Saying so lets L-BFGS
+    /// project once a step instead of transporting every pair that it stores.
+    fn is_embedded(&self) -> bool {
+        false
+    }
+}
+
+macro_rules! forward_manifold {
+    ($pointer:ty) => {
+        impl<M: Manifold + ?Sized> Manifold for $pointer {
+            fn shape(&self) -> (usize, usize) {
+                (**self).shape()
+            }
+            fn dimension(&self) -> usize {
+                (**self).dimension()
+            }
+            fn project(&self, p: &[f64], x: &mut [f64]) {
+                (**self).project(p, x)
+            }
+            fn nearest(&self, p: &mut [f64]) -> bool {
+                (**self).nearest(p)
+            }
+            fn contains(&self, p: &[f64]) -> bool {
+                (**self).contains(p)
+            }
+            fn inner(&self, p: &[f64], x: &[f64], y: &[f64]) -> f64 {
+                (**self).inner(p, x, y)
+            }
+            fn norm(&self, p: &[f64], x: &[f64]) -> f64 {
+                (**self).norm(p, x)
+            }
+            fn riemannian_gradient(&self, p: &[f64], x: &mut [f64]) {
+                (**self).riemannian_gradient(p, x)
+            }
+            fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+                (**self).retract(p, x, t, out)
+            }
+            fn transport(&self, p: &[f64], q: &[f64], x: &mut [f64]) {
+                (**self).transport(p, q, x)
+            }
+            fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+                (**self).distance(p, q)
+            }
+            fn random_point(&self, seed: u64) -> Vec<f64> {
+                (**self).random_point(seed)
+            }
+            fn longest_step(&self) -> f64 {
+                (**self).longest_step()
+            }
+            fn is_embedded(&self) -> bool {
+                (**self).is_embedded()
+            }
+        }
+    };
+}
+
+forward_manifold!(&M);
+forward_manifold!(Box<M>);
+
+/// `count` standard normal numbers.
+pub(crate) fn normal_entries(count: usize, seed: u64) -> Vec<f64> {
+    let mut generator = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
+    (0..count)
+        .map(|_| StandardNormal.sample(&mut generator))
+        .collect()
+}
+
+/// A random tangent vector at `p`, of length 1 unless the tangent space is a single point.
+pub(crate) fn random_direction(manifold: &dyn Manifold, p: &[f64], seed: u64) -> Vec<f64> {
+    let mut x = normal_entries(p.len(), seed);
+    manifold.project(p, &mut x);
+    let length = manifold.norm(p, &x);
+    if length > 0.0 {
+        scale(1.0 / length, &mut x);
+    }
+    x
+}
+
+/// x ← a·x
+pub(crate) fn scale(a: f64, x: &mut [f64]) {
+    x.iter_mut().for_each(|x| *x *= a);
+}
+
+/// out ← p + t·x
+fn advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+    for ((out, p), x) in out.iter_mut().zip(p).zip(x) {
+        *out = p + t * x;
+    }
+}
+
+/// ‖p − q‖
+fn chord(p: &[f64], q: &[f64]) -> f64 {
+    p.iter()
+        .zip(q)
+        .map(|(p, q)| (p - q) * (p - q))
+        .sum::<f64>()
+        .sqrt()
+}
+
+/// Whether `p` has `count` entries, all finite.
+fn is_array(p: &[f64], count: usize) -> bool {
+    p.len() == count && p.iter().all(|x| x.is_finite())
 }

@@ -1,0 +1,94 @@
+use super::{Manifold, chord, is_array, normal_entries, scale};
+use crate::kernel::{dot, norm};
+
+/// Hyperbolic space as the Poincaré ball ‖p‖ < 1, with 4/(1 − ‖p‖²)² times the usual metric.
+///
+/// It retracts along geodesics, and its transport is parallel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hyperbolic {
+    n: usize,
+}
+
+impl Hyperbolic {
+    /// The ball of dimension `n`.
+    pub fn new(n: usize) -> Self {
+        Self { n }
+    }
+}
+
+/// How much longer a vector at `p` is than it looks.
+fn stretch(p: &[f64]) -> f64 {
+    2.0 / (1.0 - dot(p, p))
+}
+
+impl Manifold for Hyperbolic {
+    fn shape(&self) -> (usize, usize) {
+        (self.n, 1)
+    }
+
+    fn dimension(&self) -> usize {
+        self.n
+    }
+
+    fn project(&self, _p: &[f64], _x: &mut [f64]) {}
+
+    /// The ball is open, so a point outside it has no nearest point in it.
+    fn nearest(&self, p: &mut [f64]) -> bool {
+        self.contains(p)
+    }
+
+    fn contains(&self, p: &[f64]) -> bool {
+        is_array(p, self.n) && dot(p, p) < 1.0
+    }
+
+    fn inner(&self, p: &[f64], x: &[f64], y: &[f64]) -> f64 {
+        stretch(p).powi(2) * dot(x, y)
+    }
+
+    fn riemannian_gradient(&self, p: &[f64], x: &mut [f64]) {
+        scale(stretch(p).powi(-2), x);
+    }
+
+    /// The Möbius sum p ⊕ v, where v = tanh(‖t·x‖ₚ/2) x/‖x‖.
+    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+        let length = norm(x);
+        let radius = (0.5 * stretch(p) * t * length).tanh();
+        let factor = if length == 0.0 { 0.0 } else { radius / length };
+        let (pp, pv, vv) = (dot(p, p), factor * dot(p, x), radius * radius);
+        let denominator = 1.0 + 2.0 * pv + pp * vv;
+        for ((out, p), x) in out.iter_mut().zip(p).zip(x) {
+            *out = p + (1.0 - pp) * (vv * p + factor * x) / denominator;
+        }
+        if !self.contains(out) {
+            out.fill(f64::NAN);
+        }
+    }
+
+    /// The gyration gyr[q, −p], rescaled to keep the length.
+    fn transport(&self, p: &[f64], q: &[f64], x: &mut [f64]) {
+        let (pp, qq, pq) = (dot(p, p), dot(q, q), dot(p, q));
+        let (px, qx) = (dot(p, x), dot(q, x));
+        let along_q = 2.0 * pq * px - qx * pp - px;
+        let along_p = qx - px * qq;
+        let denominator = (1.0 - pp) * (1.0 - qq) + chord(p, q).powi(2);
+        let factor = (1.0 - qq) / (1.0 - pp);
+        for ((x, p), q) in x.iter_mut().zip(p).zip(q) {
+            *x = factor * (*x + 2.0 * (along_q * q + along_p * p) / denominator);
+        }
+    }
+
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        2.0 * (0.5 * chord(p, q) * (stretch(p) * stretch(q)).sqrt()).asinh()
+    }
+
+    fn random_point(&self, seed: u64) -> Vec<f64> {
+        let mut p = vec![0.0; self.n];
+        let t = 0.5 / (self.n as f64).sqrt();
+        self.retract(&vec![0.0; self.n], &normal_entries(self.n, seed), t, &mut p);
+        p
+    }
+
+    fn longest_step(&self) -> f64 {
+        2.0
+    }
+}

@@ -1,0 +1,89 @@
+use super::sphere::{angle, is_unit, normalize};
+use super::{Manifold, advance, is_array};
+
+/// The n × k matrices with unit columns: k points on a sphere. Its retraction normalises each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Oblique {
+    n: usize,
+    k: usize,
+}
+
+impl Oblique {
+    /// `k` unit columns of `n` entries each.
+    pub fn new(n: usize, k: usize) -> Self {
+        Self { n, k }
+    }
+}
+
+/// Calls `$function` with the column length as a constant where it is 2 or 3. There are often
+/// thousands of such columns, and a loop over two entries costs more than its arithmetic.
+macro_rules! by_column_length {
+    ($function:ident($n:expr, $($argument:expr),*)) => {
+        match $n {
+            2 => $function(2, $($argument),*),
+            3 => $function(3, $($argument),*),
+            n => $function(n.max(1), $($argument),*),
+        }
+    };
+}
+
+#[inline(always)]
+fn project_columns(n: usize, p: &[f64], x: &mut [f64]) {
+    for (p, x) in p.chunks_exact(n).zip(x.chunks_exact_mut(n)) {
+        let along: f64 = p.iter().zip(&*x).map(|(p, x)| p * x).sum();
+        x.iter_mut().zip(p).for_each(|(x, p)| *x -= along * p);
+    }
+}
+
+/// For columns of length at least 1, as a unit vector plus a tangent vector has.
+#[inline(always)]
+fn shorten_columns(n: usize, p: &mut [f64]) {
+    for column in p.chunks_exact_mut(n) {
+        let factor = 1.0 / column.iter().map(|x| x * x).sum::<f64>().sqrt();
+        column.iter_mut().for_each(|x| *x *= factor);
+    }
+}
+
+impl Manifold for Oblique {
+    fn shape(&self) -> (usize, usize) {
+        (self.n, self.k)
+    }
+
+    fn dimension(&self) -> usize {
+        self.n.saturating_sub(1) * self.k
+    }
+
+    fn project(&self, p: &[f64], x: &mut [f64]) {
+        by_column_length!(project_columns(self.n, p, x));
+    }
+
+    fn nearest(&self, p: &mut [f64]) -> bool {
+        p.len() == self.n * self.k && p.chunks_exact_mut(self.n.max(1)).all(normalize)
+    }
+
+    fn contains(&self, p: &[f64]) -> bool {
+        is_array(p, self.n * self.k) && p.chunks_exact(self.n.max(1)).all(is_unit)
+    }
+
+    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+        advance(p, x, t, out);
+        by_column_length!(shorten_columns(self.n, out));
+    }
+
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        let n = self.n.max(1);
+        let columns = p.chunks_exact(n).zip(q.chunks_exact(n));
+        columns
+            .map(|(p, q)| angle(p, q).powi(2))
+            .sum::<f64>()
+            .sqrt()
+    }
+
+    fn longest_step(&self) -> f64 {
+        2.0 * (self.k as f64).sqrt()
+    }
+
+    fn is_embedded(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,140 @@
+use nalgebra::DMatrix;
+
+use super::matrix::{
+    cholesky, congruence, exponential, solve_lower, symmetrize, transpose, with_scratch,
+};
+use super::{MEMBERSHIP, Manifold, is_array, normal_entries, scale};
+use crate::kernel::dot;
+
+/// The symmetric positive definite n × n matrices, with the affine-invariant metric
+/// tr(p⁻¹X p⁻¹Y).
+///
+/// It retracts along geodesics. With p = LLᵀ, the map X ↦ L⁻¹XL⁻ᵀ turns the metric into the
+/// Frobenius one, and transport keeps that image fixed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spd {
+    n: usize,
+}
+
+impl Spd {
+    /// The matrices with `n` rows.
+    pub fn new(n: usize) -> Self {
+        Self { n }
+    }
+
+    /// out ← L⁻¹XL⁻ᵀ, for symmetric X.
+    fn whiten(&self, lower: &[f64], x: &[f64], out: &mut [f64]) {
+        out.copy_from_slice(x);
+        solve_lower(self.n, lower, out);
+        transpose(self.n, out);
+        solve_lower(self.n, lower, out);
+    }
+}
+
+impl Manifold for Spd {
+    fn shape(&self) -> (usize, usize) {
+        (self.n, self.n)
+    }
+
+    fn dimension(&self) -> usize {
+        self.n * (self.n + 1) / 2
+    }
+
+    fn project(&self, _p: &[f64], x: &mut [f64]) {
+        symmetrize(self.n, x);
+    }
+
+    /// The cone is open, so only the symmetry can be mended.
+    fn nearest(&self, p: &mut [f64]) -> bool {
+        is_array(p, self.n * self.n) && {
+            symmetrize(self.n, p);
+            self.contains(p)
+        }
+    }
+
+    fn contains(&self, p: &[f64]) -> bool {
+        let n = self.n;
+        let symmetric = |i: usize, j: usize| {
+            (p[i + j * n] - p[j + i * n]).abs() <= MEMBERSHIP * (p[i + i * n] + p[j + j * n])
+        };
+        is_array(p, n * n)
+            && (0..n).all(|j| (0..j).all(|i| symmetric(i, j)))
+            && with_scratch(n, |[lower]| cholesky(n, p, lower))
+    }
+
+    fn inner(&self, p: &[f64], x: &[f64], y: &[f64]) -> f64 {
+        with_scratch(self.n, |[lower, white_x, white_y]| {
+            cholesky(self.n, p, lower);
+            self.whiten(lower, x, white_x);
+            self.whiten(lower, y, white_y);
+            dot(white_x, white_y)
+        })
+    }
+
+    /// p·sym(x)·p
+    fn riemannian_gradient(&self, p: &[f64], x: &mut [f64]) {
+        with_scratch(self.n, |[work]| congruence(self.n, p, x, work));
+    }
+
+    /// L·exp(t·L⁻¹XL⁻ᵀ)·Lᵀ
+    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+        with_scratch(self.n, |[lower, white, work]| {
+            cholesky(self.n, p, lower);
+            self.whiten(lower, x, white);
+            scale(t, white);
+            exponential(self.n, white, out, work);
+            congruence(self.n, lower, out, work);
+            if !cholesky(self.n, out, lower) {
+                out.fill(f64::NAN);
+            }
+        });
+    }
+
+    fn transport(&self, p: &[f64], q: &[f64], x: &mut [f64]) {
+        with_scratch(self.n, |[lower, white]| {
+            cholesky(self.n, p, lower);
+            self.whiten(lower, x, white);
+            x.copy_from_slice(white);
+            cholesky(self.n, q, lower);
+            congruence(self.n, lower, x, white);
+        });
+    }
+
+    /// The norm of the logarithms of the eigenvalues of p⁻¹q.
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        let n = self.n;
+        let difference: Vec<f64> = q.iter().zip(p).map(|(q, p)| q - p).collect();
+        let mut white = DMatrix::zeros(n, n);
+        with_scratch(n, |[lower]| {
+            cholesky(n, p, lower);
+            self.whiten(lower, &difference, white.as_mut_slice());
+        });
+        if n == 0 || !is_array(white.as_slice(), n * n) {
+            return f64::NAN;
+        }
+        white
+            .try_symmetric_eigen(f64::EPSILON, 100 * n)
+            .map_or(f64::NAN, |eigen| {
+                let squares = eigen
+                    .eigenvalues
+                    .iter()
+                    .map(|x| x.max(-1.0).ln_1p().powi(2));
+                squares.sum::<f64>().sqrt()
+            })
+    }
+
+    fn random_point(&self, seed: u64) -> Vec<f64> {
+        let n = self.n;
+        let mut x = normal_entries(n * n, seed);
+        symmetrize(n, &mut x);
+        scale(0.7 / (n as f64).sqrt(), &mut x);
+        let mut p = vec![0.0; n * n];
+        with_scratch(n, |[work]| exponential(n, &mut x, &mut p, work));
+        symmetrize(n, &mut p);
+        p
+    }
+
+    fn longest_step(&self) -> f64 {
+        (self.n as f64).sqrt()
+    }
+}

@@ -1,0 +1,71 @@
+use super::{MEMBERSHIP, Manifold, chord, is_array, scale};
+use crate::kernel::{axpy, dot};
+
+/// Sⁿ: the unit vectors with n + 1 entries. Its retraction normalises p + x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sphere {
+    n: usize,
+}
+
+impl Sphere {
+    /// The sphere of dimension `n`. The globe is `Sphere::new(2)`.
+    pub fn new(n: usize) -> Self {
+        Self { n }
+    }
+}
+
+impl Manifold for Sphere {
+    fn shape(&self) -> (usize, usize) {
+        (self.n.saturating_add(1), 1)
+    }
+
+    fn dimension(&self) -> usize {
+        self.n
+    }
+
+    fn project(&self, p: &[f64], x: &mut [f64]) {
+        axpy(-dot(p, x), p, x);
+    }
+
+    fn nearest(&self, p: &mut [f64]) -> bool {
+        p.len() == self.shape().0 && normalize(p)
+    }
+
+    fn contains(&self, p: &[f64]) -> bool {
+        is_array(p, self.shape().0) && is_unit(p)
+    }
+
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        angle(p, q)
+    }
+
+    fn longest_step(&self) -> f64 {
+        2.0
+    }
+
+    fn is_embedded(&self) -> bool {
+        true
+    }
+}
+
+/// Scales `p` to length 1, unless it is zero or not finite.
+pub(super) fn normalize(p: &mut [f64]) -> bool {
+    let mut square = dot(p, p);
+    if !(1e-200..1e200).contains(&square) {
+        // The squares may have underflowed or overflowed.
+        let largest = p.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
+        p.iter_mut().for_each(|x| *x /= largest);
+        square = dot(p, p);
+    }
+    scale(1.0 / square.sqrt(), p);
+    square.is_finite() && square > 0.0
+}
+
+pub(super) fn is_unit(p: &[f64]) -> bool {
+    (dot(p, p) - 1.0).abs() <= MEMBERSHIP
+}
+
+/// The angle between unit vectors. Unlike acos(p·q), this keeps its digits when they are close.
+pub(super) fn angle(p: &[f64], q: &[f64]) -> f64 {
+    2.0 * (0.5 * chord(p, q)).clamp(0.0, 1.0).asin()
+}

@@ -1,0 +1,127 @@
+use super::matrix::with_scratch;
+use super::sphere::normalize;
+use super::{MEMBERSHIP, Manifold, advance, is_array, normal_entries, scale};
+use crate::kernel::{axpy, dot, norm};
+
+/// The n × k matrices with orthonormal columns, under the Frobenius inner product.
+///
+/// Its retraction is the Q factor of p + x. The length of the chord, ‖p − q‖, stands in for the
+/// distance, which has no closed form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stiefel {
+    n: usize,
+    k: usize,
+}
+
+impl Stiefel {
+    /// `k` orthonormal columns of `n` entries each. There are none unless k ≤ n.
+    pub fn new(n: usize, k: usize) -> Self {
+        Self { n, k }
+    }
+
+    fn column<'a>(&self, p: &'a [f64], j: usize) -> &'a [f64] {
+        &p[j * self.n..][..self.n]
+    }
+
+    /// Gram-Schmidt, each column twice so that rounding leaves nothing behind. Returns `false` if
+    /// the columns are dependent.
+    fn orthonormalize(&self, p: &mut [f64]) -> bool {
+        (0..self.k).all(|j| {
+            let (done, rest) = p.split_at_mut(j * self.n);
+            let column = &mut rest[..self.n];
+            if !normalize(column) {
+                return false;
+            }
+            for i in (0..j).chain(0..j) {
+                let earlier = self.column(done, i);
+                axpy(-dot(earlier, column), earlier, column);
+            }
+            norm(column) > 1e-10 && normalize(column)
+        })
+    }
+
+    /// Replaces `p`, of full rank, by its polar factor: the nearest matrix with orthonormal
+    /// columns. Each Newton-Schulz step p ← p(3I − pᵀp)/2 moves every singular value towards 1.
+    fn polar_factor(&self, p: &mut [f64]) {
+        normalize(p);
+        let mut next = p.to_vec();
+        for _ in 0..100 {
+            let mut error: f64 = 0.0;
+            for (j, out) in next.chunks_exact_mut(self.n).enumerate() {
+                scale(1.5, out);
+                for i in 0..self.k {
+                    let product = dot(self.column(p, i), self.column(p, j));
+                    error = error.max((product - f64::from(i == j)).abs());
+                    axpy(-0.5 * product, self.column(p, i), out);
+                }
+            }
+            p.copy_from_slice(&next);
+            if error < 1e-9 {
+                break;
+            }
+        }
+    }
+}
+
+impl Manifold for Stiefel {
+    fn shape(&self) -> (usize, usize) {
+        (self.n, self.k)
+    }
+
+    fn dimension(&self) -> usize {
+        (self.n * self.k).saturating_sub(self.k * (self.k + 1) / 2)
+    }
+
+    /// x − p·sym(pᵀx)
+    fn project(&self, p: &[f64], x: &mut [f64]) {
+        let k = self.k;
+        with_scratch(k, |[products]| {
+            for (index, product) in products.iter_mut().enumerate() {
+                *product = dot(self.column(p, index % k), self.column(x, index / k));
+            }
+            for (j, x) in x.chunks_exact_mut(self.n.max(1)).enumerate() {
+                for i in 0..k {
+                    let symmetric = 0.5 * (products[i + j * k] + products[j + i * k]);
+                    axpy(-symmetric, self.column(p, i), x);
+                }
+            }
+        });
+    }
+
+    fn nearest(&self, p: &mut [f64]) -> bool {
+        if !is_array(p, self.n * self.k) || !self.orthonormalize(&mut p.to_vec()) {
+            return false;
+        }
+        if !p.is_empty() && !self.contains(p) {
+            self.polar_factor(p);
+        }
+        self.orthonormalize(p)
+    }
+
+    fn contains(&self, p: &[f64]) -> bool {
+        let error = |i, j| dot(self.column(p, i), self.column(p, j)) - f64::from(i == j);
+        is_array(p, self.n * self.k)
+            && (0..self.k).all(|j| (0..=j).all(|i| error(i, j).abs() <= MEMBERSHIP))
+    }
+
+    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+        advance(p, x, t, out);
+        if !self.orthonormalize(out) {
+            out.fill(f64::NAN);
+        }
+    }
+
+    fn random_point(&self, seed: u64) -> Vec<f64> {
+        let mut p = normal_entries(self.n * self.k, seed);
+        self.orthonormalize(&mut p);
+        p
+    }
+
+    fn longest_step(&self) -> f64 {
+        1.5 * (self.k as f64).sqrt()
+    }
+
+    fn is_embedded(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,69 @@
+use std::f64::consts::{PI, TAU};
+
+use rand::{RngExt, SeedableRng};
+
+use super::{Manifold, advance, is_array};
+
+/// The flat torus: n angles, in radians.
+///
+/// Angles are not wrapped into a range, so a path is continuous and a constraint on an angle
+/// itself stays smooth. Distances take the short way round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Torus {
+    n: usize,
+}
+
+impl Torus {
+    /// The torus of `n` angles.
+    pub fn new(n: usize) -> Self {
+        Self { n }
+    }
+}
+
+impl Manifold for Torus {
+    fn shape(&self) -> (usize, usize) {
+        (self.n, 1)
+    }
+
+    fn dimension(&self) -> usize {
+        self.n
+    }
+
+    fn project(&self, _p: &[f64], _x: &mut [f64]) {}
+
+    fn nearest(&self, p: &mut [f64]) -> bool {
+        self.contains(p)
+    }
+
+    fn contains(&self, p: &[f64]) -> bool {
+        is_array(p, self.n)
+    }
+
+    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+        advance(p, x, t, out);
+    }
+
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        let arc = |d: f64| d - TAU * (d / TAU).round();
+        p.iter()
+            .zip(q)
+            .map(|(p, q)| arc(p - q).powi(2))
+            .sum::<f64>()
+            .sqrt()
+    }
+
+    fn random_point(&self, seed: u64) -> Vec<f64> {
+        let mut generator = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
+        (0..self.n)
+            .map(|_| TAU * generator.random::<f64>() - PI)
+            .collect()
+    }
+
+    fn longest_step(&self) -> f64 {
+        (self.n as f64).sqrt()
+    }
+
+    fn is_embedded(&self) -> bool {
+        true
+    }
+}

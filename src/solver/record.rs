@@ -1,0 +1,348 @@
+//! What an outer iteration did, and why.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Penalty, Stop};
+
+/// The record of one outer iteration. Record 0 describes the start and the first subproblem.
+///
+/// Everything is in the problem's own units, except that the tuned profile's ρ, ϵ, u and σ belong
+/// to the scaled problem (see [`Scales`](super::Scales)).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// Counts from 1.
+    pub k: usize,
+    /// The point after the subproblem.
+    pub point: Vec<f64>,
+    /// f at the point.
+    pub cost: f64,
+    /// The inequalities' values at the point.
+    pub g: Vec<f64>,
+    /// The equalities' values at the point.
+    pub h: Vec<f64>,
+    /// max(0, gᵢ, |hⱼ|)
+    pub violation: f64,
+    /// ‖grad(f + μᵀg + λᵀh)‖, with the estimated multipliers.
+    pub stationarity: f64,
+    /// The largest min(−gᵢ, μᵢ/s), or 0.
+    pub complementarity: f64,
+    /// s = max(1, ‖grad f‖), by which the KKT test scales.
+    pub gradient_scale: f64,
+    /// The distance from the last point.
+    pub step: f64,
+    /// ρ as used in this subproblem.
+    pub rho: f64,
+    /// ϵ as used in this subproblem.
+    pub epsilon: f64,
+    /// u as used in this subproblem, for EPM.
+    pub u: Option<f64>,
+    /// For ALM, max(|hⱼ|, |max(gᵢ, −μᵢ/ρ)|). For the classic method, ‖h‖₂.
+    pub sigma: Option<f64>,
+    /// μ after the update. A method that keeps no multipliers gives its estimates.
+    pub mu: Vec<f64>,
+    /// λ after the update. A method that keeps no multipliers gives its estimates.
+    pub lambda: Vec<f64>,
+    /// The unclipped μ that the KKT test used.
+    pub mu_estimate: Vec<f64>,
+    /// The unclipped λ that the KKT test used.
+    pub lambda_estimate: Vec<f64>,
+    /// Steps of the inner solver.
+    pub inner_iterations: usize,
+    /// Evaluations of the problem in this iteration alone, its safeguards and checks included.
+    /// Those of all records, from record 0, add up to the run's total.
+    pub evaluations: usize,
+    /// The inner iterates from first to last, if asked for. A long path is thinned to 256 points.
+    pub inner_path: Vec<Vec<f64>>,
+    /// The subproblem that was solved, with the multipliers as they were before the update.
+    pub penalty: Penalty,
+    /// What was decided after the subproblem. Record 0 has none.
+    pub decisions: Option<Decisions>,
+    /// What the tuned profile did besides, in order.
+    pub safeguards: Vec<Safeguard>,
+}
+
+/// The largest violation that the KKT test accepts.
+pub(crate) const VIOLATION_TOLERANCE: f64 = 1e-6;
+/// The largest stationarity, relative to s, and the largest complementarity that it accepts.
+pub(crate) const KKT_TOLERANCE: f64 = 1e-5;
+
+impl Iteration {
+    /// Whether the violation is at most 1e-6, the stationarity at most 1e-5·s and the
+    /// complementarity at most 1e-5.
+    pub fn passes_kkt(&self) -> bool {
+        self.cost.is_finite()
+            && self.gradient_scale.is_finite()
+            && self.violation <= VIOLATION_TOLERANCE
+            && self.stationarity <= KKT_TOLERANCE * self.gradient_scale
+            && self.complementarity <= KKT_TOLERANCE
+    }
+
+    /// Frees everything that grows with the problem, and keeps the scalars and the decisions.
+    pub(crate) fn drop_vectors(&mut self) {
+        let Penalty {
+            mu, lambda, scales, ..
+        } = &mut self.penalty;
+        for vector in [
+            &mut self.point,
+            &mut self.g,
+            &mut self.h,
+            &mut self.mu,
+            &mut self.lambda,
+            &mut self.mu_estimate,
+            &mut self.lambda_estimate,
+            mu,
+            lambda,
+            &mut scales.g,
+            &mut scales.h,
+        ] {
+            *vector = Vec::new();
+        }
+        self.inner_path = Vec::new();
+    }
+
+    /// How many numbers [`drop_vectors`](Self::drop_vectors) would free.
+    pub(crate) fn stored_numbers(&self) -> usize {
+        let Penalty {
+            mu, lambda, scales, ..
+        } = &self.penalty;
+        self.point.len() * (1 + self.inner_path.len())
+            + 3 * (self.g.len() + self.h.len())
+            + (mu.len() + lambda.len() + scales.g.len() + scales.h.len())
+    }
+}
+
+/// The updates that follow a subproblem, each with the numbers that decided it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Decisions {
+    /// How the subproblem went.
+    pub inner: InnerReport,
+    /// The updates of at most 12 multipliers, μ before λ. Among more, those clipped at a bound
+    /// are chosen first, then those that moved most. Empty for a method without multipliers.
+    pub multipliers: Vec<MultiplierUpdate>,
+    /// How many of all the multipliers were clipped at μ_max, λ_min or λ_max.
+    pub clipped: usize,
+    /// What became of ρ.
+    pub rho: RhoUpdate,
+    /// What became of ϵ.
+    pub epsilon: Shrink,
+    /// What became of u, for EPM.
+    pub u: Option<Shrink>,
+}
+
+/// The inner solver's account of one subproblem.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct InnerReport {
+    /// Why it stopped.
+    pub stop: InnerStop,
+    /// The gradient norm that it aimed for, in the problem's own units. In the textbook profile
+    /// this is ϵ, except in the quadratic penalty's last subproblem and without constraints.
+    pub tolerance: f64,
+    /// The gradient norm that it reached.
+    pub gradient_norm: f64,
+    /// The subproblem's cost at its first point.
+    pub value_before: f64,
+    /// The subproblem's cost at its last point.
+    pub value_after: f64,
+}
+
+/// Why the inner solver stopped.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum InnerStop {
+    /// The gradient norm fell below the tolerance.
+    Tolerance,
+    /// It took as many steps as it may.
+    IterationLimit,
+    /// Its last step was too short to go on.
+    SmallStep {
+        /// The length of that step.
+        step: f64,
+        /// The least length.
+        minimum: f64,
+    },
+    /// No step lowers the cost: rounding, or the edge of the cost's domain, is in the way.
+    NoDescent,
+    /// The cost fell without limit or, in the tuned profile, led far outside the feasible set.
+    Diverged,
+    /// This part of the criterion given to the solver fired.
+    Criterion(Stop),
+    /// The inner solver given to the solver returned.
+    Custom,
+}
+
+/// One multiplier's update: `after` = clip(`before` + `rho`·`constraint`).
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MultiplierUpdate {
+    /// Whether this is a λ. Otherwise it is a μ.
+    pub equality: bool,
+    /// Its place among the λ or among the μ, from 0.
+    pub index: usize,
+    /// Its value in the subproblem.
+    pub before: f64,
+    /// ρ for this constraint in the problem's own units. In the textbook profile it is just ρ.
+    pub rho: f64,
+    /// The constraint's value.
+    pub constraint: f64,
+    /// The sum before clipping.
+    pub unclipped: f64,
+    /// Its value in the next subproblem.
+    pub after: f64,
+    /// The bound that it met, which is then the value of `after`.
+    pub clip: Option<Clip>,
+}
+
+/// A bound on a multiplier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Clip {
+    /// μ ≥ 0: the inequality is slack.
+    Zero,
+    /// λ_min
+    Lower,
+    /// μ_max or λ_max
+    Upper,
+}
+
+/// The update of ρ.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RhoUpdate {
+    /// Which way it went.
+    pub change: RhoChange,
+    /// The test that decided.
+    pub test: RhoTest,
+    /// θ_ρ: growing divides by it, and falling multiplies.
+    pub theta: f64,
+    /// ρ in the next subproblem.
+    pub next: f64,
+}
+
+/// Which way ρ went.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum RhoChange {
+    /// To ρ/θ_ρ.
+    Grew,
+    /// Nowhere.
+    Stayed,
+    /// To θ_ρ·ρ.
+    Fell,
+    /// It was to grow, and met its ceiling, which is then the next ρ.
+    Capped,
+}
+
+/// The test that decided the update of ρ.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum RhoTest {
+    /// ρ grows if σ > τ·σ_before.
+    OnStall(Comparison),
+    /// ρ grows if σ ≤ θ_ρ·σ_before.
+    OnProgress(Comparison),
+    /// The adaptive rule let ρ fall, as σ ≤ 1e-3 and σ ≤ θ_ρ·τ·σ_before.
+    NearSolution(Comparison),
+    /// ρ is held, since a σ this small may be rounding noise, which cannot fall.
+    Held {
+        /// σ in the problem's own units; for a method without σ, the violation.
+        sigma: f64,
+        /// The level at or below which ρ is held.
+        floor: f64,
+    },
+    /// EPM: ρ grows if the violation is at least u.
+    Violation {
+        /// The violation, in the same units as u.
+        violation: f64,
+        /// The u just used.
+        u: f64,
+    },
+    /// The quadratic penalty's ρ grows in every iteration.
+    Always,
+    /// A [`Safeguard`] of this iteration set ρ.
+    Safeguard,
+    /// There are no constraints, or the subproblem had no solution to update from.
+    Skipped,
+}
+
+/// σ against a multiple of the σ before it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// This iteration's σ.
+    pub sigma: f64,
+    /// The last iteration's, or ∞ at first.
+    pub before: f64,
+    /// The multiple.
+    pub factor: f64,
+    /// `factor`·`before`
+    pub threshold: f64,
+}
+
+/// The update of ϵ or u: `next` = max(`floor`, `factor`·current).
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Shrink {
+    /// θ_ϵ or θ_u, unless the tuned profile chose another to match the progress made.
+    pub factor: f64,
+    /// ϵ_min or u_min.
+    pub floor: f64,
+    /// The value in the next subproblem.
+    pub next: f64,
+}
+
+/// Something that the tuned profile did.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Safeguard {
+    /// The cost and the constraints were measured by their gradients, for the next subproblem.
+    Scaled {
+        /// The unit of the cost.
+        cost: f64,
+        /// The smallest unit of a constraint.
+        smallest: f64,
+        /// The largest.
+        largest: f64,
+    },
+    /// The first ρ was chosen from the problem.
+    FirstRho {
+        /// Its value.
+        rho: f64,
+    },
+    /// L-BFGS began with the curvature that it had learnt in earlier subproblems.
+    KeptCurvature {
+        /// How many pairs it had.
+        pairs: usize,
+    },
+    /// The subproblem led far outside the feasible set. Its result was discarded and ρ raised.
+    Discarded {
+        /// The violation where it was given up.
+        violation: f64,
+        /// The cost there.
+        cost: f64,
+    },
+    /// The point passed the KKT test but is no minimum. The next subproblem starts beside it.
+    LeftSaddle {
+        /// The Lagrangian's curvature in the direction taken.
+        curvature: f64,
+        /// How far away the next subproblem starts.
+        step: f64,
+    },
+    /// The iterates were stuck. The next subproblem starts afresh from a point found by
+    /// minimising the violation alone.
+    Restored {
+        /// The violation where they were stuck.
+        from: f64,
+        /// The violation at the new point.
+        to: f64,
+    },
+    /// The subproblem was not solved, so ρ was kept from growing, or lowered to make it easier.
+    Eased {
+        /// The gradient norm that the inner solver reached.
+        gradient_norm: f64,
+        /// What it aimed for.
+        tolerance: f64,
+    },
+}
