@@ -1,5 +1,7 @@
 //! Constrained optimisation on Riemannian manifolds.
 
+#[cfg(feature = "plot")]
+mod explain;
 mod kernel;
 mod limits;
 pub mod manifold;

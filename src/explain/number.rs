@@ -1,0 +1,99 @@
+//! Numbers as a reader wants them.
+
+/// `x` to `digits` significant digits without trailing zeros, in a form that can be typed back.
+pub(crate) fn rounded(x: f64, digits: usize) -> String {
+    if x.is_nan() {
+        return "NaN".into();
+    }
+    if x.is_infinite() {
+        return if x > 0.0 { "∞" } else { "-∞" }.into();
+    }
+    if x == 0.0 {
+        return "0".into();
+    }
+    let scientific = format!("{x:.*e}", digits.max(1) - 1);
+    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
+    match exponent.parse::<i32>() {
+        Ok(-3..=4) => scientific.parse::<f64>().unwrap_or(x).to_string(),
+        _ if mantissa.contains('.') => {
+            let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
+            format!("{mantissa}e{exponent}")
+        }
+        _ => scientific.clone(),
+    }
+}
+
+/// `x` to three significant digits.
+pub(crate) fn short(x: f64) -> String {
+    rounded(x, 3)
+}
+
+/// `text` with the minus sign of print.
+pub(crate) fn printed(text: &str) -> String {
+    text.replace('-', "−")
+}
+
+fn in_digits(n: i64, digits: &str, minus: char) -> String {
+    let digit = |c: char| digits.chars().nth(c.to_digit(10)? as usize);
+    let text = n.to_string();
+    text.chars().map(|c| digit(c).unwrap_or(minus)).collect()
+}
+
+/// A symbol with the number of entry `index`, which readers count from 1: `μ₂` for index 1.
+pub(crate) fn indexed(symbol: &str, index: usize) -> String {
+    symbol.to_owned() + &in_digits(index as i64 + 1, "₀₁₂₃₄₅₆₇₈₉", '₋')
+}
+
+/// Ten to the power `exponent`: `10⁻⁶`.
+pub(crate) fn power_of_ten(exponent: i64) -> String {
+    match exponent {
+        0 => "1".into(),
+        1 => "10".into(),
+        2 => "100".into(),
+        _ => format!("10{}", in_digits(exponent, "⁰¹²³⁴⁵⁶⁷⁸⁹", '⁻')),
+    }
+}
+
+/// The indices of the `count` largest of `sizes`, in their own order: those worth a reader's time.
+pub(crate) fn largest(sizes: &[f64], count: usize) -> Vec<usize> {
+    let mut kept: Vec<usize> = Vec::new();
+    for index in 0..sizes.len() {
+        kept.push(index);
+        if kept.len() > count {
+            let least = (0..kept.len())
+                .rev()
+                .min_by(|&a, &b| sizes[kept[a]].total_cmp(&sizes[kept[b]]));
+            kept.remove(least.unwrap_or_default());
+        }
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short_and_exact_to_their_digits() {
+        for (x, text) in [
+            (0.58249, "0.582"),
+            (-1234.5, "-1230"),
+            (9.9999e-5, "1e-4"),
+            (0.00099999, "0.001"),
+            (1.2e-6, "1.2e-6"),
+            (1e10, "1e10"),
+            (-0.0, "0"),
+            (f64::NEG_INFINITY, "-∞"),
+        ] {
+            assert_eq!(short(x), text);
+        }
+        assert_eq!(rounded(-5.4321987, 6), "-5.4322");
+        assert_eq!(indexed("μ", 11), "μ₁₂");
+        assert_eq!(power_of_ten(-12), "10⁻¹²");
+    }
+
+    #[test]
+    fn the_largest_keep_their_order_and_ties_go_to_the_first() {
+        assert_eq!(largest(&[0.0, 5.0, 0.0, 7.0, 0.0], 3), [0, 1, 3]);
+    }
+}
