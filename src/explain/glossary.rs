@@ -1,0 +1,253 @@
+//! What each symbol, setting, method, status and view means.
+
+/// One term. A setting and the symbol that it starts share an entry.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Entry {
+    pub(crate) key: &'static str,
+    /// Inline HTML: the symbol, or the key in words if it has none.
+    pub(crate) symbol: &'static str,
+    /// The same as plain text.
+    pub(crate) plain: &'static str,
+    /// One to three words.
+    pub(crate) name: &'static str,
+    /// One or two plain sentences.
+    pub(crate) help: &'static str,
+}
+
+pub(crate) fn lookup(key: &str) -> Option<&'static Entry> {
+    ENTRIES.iter().find(|entry| entry.key == key)
+}
+
+/// `key: symbol, name, help;` where `"θ" _ "ρ"` is a symbol with a subscript.
+macro_rules! entries {
+    ($($key:literal: $base:literal $(_ $index:literal)?, $name:literal, $help:literal;)*) => {
+        &[$(Entry {
+            key: $key,
+            symbol: concat!($base $(, "<sub>", $index, "</sub>")?),
+            plain: concat!($base $(, "_", $index)?),
+            name: $name,
+            help: $help,
+        }),*]
+    };
+}
+
+const ENTRIES: &[Entry] = entries! {
+    // Settings
+    "rho": "ρ", "penalty",
+        "How dearly a subproblem charges for breaking a constraint. A larger ρ holds the iterates \
+         closer to the feasible set, but makes the valley narrower and harder to search.";
+    "theta_rho": "θ" _ "ρ", "growth factor",
+        "When ρ grows, it is divided by this number. The smaller it is, the larger the jump.";
+    "rho_max": "ρ" _ "max", "largest penalty",
+        "The classic method never lets ρ grow beyond this.";
+    "tau": "τ", "progress ratio",
+        "Under the on-stall rule, ρ stays only if σ falls to τ times its last value, or lower. \
+         A smaller τ asks for faster progress, so ρ grows sooner.";
+    "penalty_rule": "rule", "penalty rule",
+        "On-stall raises ρ when σ falls too slowly, as Manopt.jl's code does; on-progress raises \
+         it when σ falls fast, as its manual prints. Adaptive is on-stall, but may lower ρ near a \
+         solution.";
+    "mu": "μ", "inequality multipliers",
+        "How hard each inequality g ≤ 0 pushes back. It is never negative, and at a solution it \
+         is 0 for a constraint with room to spare.";
+    "lambda": "λ", "equality multipliers",
+        "How hard each equality h = 0 holds the point. It can push either way, so it may have \
+         either sign.";
+    "mu_max": "μ" _ "max", "largest μ",
+        "ALM clips each μ at this bound. If the solution needs a larger one, ρ has to grow to \
+         make up the difference.";
+    "lambda_min": "λ" _ "min", "smallest λ",
+        "ALM clips each λ from below at this bound. If the solution needs a lower one, ρ has to \
+         grow to make up the difference.";
+    "lambda_max": "λ" _ "max", "largest λ",
+        "ALM clips each λ from above at this bound. If the solution needs a larger one, ρ has to \
+         grow to make up the difference.";
+    "smoothing": "smoothing", "smoothing",
+        "How EPM rounds off the penalty's kinks. Log-sum-exp pushes on both sides of an \
+         inequality's boundary; Huber pushes only once it is crossed.";
+    "u": "u", "smoothing width",
+        "The width over which EPM rounds off each kink. A large u moves the minimiser off the \
+         solution; a small one bends the subproblem sharply and makes it harder to solve.";
+    "u_min": "u" _ "min", "smallest u",
+        "u stops shrinking here, which limits how close EPM can get to a solution.";
+    "u_exponent": "u exponent", "pace of u",
+        "Sets how fast u shrinks, unless its factor is given. At 1/100, u reaches its floor in \
+         100 iterations.";
+    "theta_u": "θ" _ "u", "factor of u",
+        "u is multiplied by this after each iteration, until it reaches its floor.";
+    "epsilon": "ϵ", "inner tolerance",
+        "A subproblem counts as solved once its gradient norm is below ϵ. It starts loose, to \
+         save work, and shrinks as the run goes on.";
+    "epsilon_min": "ϵ" _ "min", "smallest ϵ",
+        "ϵ stops shrinking here.";
+    "epsilon_exponent": "ϵ exponent", "pace of ϵ",
+        "Sets how fast ϵ shrinks, unless its factor is given. At 1/100, ϵ reaches its floor in \
+         100 iterations.";
+    "theta_epsilon": "θ" _ "ϵ", "factor of ϵ",
+        "ϵ is multiplied by this after each iteration, until it reaches its floor.";
+    "max_iterations": "iterations", "iteration limit",
+        "The most subproblems that a run may solve.";
+    "min_stepsize": "least step", "smallest step",
+        "An iteration that moves the point less than this ends the run, if nothing else can \
+         still change.";
+    "stop": "stop", "stopping rule",
+        "With kkt, a run stops as soon as the KKT test passes; with schedule, it goes on until \
+         the point stops moving, as in Manopt.jl. Either way the test decides the verdict.";
+    "inner": "inner solver", "inner solver",
+        "What minimises each subproblem. Gradient descent zigzags in a narrow valley, L-BFGS \
+         learns the valley's shape from past steps, and Newton measures it afresh at each step.";
+    "inner_iterations": "inner steps", "inner step limit",
+        "The most steps that the inner solver may take on one subproblem. A small limit makes \
+         each iteration cheap but inexact.";
+    "memory": "memory", "L-BFGS memory",
+        "How many past steps L-BFGS keeps to estimate the curvature.";
+    "warm_start": "warm start", "warm start",
+        "When on, each subproblem starts where the last one ended. When off, each starts from \
+         the run's first point.";
+    "seed": "seed", "random seed",
+        "Chooses the random start of a problem that gives none. The same seed gives the same \
+         start.";
+    "profile": "profile", "profile",
+        "Textbook runs the methods as published, failures included. Tuned adds the safeguards of \
+         production solvers, such as scaling the problem and leaving saddles.";
+
+    // Quantities
+    "point": "p", "point",
+        "The unknown. It always lies on the manifold; only the constraints g and h can be broken.";
+    "cost": "f", "cost",
+        "The function to optimise. Outside the feasible set it can be better than at the \
+         solution, so read it together with the violation.";
+    "g": "g", "inequality",
+        "An inequality constraint, written g ≤ 0. It is positive where it is broken, and \
+         negative where there is room to spare.";
+    "h": "h", "equality",
+        "An equality constraint, written h = 0. Its size says how far it is broken.";
+    "violation": "violation", "violation",
+        "The most by which any constraint is broken: the largest of 0, each g and each |h|. The \
+         KKT test accepts up to 1e-6.";
+    "sigma": "σ", "progress measure",
+        "ALM's measure of what is left to do. It is 0 only when no constraint is broken and none \
+         with room to spare still has a multiplier.";
+    "stationarity": "stationarity", "stationarity",
+        "The force left over when the constraints push back against the cost: the norm of \
+         grad(f + μᵀg + λᵀh). The KKT test accepts up to 1e-5 times s = max(1, ‖grad f‖).";
+    "complementarity": "complementarity", "complementarity",
+        "How far a constraint with room to spare still pushes: the largest min(−g, μ/s). The KKT \
+         test accepts up to 1e-5.";
+    "gradient-scale": "s", "gradient scale",
+        "The larger of 1 and ‖grad f‖. The KKT test measures forces against it, so that a steep \
+         cost is not held to a stricter standard.";
+    "multipliers": "μ, λ", "multipliers",
+        "How hard each constraint pushes back against the cost. ALM carries them from one \
+         subproblem to the next; a penalty method reads them off the slope of its penalty.";
+    "classic-lambda": "λ", "classic multipliers",
+        "The multipliers of the classic form f − λᵀh. They have the opposite sign to those in \
+         the readouts and charts, which belong to f + λᵀh.";
+    "evaluations": "evaluations", "evaluations",
+        "How often the cost, the constraints and their gradient were computed. It is a fairer \
+         measure of work than iterations, which differ in size.";
+    "subproblem-cost": "L", "subproblem",
+        "What the inner solver minimises over the manifold, with no constraints: the cost plus a \
+         charge for breaking them.";
+    "gradient": "grad", "Riemannian gradient",
+        "The direction of steepest ascent along the manifold. On a sphere it is the usual \
+         gradient less its part that points off the surface.";
+    "smoothed": "S", "smoothed kink",
+        "max(0, g) or |h| with its kink rounded off over a width u. Its slope never exceeds 1, so \
+         no constraint can push with a multiplier above ρ.";
+
+    // Methods
+    "alm": "ALM", "augmented Lagrangian",
+        "A quadratic penalty, shifted by multipliers that are updated after each subproblem. The \
+         multipliers take over the pushing, so ρ need not grow without limit.";
+    "epm": "EPM", "exact penalty",
+        "Charges ρ for each unit of violation, which is exact once ρ exceeds every multiplier. \
+         The kink that this makes is rounded off over a shrinking width u.";
+    "classic-alm": "Classic ALM", "classic augmented Lagrangian",
+        "The augmented Lagrangian as textbooks give it: equalities only, no bounds on the \
+         multipliers, and every subproblem solved to high accuracy.";
+    "quadratic-penalty": "Quadratic penalty", "quadratic penalty",
+        "Charges for the squared violation and keeps no multipliers. The violation falls only as \
+         1/ρ, so ρ must grow without limit.";
+
+    // Statuses
+    "converged": "converged", "converged",
+        "The point passes the KKT test: it is feasible and the forces on it balance. That need \
+         not make it the best point, or even a minimum.";
+    "iteration-limit": "iteration-limit", "iteration limit",
+        "The run used up its iterations, and the point does not pass the KKT test.";
+    "stalled": "stalled", "stalled",
+        "The point does not pass the KKT test, and the method can make no more progress from it.";
+    "infeasible": "infeasible", "infeasible",
+        "The iterates settled where the violation is locally least, but not zero. Either no point \
+         is feasible, or another start is needed to find one.";
+    "unbounded": "unbounded", "unbounded",
+        "The cost improves without limit along feasible points, so there is no solution to find.";
+    "non-finite": "non-finite", "not finite",
+        "The cost, a constraint or a gradient is undefined or infinite at the start.";
+
+    // Views
+    "subproblem": "Subproblem", "subproblem",
+        "Colours the surface by what the inner solver minimises in this iteration. Its valley \
+         moves as the multipliers change, and narrows as ρ grows or u shrinks.";
+    "basins": "Solution reached", "solution reached",
+        "Solves from many starts, and colours each start by the solution that it leads to.";
+    "work": "Work needed", "work needed",
+        "Solves from many starts, and colours each start by the evaluations that it takes.";
+    "inner-path": "Inner iterates", "inner iterates",
+        "Shows the steps that the inner solver took from the last iterate to this one.";
+    "forces": "Forces", "forces",
+        "Draws the cost's pull, −grad f, each constraint's push, and what is left over. At a KKT \
+         point they cancel.";
+    "follow": "Follow the iterate", "follow the iterate",
+        "Keeps the iterate in the middle and magnifies as the steps shrink, since the last ones \
+         are too small to see otherwise.";
+    "unrolled": "Unrolled", "unrolled torus",
+        "Cuts the torus open and lays it flat. A path that leaves by one edge returns by the \
+         opposite one.";
+    "section": "Cross-section", "cross-section",
+        "Plots the cost, the exact penalty and the subproblem along a cut through the iterate, \
+         across the constraint that pushes hardest.";
+    "sweep": "Sweep", "sweep",
+        "Solves again over a grid of values of two settings, to show which work and at what cost.";
+    "by-evaluations": "Charts over evaluations", "charts over evaluations",
+        "Runs the charts over work done instead of iterations, which compares methods fairly.";
+    "more-charts": "More charts", "more charts",
+        "Adds charts of stationarity, the inner tolerance ϵ and the smoothing width u.";
+};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::{KEYS, Method, Status};
+
+    #[test]
+    fn every_setting_method_and_status_has_an_entry() {
+        let keys = KEYS.iter().map(|key| key.name);
+        let methods = Method::ALL.iter().map(|method| method.name());
+        let statuses = Status::ALL.iter().map(|status| status.name());
+        for key in keys.chain(methods).chain(statuses) {
+            assert!(lookup(key).is_some(), "{key} has no entry");
+        }
+        assert_eq!(lookup("kappa"), None);
+    }
+
+    #[test]
+    fn entries_are_distinct_and_short() {
+        for (index, entry) in ENTRIES.iter().enumerate() {
+            let Entry { key, help, .. } = entry;
+            assert!(ENTRIES[..index].iter().all(|e| e.key != *key), "{key}");
+            assert!(entry.name.split(' ').count() <= 3, "{key}");
+            assert!(
+                help.ends_with('.') && help.matches(". ").count() <= 1,
+                "{key}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_subscript_is_typeset_and_also_given_as_text() {
+        let entry = lookup("theta_rho").unwrap();
+        assert_eq!((entry.symbol, entry.plain), ("θ<sub>ρ</sub>", "θ_ρ"));
+    }
+}
