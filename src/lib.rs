@@ -2,6 +2,7 @@
 
 #[cfg(feature = "plot")]
 mod explain;
+pub mod formula;
 mod kernel;
 mod limits;
 pub mod manifold;

@@ -6,6 +6,9 @@ pub(crate) const FORMULA_BYTES: usize = 1_000_000;
 /// Brackets, calls, signs and powers inside one another. A sum or product of any length is one level.
 pub(crate) const FORMULA_NESTING: usize = 100;
 
+/// Terms of a sum, a product or a list that are typeset; dots stand for the rest.
+pub(crate) const TYPESET_TERMS: usize = 40;
+
 /// Entries of the point p.
 pub(crate) const POINT_ENTRIES: usize = 1_000_000;
 

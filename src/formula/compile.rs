@@ -1,0 +1,120 @@
+//! From the text of a cost and its constraints to a problem.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::check::Checker;
+use super::error::{FormulaError, Result, Source};
+use super::graph::Op;
+use super::problem::FormulaProblem;
+use super::scope::Scope;
+use super::shape::Shape;
+use super::syntax::{comparison_mathml, expression_mathml};
+use super::tape::Tape;
+use crate::limits::{CONSTRAINTS, POINT_ENTRIES};
+
+pub(crate) struct Compiled {
+    pub problem: FormulaProblem,
+    /// A whole `<math>` element.
+    pub cost_mathml: String,
+    pub constraints: Vec<Constraint>,
+    /// Sentences on how the text was understood.
+    pub notes: Vec<String>,
+}
+
+/// One constraint as the user wrote it, which may stand for many.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Constraint {
+    /// A whole `<math>` element, in which the user's text is escaped.
+    pub mathml: String,
+    /// The constraint as it was understood, in plain notation.
+    pub text: String,
+    /// Its inequalities among all of the problem's.
+    pub g: Range<usize>,
+    /// Its equalities among all of the problem's.
+    pub h: Range<usize>,
+}
+
+/// The problem in a point with these rows and columns. If `maximize`, it minimises −`cost`.
+pub(crate) fn compile(
+    (rows, cols): (usize, usize),
+    scope: &Scope,
+    cost: &str,
+    maximize: bool,
+    constraints: &[&str],
+) -> Result<Compiled> {
+    let shape = Shape::new(rows, cols);
+    let refuse = |source, text: &str, message: String| {
+        Err(FormulaError::new(&(0..text.len()), message).within(source))
+    };
+    if !(1.0..=POINT_ENTRIES as f64).contains(&shape.size()) {
+        return refuse(
+            Source::Cost,
+            cost,
+            format!("the point is {shape}, but it must have from 1 to {POINT_ENTRIES} entries"),
+        );
+    }
+    let mut checker = Checker::new(scope, Some(shape));
+    checker.graph.place = (Source::Cost, 0..cost.len());
+    let point = checker.graph.add(Op::Point, &[], shape);
+
+    let (expr, value) = checker.expression(cost, Source::Cost)?;
+    let cost_shape = checker.graph[value].shape;
+    if !cost_shape.is_scalar() {
+        let hint = "Reduce it with `sum`, `dot`, `norm` or `trace`";
+        return refuse(
+            Source::Cost,
+            cost,
+            format!("the cost must be a number (a scalar), but this is {cost_shape}. {hint}"),
+        );
+    }
+    let minimised = checker
+        .graph
+        .scaled(if maximize { -1.0 } else { 1.0 }, value);
+
+    // Inequalities first, then equalities.
+    let (mut nodes, mut counts, mut described) = ([Vec::new(), Vec::new()], [0, 0], Vec::new());
+    let mut constant = None;
+    for (index, text) in constraints.iter().enumerate() {
+        let (comparison, relations) = checker.comparison(text, Source::Constraint(index))?;
+        if relations
+            .iter()
+            .all(|&(_, id)| checker.graph[id].is_constant)
+        {
+            constant.get_or_insert(index + 1);
+        }
+        let [g, h] = counts;
+        for (is_equality, id) in relations {
+            let shape = checker.graph[id].shape;
+            if (counts[0] + counts[1]) as f64 + shape.size() > CONSTRAINTS as f64 {
+                let message = format!(
+                    "too many constraints: this is {shape} with one for each entry, and the limit is {CONSTRAINTS} in all"
+                );
+                return refuse(Source::Constraint(index), text, message);
+            }
+            nodes[usize::from(is_equality)].push(id);
+            counts[usize::from(is_equality)] += shape.len();
+        }
+        described.push(Constraint {
+            mathml: comparison_mathml(&comparison),
+            text: comparison.to_string(),
+            g: g..counts[0],
+            h: h..counts[1],
+        });
+    }
+    if let Some(number) = constant {
+        checker.note(format!(
+            "Constraint {number} does not depend on the point, so it holds everywhere or nowhere."
+        ));
+    }
+
+    let (tape, workspace) = Tape::new(&mut checker.graph, point, minimised, &nodes[0], &nodes[1])?;
+    let problem = FormulaProblem::new(tape, workspace, counts);
+    Ok(Compiled {
+        problem,
+        cost_mathml: expression_mathml(&expr),
+        constraints: described,
+        notes: checker.notes,
+    })
+}

@@ -1,0 +1,291 @@
+//! Building nodes, with the identities that make them cheaper. Shapes have been checked before.
+//!
+//! No rule multiplies out a sum, since that could cancel digits that the formula as written keeps.
+
+use super::{Graph, Id, Op, Real};
+use crate::formula::function::Elementary;
+use crate::formula::shape::Shape;
+
+impl Graph {
+    fn combined(&self, a: Id, b: Id) -> Shape {
+        if self[a].shape.is_scalar() {
+            self[b].shape
+        } else {
+            self[a].shape
+        }
+    }
+
+    /// An array with one value in every entry.
+    pub fn filled(&mut self, value: f64, shape: Shape) -> Id {
+        if shape.is_scalar() {
+            self.number(value)
+        } else {
+            self.add(
+                Op::Linear {
+                    weights: Vec::new(),
+                    offset: Real(value),
+                },
+                &[],
+                shape,
+            )
+        }
+    }
+
+    pub fn identity(&mut self, n: usize) -> Id {
+        let ones = self.filled(1.0, Shape::new(n, 1));
+        self.diagonal(ones)
+    }
+
+    /// c and x, if the node is c·x for a c that is safe to move, and otherwise 1 and the node.
+    pub(super) fn unscaled(&self, id: Id) -> (f64, Id) {
+        match (&self[id].op, self[id].args.as_slice()) {
+            (
+                Op::Linear {
+                    weights,
+                    offset: Real(0.0),
+                },
+                &[inner],
+            ) if (1e-30..1e30).contains(&weights[0].0.abs())
+                && self[inner].shape == self[id].shape =>
+            {
+                (weights[0].0, inner)
+            }
+            _ => (1.0, id),
+        }
+    }
+
+    /// Σ weight·term.
+    pub fn linear(&mut self, terms: &[(f64, Id)]) -> Id {
+        let (mut weights, mut args, mut offset, mut shape) =
+            (Vec::new(), Vec::new(), 0.0, Shape::SCALAR);
+        for &(weight, term) in terms {
+            if let Some(value) = self.literal(term) {
+                offset += weight * value;
+                continue;
+            }
+            let (scale, inner) = Some(self.unscaled(term))
+                .filter(|(scale, _)| (weight * scale).is_normal())
+                .unwrap_or((1.0, term));
+            weights.push(Real(weight * scale));
+            args.push(inner);
+            shape = shape.combined(self[inner].shape).unwrap_or(shape);
+        }
+        match (weights.as_slice(), offset) {
+            ([], _) => self.number(offset),
+            ([Real(1.0)], 0.0) => args[0],
+            _ => self.add(
+                Op::Linear {
+                    weights,
+                    offset: Real(offset),
+                },
+                &args,
+                shape,
+            ),
+        }
+    }
+
+    pub fn scaled(&mut self, weight: f64, a: Id) -> Id {
+        self.linear(&[(weight, a)])
+    }
+
+    pub fn difference(&mut self, a: Id, b: Id) -> Id {
+        self.linear(&[(1.0, a), (-1.0, b)])
+    }
+
+    /// Entry by entry.
+    pub fn multiply(&mut self, a: Id, b: Id) -> Id {
+        if let Some((weight, other)) = self
+            .literal(a)
+            .map(|a| (a, b))
+            .or(self.literal(b).map(|b| (b, a)))
+        {
+            return self.scaled(weight, other);
+        }
+        let ((s, a), (t, b)) = (self.unscaled(a), self.unscaled(b));
+        let product = match self[a].op {
+            Op::Norm if a == b => self.dot(self[a].args[0], self[a].args[0]),
+            _ => self.add(Op::Multiply, &[a.min(b), a.max(b)], self.combined(a, b)),
+        };
+        self.scaled(s * t, product)
+    }
+
+    /// Entry by entry. Constants are truly divided, so that `n/10` is a whole number when it should be.
+    pub fn divide(&mut self, a: Id, b: Id) -> Id {
+        match self.literal(b) {
+            Some(divisor) if !self[a].is_constant && divisor.recip().is_normal() => {
+                self.scaled(divisor.recip(), a)
+            }
+            _ => self.add(Op::Divide, &[a, b], self.combined(a, b)),
+        }
+    }
+
+    /// Entry by entry.
+    pub fn power(&mut self, base: Id, exponent: Id) -> Id {
+        let shape = self.combined(base, exponent);
+        match self
+            .literal(exponent)
+            .filter(|_| self.literal(base).is_none())
+        {
+            Some(0.0) => self.filled(1.0, shape),
+            Some(0.5) => self.map(Elementary::Sqrt, base),
+            Some(1.0) => base,
+            Some(2.0) => self.multiply(base, base),
+            Some(n) if n.fract() == 0.0 && n.abs() <= 64.0 => {
+                self.add(Op::WholePower(n as i32), &[base], shape)
+            }
+            _ => self.add(Op::Power, &[base, exponent], shape),
+        }
+    }
+
+    pub fn map(&mut self, function: Elementary, a: Id) -> Id {
+        self.add(Op::Map(function), &[a], self[a].shape)
+    }
+
+    pub fn transposed(&mut self, a: Id) -> Id {
+        match self[a].op {
+            _ if self[a].is_symmetric => a,
+            Op::Transpose => self[a].args[0],
+            _ => self.add(Op::Transpose, &[a], self[a].shape.transposed()),
+        }
+    }
+
+    pub(super) fn transposed_if(&mut self, transposed: bool, a: Id) -> Id {
+        if transposed { self.transposed(a) } else { a }
+    }
+
+    /// A row or a column, as a column.
+    pub fn column(&mut self, a: Id) -> Id {
+        self.transposed_if(self[a].shape.cols > 1, a)
+    }
+
+    /// The two factors of a product that is larger than either, and so better not formed.
+    fn thin_factors(&mut self, a: Id) -> Option<(Id, Id)> {
+        let (&Op::Product(transposed), &[left, right]) = (&self[a].op, self[a].args.as_slice())
+        else {
+            return None;
+        };
+        let is_larger =
+            self[a].shape.size() > self[left].shape.size().max(self[right].shape.size());
+        is_larger.then(|| {
+            (
+                self.transposed_if(transposed[0], left),
+                self.transposed_if(transposed[1], right),
+            )
+        })
+    }
+
+    /// The part of `a` of this shape that starts at this entry.
+    pub fn block(&mut self, a: Id, row: usize, col: usize, shape: Shape) -> Id {
+        let Some((left, right)) = self.thin_factors(a) else {
+            return self.plain_block(a, row, col, shape);
+        };
+        let inner = self[left].shape.cols;
+        let left = self.plain_block(left, row, 0, Shape::new(shape.rows, inner));
+        let right = self.plain_block(right, 0, col, Shape::new(inner, shape.cols));
+        self.product(left, right)
+    }
+
+    fn plain_block(&mut self, a: Id, row: usize, col: usize, shape: Shape) -> Id {
+        match self[a].op {
+            _ if shape == self[a].shape => a,
+            Op::List if shape.is_scalar() => self[a].args[row + col * self[a].shape.rows],
+            Op::Transpose => {
+                let block = self.plain_block(self[a].args[0], col, row, shape.transposed());
+                self.transposed(block)
+            }
+            _ => self.add(Op::Block { row, col }, &[a], shape),
+        }
+    }
+
+    /// From its entries, column by column.
+    pub fn list(&mut self, entries: &[Id], shape: Shape) -> Id {
+        if shape.is_scalar() {
+            entries[0]
+        } else {
+            self.add(Op::List, entries, shape)
+        }
+    }
+
+    /// The diagonal matrix of a vector, or the diagonal of a square matrix.
+    pub fn diagonal(&mut self, a: Id) -> Id {
+        let shape = self[a].shape;
+        if shape.is_vector() {
+            let (a, n) = (self.column(a), shape.len());
+            return if n == 1 {
+                a
+            } else {
+                self.add(Op::Diagonal, &[a], Shape::new(n, n))
+            };
+        }
+        let Some((left, right)) = self.thin_factors(a) else {
+            return self.add(Op::DiagonalOf, &[a], Shape::new(shape.rows, 1));
+        };
+        // diag(AB) = (A ⊙ Bᵀ)·1.
+        let (right, ones) = (
+            self.transposed(right),
+            self.filled(1.0, Shape::new(self[left].shape.cols, 1)),
+        );
+        let terms = self.multiply(left, right);
+        self.product(terms, ones)
+    }
+
+    pub fn sum(&mut self, a: Id) -> Id {
+        let ((scale, a), shape) = (self.unscaled(a), self[a].shape);
+        let sum = match (&self[a].op, self[a].args.as_slice()) {
+            _ if shape.is_scalar() => a,
+            (Op::Multiply, &[x, y]) if self[x].shape == self[y].shape => self.dot(x, y),
+            (Op::Product(_), _) => {
+                let (left, right) = (
+                    self.filled(1.0, Shape::new(1, shape.rows)),
+                    self.filled(1.0, Shape::new(shape.cols, 1)),
+                );
+                self.trace(&[left, a, right])
+            }
+            _ => self.add(Op::Sum, &[a], Shape::SCALAR),
+        };
+        self.scaled(scale, sum)
+    }
+
+    /// ⟨A, B⟩ = tr(AᵀB), for two arrays of one shape.
+    pub fn dot(&mut self, a: Id, b: Id) -> Id {
+        let a = self.transposed(a);
+        self.trace(&[a, b])
+    }
+
+    /// Of two vectors of three entries.
+    pub fn cross(&mut self, a: Id, b: Id) -> Id {
+        let (a, b) = (self.column(a), self.column(b));
+        let entries = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| {
+            let [plus, minus] = [(i, j), (j, i)].map(|(i, j)| {
+                let (a, b) = (
+                    self.block(a, i, 0, Shape::SCALAR),
+                    self.block(b, j, 0, Shape::SCALAR),
+                );
+                self.multiply(a, b)
+            });
+            self.difference(plus, minus)
+        });
+        self.list(&entries, Shape::new(3, 1))
+    }
+
+    /// Aⁿ of a square matrix, by repeated squaring.
+    pub fn matrix_power(&mut self, a: Id, n: i32) -> Id {
+        match n {
+            0 => self.identity(self[a].shape.rows),
+            1 => a,
+            ..0 => {
+                let inverse = self.add(Op::Inverse, &[a], self[a].shape);
+                self.matrix_power(inverse, n.saturating_neg())
+            }
+            _ => {
+                let half = self.matrix_power(a, n / 2);
+                let square = self.pair(half, half);
+                if n % 2 == 0 {
+                    square
+                } else {
+                    self.pair(square, a)
+                }
+            }
+        }
+    }
+}

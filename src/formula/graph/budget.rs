@@ -1,0 +1,120 @@
+//! What a node will cost in memory and work, known before it is computed.
+
+use super::{Graph, Id, Node, Op, Real};
+use crate::formula::error::Result;
+use crate::formula::generate::Generator;
+use crate::formula::shape::Shape;
+use crate::limits::{FORMULA_MEMORY, FORMULA_WORK};
+
+/// What a problem's constants have used so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::formula) struct Budget {
+    pub bytes: f64,
+    /// In multiply-adds of a dense product, or the time that they take.
+    pub work: f64,
+}
+
+/// The work of passing over one entry in memory.
+const PASS: f64 = 8.0;
+/// The work of a sine, a logarithm or a random number.
+const FUNCTION: f64 = 80.0;
+/// The work of sorting one entry into a sparse matrix.
+pub(super) const SORT: f64 = 200.0;
+/// Bytes of one entry of a sparse matrix while it is being sorted.
+pub(super) const SORT_BYTES: f64 = 48.0;
+
+impl Budget {
+    /// Refuses to go past a limit, pointing at `node`.
+    pub fn check(self, node: &Node) -> Result<()> {
+        let megabytes = |bytes: f64| (bytes / f64::from(1 << 20)).ceil();
+        let message = if self.bytes > FORMULA_MEMORY as f64 {
+            let (needed, limit) = (megabytes(self.bytes), megabytes(FORMULA_MEMORY as f64));
+            format!(
+                "too large: with this, {}, the problem needs {needed} MiB of memory, and the limit is {limit} MiB",
+                node.shape
+            )
+        } else if self.work > FORMULA_WORK as f64 {
+            format!(
+                "too much work: with this, the problem needs about {:.1e} operations, and the limit is {:.0e}",
+                self.work, FORMULA_WORK as f64
+            )
+        } else {
+            return Ok(());
+        };
+        Err(node.error(message))
+    }
+}
+
+impl Node {
+    pub(in crate::formula) fn dense_bytes(&self) -> f64 {
+        size_of::<f64>() as f64 * self.shape.size()
+    }
+
+    /// The memory of its value, at its largest.
+    pub(in crate::formula) fn bytes(&self) -> f64 {
+        self.nonzeros.map_or(self.dense_bytes(), |nonzeros| {
+            SORT_BYTES * (nonzeros + self.shape.rows.max(self.shape.cols) as f64)
+        })
+    }
+
+    /// The work of multiplying it by one vector.
+    pub(super) fn product_work(&self) -> f64 {
+        self.nonzeros
+            .map_or(self.shape.size(), |nonzeros| PASS * nonzeros)
+    }
+}
+
+impl Graph {
+    /// The work of computing a node from its arguments.
+    pub fn work(&self, id: Id) -> f64 {
+        let (node, size) = (&self[id], self[id].shape.size());
+        let arg = |k: usize| &self[node.args[k]];
+        let read = || {
+            node.args
+                .iter()
+                .map(|&arg| self[arg].nonzeros.unwrap_or(self[arg].shape.size()))
+                .sum::<f64>()
+        };
+        match (&node.op, node.nonzeros) {
+            (Op::Point | Op::Number(_) | Op::Data { .. }, _) => 0.0,
+            (_, Some(nonzeros)) => SORT * (nonzeros + node.shape.rows.max(node.shape.cols) as f64),
+            (Op::Map(_) | Op::Power | Op::Generate(_), _) => FUNCTION * size,
+            (Op::Linear { weights, .. }, _) => PASS * size * (1 + weights.len()) as f64,
+            (Op::Product(_), _) => {
+                PASS * size
+                    + (arg(0).product_work() * node.shape.cols as f64)
+                        .min(arg(1).product_work() * node.shape.rows as f64)
+            }
+            (Op::Det | Op::LogDet | Op::Inverse, _) => 2.0 * (arg(0).shape.rows as f64).powi(3),
+            (Op::Block { .. } | Op::DiagonalOf, _) => PASS * size,
+            _ => PASS * (size + read()),
+        }
+    }
+
+    /// About how many entries a constant stores, if it can be computed as a sparse matrix.
+    pub(super) fn predict_nonzeros(&self, op: &Op, args: &[Id], shape: Shape) -> Option<f64> {
+        let stored = |k: usize| self[args[k]].nonzeros;
+        match op {
+            _ if shape.is_vector() => None,
+            Op::Generate(generator @ Generator::Planted { .. }) => {
+                Some(generator.expected_nonzeros(shape))
+            }
+            Op::Diagonal => Some(shape.rows as f64),
+            Op::Linear {
+                offset: Real(0.0), ..
+            } => (0..args.len()).map(stored).sum(),
+            Op::Transpose | Op::WholePower(1..) => stored(0),
+            Op::Map(function) if function.value(0.0) == 0.0 => stored(0),
+            Op::Divide if self[args[1]].shape.is_scalar() => stored(0),
+            Op::Multiply => stored(0).or(stored(1)),
+            Op::Product(transposed) => {
+                let left = self[args[0]].shape;
+                Some(
+                    stored(0)? * stored(1)?
+                        / if transposed[0] { left.rows } else { left.cols } as f64,
+                )
+            }
+            _ => None,
+        }
+    }
+}

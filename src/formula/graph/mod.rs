@@ -1,0 +1,184 @@
+//! The expression graph: what a problem computes, with every repeated part shared.
+//!
+//! Building it allocates no array, so a product can still be rearranged, and the memory and work
+//! of the whole can be refused, before anything is computed.
+
+mod algebra;
+mod budget;
+mod chain;
+mod fold;
+mod op;
+
+use std::collections::{BinaryHeap, HashMap};
+use std::ops::Range;
+
+pub(super) use budget::Budget;
+pub(super) use op::{Op, Real, whole_power};
+
+use super::array::Array;
+use super::error::{FormulaError, Source};
+use super::shape::Shape;
+use crate::kernel::View;
+
+/// A node's position. Its arguments come before it.
+pub(super) type Id = usize;
+
+pub(super) struct Node {
+    pub op: Op,
+    pub args: Vec<Id>,
+    pub shape: Shape,
+    /// Whether it is independent of p.
+    pub is_constant: bool,
+    pub is_symmetric: bool,
+    /// About how many entries it stores, if it is a sparse constant.
+    pub nonzeros: Option<f64>,
+    /// The value of data, and of a number that had to be worked out early.
+    value: Option<Array>,
+    /// The text that first asked for it.
+    place: (Source, Range<usize>),
+}
+
+impl Node {
+    pub fn error(&self, message: String) -> FormulaError {
+        FormulaError::new(&self.place.1, message).within(self.place.0)
+    }
+}
+
+pub(super) struct Graph {
+    nodes: Vec<Node>,
+    shared: HashMap<(Op, Vec<Id>, Shape), Id>,
+    /// The text that new nodes come from.
+    pub place: (Source, Range<usize>),
+    pub budget: Budget,
+}
+
+impl std::ops::Index<Id> for Graph {
+    type Output = Node;
+
+    fn index(&self, id: Id) -> &Node {
+        &self.nodes[id]
+    }
+}
+
+impl Graph {
+    pub fn new(budget: Budget) -> Graph {
+        Graph {
+            nodes: Vec::new(),
+            shared: HashMap::new(),
+            place: (Source::Data, 0..0),
+            budget,
+        }
+    }
+
+    /// The node for `op` on `args`, as it is written: no rule rearranges it.
+    pub fn add(&mut self, op: Op, args: &[Id], shape: Shape) -> Id {
+        if let Some(value) = self.immediate(&op, args, shape) {
+            return self.number(value);
+        }
+        let key = (op, args.to_vec(), shape);
+        if let Some(&id) = self.shared.get(&key) {
+            return id;
+        }
+        let is_constant = key.0 != Op::Point && args.iter().all(|&arg| self[arg].is_constant);
+        let is_symmetric = match key.0 {
+            Op::Diagonal => true,
+            Op::Linear { .. } => {
+                shape.is_square() && args.iter().all(|&arg| self[arg].is_symmetric)
+            }
+            _ => shape.is_scalar(),
+        };
+        let nonzeros = if is_constant {
+            self.predict_nonzeros(&key.0, args, shape)
+        } else {
+            None
+        };
+        let (op, args, place) = (key.0.clone(), args.to_vec(), self.place.clone());
+        self.nodes.push(Node {
+            op,
+            args,
+            shape,
+            is_constant,
+            is_symmetric,
+            nonzeros,
+            value: None,
+            place,
+        });
+        self.shared.insert(key, self.nodes.len() - 1);
+        self.nodes.len() - 1
+    }
+
+    /// The result of arithmetic on plain numbers, or one entry of data.
+    fn immediate(&self, op: &Op, args: &[Id], shape: Shape) -> Option<f64> {
+        if !shape.is_scalar() || args.is_empty() {
+            return None;
+        }
+        if let (Op::Block { row, col }, Some(array)) = (op, &self[args[0]].value) {
+            return Some(array.get(*row, *col));
+        }
+        if !op.is_entrywise() {
+            return None;
+        }
+        let values: Vec<f64> = args
+            .iter()
+            .map(|&arg| self.literal(arg))
+            .collect::<Option<_>>()?;
+        let mut out = [0.0];
+        op.forward(
+            &|k| View::new(&values[k..=k], 1, 1),
+            shape,
+            &mut out,
+            &mut [],
+        );
+        Some(out[0])
+    }
+
+    pub fn number(&mut self, value: f64) -> Id {
+        self.add(Op::Number(Real(value)), &[], Shape::SCALAR)
+    }
+
+    pub fn data(&mut self, array: &Array) -> Id {
+        if array.shape.is_scalar() {
+            return self.number(array.get(0, 0));
+        }
+        let id = self.add(
+            Op::Data {
+                address: array.stored().as_ptr().addr(),
+            },
+            &[],
+            array.shape,
+        );
+        let node = &mut self.nodes[id];
+        if node.value.is_none() {
+            node.is_symmetric = array.is_symmetric();
+            node.nonzeros = array.is_sparse().then_some(array.stored().len() as f64);
+            node.value = Some(array.clone());
+        }
+        id
+    }
+
+    /// The node's value, if it is a plain number.
+    pub fn literal(&self, id: Id) -> Option<f64> {
+        if let Op::Number(Real(value)) = self[id].op {
+            Some(value)
+        } else {
+            None
+        }
+    }
+
+    /// `roots` and all that they depend on, in order, not looking inside a node that `is_leaf`.
+    pub fn reachable(&self, roots: &[Id], is_leaf: fn(&Node) -> bool) -> Vec<Id> {
+        let (mut waiting, mut order) = (BinaryHeap::from(roots.to_vec()), Vec::new());
+        while let Some(id) = waiting.pop() {
+            if order.last() != Some(&id) {
+                order.push(id);
+                self[id]
+                    .args
+                    .iter()
+                    .filter(|_| !is_leaf(&self[id]))
+                    .for_each(|&arg| waiting.push(arg));
+            }
+        }
+        order.reverse();
+        order
+    }
+}

@@ -1,0 +1,350 @@
+//! The operations of the graph, each with its value and its derivative on dense arrays.
+
+use std::hash::{Hash, Hasher};
+
+use crate::formula::function::Elementary;
+use crate::formula::generate::Generator;
+use crate::formula::shape::Shape;
+use crate::kernel::{View, axpy, determinant, dot, for_each_in_tiles, invert, multiply_add, norm};
+
+/// A number that is compared by its bits, so that it can be part of a key.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::formula) struct Real(pub f64);
+
+impl PartialEq for Real {
+    fn eq(&self, other: &Real) -> bool {
+        self.0.to_bits() == other.0.to_bits()
+    }
+}
+
+impl Eq for Real {}
+
+impl Hash for Real {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.to_bits());
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::formula) enum Op {
+    Point,
+    Number(Real),
+    Data {
+        address: usize,
+    },
+    Generate(Generator),
+
+    // Entry by entry; an argument may be one number for all entries.
+    /// offset + Σ weightᵢ·argumentᵢ.
+    Linear {
+        weights: Vec<Real>,
+        offset: Real,
+    },
+    Map(Elementary),
+    /// Never with the exponent 0.
+    WholePower(i32),
+    Power,
+    Multiply,
+    Divide,
+
+    Transpose,
+    /// The part of the node's shape that starts at this entry.
+    Block {
+        row: usize,
+        col: usize,
+    },
+    /// One number for each entry.
+    List,
+    /// The matrix with this diagonal.
+    Diagonal,
+    /// The diagonal of a matrix.
+    DiagonalOf,
+    /// A matrix product, with whether each factor is transposed.
+    Product([bool; 2]),
+    Dot,
+    /// ⟨x, y⟩ where y is Sx or xS for a symmetric constant S. Its gradient 2y needs no second product.
+    Quadratic,
+    Sum,
+    Norm,
+    Det,
+    LogDet,
+    Inverse,
+}
+
+/// The arguments of an operation, by position.
+pub(in crate::formula) type Args<'a, 'b> = &'b dyn Fn(usize) -> View<'a>;
+
+impl Op {
+    pub fn is_entrywise(&self) -> bool {
+        matches!(
+            self,
+            Op::Linear { .. }
+                | Op::Map(_)
+                | Op::WholePower(_)
+                | Op::Power
+                | Op::Multiply
+                | Op::Divide
+        )
+    }
+
+    /// The scratch that [`forward`](Self::forward) and [`pull`](Self::pull) need for this first argument.
+    pub fn scratch(&self, first: Shape) -> usize {
+        if matches!(self, Op::Det | Op::LogDet | Op::Inverse) {
+            first.len() + first.rows
+        } else {
+            0
+        }
+    }
+
+    /// Overwrites `out`, of this `shape`, with the value.
+    pub fn forward(&self, args: Args, shape: Shape, out: &mut [f64], scratch: &mut [f64]) {
+        let data = |k: usize| args(k).data;
+        match self {
+            Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(_) => {
+                unreachable!("this is given, not computed")
+            }
+            Op::Linear { weights, offset } => {
+                out.fill(offset.0);
+                for (k, Real(weight)) in weights.iter().enumerate() {
+                    match data(k) {
+                        [x] => out.iter_mut().for_each(|y| *y += weight * x),
+                        x => axpy(*weight, x, out),
+                    }
+                }
+            }
+            Op::Map(function) => out
+                .iter_mut()
+                .zip(data(0))
+                .for_each(|(y, x)| *y = function.value(*x)),
+            Op::WholePower(n) => out
+                .iter_mut()
+                .zip(data(0))
+                .for_each(|(y, x)| *y = whole_power(*x, *n)),
+            Op::Power => combine(data(0), data(1), out, |y, a, b| *y = a.powf(b)),
+            Op::Multiply => combine(data(0), data(1), out, |y, a, b| *y = a * b),
+            Op::Divide => combine(data(0), data(1), out, |y, a, b| *y = a / b),
+            Op::Transpose => {
+                let a = data(0);
+                for_each_in_tiles(shape.rows, shape.cols, |i, j| {
+                    out[i + j * shape.rows] = a[j + i * shape.cols]
+                });
+            }
+            Op::Block { row, col } => {
+                let a = args(0);
+                for (out, column) in out
+                    .chunks_exact_mut(shape.rows)
+                    .zip(a.data.chunks_exact(a.rows).skip(*col))
+                {
+                    out.copy_from_slice(&column[*row..][..shape.rows]);
+                }
+            }
+            Op::List => out
+                .iter_mut()
+                .enumerate()
+                .for_each(|(k, y)| *y = data(k)[0]),
+            Op::Diagonal => {
+                out.fill(0.0);
+                out.iter_mut()
+                    .step_by(shape.rows + 1)
+                    .zip(data(0))
+                    .for_each(|(y, x)| *y = *x);
+            }
+            Op::DiagonalOf => out
+                .iter_mut()
+                .zip(data(0).iter().step_by(shape.rows + 1))
+                .for_each(|(y, x)| *y = *x),
+            Op::Product([left, right]) => {
+                out.fill(0.0);
+                multiply_add(
+                    args(0).transposed_if(*left),
+                    args(1).transposed_if(*right),
+                    out,
+                );
+            }
+            Op::Dot | Op::Quadratic => out[0] = dot(data(0), data(1)),
+            Op::Sum => out[0] = total(data(0)),
+            Op::Norm => out[0] = norm(data(0)),
+            Op::Det | Op::LogDet => {
+                let a = args(0);
+                let copy = &mut scratch[..a.data.len()];
+                copy.copy_from_slice(a.data);
+                let det = determinant(copy, a.rows);
+                out[0] = if *self == Op::Det {
+                    det.value()
+                } else {
+                    det.log()
+                };
+            }
+            Op::Inverse => {
+                out.copy_from_slice(data(0));
+                if invert(out, shape.rows, scratch).is_singular {
+                    out.fill(f64::NAN);
+                }
+            }
+        }
+    }
+
+    /// Adds to `into` the adjoint of argument `k`, given the `value` and the `adjoint` of the result.
+    pub fn pull(
+        &self,
+        k: usize,
+        args: Args,
+        value: &[f64],
+        adjoint: View,
+        into: &mut [f64],
+        scratch: &mut [f64],
+    ) {
+        let (a, w) = (args(k), adjoint.data);
+        // Entry i of an argument that may be one number.
+        let at = |x: &[f64], i: usize| x[if x.len() == 1 { 0 } else { i }];
+        match self {
+            Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(_) => {
+                unreachable!("this does not depend on an argument")
+            }
+            Op::Linear { weights, .. } if into.len() == 1 => into[0] += weights[k].0 * total(w),
+            Op::Linear { weights, .. } => axpy(weights[k].0, w, into),
+            Op::Map(function) => chain_rule(w, into, &|i| function.slope(a.data[i], value[i])),
+            Op::WholePower(n) => {
+                chain_rule(w, into, &|i| f64::from(*n) * whole_power(a.data[i], n - 1))
+            }
+            Op::Power => {
+                let (base, exponent) = (args(0).data, args(1).data);
+                chain_rule(w, into, &|i| match (k, at(base, i), at(exponent, i)) {
+                    (0, a, b) => weighted(b, a.powf(b - 1.0)),
+                    (_, a, _) => weighted(value[i], a.ln()),
+                });
+            }
+            Op::Multiply if into.len() > 1 => combine(w, args(1 - k).data, into, |sum, w, b| {
+                *sum += weighted(w, b)
+            }),
+            Op::Multiply => {
+                into[0] += w
+                    .iter()
+                    .zip(args(1 - k).data)
+                    .map(|(w, b)| weighted(*w, *b))
+                    .sum::<f64>()
+            }
+            Op::Divide => {
+                let divisor = args(1).data;
+                chain_rule(
+                    w,
+                    into,
+                    &|i| if k == 0 { 1.0 } else { -value[i] } / at(divisor, i),
+                );
+            }
+            Op::Transpose => for_each_in_tiles(a.rows, a.cols, |i, j| {
+                into[i + j * a.rows] += w[j + i * a.cols]
+            }),
+            Op::Block { row, col } => {
+                for (w, column) in w
+                    .chunks_exact(adjoint.rows)
+                    .zip(into.chunks_exact_mut(a.rows).skip(*col))
+                {
+                    axpy(1.0, w, &mut column[*row..][..adjoint.rows]);
+                }
+            }
+            Op::List => into[0] += w[k],
+            Op::Diagonal => into
+                .iter_mut()
+                .zip(w.iter().step_by(adjoint.rows + 1))
+                .for_each(|(sum, w)| *sum += w),
+            Op::DiagonalOf => into
+                .iter_mut()
+                .step_by(a.rows + 1)
+                .zip(w)
+                .for_each(|(sum, w)| *sum += w),
+            Op::Product(transposed) => {
+                // For Y = AB, Ā = ȲBᵀ and B̄ = AᵀȲ.
+                let other = args(1 - k).transposed_if(!transposed[1 - k]);
+                let (left, right) = if k == 0 {
+                    (adjoint, other)
+                } else {
+                    (other, adjoint)
+                };
+                if transposed[k] {
+                    multiply_add(right.transposed(), left.transposed(), into)
+                } else {
+                    multiply_add(left, right, into)
+                }
+            }
+            Op::Dot => axpy(w[0], args(1 - k).data, into),
+            Op::Quadratic => axpy(2.0 * w[0], args(1).data, into),
+            Op::Sum => into.iter_mut().for_each(|sum| *sum += w[0]),
+            // At 0 the norm has no gradient, and 0 is its shortest subgradient.
+            Op::Norm if value[0] == 0.0 => {}
+            Op::Norm => axpy(w[0] / value[0], a.data, into),
+            Op::Det | Op::LogDet => {
+                // ∇ log det A = A⁻ᵀ, and ∇ det A = det A · A⁻ᵀ.
+                let (inverse, swaps) = scratch.split_at_mut(a.data.len());
+                inverse.copy_from_slice(a.data);
+                let det = invert(inverse, a.rows, swaps);
+                let scale = w[0]
+                    * if *self == Op::Det {
+                        det.perturbed()
+                    } else {
+                        1.0
+                    };
+                for_each_in_tiles(a.rows, a.rows, |i, j| {
+                    into[i + j * a.rows] += scale * inverse[j + i * a.rows]
+                });
+            }
+            Op::Inverse => {
+                // For Y = A⁻¹, Ā = −YᵀȲYᵀ.
+                let (y, product) = (
+                    View::new(value, a.rows, a.rows).transposed(),
+                    &mut scratch[..value.len()],
+                );
+                product.fill(0.0);
+                multiply_add(y, adjoint, product);
+                product.iter_mut().for_each(|x| *x = -*x);
+                multiply_add(View::new(product, a.rows, a.rows), y, into);
+            }
+        }
+    }
+}
+
+/// xⁿ by repeated squaring.
+#[inline]
+pub(in crate::formula) fn whole_power(x: f64, n: i32) -> f64 {
+    let (mut square, mut bits, mut result) = (x, n.unsigned_abs(), 1.0);
+    while bits > 0 {
+        result *= if bits & 1 == 1 { square } else { 1.0 };
+        (square, bits) = (square * square, bits >> 1);
+    }
+    if n < 0 { 1.0 / result } else { result }
+}
+
+/// A product in which a zero weight silences even an infinite slope.
+#[inline]
+fn weighted(weight: f64, slope: f64) -> f64 {
+    if weight == 0.0 { 0.0 } else { weight * slope }
+}
+
+fn chain_rule(adjoint: &[f64], into: &mut [f64], slope: &dyn Fn(usize) -> f64) {
+    let stride = usize::from(into.len() > 1);
+    for (i, w) in adjoint.iter().enumerate().filter(|(_, w)| **w != 0.0) {
+        into[i * stride] += w * slope(i);
+    }
+}
+
+#[inline(always)]
+fn combine(a: &[f64], b: &[f64], out: &mut [f64], update: impl Fn(&mut f64, f64, f64)) {
+    match (a, b) {
+        ([a], b) => out.iter_mut().zip(b).for_each(|(y, b)| update(y, *a, *b)),
+        (a, [b]) => out.iter_mut().zip(a).for_each(|(y, a)| update(y, *a, *b)),
+        (a, b) => out
+            .iter_mut()
+            .zip(a)
+            .zip(b)
+            .for_each(|((y, a), b)| update(y, *a, *b)),
+    }
+}
+
+fn total(x: &[f64]) -> f64 {
+    let (groups, rest) = x.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    groups
+        .iter()
+        .for_each(|group| (0..8).for_each(|lane| sums[lane] += group[lane]));
+    sums.iter().chain(rest).sum()
+}

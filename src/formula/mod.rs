@@ -1,0 +1,27 @@
+//! Problems written as text, with exact gradients.
+//!
+//! A formula is read into a syntax tree, checked for names and shapes into a graph, and laid out
+//! as a tape that gives values and reverse-mode gradients. Start at [`Formulas`].
+
+mod array;
+mod builder;
+mod check;
+mod compile;
+mod error;
+mod function;
+mod generate;
+mod graph;
+mod multiplier;
+mod problem;
+mod scope;
+mod shape;
+mod syntax;
+mod tape;
+
+pub(crate) use array::Array;
+pub use builder::Formulas;
+pub(crate) use compile::{Compiled, Constraint, compile};
+pub use error::FormulaError;
+pub(crate) use error::Source;
+pub use problem::FormulaProblem;
+pub(crate) use scope::Scope;

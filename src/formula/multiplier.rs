@@ -1,0 +1,75 @@
+//! A constant matrix, kept in the form in which its products are fastest.
+
+use std::sync::Arc;
+
+use super::array::{Array, Storage};
+use crate::kernel::{Sparse, Symmetric, View, multiply_add};
+
+/// Below this order a whole matrix is in the nearest cache, and its symmetry saves nothing.
+const PACKED_FROM: usize = 32;
+
+/// Multiplies by a matrix M or by its transpose, always from the same side.
+pub(super) struct Multiplier {
+    matrix: Matrix,
+    from_left: bool,
+}
+
+enum Matrix {
+    Dense(Array),
+    Symmetric(Symmetric),
+    /// M and Mᵀ: each product then gathers, which is faster than scattering.
+    Sparse([Arc<Sparse>; 2]),
+}
+
+impl Multiplier {
+    pub fn new(array: &Array, from_left: bool, known_symmetric: bool) -> Multiplier {
+        let is_symmetric = || known_symmetric || array.is_symmetric();
+        let matrix = match &array.storage {
+            Storage::Sparse(m) => Matrix::Sparse([
+                m.clone(),
+                if is_symmetric() {
+                    m.clone()
+                } else {
+                    Arc::new(m.transposed())
+                },
+            ]),
+            _ if from_left && array.shape.rows >= PACKED_FROM && is_symmetric() => {
+                Matrix::Symmetric(Symmetric::new(array.view()))
+            }
+            _ => Matrix::Dense(array.clone()),
+        };
+        Multiplier { matrix, from_left }
+    }
+
+    pub fn scratch(&self) -> usize {
+        if let Matrix::Symmetric(m) = &self.matrix {
+            m.scratch()
+        } else {
+            0
+        }
+    }
+
+    /// Adds MX or XM to `y`, with Mᵀ for M if `transposed`. X is stored column by column.
+    pub fn multiply_add(&self, transposed: bool, x: View, y: &mut [f64], scratch: &mut [f64]) {
+        let height = y.len() / x.cols;
+        match &self.matrix {
+            Matrix::Dense(m) if self.from_left => {
+                multiply_add(m.view().transposed_if(transposed), x, y)
+            }
+            Matrix::Dense(m) => multiply_add(x, m.view().transposed_if(transposed), y),
+            Matrix::Sparse(m) if !self.from_left => {
+                m[usize::from(transposed)].right_multiply_add(x.data, x.rows, y)
+            }
+            Matrix::Sparse(m) => {
+                let columns = x.data.chunks_exact(x.rows).zip(y.chunks_exact_mut(height));
+                columns.for_each(|(x, y)| m[usize::from(!transposed)].right_multiply_add(x, 1, y));
+            }
+            Matrix::Symmetric(m) => {
+                x.data
+                    .chunks_exact(x.rows)
+                    .zip(y.chunks_exact_mut(height))
+                    .for_each(|(x, y)| m.multiply_add(x, y, scratch));
+            }
+        }
+    }
+}

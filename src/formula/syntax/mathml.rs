@@ -1,0 +1,449 @@
+//! A syntax tree as MathML Core.
+//!
+//! Every method of the typesetter writes exactly one element, so that its result can be a
+//! numerator, a base or a script.
+
+use super::characters::greek;
+use super::print::digits;
+use super::tree::{Comparison, Expr, Form, Level, Operator, Raise, Relation, Subscript};
+use crate::formula::function::{Elementary, Function};
+use crate::limits::TYPESET_TERMS;
+
+const INVISIBLE_TIMES: &str = "<mo>\u{2062}</mo>";
+const THIN_SPACE: &str = "<mspace width=\"0.1667em\"></mspace>";
+const TRANSPOSE: &str = "<mi mathvariant=\"normal\">T</mi>";
+const COMMA: &str = "<mo>,</mo>";
+const DOTS: &str = "<mi>⋯</mi>";
+
+/// A whole `<math>` element.
+pub(in crate::formula) fn expression_mathml(expr: &Expr) -> String {
+    Typesetter::math(&|typesetter| typesetter.expr(expr))
+}
+
+/// A whole `<math>` element.
+pub(in crate::formula) fn comparison_mathml(comparison: &Comparison) -> String {
+    Typesetter::math(&|typesetter| {
+        typesetter.expr(&comparison.first);
+        for (relation, side) in &comparison.rest {
+            typesetter.put(match relation {
+                Relation::AtMost => "<mo>≤</mo>",
+                Relation::AtLeast => "<mo>≥</mo>",
+                Relation::Equal => "<mo>=</mo>",
+            });
+            typesetter.expr(side);
+        }
+    })
+}
+
+struct Typesetter(String);
+
+type Contents<'a> = &'a dyn Fn(&mut Typesetter);
+
+impl Typesetter {
+    fn math(contents: Contents) -> String {
+        let mut typesetter = Typesetter(String::new());
+        typesetter.element("math", contents);
+        typesetter.0
+    }
+
+    fn put(&mut self, markup: &str) {
+        self.0.push_str(markup);
+    }
+
+    fn element(&mut self, tag: &str, contents: Contents) {
+        self.0.extend(["<", tag, ">"]);
+        contents(self);
+        self.0.extend(["</", tag, ">"]);
+    }
+
+    fn pair(&mut self, tag: &str, first: Contents, second: Contents) {
+        self.element(tag, &|t| {
+            first(t);
+            second(t);
+        });
+    }
+
+    fn text(&mut self, tag: &str, text: &str) {
+        self.element(tag, &|t| {
+            t.put(
+                &text
+                    .replace('&', "&amp;")
+                    .replace('<', "&lt;")
+                    .replace('>', "&gt;"),
+            )
+        });
+    }
+
+    /// Brackets that grow only around something tall: browsers pad those that may stretch.
+    fn fenced(&mut self, open: &str, close: &str, contents: Contents) {
+        let mut inner = Typesetter(String::new());
+        contents(&mut inner);
+        let is_tall = inner.0.contains("<mfrac>") || inner.0.contains("<mtable>");
+        let tag = if is_tall {
+            "<mo>"
+        } else {
+            "<mo stretchy=\"false\">"
+        };
+        self.0.extend([
+            "<mrow>",
+            tag,
+            open,
+            "</mo>",
+            &inner.0,
+            tag,
+            close,
+            "</mo></mrow>",
+        ]);
+    }
+
+    /// Writes `count` items with `separator` between them, leaving out the middle of a long run.
+    fn run(
+        &mut self,
+        count: usize,
+        separator: &str,
+        dots: &str,
+        item: &dyn Fn(&mut Typesetter, usize),
+    ) {
+        for index in (0..count).filter(|&index| index < TYPESET_TERMS || index == count - 1) {
+            self.put(if index == 0 { "" } else { separator });
+            if index > TYPESET_TERMS {
+                self.0.extend([dots, separator]);
+            }
+            item(self, index);
+        }
+    }
+
+    fn commas(&mut self, items: &[Expr]) {
+        self.run(items.len(), COMMA, DOTS, &|t, index| t.expr(&items[index]));
+    }
+
+    /// `expr`, in brackets if it holds together less tightly than `level`.
+    fn at(&mut self, expr: &Expr, level: Level) {
+        if typeset_level(expr) < level {
+            self.fenced("(", ")", &|t| t.expr(expr))
+        } else {
+            self.expr(expr)
+        }
+    }
+
+    /// An operand after an operator, where a leading sign needs brackets.
+    fn following(&mut self, expr: &Expr, level: Level) {
+        if matches!(leftmost(expr).form, Form::Negate(_)) {
+            self.at(expr, Level::Atom)
+        } else {
+            self.at(expr, level)
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        match &expr.form {
+            Form::Number(value) => self.number(*value),
+            Form::Name(name) => self.name(name),
+            Form::Negate(inner) => {
+                self.pair("mrow", &|t| t.put("<mo>−</mo>"), &|t| {
+                    t.following(inner, Level::Product)
+                });
+            }
+            Form::Sum(terms) => self.element("mrow", &|t| {
+                t.run(
+                    terms.len(),
+                    "",
+                    "<mo>+</mo><mi>⋯</mi>",
+                    &|t, index| match &terms[index] {
+                        (_, term) if index == 0 => t.at(term, Level::Product),
+                        (minus, term) => {
+                            t.put(if *minus { "<mo>−</mo>" } else { "<mo>+</mo>" });
+                            t.following(term, Level::Product);
+                        }
+                    },
+                );
+            }),
+            Form::Product(factors) => self.product(factors),
+            Form::Power(base, raise, exponent) => self.superscript(base, &|t| match raise {
+                Raise::Entrywise => t.pair("mrow", &|t| t.put("<mi>∘</mi>"), &|t| {
+                    t.at(exponent, Level::Power)
+                }),
+                _ => t.expr(exponent),
+            }),
+            Form::Transpose(inner) => self.superscript(inner, &|t| t.put(TRANSPOSE)),
+            Form::Index(base, subscripts) => self.index(base, subscripts),
+            Form::Call(function, arguments) => self.call(*function, arguments),
+            Form::List(rows) => self.list(rows),
+        }
+    }
+
+    fn number(&mut self, value: f64) {
+        let digits = digits(value);
+        let Some((mantissa, exponent)) = digits.split_once('e') else {
+            return self.text("mn", &digits);
+        };
+        self.element("mrow", &|t| {
+            if mantissa != "1" {
+                t.text("mn", mantissa);
+                t.put("<mo>×</mo>");
+            }
+            t.pair("msup", &|t| t.put("<mn>10</mn>"), &|t| {
+                t.text("mn", &exponent.replace('-', "−"))
+            });
+        });
+    }
+
+    fn name(&mut self, name: &str) {
+        let word = |t: &mut Typesetter, word: &str| {
+            t.text(
+                if word.bytes().all(|c| c.is_ascii_digit()) {
+                    "mn"
+                } else {
+                    "mi"
+                },
+                greek(word).unwrap_or(word),
+            );
+        };
+        match split_name(name) {
+            (stem, "") => word(self, stem),
+            (stem, subscript) => self.pair("msub", &|t| word(t, stem), &|t| word(t, subscript)),
+        }
+    }
+
+    fn superscript(&mut self, base: &Expr, script: Contents) {
+        let start = self.0.len();
+        self.at(base, Level::Atom);
+        // x₁² has both scripts on one base.
+        if self.0[start..].starts_with("<msub>") {
+            self.0.truncate(self.0.len() - "</msub>".len());
+            self.0
+                .replace_range(start..start + "<msub>".len(), "<msubsup>");
+            script(self);
+            self.put("</msubsup>");
+        } else {
+            self.0.insert_str(start, "<msup>");
+            script(self);
+            self.put("</msup>");
+        }
+    }
+
+    fn index(&mut self, base: &Expr, subscripts: &[Subscript]) {
+        let subscript = |t: &mut Typesetter, index: usize| match &subscripts[index] {
+            Subscript::One(index) => t.expr(index),
+            Subscript::All => t.put("<mi>:</mi>"),
+            Subscript::Range(first, last) => {
+                t.expr(first);
+                t.put("<mi>:</mi>");
+                t.expr(last);
+            }
+        };
+        let is_plain = matches!(&base.form, Form::Name(name) if split_name(name).1.is_empty());
+        let base = |t: &mut Typesetter| {
+            if is_plain {
+                t.expr(base)
+            } else {
+                t.fenced("(", ")", &|t| t.expr(base))
+            }
+        };
+        self.pair("msub", &base, &|t| {
+            t.element("mrow", &|t| {
+                t.run(subscripts.len(), COMMA, DOTS, &subscript)
+            })
+        });
+    }
+
+    /// A column is written along the line, transposed, so that it does not push lines apart.
+    fn list(&mut self, rows: &[Vec<Expr>]) {
+        if rows[0].len() == 1 {
+            let entries =
+                |t: &mut Typesetter| t.run(rows.len(), COMMA, DOTS, &|t, i| t.expr(&rows[i][0]));
+            return self.pair("msup", &|t| t.fenced("(", ")", &entries), &|t| {
+                t.put(TRANSPOSE)
+            });
+        }
+        let row = |t: &mut Typesetter, i: usize| {
+            t.element("mtr", &|t| {
+                t.run(rows[i].len(), "", "<mtd><mi>⋯</mi></mtd>", &|t, j| {
+                    t.element("mtd", &|t| t.expr(&rows[i][j]))
+                });
+            });
+        };
+        self.fenced("(", ")", &|t| {
+            t.element("mtable", &|t| {
+                t.run(rows.len(), "", "<mtr><mtd><mi>⋮</mi></mtd></mtr>", &row)
+            })
+        });
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Expr]) {
+        let first = &arguments[0];
+        let sized = |t: &mut Typesetter, symbol: &str| {
+            let sizes = |t: &mut Typesetter| {
+                t.run(arguments.len(), "<mo>×</mo>", "", &|t, i| {
+                    t.at(&arguments[i], Level::Product)
+                })
+            };
+            t.pair("msub", &|t| t.put(symbol), &|t| t.element("mrow", &sizes));
+        };
+        match function {
+            Function::Entrywise(Elementary::Sqrt) => self.element("msqrt", &|t| t.expr(first)),
+            Function::Dot => self.fenced("⟨", "⟩", &|t| t.commas(arguments)),
+            Function::Norm => self.fenced("‖", "‖", &|t| t.expr(first)),
+            Function::Inv => self.superscript(first, &|t| t.put("<mn>−1</mn>")),
+            Function::Ones => sized(self, "<mn style=\"font-weight: bold\">1</mn>"),
+            Function::Zeros => sized(self, "<mn style=\"font-weight: bold\">0</mn>"),
+            Function::Eye => sized(self, "<mi>I</mi>"),
+            Function::Sum => self.pair("mrow", &|t| t.put("<mo>∑</mo>"), &|t| {
+                t.at(first, Level::Power)
+            }),
+            Function::Cross => self.element("mrow", &|t| {
+                t.run(2, "<mo>×</mo>", "", &|t, index| {
+                    t.at(&arguments[index], Level::Power)
+                });
+            }),
+            _ => self.element("mrow", &|t| {
+                match function {
+                    Function::Trace => t.text("mi", "tr"),
+                    Function::LogDet => t.text("mi", "log\u{2009}det"),
+                    _ => t.name(function.name()),
+                }
+                t.put("<mo>\u{2061}</mo>");
+                t.fenced("(", ")", &|t| t.commas(arguments));
+            }),
+        }
+    }
+
+    /// Factors from left to right. Divisors go under the factors before them, and an operator with
+    /// a sign of its own is bracketed with its left side when another kind follows.
+    fn product(&mut self, factors: &[(Operator, Expr)]) {
+        let shown = &factors[..factors.len().min(TYPESET_TERMS)];
+        let is_divisor = |factor: &(Operator, Expr)| factor.0 == Operator::Over;
+        let groups: Vec<_> = shown
+            .chunk_by(|a, b| is_divisor(b) || (b.0 == Operator::Times && a.0 == Operator::Times))
+            .collect();
+        let mut row = Typesetter(String::new());
+        for (index, group) in groups.iter().enumerate() {
+            let (above, below) =
+                group.split_at(group.iter().position(is_divisor).unwrap_or(group.len()));
+            if index > 1 && ![Operator::Times, group[0].0].contains(&groups[index - 1][0].0) {
+                let before = std::mem::take(&mut row.0);
+                row.fenced("(", ")", &|t| t.put(&before));
+            }
+            if index > 0 {
+                row.put(operator_sign(&group[0]));
+            }
+            match (&above[0].1.form, below) {
+                (_, []) => row.factors(above, index == 0, false),
+                (Form::Negate(inner), _) if index == 0 => {
+                    let mut above = above.to_vec();
+                    above[0].1 = (**inner).clone();
+                    row.put("<mo>−</mo>");
+                    row.fraction(&above, below);
+                }
+                _ => row.fraction(above, below),
+            }
+        }
+        self.0.extend([
+            "<mrow>",
+            &row.0,
+            if shown.len() < factors.len() {
+                DOTS
+            } else {
+                ""
+            },
+            "</mrow>",
+        ]);
+    }
+
+    fn fraction(&mut self, above: &[(Operator, Expr)], below: &[(Operator, Expr)]) {
+        self.pair("mfrac", &|t| t.factors(above, true, true), &|t| {
+            t.factors(below, true, true)
+        });
+    }
+
+    /// Factors side by side. One that stands `alone` over or under a bar needs no brackets.
+    fn factors(&mut self, factors: &[(Operator, Expr)], leading: bool, alone: bool) {
+        if let ([(_, only)], true) = (factors, alone) {
+            return self.expr(only);
+        }
+        self.element("mrow", &|t| {
+            for (index, (_, factor)) in factors.iter().enumerate() {
+                if index > 0 {
+                    t.put(between(&factors[index - 1].1, factor));
+                }
+                // ∑a b would read as ∑(ab).
+                let is_open_sum = matches!(factor.form, Form::Call(Function::Sum, _))
+                    && index + 1 < factors.len();
+                match (is_open_sum, index == 0 && leading) {
+                    (true, _) => t.at(factor, Level::Atom),
+                    (_, true) => t.at(factor, Level::Sign),
+                    _ => t.following(factor, Level::Sign),
+                }
+            }
+        });
+    }
+}
+
+fn operator_sign((operator, factor): &(Operator, Expr)) -> &'static str {
+    match operator {
+        Operator::EntrywiseTimes => "<mo>⊙</mo>",
+        Operator::EntrywiseOver => "<mo>⊘</mo>",
+        Operator::Cross => "<mo>×</mo>",
+        Operator::Inner => "<mo>⋅</mo>",
+        _ if matches!(leftmost(factor).form, Form::Number(_)) => "<mo>⋅</mo>",
+        _ => THIN_SPACE,
+    }
+}
+
+/// What keeps two factors apart: a dot before digits, and a space beside a word.
+fn between(left: &Expr, right: &Expr) -> &'static str {
+    let is_word = |expr: &Expr| match &leftmost(expr).form {
+        Form::Name(name) => {
+            greek(split_name(name).0)
+                .unwrap_or(split_name(name).0)
+                .chars()
+                .count()
+                > 1
+        }
+        Form::Call(..) => true,
+        _ => false,
+    };
+    match leftmost(right).form {
+        Form::Number(_) => "<mo>⋅</mo>",
+        _ if is_word(left) || is_word(right) => THIN_SPACE,
+        _ => INVISIBLE_TIMES,
+    }
+}
+
+/// The part of `expr` that the eye meets first.
+fn leftmost(expr: &Expr) -> &Expr {
+    match &expr.form {
+        Form::Product(factors) => leftmost(&factors[0].1),
+        Form::Power(base, ..) | Form::Transpose(base) | Form::Index(base, _)
+            if base.level() == Level::Atom =>
+        {
+            leftmost(base)
+        }
+        _ => expr,
+    }
+}
+
+/// Typeset, some atoms carry a superscript or an operator of their own.
+fn typeset_level(expr: &Expr) -> Level {
+    match &expr.form {
+        Form::Number(value) => match digits(*value).split_once('e') {
+            Some(("1", _)) => Level::Power,
+            Some(_) => Level::Sign,
+            None => Level::Atom,
+        },
+        Form::Transpose(_) | Form::Call(Function::Inv, _) => Level::Power,
+        Form::List(rows) if rows[0].len() == 1 => Level::Power,
+        Form::Call(Function::Sum, _) => Level::Sign,
+        Form::Call(Function::Cross, _) => Level::Product,
+        _ => expr.level(),
+    }
+}
+
+/// The stem and subscript of `x1` or `mu_max`.
+fn split_name(name: &str) -> (&str, &str) {
+    match name.split_once('_') {
+        Some((stem, subscript)) if !stem.is_empty() && !subscript.is_empty() => (stem, subscript),
+        Some(_) => (name, ""),
+        None => name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len()),
+    }
+}

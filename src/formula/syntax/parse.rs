@@ -1,0 +1,444 @@
+//! Tokens to a syntax tree, by recursive descent: operators here, calls and lists beside it.
+
+use std::ops::Range;
+
+use super::token::{Lexeme, Token, tokenize};
+use super::tree::{Comparison, Expr, Form, Operator, Raise, Relation};
+use crate::formula::error::{FormulaError, Result, fail, quote};
+use crate::formula::function::{Elementary, Function};
+use crate::limits::FORMULA_NESTING;
+
+/// What a name stands for, which decides whether `name(…)` is a call, a product or an entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::formula) enum Known {
+    No,
+    Scalar,
+    Array,
+}
+
+/// Reads a formula that has a value.
+pub(in crate::formula) fn parse_expression(
+    text: &str,
+    known: &dyn Fn(&str) -> Known,
+) -> Result<Expr> {
+    let mut parser = Parser::new(text, known)?;
+    if let Some(relation) = parser
+        .lexemes
+        .iter()
+        .find(|lexeme| matches!(lexeme.token, Token::Relation(_)))
+    {
+        let sign = parser.quote(&relation.span);
+        let hint = "Write only the expression, without `f(x) =`; a constraint goes in `subject_to`";
+        return fail(
+            &relation.span,
+            format!("{sign} belongs in a constraint, and this formula is a value. {hint}"),
+        );
+    }
+    let expr = parser.sum()?;
+    parser.finish()?;
+    Ok(expr)
+}
+
+/// Reads a constraint, and says whether it used `<` or `>`.
+pub(in crate::formula) fn parse_comparison(
+    text: &str,
+    known: &dyn Fn(&str) -> Known,
+) -> Result<(Comparison, bool)> {
+    let mut parser = Parser::new(text, known)?;
+    let (first, mut rest, mut strict) = (parser.sum()?, Vec::new(), false);
+    while let Token::Relation(relation) = *parser.peek(0) {
+        let sign = &text[parser.advance()];
+        strict |= relation != Relation::Equal
+            && sign.ends_with(['<', '>', '＜', '＞'])
+            && !sign.contains('=');
+        rest.push((relation, parser.sum()?));
+    }
+    parser.finish()?;
+    if rest.is_empty() {
+        return fail(
+            &first.span,
+            "a constraint needs `<=`, `>=` or `=`, as in `x + y <= 1`",
+        );
+    }
+    Ok((Comparison { first, rest }, strict))
+}
+
+/// What the innermost bracket changes about reading its contents.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Context {
+    Plain,
+    /// A list without commas, in which a space starts the next entry.
+    SpacedList,
+    /// Between `‖` and `‖`.
+    Norm,
+}
+
+pub(super) struct Parser<'a> {
+    text: &'a str,
+    pub known: &'a dyn Fn(&str) -> Known,
+    pub lexemes: Vec<Lexeme>,
+    pub next: usize,
+    /// For each opening bracket, whether a comma stands directly inside it.
+    pub has_comma: Vec<bool>,
+    pub context: Context,
+    nesting: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn new(text: &'a str, known: &'a dyn Fn(&str) -> Known) -> Result<Self> {
+        let lexemes = tokenize(text)?;
+        if lexemes.len() == 1 {
+            return fail(&(0..text.len()), "the formula is empty");
+        }
+        let (mut has_comma, mut open) = (vec![false; lexemes.len()], Vec::new());
+        for (at, lexeme) in lexemes.iter().enumerate() {
+            match lexeme.token {
+                Token::Sign('(' | '[' | '{' | '⟨') => open.push(at),
+                Token::Sign(')' | ']' | '}' | '⟩') => open.truncate(open.len().saturating_sub(1)),
+                Token::Sign(',') => open
+                    .last()
+                    .into_iter()
+                    .for_each(|&bracket| has_comma[bracket] = true),
+                _ => {}
+            }
+        }
+        Ok(Parser {
+            text,
+            known,
+            lexemes,
+            next: 0,
+            has_comma,
+            context: Context::Plain,
+            nesting: 0,
+        })
+    }
+
+    pub fn lexeme(&self, ahead: usize) -> &Lexeme {
+        &self.lexemes[(self.next + ahead).min(self.lexemes.len() - 1)]
+    }
+
+    pub fn peek(&self, ahead: usize) -> &Token {
+        &self.lexeme(ahead).token
+    }
+
+    /// Passes a token, and returns its place.
+    pub fn advance(&mut self) -> Range<usize> {
+        let span = self.lexeme(0).span.clone();
+        self.next = (self.next + 1).min(self.lexemes.len() - 1);
+        span
+    }
+
+    pub fn eat(&mut self, sign: char) -> bool {
+        let found = *self.peek(0) == Token::Sign(sign);
+        self.next += usize::from(found);
+        found
+    }
+
+    pub fn quote(&self, span: &Range<usize>) -> String {
+        quote(&self.text[span.clone()])
+    }
+
+    /// The text from `start` to the last token passed.
+    pub fn since(&self, start: usize) -> Range<usize> {
+        start..self.lexemes[self.next - 1].span.end
+    }
+
+    /// A node for the text from `start` to the last token passed.
+    pub fn node(&self, form: Form, start: usize) -> Result<Expr> {
+        let expr = Expr::new(form, self.since(start));
+        // Inside one bracket there can be a sum of products of powers of transposes.
+        if expr.height > 5 * FORMULA_NESTING {
+            Err(too_deep(&expr.span))
+        } else {
+            Ok(expr)
+        }
+    }
+
+    /// Whether the next token starts another entry of a list such as `[1 2 -3]`.
+    pub fn at_next_entry(&self) -> bool {
+        self.context == Context::SpacedList && self.lexeme(0).spaced
+    }
+
+    pub fn sum(&mut self) -> Result<Expr> {
+        let first = self.product()?;
+        let (start, mut terms) = (first.span.start, vec![(false, first)]);
+        while let Token::Sign(sign @ ('+' | '-')) = *self.peek(0) {
+            if self.at_next_entry() && !self.lexeme(1).spaced {
+                break;
+            }
+            self.advance();
+            terms.push((sign == '-', self.product()?));
+        }
+        if terms.len() == 1 {
+            Ok(terms.remove(0).1)
+        } else {
+            self.node(Form::Sum(terms), start)
+        }
+    }
+
+    fn product(&mut self) -> Result<Expr> {
+        let first = self.signed()?;
+        let (start, mut factors) = (first.span.start, vec![(Operator::Times, first)]);
+        loop {
+            let operator = if let Token::Operator(operator) = *self.peek(0) {
+                self.advance();
+                operator
+            } else if self.at_factor() {
+                self.check_juxtaposition(&factors[factors.len() - 1])?;
+                Operator::Times
+            } else {
+                break;
+            };
+            factors.push((operator, self.signed()?));
+        }
+        if factors.len() == 1 {
+            Ok(factors.remove(0).1)
+        } else {
+            self.node(Form::Product(factors), start)
+        }
+    }
+
+    /// Whether a factor follows without an operator, as in `2x`.
+    fn at_factor(&self) -> bool {
+        !self.at_next_entry()
+            && match self.peek(0) {
+                Token::Name(name) => !self.is_conjunction(name),
+                Token::Sign('(' | '[' | '{' | '⟨' | '√') => true,
+                Token::Sign('‖') => self.context != Context::Norm,
+                _ => false,
+            }
+    }
+
+    fn is_conjunction(&self, name: &str) -> bool {
+        matches!(name, "and" | "or" | "for" | "if") && (self.known)(name) == Known::No
+    }
+
+    /// Refuses `1/2x`, which is x/2 in some languages and 1/(2x) in others.
+    fn check_juxtaposition(&self, (operator, factor): &(Operator, Expr)) -> Result<()> {
+        let is_fraction = self.lexeme(0).spaced && matches!(factor.form, Form::Number(_));
+        if matches!(operator, Operator::Over | Operator::EntrywiseOver) && !is_fraction {
+            return self.ambiguous(factor.span.start, "divisor", "`a/(b*c)` or `a/b*c`");
+        }
+        Ok(())
+    }
+
+    fn ambiguous(&self, start: usize, part: &str, forms: &str) -> Result<()> {
+        let span = start..self.lexeme(0).span.end;
+        fail(
+            &span,
+            format!(
+                "{} is ambiguous: it is not clear where the {part} ends. Write {forms}",
+                self.quote(&span)
+            ),
+        )
+    }
+
+    /// Every recursion of the parser passes through here.
+    fn signed(&mut self) -> Result<Expr> {
+        let span = self.lexeme(0).span.clone();
+        if self.nesting > FORMULA_NESTING {
+            return Err(too_deep(&span));
+        }
+        self.nesting += 1;
+        let expr = if self.eat('-') {
+            let inner = self.signed()?;
+            self.node(Form::Negate(Box::new(inner)), span.start)
+        } else if self.eat('+') {
+            self.signed()
+        } else if self.eat('√') {
+            let inner = self.operand("root", "`sqrt(a*b)` or `sqrt(a)*b`")?;
+            self.node(
+                Form::Call(Function::Entrywise(Elementary::Sqrt), vec![inner]),
+                span.start,
+            )
+        } else {
+            self.power()
+        };
+        self.nesting -= 1;
+        expr
+    }
+
+    /// What follows `^` or `√`. Without a bracket or a space, `x^2y` could end in two places.
+    fn operand(&mut self, part: &str, forms: &str) -> Result<Expr> {
+        let operand = self.signed()?;
+        let is_closed = matches!(self.lexemes[self.next - 1].token, Token::Sign(')' | '}'));
+        if self.at_factor() && !self.lexeme(0).spaced && !is_closed {
+            self.ambiguous(operand.span.start, part, forms)?;
+        }
+        Ok(operand)
+    }
+
+    fn power(&mut self) -> Result<Expr> {
+        let mut base = self.primary()?;
+        let start = base.span.start;
+        loop {
+            base = if self.eat_transpose() {
+                self.node(Form::Transpose(Box::new(base)), start)?
+            } else {
+                match *self.peek(0) {
+                    Token::Sign('[')
+                        if !self.at_next_entry() && !matches!(base.form, Form::Number(_)) =>
+                    {
+                        self.index(base, ']')?
+                    }
+                    Token::Sign('.') if matches!(self.peek(1), Token::Name(_)) => {
+                        self.method(base)?
+                    }
+                    Token::Raised(exponent) => self.raised(base, exponent)?,
+                    Token::Raise(raise) => {
+                        self.advance();
+                        let exponent = self.operand("exponent", "`a^(b*c)` or `a^b*c`")?;
+                        return self.node(
+                            Form::Power(Box::new(base), raise, Box::new(exponent)),
+                            start,
+                        );
+                    }
+                    _ => return Ok(base),
+                }
+            };
+        }
+    }
+
+    /// Passes `'`, `⊤`, `.T`, `^T` or `^{T}`.
+    fn eat_transpose(&mut self) -> bool {
+        let is_t = |ahead| matches!(self.peek(ahead), Token::Name(name) if name == "T");
+        let is_mark = |ahead| {
+            *self.peek(ahead) == Token::Sign('⊤') || (is_t(ahead) && (self.known)("T") == Known::No)
+        };
+        let length = match (self.peek(0), self.peek(1), self.peek(3)) {
+            (Token::Sign('\'' | '⊤'), ..) => 1,
+            (Token::Sign('.'), ..) if is_t(1) => 2,
+            (Token::Raise(Raise::Matrix), ..) if is_mark(1) => 2,
+            (Token::Raise(Raise::Matrix), Token::Sign('{'), Token::Sign('}')) if is_mark(2) => 4,
+            _ => 0,
+        };
+        self.next += length;
+        length > 0
+    }
+
+    fn raised(&mut self, base: Expr, exponent: f64) -> Result<Expr> {
+        let (start, raised) = (
+            base.span.start,
+            Expr::signed_number(exponent, self.advance()),
+        );
+        self.node(
+            Form::Power(Box::new(base), Raise::Matrix, Box::new(raised)),
+            start,
+        )
+    }
+
+    fn primary(&mut self) -> Result<Expr> {
+        match *self.peek(0) {
+            Token::Number(value) => Ok(Expr::new(Form::Number(value), self.advance())),
+            Token::Name(ref name) => self.named(name.clone()),
+            Token::Sign('(') => self.bracketed(')'),
+            Token::Sign('{') => self.bracketed('}'),
+            Token::Sign('[') => self.list(),
+            Token::Sign('⟨') => self.inner_product(),
+            Token::Sign('‖') => self.norm(),
+            _ => Err(self.missing_value()),
+        }
+    }
+
+    fn bracketed(&mut self, close: char) -> Result<Expr> {
+        let (open, outer) = self.open(Context::Plain);
+        let inner = self.sum()?;
+        self.close(close, &open, outer)?;
+        Ok(Expr {
+            span: self.since(open.start),
+            ..inner
+        })
+    }
+
+    /// Passes an opening bracket. Returns its place and the context to go back to.
+    pub fn open(&mut self, context: Context) -> (Range<usize>, Context) {
+        (
+            self.advance(),
+            std::mem::replace(&mut self.context, context),
+        )
+    }
+
+    pub fn close(&mut self, close: char, open: &Range<usize>, outer: Context) -> Result<()> {
+        self.context = outer;
+        if self.eat(close) {
+            return Ok(());
+        }
+        let (bracket, found) = (self.quote(open), &self.lexeme(0).span);
+        match self.peek(0) {
+            Token::End | Token::Relation(_) => fail(
+                open,
+                format!("this {bracket} is not closed: a `{close}` is missing"),
+            ),
+            Token::Sign(')' | ']' | '}' | '⟩') => fail(
+                found,
+                format!(
+                    "{} does not match the {bracket} before it, which needs `{close}`",
+                    self.quote(found)
+                ),
+            ),
+            _ => Err(self.unexpected()),
+        }
+    }
+
+    fn finish(&self) -> Result<()> {
+        if *self.peek(0) == Token::End {
+            Ok(())
+        } else {
+            Err(self.unexpected())
+        }
+    }
+
+    fn missing_value(&self) -> FormulaError {
+        let span = &self.lexeme(0).span;
+        let message = match self.peek(0) {
+            Token::End => format!("a value is missing after {}", self.quote(span)),
+            Token::Sign('\'') => {
+                "`'` is the transpose, and follows a value. Remove it if it is a quotation mark"
+                    .into()
+            }
+            _ => format!(
+                "a number, a name or `(` is missing before {}",
+                self.quote(span)
+            ),
+        };
+        FormulaError::new(span, message)
+    }
+
+    /// The error for a token that follows a whole value and cannot continue it.
+    fn unexpected(&self) -> FormulaError {
+        let (before, found) = (&self.lexemes[self.next - 1], self.lexeme(0));
+        let shown = self.quote(&found.span);
+        let message = match (&before.token, &found.token, self.peek(1)) {
+            (Token::Number(_), Token::Sign(','), Token::Number(_))
+                if !found.spaced && !self.lexeme(1).spaced =>
+            {
+                let span = before.span.start..self.lexeme(1).span.end;
+                let hint =
+                    "Write decimals with a point, as in `0.5`, and thousands without a separator";
+                return FormulaError::new(
+                    &span,
+                    format!("{} has a comma in it. {hint}", self.quote(&span)),
+                );
+            }
+            (_, Token::Number(_), _) => format!(
+                "an operator is missing before {shown}: write `*` for a product or `^` for a power"
+            ),
+            (_, Token::Sign(')' | ']' | '}' | '⟩'), _) => {
+                format!("this {shown} closes no bracket")
+            }
+            (_, Token::Sign(',' | ';') | Token::Name(_), _) => format!(
+                "{shown} cannot join formulas. Give each constraint its own entry in `subject_to`, and write a vector as `[a, b]`"
+            ),
+            (_, Token::Sign(':'), _) => "`:` makes a range only in an index, as in `p[1:3]`".into(),
+            _ => format!("{shown} was not expected here"),
+        };
+        FormulaError::new(&found.span, message)
+    }
+}
+
+fn too_deep(span: &Range<usize>) -> FormulaError {
+    FormulaError::new(
+        span,
+        format!("the formula is nested too deeply: the limit is {FORMULA_NESTING} levels"),
+    )
+}

@@ -1,0 +1,224 @@
+//! The tape: a graph laid out as steps over one block of numbers, run forwards for the values and
+//! backwards for the gradient. Running it allocates nothing.
+
+mod layout;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::function::Elementary;
+use super::graph::{Op, whole_power};
+use super::multiplier::Multiplier;
+use super::shape::Shape;
+use crate::kernel::{View, axpy};
+
+/// Where an array is, among the values and likewise among the adjoints.
+#[derive(Clone, Copy)]
+struct Slot {
+    start: usize,
+    shape: Shape,
+}
+
+impl Slot {
+    #[inline]
+    fn range(self) -> Range<usize> {
+        self.start..self.start + self.shape.len()
+    }
+
+    #[inline]
+    fn view(self, memory: &[f64]) -> View<'_> {
+        View::new(&memory[self.range()], self.shape.rows, self.shape.cols)
+    }
+}
+
+/// A step writes at `out`, and reads only what lies before it.
+struct Step {
+    out: usize,
+    action: Action,
+}
+
+/// Operations on single numbers have forms of their own, since small problems consist of little else.
+enum Action {
+    Affine {
+        offset: f64,
+        terms: Box<[(f64, usize)]>,
+    },
+    Multiply(usize, usize),
+    Divide(usize, usize),
+    WholePower(usize, i32),
+    Map(usize, Elementary),
+    Array(Box<ArrayStep>),
+}
+
+struct ArrayStep {
+    kernel: Kernel,
+    args: Vec<Slot>,
+    shape: Shape,
+    /// The positions of the arguments to which the adjoint flows.
+    pulls: Vec<usize>,
+}
+
+enum Kernel {
+    Op(Op),
+    /// The product of the one argument and a constant matrix, transposed or not.
+    Product(Arc<Multiplier>, bool),
+}
+
+pub(super) struct Tape {
+    steps: Vec<Step>,
+    /// Constants come before the point, and the steps' results after it.
+    point: Slot,
+    cost: usize,
+    inequalities: Vec<Range<usize>>,
+    equalities: Vec<Range<usize>>,
+    /// About how many multiply-adds one run forwards takes.
+    pub work: usize,
+}
+
+/// The numbers of one user of a tape.
+#[derive(Clone)]
+pub(super) struct Workspace {
+    values: Vec<f64>,
+    adjoints: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+impl Tape {
+    pub fn point(&self) -> Shape {
+        self.point.shape
+    }
+
+    pub fn evaluate(
+        &self,
+        workspace: &mut Workspace,
+        p: &[f64],
+        g: &mut [f64],
+        h: &mut [f64],
+    ) -> f64 {
+        let Workspace {
+            values, scratch, ..
+        } = workspace;
+        let v = values.as_mut_slice();
+        v[self.point.range()].copy_from_slice(p);
+        for step in &self.steps {
+            v[step.out] = match step.action {
+                Action::Affine { offset, ref terms } => terms
+                    .iter()
+                    .fold(offset, |sum, &(weight, a)| sum + weight * v[a]),
+                Action::Multiply(a, b) => v[a] * v[b],
+                Action::Divide(a, b) => v[a] / v[b],
+                Action::WholePower(a, n) => whole_power(v[a], n),
+                Action::Map(a, function) => function.value(v[a]),
+                Action::Array(ref array) => {
+                    array.forward(step.out, v, scratch);
+                    continue;
+                }
+            };
+        }
+        for (ranges, mut out) in [(&self.inequalities, g), (&self.equalities, h)] {
+            for range in ranges {
+                let part;
+                (part, out) = out.split_at_mut(range.len());
+                if let [one] = part {
+                    *one = v[range.start]
+                } else {
+                    part.copy_from_slice(&v[range.clone()])
+                }
+            }
+        }
+        v[self.cost]
+    }
+
+    /// The gradient of w·f + aᵀg + bᵀh at the point last evaluated.
+    pub fn gradient(
+        &self,
+        workspace: &mut Workspace,
+        w: f64,
+        a: &[f64],
+        b: &[f64],
+        out: &mut [f64],
+    ) {
+        let Workspace {
+            values,
+            adjoints,
+            scratch,
+        } = workspace;
+        let (v, d) = (values.as_slice(), adjoints.as_mut_slice());
+        d[self.point.start..].fill(0.0);
+        d[self.cost] = w;
+        for (ranges, mut weights) in [(&self.inequalities, a), (&self.equalities, b)] {
+            for range in ranges {
+                let part;
+                (part, weights) = weights.split_at(range.len());
+                axpy(1.0, part, &mut d[range.clone()]);
+            }
+        }
+        for step in self.steps.iter().rev() {
+            let w = d[step.out];
+            match step.action {
+                Action::Array(ref array) => array.reverse(step.out, v, d, scratch),
+                _ if w == 0.0 => {}
+                Action::Affine { ref terms, .. } => {
+                    terms.iter().for_each(|&(weight, a)| d[a] += w * weight)
+                }
+                Action::Multiply(a, b) => {
+                    d[a] += w * v[b];
+                    d[b] += w * v[a];
+                }
+                Action::Divide(a, b) => {
+                    let ratio = w / v[b];
+                    d[a] += ratio;
+                    d[b] -= ratio * v[step.out];
+                }
+                Action::WholePower(a, n) => d[a] += w * f64::from(n) * whole_power(v[a], n - 1),
+                Action::Map(a, function) => d[a] += w * function.slope(v[a], v[step.out]),
+            }
+        }
+        out.copy_from_slice(&d[self.point.range()]);
+    }
+}
+
+impl ArrayStep {
+    #[inline(never)]
+    fn forward(&self, out: usize, values: &mut [f64], scratch: &mut [f64]) {
+        let (before, out) = values.split_at_mut(out);
+        let (before, out) = (&*before, &mut out[..self.shape.len()]);
+        match &self.kernel {
+            Kernel::Op(op) => op.forward(&|k| self.args[k].view(before), self.shape, out, scratch),
+            Kernel::Product(matrix, transposed) => {
+                out.fill(0.0);
+                matrix.multiply_add(*transposed, self.args[0].view(before), out, scratch);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn reverse(&self, out: usize, values: &[f64], adjoints: &mut [f64], scratch: &mut [f64]) {
+        let (before, after) = adjoints.split_at_mut(out);
+        let adjoint = Slot {
+            start: 0,
+            shape: self.shape,
+        }
+        .view(after);
+        if self.pulls.is_empty() || adjoint.data.iter().all(|w| *w == 0.0) {
+            return;
+        }
+        let value = &values[out..][..adjoint.data.len()];
+        for &k in &self.pulls {
+            let into = &mut before[self.args[k].range()];
+            match &self.kernel {
+                Kernel::Op(op) => op.pull(
+                    k,
+                    &|k| self.args[k].view(values),
+                    value,
+                    adjoint,
+                    into,
+                    scratch,
+                ),
+                Kernel::Product(matrix, transposed) => {
+                    matrix.multiply_add(!transposed, adjoint, into, scratch)
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Products of dense matrices, stored column by column.
+
+use super::{Quad, axpy, dot};
+
+/// A borrowed matrix, or its transpose.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    pub data: &'a [f64],
+    pub rows: usize,
+    pub cols: usize,
+    /// Whether `data` holds the rows one after another, instead of the columns.
+    by_rows: bool,
+}
+
+impl<'a> View<'a> {
+    #[inline]
+    pub fn new(data: &'a [f64], rows: usize, cols: usize) -> Self {
+        debug_assert_eq!(data.len(), rows * cols);
+        View {
+            data,
+            rows,
+            cols,
+            by_rows: false,
+        }
+    }
+
+    #[inline]
+    pub fn transposed(self) -> Self {
+        let is_vector = self.rows == 1 || self.cols == 1;
+        View {
+            data: self.data,
+            rows: self.cols,
+            cols: self.rows,
+            by_rows: !self.by_rows && !is_vector,
+        }
+    }
+
+    #[inline]
+    pub fn transposed_if(self, transposed: bool) -> Self {
+        if transposed { self.transposed() } else { self }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, i: usize, j: usize) -> f64 {
+        self.data[if self.by_rows {
+            i * self.cols + j
+        } else {
+            i + j * self.rows
+        }]
+    }
+}
+
+/// Columns of the result that stay in cache while the left factor passes by once.
+const BLOCK: usize = 16;
+
+/// C ← C + AB.
+pub(crate) fn multiply_add(a: View, b: View, c: &mut [f64]) {
+    debug_assert!(a.cols == b.rows && c.len() == a.rows * b.cols);
+    match (a.rows, a.by_rows) {
+        (1, _) if b.cols == 1 => c[0] += dot(a.data, b.data),
+        (1, _) => multiply_add(b.transposed(), a.transposed(), c),
+        (_, true) if b.by_rows => {
+            for (index, c) in c.iter_mut().enumerate() {
+                *c += (0..a.cols)
+                    .map(|l| a.get(index % a.rows, l) * b.get(l, index / a.rows))
+                    .sum::<f64>();
+            }
+        }
+        (_, true) => by_inner_products(a, b, c),
+        (2, _) => with_short_columns::<2>(a, b, c),
+        (3, _) => with_short_columns::<3>(a, b, c),
+        _ => by_columns(a, b, c),
+    }
+}
+
+vectorised! {
+    /// Adds four columns of A at a time to each column of C.
+    fn by_columns(a: View, b: View, c: &mut [f64]) {
+        let m = a.rows;
+        for (block, c) in c.chunks_mut(m * BLOCK).enumerate() {
+            for (panel, columns) in a.data.chunks(4 * m).enumerate() {
+                for (j, c) in c.chunks_exact_mut(m).enumerate() {
+                    let weight = |l: usize| b.get(4 * panel + l, BLOCK * block + j);
+                    if columns.len() == 4 * m {
+                        let [a0, a1, a2, a3] = four_slices(columns, m);
+                        let w = [weight(0), weight(1), weight(2), weight(3)];
+                        for ((((c, a0), a1), a2), a3) in c.iter_mut().zip(a0).zip(a1).zip(a2).zip(a3) {
+                            *c += (w[0] * a0 + w[1] * a1) + (w[2] * a2 + w[3] * a3);
+                        }
+                    } else {
+                        for (l, column) in columns.chunks_exact(m).enumerate() {
+                            axpy(weight(l), column, c);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+vectorised! {
+    /// Takes four rows of A at a time against each column of B.
+    fn by_inner_products(a: View, b: View, c: &mut [f64]) {
+        let (m, k) = (a.rows, a.cols);
+        for (b, c) in b.data.chunks(k * BLOCK).zip(c.chunks_mut(m * BLOCK)) {
+            for (panel, rows) in a.data.chunks(4 * k).enumerate() {
+                for (b, c) in b.chunks_exact(k).zip(c.chunks_exact_mut(m)) {
+                    let c = &mut c[4 * panel..];
+                    if rows.len() == 4 * k {
+                        for (c, sum) in c.iter_mut().zip(four_inner_products(four_slices(rows, k), b)) {
+                            *c += sum;
+                        }
+                    } else {
+                        for (c, row) in c.iter_mut().zip(rows.chunks_exact(k)) {
+                            *c += dot(row, b);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn four_slices(data: &[f64], len: usize) -> [&[f64]; 4] {
+    [
+        &data[..len],
+        &data[len..2 * len],
+        &data[2 * len..3 * len],
+        &data[3 * len..4 * len],
+    ]
+}
+
+#[inline(always)]
+fn four_inner_products(rows: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
+    let whole = x.len() / 4 * 4;
+    let mut sums = [Quad::splat(0.0); 4];
+    let [r0, r1, r2, r3] = rows;
+    let quads = |row| <[f64]>::as_chunks::<4>(row).0;
+    for ((((x, r0), r1), r2), r3) in quads(x)
+        .iter()
+        .zip(quads(r0))
+        .zip(quads(r1))
+        .zip(quads(r2))
+        .zip(quads(r3))
+    {
+        let x = Quad(*x);
+        sums = [
+            sums[0] + Quad(*r0) * x,
+            sums[1] + Quad(*r1) * x,
+            sums[2] + Quad(*r2) * x,
+            sums[3] + Quad(*r3) * x,
+        ];
+    }
+    let mut totals = Quad::totals(&sums).0;
+    for (l, x) in x.iter().enumerate().skip(whole) {
+        for (total, row) in totals.iter_mut().zip(rows) {
+            *total += row[l] * x;
+        }
+    }
+    totals
+}
+
+/// A has `M` rows, too few for a loop down a column: points on a circle or a sphere.
+fn with_short_columns<const M: usize>(a: View, b: View, c: &mut [f64]) {
+    let add = |sum: &mut [f64; M], a: &[f64; M], b: f64| (0..M).for_each(|i| sum[i] += a[i] * b);
+    let (a, c) = (a.data.as_chunks::<M>().0, c.as_chunks_mut::<M>().0);
+    if b.by_rows || b.rows == 1 {
+        for (a, row) in a.iter().zip(b.data.chunks_exact(b.cols)) {
+            c.iter_mut().zip(row).for_each(|(c, b)| add(c, a, *b));
+        }
+        return;
+    }
+    let (a, a_rest) = a.as_chunks::<4>();
+    for (c, column) in c.iter_mut().zip(b.data.chunks_exact(b.rows)) {
+        let (b, b_rest) = column.as_chunks::<4>();
+        let mut sums = [[0.0; M]; 4];
+        for (a, b) in a.iter().zip(b) {
+            (0..4).for_each(|l| add(&mut sums[l], &a[l], b[l]));
+        }
+        a_rest.iter().zip(b_rest).for_each(|(a, b)| add(c, a, *b));
+        sums.iter().for_each(|sum| add(c, sum, 1.0));
+    }
+}
+
+/// Calls `visit(i, j)` for every entry, in tiles, so that a matrix and its transpose both stay in cache.
+#[inline]
+pub(crate) fn for_each_in_tiles(rows: usize, cols: usize, mut visit: impl FnMut(usize, usize)) {
+    const TILE: usize = 32;
+    for left in (0..cols).step_by(TILE) {
+        for top in (0..rows).step_by(TILE) {
+            for j in left..cols.min(left + TILE) {
+                (top..rows.min(top + TILE)).for_each(|i| visit(i, j));
+            }
+        }
+    }
+}
