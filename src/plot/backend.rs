@@ -1,0 +1,138 @@
+//! A drawing on a plotters backend: the page's canvases, and SVG.
+
+use std::fmt::Write;
+
+use base64::Engine;
+use plotters::prelude::{
+    DrawingBackend, FontDesc, FontFamily, FontStyle, RGBAColor, SVGBackend, ShapeStyle,
+};
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters_backend::DrawingErrorKind;
+
+use super::colour::Colour;
+use super::drawing::{Align, Drawing, Image, Shape};
+use super::geometry::Xy;
+
+/// Backend units in a CSS pixel. plotters takes whole coordinates, and whole pixels make curves
+/// ragged, so the backend is made this much larger and scaled down.
+pub(crate) const FINE: f64 = 8.0;
+
+fn fine([x, y]: &Xy) -> (i32, i32) {
+    ((x * FINE).round() as i32, (y * FINE).round() as i32)
+}
+
+fn rgba(
+    Colour {
+        rgb: [red, green, blue],
+        alpha,
+    }: Colour,
+) -> RGBAColor {
+    RGBAColor(red, green, blue, (alpha * 100.0).round() / 100.0)
+}
+
+fn style(colour: Colour, width: f64) -> ShapeStyle {
+    ShapeStyle {
+        color: rgba(colour),
+        filled: true,
+        stroke_width: (width * FINE).round() as u32,
+    }
+}
+
+/// Draws the shapes. `font_scale` is the font size that the backend takes for an em of one unit.
+pub(crate) fn draw_shapes<B: DrawingBackend>(
+    backend: &mut B,
+    drawing: &Drawing,
+    font_scale: f64,
+) -> Result<(), DrawingErrorKind<B::ErrorType>> {
+    drawing.shapes.iter().try_for_each(|shape| match shape {
+        Shape::Line {
+            points,
+            colour,
+            width,
+        } => backend.draw_path(points.iter().map(fine), &style(*colour, *width)),
+        Shape::Polygon { points, colour } => {
+            backend.fill_polygon(points.iter().map(fine), &style(*colour, 0.0))
+        }
+        Shape::Dot {
+            centre,
+            radius,
+            colour,
+        } => backend.draw_circle(
+            fine(centre),
+            (radius * FINE).round() as u32,
+            &style(*colour, 0.0),
+            true,
+        ),
+        Shape::Text {
+            at,
+            text,
+            size,
+            colour,
+            align,
+        } => {
+            let side = match align {
+                Align::Left => HPos::Left,
+                Align::Centre => HPos::Center,
+                Align::Right => HPos::Right,
+            };
+            let font = FontDesc::new(
+                FontFamily::SansSerif,
+                size * FINE * font_scale,
+                FontStyle::Normal,
+            );
+            backend.draw_text(
+                text,
+                &font.color(&rgba(*colour)).pos(Pos::new(side, VPos::Center)),
+                fine(at),
+            )
+        }
+    })
+}
+
+fn png(image: &Image) -> Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, image.width as u32, image.height as u32);
+    encoder.set_color(png::ColorType::Rgba);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&image.rgba)?;
+    writer.finish()?;
+    Ok(bytes)
+}
+
+/// The drawing as a self-contained SVG file.
+pub(crate) fn svg(drawing: &Drawing, paper: Colour) -> Result<String, String> {
+    let (width, height) = fine(&drawing.size);
+    let mut shapes = String::new();
+    let mut backend = SVGBackend::with_string(&mut shapes, (width as u32, height as u32));
+    // plotters' SVG backend divides every font size by 1.24.
+    draw_shapes(&mut backend, drawing, 1.24)
+        .and_then(|()| backend.present())
+        .map_err(|error| error.to_string())?;
+    drop(backend);
+
+    // The backend's own opening tag has the enlarged size, and it cannot write transparent images.
+    let [red, green, blue] = paper.rgb;
+    let mut file = format!(
+        "<svg width=\"{}\" height=\"{}\" viewBox=\"0 0 {width} {height}\" stroke-linejoin=\"round\" \
+         stroke-linecap=\"round\" xmlns=\"http://www.w3.org/2000/svg\">\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"rgb({red},{green},{blue})\"/>\n",
+        drawing.size[0], drawing.size[1]
+    );
+    for image in &drawing.images {
+        let data =
+            base64::prelude::BASE64_STANDARD.encode(png(image).map_err(|error| error.to_string())?);
+        let ((x, y), (width, height)) = (
+            fine(&image.place.at(0.0, 0.0)),
+            fine(&[image.place.width(), image.place.height()]),
+        );
+        let _ = writeln!(
+            file,
+            "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" \
+             href=\"data:image/png;base64,{data}\"/>"
+        );
+    }
+    Ok(file
+        + shapes
+            .split_once('>')
+            .map_or("</svg>\n", |(_, rest)| rest.trim_start()))
+}

@@ -1,0 +1,177 @@
+//! The circle, with the cost as a curve over it.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::plot::colour::{self, DARK, RUNS, Ramp, SHADE, WHITE};
+use crate::plot::drawing::{Drawing, Marker, Pen};
+use crate::plot::geometry::{Rect, Xy, shifted, spaced};
+use crate::plot::legend;
+use crate::plot::lens::{Lens, World};
+use crate::plot::probe::Probe;
+use crate::plot::shot::Shot;
+use crate::plot::show::Layer;
+use crate::plot::surface::{self, Samples, Scalar, Tone};
+
+const STEPS: usize = 240;
+const FLOOR: f64 = -0.5;
+
+/// The angle of a point of `sphere(1)` or of `torus(1)`.
+pub(crate) fn angle(p: &[f64]) -> f64 {
+    match *p {
+        [x, y] => y.atan2(x),
+        [angle] => angle,
+        _ => f64::NAN,
+    }
+}
+
+/// The point at an angle, with as many entries as `like`.
+fn point(angle: f64, like: &[f64]) -> Vec<f64> {
+    if like.len() == 2 {
+        vec![angle.cos(), angle.sin()]
+    } else {
+        vec![angle]
+    }
+}
+
+fn lens(shot: &Shot) -> Lens {
+    Lens::solid(Rect::sized(shot.size), shot.camera)
+}
+
+fn above(angle: f64, height: f64) -> World {
+    World::new(0.92 * angle.cos(), 0.92 * angle.sin(), FLOOR + height)
+}
+
+pub(crate) fn start_at(shot: &Shot) -> Xy {
+    lens(shot).screen(above(angle(&shot.run.plan.start), 0.0))
+}
+
+/// The point of the circle nearest to a screen position.
+#[cfg(feature = "web")]
+pub(crate) fn pick(shot: &Shot, at: Xy) -> Option<Vec<f64>> {
+    let apart =
+        |angle: &f64| crate::plot::geometry::distance(at, lens(shot).screen(above(*angle, 0.0)));
+    let nearest = spaced(-PI, PI, 720).min_by(|a, b| apart(a).total_cmp(&apart(b)))?;
+    Some(point(nearest, &shot.run.plan.start))
+}
+
+pub(crate) fn draw(shot: &Shot, probe: &mut Probe) -> Drawing {
+    let (lens, theme, weight) = (lens(shot), &shot.theme, surface::weight(shot.size));
+    let mut drawing = Drawing::new(shot.size);
+    let angles: Vec<f64> = spaced(-PI, PI, STEPS).collect();
+    let points: Vec<Vec<f64>> = angles
+        .iter()
+        .map(|&angle| point(angle, &shot.run.plan.start))
+        .collect();
+    let samples = Samples::new(&mut probe.problem, &mut points.iter().map(Vec::as_slice));
+    let (cost, excess) = (samples.map(&|f, _, _| f), samples.excess(None));
+    let tone = Tone::fitted(&cost);
+    let share = |value: f64| (value - tone.low) / (tone.high - tone.low);
+    let top = |angle: f64, value: f64| {
+        lens.screen(above(angle, 0.12 + 0.85 * share(value).clamp(-0.14, 1.0)))
+    };
+    let foot = |angle: f64| lens.screen(above(angle, 0.0));
+
+    drawing.polygon(
+        angles.iter().map(|&angle| foot(angle)),
+        theme.grid.faded(0.5),
+    );
+    // The far half first, so that the near half covers it.
+    for near in [false, true] {
+        let steps =
+            (0..STEPS).filter(|&i| (lens.turned(above(angles[i], -FLOOR)).z >= 0.0) == near);
+        for (i, j) in steps.map(|i| (i, i + 1)) {
+            let shade = if excess[i] + excess[j] > 0.0 {
+                0.5
+            } else {
+                0.0
+            };
+            let colour = Ramp::COST
+                .at(share(cost[i]))
+                .mix(SHADE, shade + if near { 0.0 } else { 0.08 });
+            let ends = [top(angles[j], cost[j]), top(angles[i], cost[i])];
+            drawing.polygon(
+                [foot(angles[i]), foot(angles[j])].into_iter().chain(ends),
+                colour.faded(0.85),
+            );
+            drawing.line(
+                [foot(angles[i]), foot(angles[j])],
+                Pen::new(theme.muted, 1.6 * weight),
+            );
+            drawing.line(
+                ends,
+                Pen::new(theme.ink, if near { 2.0 } else { 1.3 } * weight),
+            );
+        }
+    }
+    for constraint in Scalar::all(&probe.outline.constraints).take(12) {
+        let (values, colour) = (
+            samples.map(&|_, g, h| constraint.of(g, h)),
+            colour::constraint(constraint.entry),
+        );
+        for i in (0..STEPS)
+            .filter(|&i| (values[i] < 0.0) != (values[i + 1] < 0.0))
+            .take(8)
+        {
+            let zero = angles[i] + TAU / STEPS as f64 * values[i] / (values[i] - values[i + 1]);
+            drawing.line(
+                [foot(zero), top(zero, cost[i])],
+                Pen::new(colour, 2.6 * weight),
+            );
+            drawing.label(
+                shifted(foot(zero), [0.0, 13.0]),
+                &constraint.name(),
+                WHITE,
+                colour,
+            );
+        }
+    }
+    let (colour, marker) = (RUNS[shot.panel], Marker::nth(shot.panel));
+    if shot.show.has(Layer::Subproblem) {
+        let values = samples.map(&|f, g, h| shot.row().penalty.value(f, g, h));
+        let curve = angles
+            .iter()
+            .zip(values)
+            .map(|(&angle, value)| lens.screen(above(angle, 0.12 + 0.85 * share(value))));
+        drawing.line(curve, Pen::new(colour, 2.2 * weight));
+        legend::swatch(&mut drawing, 1, "subproblem", colour, theme);
+    }
+
+    surface::start_ring(&mut drawing, start_at(shot), 1.0);
+    let mut on_curve = |p: &[f64]| top(angle(p), probe.evaluate(p).0);
+    for p in shot.trail() {
+        drawing.rimmed(foot(angle(p)), marker, 2.6 * weight, colour);
+        drawing.rimmed(on_curve(p), marker, 3.2 * weight, colour);
+    }
+    for p in shot.inner_trail() {
+        drawing.rimmed(
+            on_curve(p),
+            Marker::Square,
+            2.4 * weight,
+            colour.mix(DARK, 0.6),
+        );
+    }
+    drawing.line(
+        [foot(angle(shot.point())), on_curve(shot.point())],
+        Pen::new(colour, 1.6).dashed(),
+    );
+    surface::current(&mut drawing, on_curve(shot.point()), 1.0, marker, colour);
+
+    let sign = if probe.outline.maximize { -1.0 } else { 1.0 };
+    legend::ramp(
+        &mut drawing,
+        "cost f",
+        Ramp::COST,
+        [sign * tone.low, sign * tone.high],
+        theme,
+    );
+    if excess.iter().any(|&excess| excess > 0.0) {
+        legend::swatch(
+            &mut drawing,
+            0,
+            "infeasible",
+            Ramp::COST.at(0.5).mix(SHADE, 0.45),
+            theme,
+        );
+    }
+    drawing
+}

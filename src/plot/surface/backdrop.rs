@@ -1,0 +1,276 @@
+//! The surface under the paths: colour, contours, boundaries and outline.
+
+use std::f64::consts::PI;
+
+use super::contour::contours;
+use super::mesh::Grid;
+use super::raster::paint;
+use super::relief::{Boundary, Field, Relief};
+use super::sight::{Sight, positive_parts};
+use super::space::{Space, wrapped};
+use crate::explain::{printed, short};
+use crate::plot::axis::Axis;
+use crate::plot::chart::Frame;
+use crate::plot::colour::{self, Colour, DARK, Theme, WHITE};
+use crate::plot::drawing::{Align, Drawing, Pen, SMALL};
+use crate::plot::geometry::{Xy, circle, distance, shifted};
+use crate::plot::lens::World;
+
+/// Lines grow with the picture, so that a large one reads from the back of a room.
+pub(crate) fn weight(size: Xy) -> f64 {
+    (size[0].min(size[1]) / 330.0).clamp(0.8, 1.5)
+}
+
+/// The colour of a surface and its shape, with nothing on it yet.
+pub(super) fn ground(
+    sight: &Sight,
+    size: Xy,
+    grid: &Grid,
+    colour: &dyn Fn(usize) -> Colour,
+    excess: &[f64],
+) -> Drawing {
+    let mut drawing = Drawing {
+        clip: sight.lens.frame,
+        ..Drawing::new(size)
+    };
+    drawing
+        .images
+        .extend(paint(sight.space, grid, &sight.lens, colour, excess));
+    // Magnified, the graticule's straight pieces would be far from the true lines.
+    if sight.lens.scale < 4.0 * size[1] {
+        let pen = Pen::new(
+            DARK.faded(if sight.space == Space::Disc {
+                0.16
+            } else {
+                0.1
+            }),
+            0.8,
+        );
+        for curve in sight.space.graticule() {
+            sight.curve(&mut drawing, &curve, pen, None);
+        }
+    }
+    drawing
+}
+
+/// The surface in one colour: under several unit vectors, or a problem too costly to sample.
+pub(crate) fn plain(sight: &Sight, size: Xy, theme: &Theme) -> Drawing {
+    let grid = Grid::new(sight.space, super::window(sight).as_ref(), 4600);
+    let mut drawing = ground(
+        sight,
+        size,
+        &grid,
+        &|_| Colour::hex(0xeef4f2),
+        &vec![-1.0; grid.points.len()],
+    );
+    rim(&mut drawing, sight, &grid, theme);
+    drawing
+}
+
+pub(super) fn contour_lines(drawing: &mut Drawing, sight: &Sight, field: &Field) {
+    for curve in &field.contours {
+        sight.curve(
+            drawing,
+            curve,
+            Pen::new(Colour::hex(0x33506b).faded(0.42), 0.9),
+            None,
+        );
+    }
+}
+
+/// Each boundary is bold where the other inequalities hold, and dashed behind the globe.
+pub(super) fn boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief) {
+    let weight = weight(drawing.size);
+    for Boundary { constraint, curves } in &relief.boundaries {
+        let colour = colour::constraint(constraint.entry);
+        for curve in curves {
+            let places: Vec<World> = curve.iter().map(|(world, _)| *world).collect();
+            let behind =
+                (sight.space == Space::Sphere).then(|| Pen::new(colour.faded(0.3), 1.0).dashed());
+            sight.curve(drawing, &places, Pen::new(colour, 1.4 * weight), behind);
+            let allowed = |&(world, others): &(World, f64)| {
+                let (at, exposure) = sight.see(world);
+                (at, if exposure < 0.0 { -1e30 } else { -others })
+            };
+            drawing.line(
+                positive_parts(&curve.iter().map(allowed).collect::<Vec<_>>()),
+                Pen::new(colour, 3.0 * weight),
+            );
+        }
+    }
+    if relief.boundaries.len() <= 12 {
+        name_boundaries(drawing, sight, relief);
+    }
+}
+
+/// Names each boundary near the edge of the picture, clear of the action and of the other names.
+fn name_boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief) {
+    let frame = sight.lens.frame;
+    let (room, ring) = (
+        frame.inset(14.0, 40.0, 14.0, 14.0),
+        0.42 * frame.shorter_side(),
+    );
+    let mut taken: Vec<Xy> = Vec::new();
+    for boundary in &relief.boundaries {
+        let awkwardness = |at: Xy| {
+            let crowding: f64 = taken
+                .iter()
+                .map(|&other| 4.0 * (50.0 - distance(at, other)).max(0.0))
+                .sum();
+            (distance(at, frame.centre()) - ring).abs() + crowding + 0.03 * at[1] - 0.01 * at[0]
+        };
+        let seen = boundary
+            .curves
+            .iter()
+            .flatten()
+            .map(|(world, _)| sight.see(*world));
+        let places = seen
+            .filter(|&(at, exposure)| exposure > 0.1 && room.contains(at))
+            .map(|(at, _)| (awkwardness(at), at));
+        if let Some((_, at)) = places.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            drawing.label(
+                at,
+                &boundary.constraint.name(),
+                WHITE,
+                colour::constraint(boundary.constraint.entry),
+            );
+            taken.push(at);
+        }
+    }
+}
+
+/// The edge of the surface, and what tells its coordinates.
+pub(super) fn rim(drawing: &mut Drawing, sight: &Sight, grid: &Grid, theme: &Theme) {
+    let Sight { space, lens } = sight;
+    let pen = Pen::new(theme.muted, 1.8 * weight(drawing.size));
+    match *space {
+        Space::Sphere | Space::Disc => {
+            drawing.line(circle(lens.screen(World::zeros()), lens.scale), pen)
+        }
+        Space::Torus => {
+            let facing: Vec<f64> = grid
+                .world
+                .iter()
+                .map(|&world| space.normal(world).dot(&lens.toward_viewer()))
+                .collect();
+            for curve in contours(grid, &facing, &[0.0]) {
+                let seen = curve.iter().map(|at| at.world(grid));
+                let seen: Vec<_> = seen
+                    .map(|w| {
+                        (
+                            lens.screen(w),
+                            if space.is_covered(w, lens) { -1.0 } else { 1.0 },
+                        )
+                    })
+                    .collect();
+                drawing.line(positive_parts(&seen), pen);
+            }
+        }
+        Space::Square | Space::Plane { .. } => {
+            drawing.line(lens.frame.outline(), Pen { width: 1.0, ..pen });
+            drawing.unclip();
+            ticks(drawing, sight, theme);
+        }
+    }
+    if space.is_solid() {
+        compass(drawing, sight, theme);
+    }
+}
+
+fn ticks(drawing: &mut Drawing, Sight { space, lens }: &Sight, theme: &Theme) {
+    let rect = lens.frame;
+    let (low, high) = (lens.world(rect.at(0.0, 1.0)), lens.world(rect.at(1.0, 0.0)));
+    let grid = Pen::new(DARK.faded(0.08), 0.8);
+    if *space == Space::Square && high.x - low.x > 0.7 {
+        // Each side is labelled at the multiples of π/2 that are in view.
+        for quarter in (2.0 * low.min()).floor() as i32..=(2.0 * high.max()).ceil() as i32 {
+            let name = ["0", "π/2", "π", "−π/2"][quarter.rem_euclid(4) as usize];
+            let [x, y] = lens.screen(World::repeat(f64::from(quarter) / 2.0));
+            let name_at = |edge: f64| {
+                if name == "π" && edge.abs() < 1.0 {
+                    "−π"
+                } else {
+                    name
+                }
+            };
+            if (rect.left - 0.5..=rect.right + 0.5).contains(&x) {
+                drawing.line([[x, rect.top], [x, rect.bottom]], grid);
+                drawing.text(
+                    [x, rect.bottom + 11.0],
+                    name_at(x - rect.left),
+                    SMALL,
+                    theme.muted,
+                    Align::Centre,
+                );
+            }
+            if (rect.top - 0.5..=rect.bottom + 0.5).contains(&y) {
+                drawing.line([[rect.left, y], [rect.right, y]], grid);
+                drawing.text(
+                    [rect.left - 5.0, y.max(7.0)],
+                    name_at(y - rect.bottom),
+                    SMALL,
+                    theme.muted,
+                    Align::Right,
+                );
+            }
+        }
+        return;
+    }
+    let (x, y) = match *space {
+        Space::Plane { stretch } => (
+            Axis::linear(low.x, high.x),
+            Axis::linear(low.y / stretch, high.y / stretch),
+        ),
+        _ => {
+            let side = |low: f64, high: f64| {
+                let (middle, half) = (wrapped(PI * (low + high) / 2.0), PI * (high - low) / 2.0);
+                Axis::linear(middle - half, middle + half)
+            };
+            (side(low.x, high.x), side(low.y, high.y))
+        }
+    };
+    // Magnified, the labels would need more digits than there is room for: the scale bar serves.
+    if y.ticks(7)
+        .iter()
+        .all(|(_, label)| label.chars().count() <= 5)
+    {
+        Frame { rect, x, y }.draw(drawing, theme, grid, "x", false);
+    } else {
+        let middle = format!(
+            "centred on ({}, {})",
+            short(x.value(0.5)),
+            short(y.value(0.5))
+        );
+        drawing.text(
+            shifted(rect.at(0.5, 1.0), [0.0, 11.0]),
+            &printed(&middle),
+            SMALL,
+            theme.muted,
+            Align::Centre,
+        );
+    }
+}
+
+/// The three axes, small, in a corner that the whole solid leaves free.
+fn compass(drawing: &mut Drawing, Sight { space, lens }: &Sight, theme: &Theme) {
+    if *space == Space::Torus || lens.scale > 0.55 * lens.frame.shorter_side() {
+        return;
+    }
+    let origin = shifted(lens.frame.at(1.0, 1.0), [-29.0, -29.0]);
+    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+        let direction = lens.turned(World::ith(axis, 1.0));
+        let across = direction.x.hypot(direction.y).max(1e-9);
+        let along = |length: f64| shifted(origin, [length * direction.x, -length * direction.y]);
+        let colour = theme
+            .muted
+            .faded(if direction.z < -0.3 { 0.6 } else { 1.0 });
+        drawing.line([origin, along(15.0)], Pen::new(colour, 1.2));
+        drawing.text(
+            along(15.0 + 7.0 / across),
+            name,
+            SMALL,
+            colour,
+            Align::Centre,
+        );
+    }
+}

@@ -1,0 +1,146 @@
+//! The KKT conditions as a balance of forces in the tangent plane.
+
+use super::backdrop::weight;
+use super::relief::Scalar;
+use super::sight::Sight;
+use crate::explain::{indexed, largest, short};
+use crate::plot::colour::{self, Colour, DARK, WHITE};
+use crate::plot::drawing::{Drawing, Pen};
+use crate::plot::geometry::{Rect, distance, shifted, spaced};
+use crate::plot::lens::World;
+use crate::plot::probe::Probe;
+use crate::solver::Iteration;
+
+const MOST_ARROWS: usize = 5;
+const LEFT_OVER: Colour = Colour::hex(0xc8102e);
+
+struct Force {
+    name: String,
+    colour: Colour,
+    vector: Vec<f64>,
+}
+
+/// −grad f, the strongest constraint forces, and last the sum of all forces.
+fn balance(probe: &mut Probe, row: &Iteration) -> Vec<Force> {
+    let (p, mu, lambda) = (&row.point, &row.mu_estimate, &row.lambda_estimate);
+    let scaled =
+        |gradient: Vec<f64>, by: f64| gradient.into_iter().map(|entry| by * entry).collect();
+    let name = if probe.outline.maximize {
+        "grad f"
+    } else {
+        "−grad f"
+    };
+    let mut forces = vec![Force {
+        name: name.into(),
+        colour: DARK,
+        vector: scaled(probe.gradient(p, 1.0, &[], &[]), -1.0),
+    }];
+    let all: Vec<Scalar> = Scalar::all(&probe.outline.constraints).collect();
+    let sizes: Vec<f64> = all
+        .iter()
+        .map(|constraint| constraint.of(mu, lambda).abs())
+        .collect();
+    for constraint in largest(&sizes, MOST_ARROWS)
+        .into_iter()
+        .map(|index| all[index])
+    {
+        let multiplier = indexed(
+            if constraint.equality { "λ" } else { "μ" },
+            constraint.index,
+        );
+        forces.push(Force {
+            name: format!("−{multiplier} grad {}", constraint.name()),
+            colour: colour::constraint(constraint.entry),
+            vector: scaled(probe.normal(p, constraint), -constraint.of(mu, lambda)),
+        });
+    }
+    let sum = scaled(probe.gradient(p, 1.0, mu, lambda), -1.0);
+    forces.push(Force {
+        name: "left over".into(),
+        colour: LEFT_OVER,
+        vector: sum,
+    });
+    forces
+}
+
+pub(super) fn draw(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, row: &Iteration) {
+    let Sight { space, lens } = sight;
+    let world = space.locate(&row.point, lens);
+    let (origin, weight) = (lens.screen(world), weight(drawing.size));
+    if !drawing.clip.contains(origin) {
+        return;
+    }
+    let forces = balance(probe, row);
+    let pushed: Vec<World> = forces
+        .iter()
+        .map(|force| space.push(&row.point, &force.vector))
+        .collect();
+    let longest = pushed.iter().map(World::norm).fold(1e-4, f64::max);
+    let reach = 0.23 * lens.frame.shorter_side() / lens.scale;
+
+    let normal = space.normal(world);
+    let first = normal.cross(&World::ith(normal.iamin(), 1.0)).normalize();
+    let second = normal.cross(&first);
+    let edge = spaced(0.0, std::f64::consts::TAU, 48)
+        .map(|t| lens.screen(world + (first * t.cos() + second * t.sin()) * 1.1 * reach));
+    drawing.polygon(edge.clone(), WHITE.faded(0.5));
+    drawing.line(edge, Pen::new(DARK.faded(0.3), 0.8));
+
+    let tips: Vec<_> = pushed
+        .iter()
+        .map(|vector| lens.screen(world + vector * (reach / longest)))
+        .collect();
+    for (force, &tip) in forces.iter().zip(&tips) {
+        drawing.arrow(origin, tip, Pen::new(force.colour, 2.6 * weight));
+    }
+    let mut taken: Vec<Rect> = Vec::new();
+    for (force, &tip) in forces
+        .iter()
+        .zip(&tips)
+        .filter(|(_, tip)| distance(origin, **tip) > 7.0)
+    {
+        let size = drawing.label_place(tip, &force.name);
+        let way = [0, 1].map(|i| (tip[i] - origin[i]) / distance(origin, tip));
+        let centre = shifted(
+            tip,
+            [
+                way[0] * (size.width() / 2.0 + 3.0),
+                way[1] * (size.height() / 2.0 + 5.0),
+            ],
+        );
+        let places = [0.0, 20.0, -20.0, 40.0]
+            .map(|down| drawing.label_place(shifted(centre, [0.0, down]), &force.name));
+        let place = places
+            .into_iter()
+            .find(|place| !taken.iter().any(|other| place.overlaps(*other)))
+            .unwrap_or(places[0]);
+        drawing.label(place.centre(), &force.name, force.colour, WHITE.faded(0.88));
+        taken.push(place);
+    }
+    let note = format!("left over {}", short(row.stationarity));
+    drawing.label(lens.frame.at(0.0, 1.0), &note, LEFT_OVER, WHITE.faded(0.88));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plot::tests::solved;
+
+    #[test]
+    fn the_forces_on_a_weight_resting_on_a_floor_cancel() {
+        let (experiment, runs) =
+            solved("manifold = 'euclidean(2)'\nminimize = 'x^2 + 3*y'\nsubject_to = ['2*y >= 0']");
+        let forces = balance(
+            &mut Probe::new(experiment.outline().clone().into(), &experiment),
+            runs[0].history.last().unwrap(),
+        );
+        assert_eq!(forces[1].name, "−μ₁ grad g₁");
+        for (force, expected) in forces.iter().zip([-3.0, 3.0, 0.0]) {
+            assert!(
+                force.vector[0].abs() < 1e-4 && (force.vector[1] - expected).abs() < 1e-4,
+                "{}",
+                force.name
+            );
+        }
+    }
+}

@@ -1,0 +1,297 @@
+//! Pictures of two-dimensional manifolds.
+//!
+//! The problem is sampled once on a grid. The backdrop projects that grid for one camera, and is
+//! shared by both panels unless their colours differ. The overlay is drawn anew for each cursor.
+
+mod backdrop;
+mod basins;
+mod contour;
+mod forces;
+mod mesh;
+mod raster;
+mod relief;
+mod sight;
+mod space;
+mod tone;
+mod trail;
+
+use std::rc::Rc;
+
+pub(super) use {
+    backdrop::{plain, weight},
+    mesh::Samples,
+    relief::Scalar,
+    sight::Sight,
+    tone::Tone,
+    trail::{current, start_ring, thread},
+};
+pub(crate) use {basins::Basins, space::Space};
+
+use self::mesh::Grid;
+use self::relief::{Field, Relief};
+use super::colour::{self, Colour, Ramp, SHADE, Theme};
+use super::drawing::{Drawing, Marker, Pen};
+use super::geometry::{Xy, extent};
+use super::legend;
+use super::lens::{Lens, World};
+use super::probe::Probe;
+use super::section::Section;
+use super::shot::Shot;
+use super::show::Layer;
+use crate::solver::Penalty;
+
+/// What a backdrop's colour stands for.
+#[derive(Clone, PartialEq)]
+enum Colouring {
+    Cost,
+    Subproblem(Penalty),
+    /// `done` tells one state of the map from the next.
+    Starts {
+        panel: usize,
+        work: bool,
+        done: usize,
+    },
+}
+
+type BackdropKey = (Sight, Xy, Theme, Colouring);
+
+/// What has been worked out for one problem, kept for the next frame.
+#[derive(Default)]
+pub(super) struct Surface {
+    reliefs: [Option<((Space, Option<Lens>), Rc<Relief>)>; 2],
+    backdrops: [Option<(BackdropKey, Rc<Drawing>)>; 2],
+}
+
+/// The value for `key` in either panel's slot, or a new one in this panel's.
+fn cached<K: PartialEq, V>(
+    slots: &mut [Option<(K, Rc<V>)>; 2],
+    panel: usize,
+    key: K,
+    make: impl FnOnce() -> V,
+) -> Rc<V> {
+    let known = slots
+        .iter()
+        .flatten()
+        .find(|(known, _)| *known == key)
+        .map(|(_, value)| value.clone());
+    let value = known.unwrap_or_else(|| Rc::new(make()));
+    slots[panel] = Some((key, value.clone()));
+    value
+}
+
+/// The part of the surface to sample: `None` for all of it, if that is fine enough for this view.
+fn window(Sight { space, lens }: &Sight) -> Option<Lens> {
+    match space {
+        Space::Torus => None,
+        Space::Sphere | Space::Disc => {
+            (lens.scale > 1.1 * lens.frame.shorter_side()).then_some(*lens)
+        }
+        Space::Square | Space::Plane { .. } => Some(*lens),
+    }
+}
+
+/// As many nodes as can be sampled in a few milliseconds, up to `most`.
+fn affordable(probe: &Probe, most: usize) -> usize {
+    (3_000_000 / (probe.outline.work + 40)).clamp(128, most)
+}
+
+/// An empty map of the starts in this view.
+pub(super) fn basins(sight: &Sight, probe: &mut Probe) -> Basins {
+    let grid = Grid::new(
+        sight.space,
+        window(sight).as_ref(),
+        affordable(probe, basins::STARTS),
+    );
+    let samples = Samples::new(
+        &mut probe.problem,
+        &mut grid.points.iter().map(|point| sight.space.trim(point)),
+    );
+    Basins::new(
+        sight.space,
+        grid,
+        samples.excess(None),
+        probe.outline.maximize,
+    )
+}
+
+impl Surface {
+    pub fn backdrop(
+        &mut self,
+        sight: &Sight,
+        shot: &Shot,
+        probe: Option<&mut Probe>,
+    ) -> Rc<Drawing> {
+        let basins = shot
+            .basins
+            .filter(|basins| shot.show.maps_starts() && basins.space == sight.space);
+        let colouring = match basins {
+            Some(basins) => Colouring::Starts {
+                panel: shot.panel,
+                work: shot.show.has(Layer::Work),
+                done: basins.done,
+            },
+            None if shot.show.has(Layer::Subproblem) => {
+                Colouring::Subproblem(shot.row().penalty.clone())
+            }
+            None => Colouring::Cost,
+        };
+        let key = (*sight, shot.size, shot.theme, colouring.clone());
+        cached(&mut self.backdrops, shot.panel, key, || {
+            let Some(probe) = probe else {
+                return plain(sight, shot.size, &shot.theme);
+            };
+            let relief = cached(
+                &mut self.reliefs,
+                shot.panel,
+                (sight.space, window(sight)),
+                || {
+                    let grid =
+                        Grid::new(sight.space, window(sight).as_ref(), affordable(probe, 7200));
+                    Relief::new(
+                        sight.space,
+                        grid,
+                        &mut probe.problem,
+                        &probe.outline.constraints,
+                    )
+                },
+            );
+            coloured(sight, shot, &relief, &colouring, probe.outline.maximize)
+        })
+    }
+}
+
+fn coloured(
+    sight: &Sight,
+    shot: &Shot,
+    relief: &Relief,
+    colouring: &Colouring,
+    maximize: bool,
+) -> Drawing {
+    let (size, theme) = (shot.size, &shot.theme);
+    let finish = |mut drawing: Drawing, plain_colour: Colour| {
+        backdrop::boundaries(&mut drawing, sight, relief);
+        backdrop::rim(&mut drawing, sight, &relief.grid, theme);
+        drawing.clip = sight.lens.frame;
+        if relief.excess.iter().any(|&excess| excess > 0.0) {
+            legend::swatch(
+                &mut drawing,
+                0,
+                "infeasible",
+                plain_colour.mix(SHADE, raster::SHADING.into()),
+                theme,
+            );
+        }
+        drawing
+    };
+    let shaded = |field: &Field, name: &str, ramp: Ramp, sign: f64| {
+        let mut drawing = backdrop::ground(
+            sight,
+            size,
+            &relief.grid,
+            &|node| ramp.at(field.shades[node]),
+            &relief.excess,
+        );
+        backdrop::contour_lines(&mut drawing, sight, field);
+        let mut drawing = finish(drawing, ramp.at(0.5));
+        legend::ramp(
+            &mut drawing,
+            name,
+            ramp,
+            [sign * field.tone.low, sign * field.tone.high],
+            theme,
+        );
+        drawing
+    };
+    match (colouring, shot.basins) {
+        (&Colouring::Starts { panel, work, .. }, Some(basins)) => {
+            let colours = basins.colours(panel, work);
+            let ground = backdrop::ground(
+                sight,
+                size,
+                &basins.grid,
+                &|node| colours[node],
+                &basins.excess,
+            );
+            let mut drawing = finish(ground, colour::WHITE);
+            basins.annotate(&mut drawing, sight, panel, work, theme);
+            drawing
+        }
+        (Colouring::Subproblem(penalty), _) => {
+            let values = relief.samples.map(&|f, g, h| penalty.value(f, g, h));
+            let tone = match extent(values.iter().copied()) {
+                Some([low, _]) if !shot.show.has(Layer::Follow) => {
+                    Tone::of_subproblem(relief.cost.tone, low)
+                }
+                _ => Tone::fitted(&values),
+            };
+            shaded(
+                &Field::new(&relief.grid, &values, tone),
+                "subproblem",
+                Ramp::SUBPROBLEM,
+                1.0,
+            )
+        }
+        _ => shaded(
+            &relief.cost,
+            "cost f",
+            Ramp::COST,
+            if maximize { -1.0 } else { 1.0 },
+        ),
+    }
+}
+
+/// Everything that moves with the cursor.
+pub(super) fn overlay(sight: &Sight, shot: &Shot, probe: Option<&mut Probe>) -> Drawing {
+    let mut drawing = Drawing {
+        clip: sight.lens.frame,
+        ..Drawing::new(shot.size)
+    };
+    trail::path(&mut drawing, sight, shot);
+    if let Some(probe) = probe {
+        if let Some(section) = shot
+            .show
+            .has(Layer::Section)
+            .then(|| Section::new(probe, shot.row()))
+            .flatten()
+        {
+            let points: Vec<&[f64]> = section
+                .points
+                .iter()
+                .step_by(8)
+                .map(|(_, point)| point.as_slice())
+                .collect();
+            sight.curve(
+                &mut drawing,
+                &sight.route(&points),
+                Pen::new(colour::DARK, 1.3).dashed(),
+                None,
+            );
+        }
+        if shot.show.has(Layer::Forces) && shot.is_at_outer_iterate() {
+            forces::draw(&mut drawing, sight, probe, shot.row());
+        }
+    }
+    let (at, exposure) = sight.see_point(shot.point());
+    current(
+        &mut drawing,
+        at,
+        exposure,
+        Marker::nth(shot.panel),
+        colour::RUNS[shot.panel],
+    );
+
+    let Sight { space, lens } = sight;
+    let centre: World = lens.world(lens.frame.centre());
+    let unit = match space {
+        Space::Sphere | Space::Disc if window(sight).is_none() => None,
+        Space::Sphere => Some(1.0),
+        Space::Disc => Some(2.0 / (1.0 - centre.norm_squared()).max(1e-9)),
+        Space::Square => shot.show.has(Layer::Follow).then_some(std::f64::consts::PI),
+        Space::Plane { .. } => (shot.show.has(Layer::Follow) || lens.scale > 1e4).then_some(1.0),
+        Space::Torus => None,
+    };
+    if let Some(unit) = unit {
+        legend::scale_bar(&mut drawing, unit / lens.scale, &shot.theme);
+    }
+    drawing
+}

@@ -1,0 +1,117 @@
+//! A run's path on a surface, up to the cursor.
+
+use super::backdrop::weight;
+use super::sight::Sight;
+use crate::plot::colour::{Colour, DARK, RUNS, WHITE};
+use crate::plot::drawing::{Drawing, Marker, Pen};
+use crate::plot::geometry::{Xy, circle, distance, shifted};
+use crate::plot::shot::Shot;
+
+/// How strongly something is drawn: faintly if the surface hides it.
+fn strength(exposure: f64) -> f64 {
+    if exposure < 0.0 { 0.4 } else { 1.0 }
+}
+
+/// A line along geodesics with a marker at each point that has room for one.
+pub(crate) fn thread(
+    drawing: &mut Drawing,
+    sight: &Sight,
+    points: &[&[f64]],
+    pen: Pen,
+    marker: Marker,
+) {
+    let route = sight.route(points);
+    sight.curve(
+        drawing,
+        &route,
+        Pen::new(WHITE.faded(0.75), pen.width + 2.0),
+        None,
+    );
+    sight.curve(
+        drawing,
+        &route,
+        pen,
+        Some(Pen::new(pen.colour.faded(0.55), 0.6 * pen.width).dashed()),
+    );
+    let mut last: Option<Xy> = None;
+    for (at, exposure) in points.iter().map(|p| sight.see_point(p)) {
+        if last.is_none_or(|last| distance(last, at) > 2.0 * pen.width) {
+            drawing.rimmed(
+                at,
+                marker,
+                1.0 + pen.width,
+                pen.colour.faded(strength(exposure)),
+            );
+            last = Some(at);
+        }
+    }
+}
+
+/// The ring around the start, which is its handle, and its name.
+pub(crate) fn start_ring(drawing: &mut Drawing, at: Xy, exposure: f64) {
+    if drawing.clip.contains(at) {
+        let (ring, strength) = (circle(at, 9.5 * weight(drawing.size)), strength(exposure));
+        drawing.polygon(ring.iter().copied().step_by(4), WHITE.faded(0.7 * strength));
+        drawing.line(
+            ring.into_iter().step_by(4),
+            Pen::new(DARK.faded(strength), 1.6),
+        );
+    }
+}
+
+/// The point under the cursor.
+pub(crate) fn current(
+    drawing: &mut Drawing,
+    at: Xy,
+    exposure: f64,
+    marker: Marker,
+    colour: Colour,
+) {
+    let radius = 5.6 * weight(drawing.size);
+    drawing.marker(at, marker, radius + 2.8, DARK.faded(strength(exposure)));
+    drawing.rimmed(at, marker, radius, colour.faded(strength(exposure)));
+}
+
+pub(super) fn path(drawing: &mut Drawing, sight: &Sight, shot: &Shot) {
+    let (colour, marker, weight) = (RUNS[shot.panel], Marker::nth(shot.panel), weight(shot.size));
+    let (start, exposure) = sight.see_point(&shot.run.plan.start);
+    start_ring(drawing, start, exposure);
+
+    let mut outer = shot.trail();
+    let inner = shot.inner_trail();
+    if !inner.is_empty() {
+        // The inner iterates take the place of the last outer step.
+        outer.pop();
+    }
+    thread(
+        drawing,
+        sight,
+        &outer,
+        Pen::new(colour, 2.5 * weight),
+        marker,
+    );
+    thread(
+        drawing,
+        sight,
+        &inner,
+        Pen::new(colour.mix(DARK, 0.6), 1.5 * weight),
+        Marker::Square,
+    );
+
+    if drawing.clip.contains(start) {
+        // The name goes on the side away from the first step.
+        let next = shot
+            .run
+            .history
+            .get(1)
+            .map_or(start, |row| sight.see_point(&row.point).0);
+        let side = if next[1] > start[1] { -1.0 } else { 1.0 };
+        let colour = DARK.faded(strength(exposure).max(0.7));
+        drawing.label(
+            shifted(start, [0.0, side * (10.0 * weight + 11.0)]),
+            "start",
+            colour,
+            WHITE.faded(0.8),
+        );
+    }
+}

@@ -1,0 +1,206 @@
+//! Whole figures: of every preset, and of records that no sound run would give.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::drawing::{Drawing, Shape};
+use super::geometry::Rect;
+use super::history::{Quantity, history_chart};
+use super::*;
+use crate::experiment::{Adjustments, Camera, Detail, Document, Experiment, PRESETS, Run};
+
+pub const CAP: &str = "manifold = 'sphere(2)'\nminimize = '6*x + 3*y + 5*z'\n\
+    subject_to = ['z >= 0.2', 'y <= 0.9', 'x - y = 0.1']\nstart = [-0.6, -0.8, 0]";
+
+fn solved_up_to(text: &str, rows: usize) -> (Experiment, [Run; 2]) {
+    let document = Document {
+        text: text.into(),
+        files: Vec::new(),
+    };
+    let experiment = Experiment::open(&document, &Default::default()).unwrap();
+    let plans = experiment.plans(&Adjustments::default()).unwrap();
+    let runs = plans.map(|plan| {
+        experiment
+            .run(&plan, Detail::Full, &mut |run| run.history.len() < rows)
+            .unwrap()
+    });
+    (experiment, runs)
+}
+
+pub fn solved(text: &str) -> (Experiment, [Run; 2]) {
+    solved_up_to(text, usize::MAX)
+}
+
+fn lab(
+    experiment: &Experiment,
+    runs: &[Run; 2],
+    cursor: usize,
+    show: Show,
+    camera: Option<Camera>,
+) -> Drawing {
+    let mut stage = Stage::new(experiment.outline().clone().into(), Some(experiment));
+    let camera = camera.unwrap_or_else(|| stage.home(&runs.each_ref(), show));
+    let shot = |panel: usize| Shot {
+        run: &runs[panel],
+        panel,
+        cursor,
+        inner: None,
+        camera,
+        show,
+        theme: Theme::LIGHT,
+        size: PICTURE,
+        basins: None,
+    };
+    figure(
+        Figure::Lab,
+        &mut stage,
+        &[shot(0), shot(1)],
+        Sweep::new(None).as_ref(),
+    )
+    .unwrap()
+}
+
+fn assert_on_the_sheet(drawing: &Drawing) {
+    let sheet = Rect::sized(drawing.size).inset(-12.0, -12.0, -12.0, -12.0);
+    for shape in &drawing.shapes {
+        let points = match shape {
+            Shape::Line { points, .. } | Shape::Polygon { points, .. } => points.as_slice(),
+            Shape::Dot { centre: at, .. } | Shape::Text { at, .. } => std::slice::from_ref(at),
+        };
+        assert!(
+            points.iter().all(|&point| sheet.contains(point)),
+            "{shape:?}"
+        );
+    }
+    assert!(
+        drawing.shapes.len() < 40_000,
+        "{} shapes",
+        drawing.shapes.len()
+    );
+}
+
+#[test]
+fn every_preset_has_a_picture_that_changes_with_the_cursor() {
+    let everything = LAYERS
+        .iter()
+        .fold(Show::default(), |show, (layer, _)| show.with(*layer, true));
+    for preset in PRESETS {
+        let (experiment, runs) = solved_up_to(preset.text, 3);
+        for show in [Show::default(), everything] {
+            let [start, later] = [0, 2].map(|cursor| lab(&experiment, &runs, cursor, show, None));
+            assert_on_the_sheet(&later);
+            assert_ne!(start, later, "{}", preset.id);
+        }
+    }
+}
+
+#[test]
+fn the_infeasible_half_is_darker_than_its_mirror_image() {
+    let (experiment, runs) =
+        solved("manifold = 'euclidean(2)'\nminimize = 'x^2 + y^2'\nsubject_to = ['x >= 0']");
+    let drawing = lab(
+        &experiment,
+        &runs,
+        0,
+        Show::default(),
+        Some(lens::over([0.0; 2], 1.0)),
+    );
+    let image = &drawing.images[0];
+    let green = |quarter: usize| {
+        image.rgba[4 * (image.height / 2 * image.width + quarter * image.width / 4) + 1]
+    };
+    assert!(green(1) + 40 < green(3), "{} and {}", green(1), green(3));
+}
+
+#[test]
+fn a_chart_holds_the_records_own_numbers() {
+    let (_, runs) = solved(CAP);
+    let chart = history_chart(Quantity::Rho, &runs.each_ref(), 3, true, &Theme::LIGHT);
+    for (series, run) in chart.series.iter().zip(&runs) {
+        assert_eq!(
+            series.points.last(),
+            Some(&[run.evaluations as f64, run.history.last().unwrap().rho])
+        );
+    }
+    let chart = history_chart(
+        Quantity::Multipliers,
+        &runs.each_ref(),
+        3,
+        false,
+        &Theme::LIGHT,
+    );
+    assert_eq!(
+        chart.rules,
+        [(20.0, "μ max, λ max".into()), (-20.0, "λ min".into())]
+    );
+}
+
+#[test]
+fn markup_in_a_title_stays_text_in_svg() {
+    let (experiment, runs) = solved_up_to(&format!("title = \"<script>&\\u0001\"\n{CAP}"), 2);
+    let file = svg(
+        &lab(&experiment, &runs, 1, Show::default(), None),
+        Theme::LIGHT.paper,
+    )
+    .unwrap();
+    assert!(
+        file.contains("&lt;script&gt;&amp;")
+            && !file.contains("<script")
+            && !file.contains('\u{1}')
+    );
+}
+
+#[test]
+fn charts_of_empty_runs_have_axes_and_no_lines() {
+    let (_, mut runs) = solved_up_to(CAP, 1);
+    runs.iter_mut().for_each(|run| run.history.clear());
+    for quantity in Quantity::ALL {
+        let chart = history_chart(quantity, &runs.each_ref(), 5, false, &Theme::LIGHT);
+        assert!(chart.series.is_empty());
+        assert_on_the_sheet(&chart.draw([200.0, 100.0], &Theme::LIGHT));
+    }
+}
+
+fn awkward() -> impl Strategy<Value = f64> {
+    prop::sample::select(vec![
+        f64::NAN,
+        f64::INFINITY,
+        f64::NEG_INFINITY,
+        0.0,
+        -0.0,
+        1.0,
+        -0.3,
+        f64::MAX,
+        f64::MIN,
+        1e-320,
+        1e100,
+        -1e17,
+    ])
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 120, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn figures_survive_any_numbers(
+        manifold in prop::sample::select(vec![
+            "sphere(2)", "sphere(1)", "euclidean(1)", "euclidean(2)", "torus(2)", "hyperbolic(2)", "rotations(3)", "spd(2)", "sphere(5)", "oblique(2, 4)",
+        ]),
+        cost in prop::sample::select(vec!["sum(p)", "sum(log(p))", "0*sum(p)", "1e300*sum(1./p)"]),
+        numbers in prop::collection::vec(awkward(), 7..23),
+        layers in prop::collection::vec(any::<bool>(), LAYERS.len()),
+        cursor in 0..5usize,
+        own_camera: bool,
+    ) {
+        let (experiment, mut runs) = solved_up_to(&format!("manifold = '{manifold}'\nminimize = '{cost}'\nsubject_to = ['sum(p) >= 0.1']"), 4);
+        let mut next = numbers.iter().copied().cycle();
+        for row in runs.iter_mut().flat_map(|run| &mut run.history) {
+            let vectors = [&mut row.point, &mut row.mu, &mut row.mu_estimate].into_iter().chain(&mut row.inner_path).flatten();
+            let scalars = [&mut row.cost, &mut row.violation, &mut row.rho, &mut row.epsilon, &mut row.stationarity];
+            vectors.chain(scalars).chain(&mut row.u).zip(&mut next).for_each(|(slot, value)| *slot = value);
+        }
+        let show = LAYERS.iter().zip(layers).fold(Show::default(), |show, ((layer, _), on)| show.with(*layer, on));
+        let camera = Camera { yaw: numbers[0], pitch: numbers[1], zoom: numbers[2], x: numbers[3], y: numbers[4] };
+        assert_on_the_sheet(&lab(&experiment, &runs, cursor, show, own_camera.then_some(camera)));
+    }
+}
