@@ -10,5 +10,5 @@ pub mod problem;
 pub mod solver;
 
 pub use manifold::Manifold;
-pub use problem::Problem;
-pub use solver::{Method, Profile, Settings, Status};
+pub use problem::{Closures, Problem};
+pub use solver::{Error, Method, Profile, Settings, Solution, Solver, Status};

@@ -1,5 +1,11 @@
 //! What is minimised: a cost f, inequalities g ≤ 0 and equalities h = 0.
 
+mod check;
+mod closures;
+
+pub use check::{GradientCheck, check_gradients};
+pub use closures::{Closures, Constraints};
+
 /// An array that has the wrong number of entries.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{what} has {found} entries where {expected} are needed")]

@@ -143,6 +143,29 @@ impl Penalty {
         g.chain(h)
     }
 
+    /// The unit of constraint `i`, counting the `inequalities` first.
+    pub(super) fn scale(&self, i: usize, inequalities: usize) -> f64 {
+        match i.checked_sub(inequalities) {
+            None => entry(&self.scales.g, i, 1.0),
+            Some(j) => entry(&self.scales.h, j, 1.0),
+        }
+    }
+
+    /// Writes each term's second derivative, for the inequalities and then the equalities.
+    pub(super) fn curvatures(&self, g: &[f64], h: &[f64], out: &mut [f64]) {
+        for (i, (&value, out)) in g.iter().chain(h).zip(out).enumerate() {
+            let scale = self.scale(i, g.len());
+            let (rho, equality) = (self.stiffness(scale), i >= g.len());
+            *out = match self.term {
+                Term::Smoothed { smoothing, u } => {
+                    rho * smoothing.bend(value / scale / u, equality) / u
+                }
+                Term::Augmented if equality || entry(&self.mu, i, 0.0) + rho * value > 0.0 => rho,
+                Term::Augmented => 0.0,
+            };
+        }
+    }
+
     /// The constant (‖μ‖² + ‖λ‖²)/2ρ, which the inner solvers leave out lest it drown the cost.
     pub(super) fn offset(&self) -> f64 {
         let sum = |multipliers: &[f64], scales: &[f64]| -> f64 {
@@ -241,6 +264,17 @@ impl Smoothing {
             Smoothing::Huber if g <= 0.0 => (0.0, 0.0),
             Smoothing::Huber if g <= u => (0.5 * g * (g / u), g / u),
             Smoothing::Huber => (g - 0.5 * u, 1.0),
+        }
+    }
+
+    /// The second derivative at `x` of the smoothed |x| or max(0, x), for u = 1.
+    fn bend(self, x: f64, equality: bool) -> f64 {
+        let logistic = |x| tail(x) / (1.0 + tail(x)).powi(2);
+        match (self, equality) {
+            (Smoothing::LogSumExp, true) => 4.0 * logistic(2.0 * x),
+            (Smoothing::LogSumExp, false) => logistic(x),
+            (Smoothing::Huber, true) => x.hypot(1.0).powi(-3),
+            (Smoothing::Huber, false) => f64::from(x > 0.0 && x <= 1.0),
         }
     }
 

@@ -338,6 +338,17 @@ pub enum Safeguard {
         /// The violation at the new point.
         to: f64,
     },
+    /// The edge of the cost's domain blocked the subproblem where inequalities are active. Their
+    /// multipliers, or ρ for a method without any, were raised to keep the next one inside.
+    Shielded {
+        /// How many inequalities.
+        inequalities: usize,
+    },
+    /// The point passed the KKT test, but its cost may still be off, so the run went on.
+    Refined {
+        /// Σ|μᵢgᵢ| + Σ|λⱼhⱼ|: by about how much.
+        gap: f64,
+    },
     /// The subproblem was not solved, so ρ was kept from growing, or lowered to make it easier.
     Eased {
         /// The gradient norm that the inner solver reached.

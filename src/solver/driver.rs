@@ -1,0 +1,264 @@
+//! The solver as its users see it.
+
+use super::ending::Ending;
+use super::parameters::Parameters;
+use super::run::Run;
+use super::verdict::verdict;
+use super::{
+    Error, Iteration, Method, Penalty, Settings, Solution, State, Stop, Subproblem, Term, Verdict,
+};
+use crate::{Manifold, Problem};
+
+type Observer<'a> = Box<dyn FnMut(&Iteration) + 'a>;
+
+/// A run of one method on one problem.
+///
+/// Set it up, then [`solve`](Self::solve) it or [`step`](Self::step) through it. It takes the
+/// manifold and the problem by value or by reference.
+///
+/// ```
+/// use riemann_lab::{Closures, Settings, Solver, Status, manifold::Sphere};
+///
+/// // The lowest point of the circle on which z = 0.6.
+/// let problem = Closures::new(|p| p[0], |_| vec![1.0, 0.0, 0.0])
+///     .equality(|p| p[2] - 0.6, |_| vec![0.0, 0.0, 1.0]);
+/// let mut solver = Solver::new(Sphere::new(2), problem, &Settings::default())?.start([0.0, 1.0, 0.0])?;
+/// while let Some(record) = solver.step() {
+///     println!("{}: violation {:.1e} at ρ = {}", record.k, record.violation, record.rho);
+/// }
+/// assert!((solver.current().cost + 0.8).abs() < 1e-5);
+/// assert_eq!(solver.verdict().unwrap().status, Status::Converged);
+/// # Ok::<(), riemann_lab::Error>(())
+/// ```
+pub struct Solver<'a> {
+    run: Run<'a>,
+    /// `None` until the start is evaluated.
+    record: Option<Iteration>,
+    end: Option<(Verdict, Option<Stop>)>,
+    observers: Vec<Observer<'a>>,
+}
+
+impl<'a> Solver<'a> {
+    /// A solver for a problem with constraints. It starts at a random point, chosen by the setting
+    /// `seed`, unless it is given a [`start`](Self::start).
+    pub fn new(
+        manifold: impl Manifold + 'a,
+        problem: impl Problem + 'a,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        Self::build(Box::new(manifold), Box::new(problem), settings, true)
+    }
+
+    /// The inner solver alone, for a problem without constraints. Each iteration is one call of it.
+    pub fn unconstrained(
+        manifold: impl Manifold + 'a,
+        problem: impl Problem + 'a,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        Self::build(Box::new(manifold), Box::new(problem), settings, false)
+    }
+
+    fn build(
+        manifold: Box<dyn Manifold + 'a>,
+        problem: Box<dyn Problem + 'a>,
+        settings: &Settings,
+        constrained: bool,
+    ) -> Result<Self, Error> {
+        settings.validate()?;
+        let seed = settings.number("seed").unwrap_or(0.0) as u64;
+        let none = Penalty::augmented(1.0, vec![], vec![]);
+        let (subproblem, start) = Subproblem::prepare(manifold, problem, none, seed)?;
+        match subproblem.counts() {
+            (0, 0) if constrained => return Err(Error::NoConstraints),
+            (1.., _) | (_, 1..) if !constrained => return Err(Error::HasConstraints),
+            (1.., _) if settings.method() == Method::ClassicAlm => return Err(Error::Inequalities),
+            _ => {}
+        }
+        let parameters = Parameters::new(settings, &subproblem)?;
+        let run = Run::new(subproblem, parameters, start);
+        Ok(Self {
+            run,
+            record: None,
+            end: None,
+            observers: Vec::new(),
+        })
+    }
+
+    /// Starts from the point of the manifold nearest to `p`, given column by column. A solver that
+    /// has already run keeps its ρ and multipliers.
+    pub fn start(mut self, p: impl AsRef<[f64]>) -> Result<Self, Error> {
+        let mut p = p.as_ref().to_vec();
+        let subproblem = &self.run.subproblem;
+        subproblem.check_point("the start", &p)?;
+        if !subproblem.manifold.nearest(&mut p) {
+            return Err(Error::StartOffManifold);
+        }
+        self.run.start_at(p);
+        (self.record, self.end) = (None, None);
+        Ok(self)
+    }
+
+    /// Goes on from the state of an earlier run of the same method, for up to `max_iterations` more.
+    pub fn resume(self, state: State) -> Result<Self, Error> {
+        let mut solver = self.start(&state.point)?;
+        let run = &mut solver.run;
+        let (given, own) = (&state.penalty, &run.subproblem.penalty);
+        run.subproblem.check_sizes(given)?;
+        let positive = [given.rho, given.u().unwrap_or(1.0), state.epsilon]
+            .iter()
+            .all(|&x| x > 0.0 && x.is_finite());
+        let form = |penalty: &Penalty| {
+            (
+                penalty.term == Term::Augmented,
+                penalty.mu.len(),
+                penalty.lambda.len(),
+            )
+        };
+        if !positive || form(given) != form(own) || !given.mu.iter().all(|&mu| mu >= 0.0) {
+            return Err(Error::ForeignState);
+        }
+        (run.k, run.epsilon) = (state.k, state.epsilon);
+        run.sigma_before = state.sigma.unwrap_or(f64::INFINITY);
+        run.subproblem.penalty = state.penalty;
+        Ok(solver)
+    }
+
+    /// Keeps the inner iterates in each record's `inner_path`.
+    #[must_use]
+    pub fn with_inner_path(mut self, keep: bool) -> Self {
+        self.run.hooks.inner_path = keep;
+        self
+    }
+
+    /// Stops the run by this criterion instead of by the setting `stop`.
+    ///
+    /// The run still ends at `max_iterations`, and on finding the problem infeasible or unbounded.
+    /// The KKT test still decides the status: where it fails, that is `iteration-limit`.
+    #[must_use]
+    pub fn stop_when(mut self, criterion: Stop) -> Self {
+        self.run.hooks.stop = Some(criterion);
+        self
+    }
+
+    /// Stops the inner solver by this criterion instead of by ϵ and the least step. It still ends
+    /// at `inner_iterations`, and where no step lowers the cost.
+    #[must_use]
+    pub fn stop_inner_when(mut self, criterion: Stop) -> Self {
+        self.run.hooks.inner_stop = Some(criterion);
+        self
+    }
+
+    /// Replaces the subproblem's cost and gradient.
+    ///
+    /// `subproblem(penalty, p, gradient)` returns the cost at `p` and writes its gradient, which is
+    /// Euclidean or Riemannian as the problem's are. The updates and the KKT test still use the
+    /// problem itself.
+    #[must_use]
+    pub fn with_subproblem(
+        mut self,
+        subproblem: impl FnMut(&Penalty, &[f64], &mut [f64]) -> f64 + 'a,
+    ) -> Self {
+        self.run.subproblem.replacement = Some(Box::new(subproblem));
+        self
+    }
+
+    /// Replaces the inner solver by your own, or by a closed-form solution.
+    ///
+    /// `solver(subproblem, p)` moves `p` from the last iterate to the next and returns how many
+    /// steps it took. A point off the manifold is projected onto it. If that fails, or the problem
+    /// is not finite there, the last iterate stays.
+    #[must_use]
+    pub fn with_inner_solver(
+        mut self,
+        solver: impl FnMut(&mut Subproblem, &mut [f64]) -> usize + 'a,
+    ) -> Self {
+        self.run.hooks.inner_solver = Some(Box::new(solver));
+        self
+    }
+
+    /// Calls `observer` with each record from now on, the start's included. See
+    /// [`print`](super::print) and [`record`](super::record) for two that are ready made.
+    #[must_use]
+    pub fn observe(mut self, observer: impl FnMut(&Iteration) + 'a) -> Self {
+        self.observers.push(Box::new(observer));
+        self
+    }
+
+    /// The latest record. Before the first step it describes the start, which it evaluates.
+    pub fn current(&mut self) -> &Iteration {
+        match self.record.take() {
+            Some(record) => self.record.insert(record),
+            None => {
+                let (record, ending) = self.run.begin();
+                self.publish(record, ending)
+            }
+        }
+    }
+
+    /// Does one outer iteration and returns its record, or `None` if the run has ended.
+    pub fn step(&mut self) -> Option<&Iteration> {
+        self.current();
+        let last = self.record.as_ref().filter(|_| self.end.is_none())?;
+        let (record, ending) = self.run.step(&last.point);
+        Some(self.publish(record, ending))
+    }
+
+    /// How the run ended, once it has.
+    pub fn verdict(&self) -> Option<&Verdict> {
+        self.end.as_ref().map(|(verdict, _)| verdict)
+    }
+
+    /// Evaluations of the problem so far, those of safeguards and checks included.
+    pub fn evaluations(&self) -> usize {
+        self.run.subproblem.evaluations
+    }
+
+    /// All that is needed to [`resume`](Self::resume) from here.
+    pub fn state(&self) -> State {
+        self.run.state()
+    }
+
+    /// Runs to the end.
+    pub fn solve(mut self) -> Solution {
+        loop {
+            if let (Some(last), Some((verdict, stopped_by))) = (&self.record, &self.end) {
+                return Solution {
+                    point: last.point.clone(),
+                    cost: last.cost,
+                    violation: last.violation,
+                    stationarity: last.stationarity,
+                    mu: last.mu_estimate.clone(),
+                    lambda: last.lambda_estimate.clone(),
+                    verdict: verdict.clone(),
+                    stopped_by: stopped_by.clone(),
+                    iterations: last.k,
+                    evaluations: self.evaluations(),
+                    state: self.state(),
+                };
+            }
+            self.step();
+        }
+    }
+
+    /// Runs from `p` to the end, and leaves the last point in `p`.
+    pub fn solve_in_place(self, p: &mut [f64]) -> Result<Verdict, Error> {
+        let solution = self.start(&*p)?.solve();
+        p.copy_from_slice(&solution.point);
+        Ok(solution.verdict)
+    }
+
+    fn publish(&mut self, record: Iteration, ending: Option<Ending>) -> &Iteration {
+        self.end = ending.map(|ending| {
+            let verdict = verdict(&ending, &record, &self.run.parameters);
+            match ending {
+                Ending::Converged { criterion, .. } => (verdict, criterion),
+                Ending::Criterion(criterion) => (verdict, Some(criterion)),
+                _ => (verdict, None),
+            }
+        });
+        self.observers
+            .iter_mut()
+            .for_each(|observer| observer(&record));
+        self.record.insert(record)
+    }
+}

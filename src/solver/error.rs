@@ -1,0 +1,32 @@
+use super::SettingError;
+use crate::problem::SizeError;
+
+/// Why a solver cannot be set up. A run that fails is no error: it has a [`Status`](super::Status).
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is invalid.
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+    /// An array has the wrong size.
+    #[error(transparent)]
+    Size(#[from] SizeError),
+    /// A constrained solver was given a problem without constraints.
+    #[error("the problem has no constraints; `Solver::unconstrained` runs the inner solver alone")]
+    NoConstraints,
+    /// The inner solver alone was given a problem with constraints.
+    #[error("the inner solver alone would ignore the problem's constraints; use `Solver::new`")]
+    HasConstraints,
+    /// The classic augmented Lagrangian was given inequalities.
+    #[error("classic-alm takes equalities only, and this problem has an inequality; use alm")]
+    Inequalities,
+    /// The start is not on the manifold, and cannot be moved onto it.
+    #[error("the start is not on the manifold, and no point of the manifold is nearest to it")]
+    StartOffManifold,
+    /// The state to go on from is not one that this method leaves.
+    #[error("the state belongs to another method, or its ρ, ϵ, u or μ is out of range")]
+    ForeignState,
+    /// The manifold's sizes leave it without a point.
+    #[error("the manifold has no point; check its sizes")]
+    EmptyManifold,
+}

@@ -1,0 +1,59 @@
+//! Gradient descent with backtracking.
+
+use super::Descent;
+use super::line_search::{LineSearch, Trial};
+use crate::solver::subproblem::{Sample, Subproblem};
+
+const FIRST_STEP: f64 = 0.1;
+const HALVINGS: usize = 30;
+
+pub(super) struct GradientDescent {
+    /// The next trial step, for the scaled cost.
+    alpha: f64,
+    direction: Vec<f64>,
+}
+
+impl GradientDescent {
+    pub fn new(entries: usize) -> Self {
+        Self {
+            alpha: FIRST_STEP,
+            direction: vec![0.0; entries],
+        }
+    }
+}
+
+impl Descent for GradientDescent {
+    fn step(
+        &mut self,
+        subproblem: &mut Subproblem,
+        at: &Sample,
+        search: &mut LineSearch,
+    ) -> Option<f64> {
+        super::downhill(at, &mut self.direction);
+        let origin = Trial {
+            t: 0.0,
+            value: at.value,
+            slope: -at.gradient_norm.powi(2),
+        };
+        search.blocked = false;
+        for _ in 0..=HALVINGS {
+            let t = self.alpha / subproblem.penalty.scales.cost;
+            let trial = search.try_step(subproblem, at, &self.direction, t);
+            if search.trial.p == at.p {
+                break;
+            }
+            if trial.falls_from(&origin, search.noise) {
+                std::mem::swap(&mut search.found, &mut search.trial);
+                self.alpha = (1.1 * self.alpha).min(1.0);
+                return Some(t * at.gradient_norm);
+            }
+            self.alpha /= 2.0;
+        }
+        self.forget();
+        None
+    }
+
+    fn forget(&mut self) {
+        self.alpha = FIRST_STEP;
+    }
+}

@@ -1,0 +1,129 @@
+//! Riemannian L-BFGS.
+
+use super::line_search::LineSearch;
+use super::{Descent, steepest_step};
+use crate::Manifold;
+use crate::kernel::axpy;
+use crate::manifold::scale;
+use crate::solver::subproblem::{Sample, Subproblem};
+
+/// The most numbers that the pairs may take up, whatever `memory` asks for.
+const STORAGE: usize = 1 << 25;
+
+/// A step s, and the change y of the gradient over it.
+#[derive(Clone)]
+struct Pair {
+    s: Vec<f64>,
+    y: Vec<f64>,
+    /// 1/⟨s, y⟩
+    weight: f64,
+    /// Passed from the first loop of the recursion to the second.
+    alpha: f64,
+}
+
+pub(super) struct Lbfgs {
+    /// The first `stored` are in use, oldest first. There is one spare, to build the next in.
+    pairs: Vec<Pair>,
+    stored: usize,
+    /// ⟨s, y⟩/⟨y, y⟩ of the newest pair: the inverse Hessian that the pairs correct.
+    gamma: f64,
+    direction: Vec<f64>,
+}
+
+impl Lbfgs {
+    pub fn new(memory: usize, entries: usize) -> Self {
+        let zero = vec![0.0; entries];
+        let pair = Pair {
+            s: zero.clone(),
+            y: zero.clone(),
+            weight: 0.0,
+            alpha: 0.0,
+        };
+        let memory = memory.min(STORAGE / (2 * entries)).max(1);
+        Self {
+            pairs: vec![pair; memory + 1],
+            stored: 0,
+            gamma: 1.0,
+            direction: zero,
+        }
+    }
+
+    /// direction ← −H·grad, by the two-loop recursion.
+    fn find_direction(&mut self, manifold: &dyn Manifold, at: &Sample) {
+        let (direction, pairs) = (&mut self.direction, &mut self.pairs[..self.stored]);
+        direction.copy_from_slice(&at.gradient);
+        for pair in pairs.iter_mut().rev() {
+            pair.alpha = pair.weight * manifold.inner(&at.p, &pair.s, direction);
+            axpy(-pair.alpha, &pair.y, direction);
+        }
+        scale(-self.gamma, direction);
+        for pair in &*pairs {
+            let beta = pair.weight * manifold.inner(&at.p, &pair.y, direction);
+            axpy(-pair.alpha - beta, &pair.s, direction);
+        }
+        manifold.project(&at.p, direction);
+    }
+
+    /// Learns from the step of `t` times the direction.
+    fn remember(&mut self, manifold: &dyn Manifold, from: &Sample, to: &Sample, t: f64) {
+        let (older, new) = self.pairs[..=self.stored].split_at_mut(self.stored);
+        // In a surrounding space the old pairs can stay as they are: projecting the direction
+        // gives P·H·P, which is still positive definite on the tangent space.
+        if !manifold.is_embedded() {
+            for pair in older {
+                manifold.transport(&from.p, &to.p, &mut pair.s);
+                manifold.transport(&from.p, &to.p, &mut pair.y);
+            }
+        }
+        let Pair { s, y, weight, .. } = &mut new[0];
+        for (s, direction) in s.iter_mut().zip(&self.direction) {
+            *s = t * direction;
+        }
+        y.copy_from_slice(&from.gradient);
+        manifold.transport(&from.p, &to.p, s);
+        manifold.transport(&from.p, &to.p, y);
+        for (y, gradient) in y.iter_mut().zip(&to.gradient) {
+            *y = gradient - *y;
+        }
+        let (sy, yy) = (manifold.inner(&to.p, s, y), manifold.inner(&to.p, y, y));
+        // Only positive curvature keeps H positive definite.
+        if sy > 1e-14 * yy.sqrt() * manifold.norm(&to.p, s) && (sy / yy).is_normal() {
+            (*weight, self.gamma) = (1.0 / sy, sy / yy);
+            if self.stored + 1 < self.pairs.len() {
+                self.stored += 1;
+            } else {
+                self.pairs.rotate_left(1);
+            }
+        }
+    }
+}
+
+impl Descent for Lbfgs {
+    fn step(
+        &mut self,
+        subproblem: &mut Subproblem,
+        at: &Sample,
+        search: &mut LineSearch,
+    ) -> Option<f64> {
+        let mut taken = None;
+        if self.stored > 0 {
+            self.find_direction(&*subproblem.manifold, at);
+            taken = search.search(subproblem, at, &self.direction, 1.0);
+        }
+        if taken.is_none() {
+            self.stored = 0;
+            taken = steepest_step(subproblem, at, &mut self.direction, search);
+        }
+        let (t, manifold) = (taken?, &*subproblem.manifold);
+        self.remember(manifold, at, &search.found, t);
+        Some(t * manifold.norm(&at.p, &self.direction))
+    }
+
+    fn forget(&mut self) {
+        self.stored = 0;
+    }
+
+    fn pairs(&self) -> usize {
+        self.stored
+    }
+}

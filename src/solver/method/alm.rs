@@ -1,0 +1,160 @@
+//! The augmented Lagrangian method.
+
+use super::{Rules, Solved, Update, grow_if};
+use crate::solver::names::PenaltyRule;
+use crate::solver::parameters::Parameters;
+use crate::solver::penalty::entry;
+use crate::solver::subproblem::largest;
+use crate::solver::{
+    Clip, Comparison, MultiplierUpdate, Penalty, RhoChange, RhoTest, VIOLATION_TOLERANCE,
+};
+
+pub(super) const RULES: Rules = Rules {
+    first_penalty,
+    update,
+    min_inner_step: 1e-8,
+    keeps_multipliers: true,
+};
+
+/// The most multiplier updates that one record spells out.
+const RECORDED: usize = 12;
+/// The adaptive rule lets ρ fall only at a σ below this.
+const NEAR_SOLUTION: f64 = 1e-3;
+
+pub(super) fn first_penalty(parameters: &Parameters, rho: f64) -> Penalty {
+    Penalty::augmented(rho, parameters.mu.clone(), parameters.lambda.clone())
+}
+
+fn update(solved: &Solved) -> Update {
+    let Solved { penalty, at, .. } = solved;
+    // |max(gᵢ, −μᵢ/ρ)| and |hⱼ|, each with its unit.
+    let residuals = || {
+        at.constraints.iter().enumerate().map(|(i, &value)| {
+            let scale = penalty.scale(i, at.inequalities);
+            if i < at.inequalities {
+                (
+                    value
+                        .max(-entry(&penalty.mu, i, 0.0) / penalty.stiffness(scale))
+                        .abs(),
+                    scale,
+                )
+            } else {
+                (value.abs(), scale)
+            }
+        })
+    };
+    let sigma = largest(residuals().map(|(residual, scale)| residual / scale));
+    update_from(
+        solved,
+        sigma,
+        largest(residuals().map(|(residual, _)| residual)),
+    )
+}
+
+/// Updates the multipliers, and ρ by the penalty rule. `unscaled` is σ in the problem's own units.
+pub(super) fn update_from(solved: &Solved, sigma: f64, unscaled: f64) -> Update {
+    let Parameters {
+        tau,
+        theta_rho,
+        penalty_rule,
+        ..
+    } = *solved.parameters;
+    let before = solved.sigma_before;
+    let against = |factor| Comparison {
+        sigma,
+        before,
+        factor,
+        threshold: factor * before,
+    };
+    // A ρ smaller by θ_ρ converges about that much slower, which must still beat τ.
+    let (stall, progress, fast) = (against(tau), against(theta_rho), against(theta_rho * tau));
+    let (change, test) = match penalty_rule {
+        _ if unscaled <= VIOLATION_TOLERANCE => (
+            RhoChange::Stayed,
+            RhoTest::Held {
+                sigma: unscaled,
+                floor: VIOLATION_TOLERANCE,
+            },
+        ),
+        PenaltyRule::OnProgress => (
+            grow_if(sigma <= progress.threshold),
+            RhoTest::OnProgress(progress),
+        ),
+        PenaltyRule::Adaptive
+            if before.is_finite() && sigma <= fast.threshold.min(NEAR_SOLUTION) =>
+        {
+            (RhoChange::Fell, RhoTest::NearSolution(fast))
+        }
+        _ => (grow_if(sigma > stall.threshold), RhoTest::OnStall(stall)),
+    };
+    let mut update = Update {
+        sigma: Some(sigma),
+        ..solved.change_rho(change, test)
+    };
+    update_multipliers(solved, &mut update);
+    update
+}
+
+/// λ ← clip(λ + ρh, λ_min, λ_max) and μ ← clip(μ + ρg, 0, μ_max)
+fn update_multipliers(solved: &Solved, update: &mut Update) {
+    let Solved {
+        parameters,
+        penalty,
+        at,
+        ..
+    } = solved;
+    let at_bound = |step: &MultiplierUpdate| matches!(step.clip, Some(Clip::Lower | Clip::Upper));
+    let interest = |step: &MultiplierUpdate| (at_bound(step), (step.after - step.before).abs());
+    let mut least_interest = (false, -1.0);
+    let Penalty { mu, lambda, .. } = &mut update.penalty;
+    for (i, (multiplier, &constraint)) in
+        mu.iter_mut().chain(lambda).zip(&at.constraints).enumerate()
+    {
+        let equality = i >= at.inequalities;
+        let (index, low, high, low_clip) = match equality {
+            true => (
+                i - at.inequalities,
+                parameters.lambda_min,
+                parameters.lambda_max,
+                Clip::Lower,
+            ),
+            false => (i, 0.0, parameters.mu_max, Clip::Zero),
+        };
+        let (before, rho) = (
+            *multiplier,
+            penalty.stiffness(penalty.scale(i, at.inequalities)),
+        );
+        let unclipped = before + rho * constraint;
+        let (after, clip) = match unclipped {
+            _ if unclipped < low => (low, Some(low_clip)),
+            _ if unclipped > high => (high, Some(Clip::Upper)),
+            _ => (unclipped, None),
+        };
+        *multiplier = after;
+        let step = MultiplierUpdate {
+            equality,
+            index,
+            before,
+            rho,
+            constraint,
+            unclipped,
+            after,
+            clip,
+        };
+        update.clipped += usize::from(at_bound(&step));
+        let recorded = &mut update.multipliers;
+        if recorded.len() < RECORDED || interest(&step) > least_interest {
+            recorded.push(step);
+            if recorded.len() > RECORDED {
+                let dullest = (1..recorded.len()).fold(0, |dullest, j| {
+                    if interest(&recorded[j]) <= interest(&recorded[dullest]) {
+                        j
+                    } else {
+                        dullest
+                    }
+                });
+                least_interest = interest(&recorded.remove(dullest));
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! The exact penalty method, with smoothing.
+
+use super::{Rules, Solved, Update, grow_if};
+use crate::solver::parameters::Parameters;
+use crate::solver::subproblem::largest;
+use crate::solver::{Penalty, RhoChange, RhoTest, Term};
+
+pub(super) const RULES: Rules = Rules {
+    first_penalty,
+    update,
+    min_inner_step: 1e-10,
+    keeps_multipliers: false,
+};
+
+fn first_penalty(parameters: &Parameters, rho: f64) -> Penalty {
+    Penalty::smoothed(rho, parameters.smoothing, parameters.u.first)
+}
+
+fn update(solved: &Solved) -> Update {
+    let Solved {
+        parameters,
+        penalty,
+        at,
+        ..
+    } = solved;
+    let u = penalty.u().unwrap_or(parameters.u.first);
+    let violation = largest(penalty.scaled_violations(at.g(), at.h()));
+    let mut update =
+        solved.change_rho(grow_if(violation >= u), RhoTest::Violation { violation, u });
+    // Sharpening a penalty that is not yet exact only makes the next subproblem harder.
+    if !(parameters.tuned && update.rho.change == RhoChange::Grew) {
+        let shrink = parameters.u.shrink(u);
+        update.penalty.term = Term::Smoothed {
+            smoothing: parameters.smoothing,
+            u: shrink.next,
+        };
+        update.u = Some(shrink);
+    }
+    update
+}
