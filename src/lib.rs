@@ -1,5 +1,9 @@
 //! Constrained optimisation on Riemannian manifolds.
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+pub mod experiment;
 #[cfg(feature = "plot")]
 mod explain;
 pub mod formula;

@@ -20,3 +20,36 @@ pub(crate) const FORMULA_MEMORY: usize = 512 << 20;
 
 /// Arithmetic operations spent on a problem's constants, and again on one evaluation of it.
 pub(crate) const FORMULA_WORK: usize = 4_000_000_000;
+
+/// Bytes in a problem file.
+pub(crate) const FILE_BYTES: usize = 32 << 20;
+
+/// TOML tokens in a problem file. A decimal number with its comma and space is five.
+pub(crate) const FILE_TOKENS: usize = 6_000_000;
+
+/// Entries under one header of a problem file, such as `[data]`.
+pub(crate) const NAMES: usize = 10_000;
+
+/// `[[run]]` tables in a problem file.
+pub(crate) const RUNS: usize = 100;
+
+/// Bytes in one table.
+pub(crate) const TABLE_BYTES: usize = 512 << 20;
+
+/// Cells in all of a problem's tables together.
+pub(crate) const TABLE_CELLS: usize = 25_000_000;
+
+/// Cells in one row of a table, and rows or columns of a Matrix Market table.
+pub(crate) const TABLE_COLUMNS: usize = 1_000_000;
+
+/// Edges in the picture of a graph.
+pub(crate) const EDGES: usize = 1_000_000;
+
+/// Characters in a link. Chromium opens no longer address.
+pub(crate) const LINK_BYTES: usize = 2 << 20;
+
+/// Bytes in a draft, or in a link once it is unpacked.
+pub(crate) const STATE_BYTES: usize = 16 << 20;
+
+/// Numbers in the vectors of a run's history. Past it the oldest records keep only their scalars.
+pub(crate) const HISTORY_NUMBERS: usize = 8_000_000;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The command `riemann-lab`.
+
+fn main() -> std::process::ExitCode {
+    riemann_lab::cli::main()
+}

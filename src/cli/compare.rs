@@ -1,0 +1,71 @@
+//! `riemann-lab compare`.
+
+use clap::Args;
+
+use super::input::Input;
+use super::solve::{heading, verdict};
+use super::terminal::{columns, cost, duration, header, inert, print, size};
+use super::{Outcome, progress};
+use crate::experiment::{Detail, Run, write_rounded};
+use crate::solver::Status;
+
+#[derive(Args)]
+pub(super) struct Compare {
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Compare {
+    pub fn run(self) -> Outcome {
+        let loaded = self.input.load()?;
+        let plans = loaded.plans(&self.input.choices)?;
+        let runs = plans
+            .iter()
+            .map(|plan| progress::solve(&loaded.experiment, plan, Detail::Last));
+        let runs = runs
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|error| loaded.describe(&error))?;
+
+        let mut rows = vec![header(&[
+            "run",
+            "method",
+            "profile",
+            "status",
+            "cost",
+            "violation",
+            "rho",
+            "iterations",
+            "evaluations",
+            "time",
+        ])];
+        rows.extend(runs.iter().map(row));
+        let mut text = format!(
+            "{}\n\n{}",
+            heading(loaded.experiment.outline()),
+            columns(&rows, 4)
+        );
+        let converged = |run: &Run| run.status() == Some(Status::Converged);
+        let saddle = |run: &Run| run.verdict.as_ref().is_some_and(|verdict| verdict.saddle);
+        for run in runs.iter().filter(|run| !converged(run) || saddle(run)) {
+            text += &format!("\n{}, {}\n", inert(&run.plan.label), verdict(run));
+        }
+        print(&text)?;
+        Ok(runs.iter().all(converged))
+    }
+}
+
+fn row(run: &Run) -> Vec<String> {
+    let (last, settings) = (run.last(), &run.plan.settings);
+    vec![
+        run.plan.label.clone(),
+        settings.method().to_string(),
+        settings.profile().to_string(),
+        run.status().map_or("", Status::name).into(),
+        cost(last.cost),
+        size(last.violation),
+        write_rounded(last.rho, 4),
+        last.k.to_string(),
+        run.evaluations.to_string(),
+        duration(run.seconds),
+    ]
+}

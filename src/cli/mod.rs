@@ -1,0 +1,72 @@
+//! The command line.
+
+mod compare;
+mod input;
+mod presets;
+mod progress;
+mod score;
+mod solve;
+mod terminal;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Constrained optimisation on Riemannian manifolds.
+#[derive(Parser)]
+#[command(name = "riemann-lab", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Try `riemann-lab solve cap`, or `riemann-lab presets cap > mine.toml` to start a problem of your own.
+
+Exit status: 0 converged; 1 any other status, with the report still printed; 2 bad input.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a problem, and print its iterations and the verdict
+    Solve(solve::Solve),
+    /// Solve every run of a problem, and print them in one table
+    Compare(compare::Compare),
+    /// List the presets, or print one as a problem file
+    Presets(presets::Presets),
+    /// Solve a folder of problems, and score it against its answers.json
+    Score(score::Score),
+}
+
+/// Whether all went well (exit status 0 or 1), or why the input was refused (2).
+type Outcome = Result<bool, String>;
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let outcome = match Arguments::parse_from(std::env::args_os().map(plain_dashes)).command {
+        Command::Solve(command) => command.run(),
+        Command::Compare(command) => command.run(),
+        Command::Presets(command) => command.run(),
+        Command::Score(command) => command.run(),
+    };
+    match outcome {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(message) => {
+            terminal::tell(&format!("error: {message}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Word processors turn the two hyphens of `--json` into a dash.
+fn plain_dashes(argument: OsString) -> OsString {
+    match argument
+        .to_str()
+        .and_then(|text| text.strip_prefix(['–', '—']))
+    {
+        Some(option) if option.len() == 1 => format!("-{option}").into(),
+        Some(option) => format!("--{}", option.trim_start_matches(['–', '-'])).into(),
+        None => argument,
+    }
+}

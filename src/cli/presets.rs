@@ -1,0 +1,34 @@
+//! `riemann-lab presets`.
+
+use clap::Args;
+
+use super::Outcome;
+use super::terminal::{columns, print};
+use crate::experiment::{PRESETS, Preset, names};
+
+#[derive(Args)]
+pub(super) struct Presets {
+    /// The preset to print
+    id: Option<String>,
+}
+
+impl Presets {
+    pub fn run(self) -> Outcome {
+        match self.id {
+            Some(typed) => {
+                let ids: Vec<&str> = PRESETS.iter().map(|preset| preset.id).collect();
+                let preset = Preset::find(names::choose("preset", &typed, &ids)?);
+                print(preset.map_or("", |preset| preset.text))?;
+            }
+            None => {
+                let row = |preset: &Preset| {
+                    [preset.id, preset.manifold(), preset.title()]
+                        .map(String::from)
+                        .into()
+                };
+                print(&columns(&PRESETS.iter().map(row).collect::<Vec<_>>(), 3))?;
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,184 @@
+//! Writes the page's adjustments into a problem file, and leaves the rest as the user typed it.
+
+use std::ops::Range;
+
+use super::data::slider_fields;
+use super::error::Result;
+use super::file::File;
+use super::number::write_number;
+use super::plan::{Adjustments, Panel, Recipe, Setting};
+use super::syntax::{self, Entry, Node};
+use super::{Document, Experiment, names};
+use crate::solver::Value;
+
+/// The text of a file that, with no adjustments, gives the same two runs as `document` with them.
+pub(crate) fn bake(document: &Document, adjustments: &Adjustments) -> Result<String> {
+    let experiment = Experiment::open(document, &adjustments.sliders)?;
+    experiment.plans(adjustments)?;
+    let entries = syntax::parse(&document.text)?;
+    let file = File::read(&entries)?;
+    let mut edits = Edits {
+        text: &document.text,
+        changes: Vec::new(),
+    };
+
+    for (entry, slider) in file.sliders.iter().zip(&experiment.outline.sliders) {
+        let (nodes, _) = slider_fields(entry)?;
+        let values = [
+            slider.value,
+            slider.min.min(slider.value),
+            slider.max.max(slider.value),
+        ];
+        for (node, value) in nodes.into_iter().zip(values) {
+            if node.number("a slider")? != value {
+                edits.changes.push((node.span.clone(), write_number(value)));
+            }
+        }
+    }
+    if let Some(start) = adjustments
+        .start
+        .as_ref()
+        .filter(|start| experiment.fit(start).is_some())
+    {
+        let (rows, _) = experiment.outline.manifold.shape();
+        edits.set(&entries, "start", &write_point(start, rows), file.cost);
+    }
+    if let Some(profile) = adjustments.profile {
+        edits.set(&entries, "profile", &format!("\"{profile}\""), file.cost);
+    }
+
+    let runs = &experiment.runs;
+    let overruled =
+        adjustments.profile.is_some() && runs.recipes.iter().any(|run| run.profile.is_some());
+    let mut appended = String::new();
+    if overruled
+        || adjustments
+            .panels
+            .iter()
+            .any(|panel| *panel != Panel::default())
+    {
+        edits.remove(&entries, "run");
+        let shown = |i: usize| {
+            adjustments.panels[i]
+                .run
+                .filter(|&run| run < runs.recipes.len())
+                .unwrap_or(i)
+        };
+        let hidden = (0..file.runs.len()).filter(|&run| run != shown(0) && run != shown(1));
+        let panels = [0, 1].map(|i| runs.recipe(i, &adjustments.panels[i], None));
+        for recipe in panels
+            .into_iter()
+            .chain(hidden.map(|run| Ok(runs.recipes[run].clone())))
+        {
+            appended += &write_run(&recipe?, adjustments.profile.is_none());
+        }
+    }
+    let text = edits.apply();
+    Ok(if appended.is_empty() {
+        text
+    } else {
+        format!("{}\n{appended}", text.trim_end())
+    })
+}
+
+fn write_point(point: &[f64], rows: usize) -> String {
+    if point.len() == rows {
+        return Value::from(point).to_string();
+    }
+    let row = |i| {
+        format!(
+            "  {},\n",
+            Value::List(point.iter().skip(i).step_by(rows).copied().collect())
+        )
+    };
+    format!("[\n{}]", (0..rows).map(row).collect::<String>())
+}
+
+fn write_run(recipe: &Recipe, with_profile: bool) -> String {
+    let mut text = format!("\n[[run]]\nmethod = \"{}\"\n", recipe.method);
+    if let Some(label) = &recipe.label {
+        text += &format!("label = {}\n", syntax::write_string(label));
+    }
+    if let Some(profile) = recipe.profile.filter(|_| with_profile) {
+        text += &format!("profile = \"{profile}\"\n");
+    }
+    for Setting { key, value, .. } in &recipe.settings {
+        text += &match value {
+            Value::Word(word) => format!("{key} = \"{word}\"\n"),
+            _ => format!("{key} = {value}\n"),
+        };
+    }
+    text
+}
+
+struct Edits<'a> {
+    text: &'a str,
+    changes: Vec<(Range<usize>, String)>,
+}
+
+fn find<'e, 'a>(entries: &'e [Entry<'a>], key: &str) -> Option<&'e Entry<'a>> {
+    entries
+        .iter()
+        .find(|entry| names::find(&entry.key, &[key]).is_some())
+}
+
+impl Edits<'_> {
+    /// The whole lines that `span` touches, without the last line end.
+    fn lines(&self, span: Range<usize>) -> Range<usize> {
+        let start = self.text[..span.start].rfind('\n').map_or(0, |i| i + 1);
+        start
+            ..self.text[span.end..]
+                .find('\n')
+                .map_or(self.text.len(), |i| span.end + i)
+    }
+
+    /// Replaces the value of a top-level key, or adds the key on a line below `anchor`.
+    fn set(&mut self, entries: &[Entry], key: &str, value: &str, anchor: &Node) {
+        match find(entries, key) {
+            Some(entry) if !matches!(entry.node.value, syntax::Value::Table(_)) => {
+                self.changes.push((entry.node.span.clone(), value.into()));
+            }
+            _ => {
+                self.remove(entries, key);
+                let end = self.lines(anchor.span.clone()).end;
+                self.changes.push((end..end, format!("\n{key} = {value}")));
+            }
+        }
+    }
+
+    /// Removes a top-level key, whether it is written inline, under headers or with dots.
+    fn remove(&mut self, entries: &[Entry], key: &str) {
+        let Some(entry) = find(entries, key) else {
+            return;
+        };
+        let mut spans = vec![entry.key_span.clone(), entry.node.span.clone()];
+        for table in entry.node.items() {
+            spans.push(table.span.clone());
+            spans.extend(
+                table
+                    .entries("")
+                    .unwrap_or_default()
+                    .iter()
+                    .map(|entry| entry.node.span.clone()),
+            );
+        }
+        for span in spans {
+            let lines = self.lines(span);
+            self.changes.push((
+                lines.start..self.text.len().min(lines.end + 1),
+                String::new(),
+            ));
+        }
+    }
+
+    fn apply(mut self) -> String {
+        self.changes.sort_by_key(|(span, _)| span.start);
+        let (mut text, mut at) = (String::new(), 0);
+        for (span, with) in &self.changes {
+            text += &self.text[at..span.start.max(at)];
+            text += with;
+            at = at.max(span.end);
+        }
+        text + &self.text[at..]
+    }
+}

@@ -1,0 +1,234 @@
+//! `[sliders]` and `[data]`: the constants that formulas may use.
+
+use std::collections::BTreeMap;
+
+use super::error::{Result, count};
+use super::number::{Mark, read_number};
+use super::outline::Slider;
+use super::syntax::{Entry, Node, Value, fields};
+use super::table::{self, Column, Options, Source};
+use crate::formula::{Array, Scope};
+use crate::limits;
+
+/// Where the tables that a problem file names are found.
+pub(crate) trait Tables {
+    /// The table of this name, or why there is none.
+    fn open(&self, name: &str) -> Result<Box<dyn Source + '_>, String>;
+}
+
+/// Turns values of the file into arrays.
+pub(super) struct Reader<'t> {
+    pub scope: Scope,
+    pub notes: Vec<String>,
+    tables: &'t dyn Tables,
+    /// What is left of the limit on cells, which all tables share.
+    cells: usize,
+}
+
+impl<'t> Reader<'t> {
+    pub fn new(tables: &'t dyn Tables) -> Self {
+        Self {
+            scope: Scope::new(),
+            notes: Vec::new(),
+            tables,
+            cells: limits::TABLE_CELLS,
+        }
+    }
+
+    pub fn define_sliders(
+        &mut self,
+        entries: &[Entry],
+        moved: &BTreeMap<String, f64>,
+    ) -> Result<Vec<Slider>> {
+        let define = |entry| {
+            let mut slider = read_slider(entry)?;
+            if let Some(&value) = moved.get(&slider.name).filter(|value| value.is_finite()) {
+                slider.value = value;
+            }
+            self.define(entry, Array::scalar(slider.value))?;
+            Ok(slider)
+        };
+        entries.iter().map(define).collect()
+    }
+
+    /// Returns each name, and how its value is shown.
+    pub fn define_data(&mut self, entries: &[Entry]) -> Result<Vec<(String, String)>> {
+        let define = |entry: &Entry| {
+            let array = self.array(&entry.node)?;
+            let (rows, cols) = array.shape();
+            let shown = array.mathml().unwrap_or_else(|| format!("{rows} × {cols}"));
+            self.define(entry, array)?;
+            Ok((entry.key.clone(), shown))
+        };
+        entries.iter().map(define).collect()
+    }
+
+    fn define(&mut self, entry: &Entry, array: Array) -> Result<()> {
+        self.scope
+            .define(&entry.key, array)
+            .map_err(|why| entry.error(why))
+    }
+
+    /// A number, a column, a list of rows, a formula or a table.
+    pub fn array(&mut self, node: &Node) -> Result<Array> {
+        match &node.value {
+            Value::List(items) => self.matrix(node, items),
+            Value::Table(entries) => self.table(node, entries),
+            Value::Text(text) => self.formula(node, text),
+            _ => node.number("a value").map(Array::scalar),
+        }
+    }
+
+    fn formula(&self, node: &Node, text: &str) -> Result<Array> {
+        // Only a number can have a comma outside brackets: 0,3.
+        let numeric = text.contains(',') && !text.contains(|c: char| "([".contains(c));
+        if numeric {
+            return node.number("a value").map(Array::scalar);
+        }
+        self.scope
+            .evaluate(text)
+            .map_err(|error| node.error_within(&error.span, error.message))
+    }
+
+    /// An entry of a list: a number, or a formula that gives one.
+    pub fn scalar(&self, node: &Node) -> Result<f64> {
+        let Value::Text(text) = &node.value else {
+            return node.number("an entry");
+        };
+        if let Ok(x) = read_number(text) {
+            return Ok(x);
+        }
+        // As a formula, MATLAB's [1 -2] would be the one number -1.
+        if node.is_bare() && text.contains(|c: char| c.is_whitespace() || c == ';') {
+            return Err(node.error(
+                "separate entries with commas and write a matrix as a list of rows, \
+                 as in [[1, 0.5], [0.5, 2]]; a formula goes in quotes",
+            ));
+        }
+        let array = self.formula(node, text)?;
+        match array.shape() {
+            (1, 1) => Ok(array.get(0, 0)),
+            (rows, cols) => {
+                Err(node.error(format!("an entry must be one number, not {rows} × {cols}")))
+            }
+        }
+    }
+
+    fn matrix(&self, node: &Node, rows: &[Node]) -> Result<Array> {
+        let width = rows.first().map_or(0, |row| row.items().len());
+        if width == 0 {
+            return Err(node.error("this list is empty"));
+        }
+        if let Some(i) = rows.iter().position(|row| row.items().len() != width) {
+            let found = count(rows[i].items().len(), "number");
+            return Err(rows[i].error(format!("row {} has {found}, but row 1 has {width}", i + 1)));
+        }
+        let mut values = vec![0.0; rows.len() * width];
+        for (i, row) in rows.iter().enumerate() {
+            for (j, entry) in row.items().iter().enumerate() {
+                values[i + j * rows.len()] = self.scalar(entry)?;
+            }
+        }
+        Ok(Array::dense(rows.len(), width, values))
+    }
+
+    fn table(&mut self, node: &Node, entries: &[Entry]) -> Result<Array> {
+        if entries.iter().any(|entry| entry.key == "value") {
+            return Err(node.error("a value with a range belongs under a line [sliders]"));
+        }
+        let [file, header, skip, decimal, columns] =
+            fields(entries, ["file", "header", "skip", "decimal", "columns"])?;
+        let file =
+            file.ok_or_else(|| node.error("name the table, as in { file = \"matrix.csv\" }"))?;
+        let name = file.text("the file's name")?.trim();
+        if name.contains("://") {
+            return Err(file.error(
+                "a table is never fetched from the network; save it beside the problem file",
+            ));
+        }
+        if name.contains(char::is_control) {
+            return Err(
+                file.error("a backslash starts an escape between double quotes; write / instead")
+            );
+        }
+        let options = Options {
+            header: header.map(|node| node.switch("`header`")).transpose()?,
+            skip: skip.map_or(Ok(0), |node| node.whole("`skip`", 0))?,
+            decimal: decimal.map(read_mark).transpose()?,
+            columns: columns
+                .map_or(&[][..], Node::items)
+                .iter()
+                .map(read_column)
+                .collect::<Result<_>>()?,
+        };
+        let mut source = self.tables.open(name).map_err(|why| file.error(why))?;
+        let table = table::read(&mut source, &options, self.cells);
+        let table = table.map_err(|error| error.in_table(name, &file.span))?;
+        self.cells = self.cells.saturating_sub(table.cells);
+        if !table.skipped.is_empty() {
+            self.notes
+                .push(format!("In {name}, skipped {}.", table.skipped.join(", ")));
+        }
+        self.notes
+            .extend(table.doubt.map(|doubt| format!("In {name}, {doubt}.")));
+        Ok(table.array)
+    }
+}
+
+fn read_mark(node: &Node) -> Result<Mark> {
+    match node.text("`decimal`")? {
+        "." => Ok(Mark::Point),
+        "," => Ok(Mark::Comma),
+        _ => Err(node.error("`decimal` must be \".\" or \",\"")),
+    }
+}
+
+fn read_column(node: &Node) -> Result<Column> {
+    match &node.value {
+        Value::Text(name) => Ok(Column::Name(name.clone())),
+        _ => Ok(Column::Index(node.whole("a column", 1)? - 1)),
+    }
+}
+
+/// The nodes of a slider's value, min, max and step.
+pub(super) fn slider_fields<'e, 'a>(
+    entry: &'e Entry<'a>,
+) -> Result<([&'e Node<'a>; 3], Option<&'e Node<'a>>)> {
+    const EXAMPLE: &str = "height = { value = 0.2, min = -1, max = 1 }";
+    match fields(
+        entry.node.entries(EXAMPLE)?,
+        ["value", "min", "max", "step"],
+    )? {
+        [Some(value), Some(min), Some(max), step] => Ok(([value, min, max], step)),
+        _ => Err(entry.error(format!(
+            "a slider needs a value, a min and a max, as in {EXAMPLE}"
+        ))),
+    }
+}
+
+fn read_slider(entry: &Entry) -> Result<Slider> {
+    let ([value, min, max], step) = slider_fields(entry)?;
+    let slider = Slider {
+        name: entry.key.clone(),
+        value: value.number("`value`")?,
+        min: min.number("`min`")?,
+        max: max.number("`max`")?,
+        step: step.map(|step| step.number("`step`")).transpose()?,
+    };
+    if slider.min >= slider.max || !(slider.max - slider.min).is_finite() {
+        return Err(max.error(format!(
+            "`max` must be above `min`, which is {}, by a finite amount",
+            min.raw
+        )));
+    }
+    if !(slider.min..=slider.max).contains(&slider.value) {
+        return Err(value.error(format!(
+            "`value` must be between {} and {}",
+            min.raw, max.raw
+        )));
+    }
+    match step {
+        Some(step) if slider.step <= Some(0.0) => Err(step.error("`step` must be above 0")),
+        _ => Ok(slider),
+    }
+}

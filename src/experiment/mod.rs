@@ -1,0 +1,220 @@
+//! Problem files: a manifold, formulas, data and settings in one piece of TOML.
+//!
+//! ```
+//! use riemann_lab::experiment::Experiment;
+//! use riemann_lab::solver::Status;
+//!
+//! let experiment = Experiment::parse(
+//!     r#"
+//!     manifold = "sphere(2)"
+//!     minimize = "z + 0.5*x"
+//!     subject_to = ["z >= 0.6"]
+//!     "#,
+//! )?;
+//! let run = experiment.solve()?;
+//! assert_eq!(run.status(), Some(Status::Converged));
+//! assert!((run.last().cost - 0.2).abs() < 1e-5);
+//! # Ok::<(), riemann_lab::experiment::InputError>(())
+//! ```
+
+mod bake;
+mod clock;
+mod data;
+mod decode;
+#[cfg(not(target_arch = "wasm32"))]
+mod disk;
+mod document;
+mod error;
+mod file;
+#[cfg(any(fuzzing, test))]
+pub mod fuzz;
+mod link;
+pub(crate) mod names;
+mod number;
+mod outline;
+mod picture;
+mod plan;
+mod presets;
+mod report;
+mod run;
+mod settings;
+mod space;
+pub(crate) mod syntax;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+pub(crate) use bake::bake;
+pub(crate) use decode::decode;
+#[cfg(not(target_arch = "wasm32"))]
+pub(crate) use disk::{Folder, read_text};
+pub(crate) use document::Document;
+pub use error::{InputError, Place};
+pub(crate) use error::{count, quote};
+pub(crate) use link::{Camera, Shared, View};
+pub(crate) use number::{read_number, write_number, write_rounded};
+pub(crate) use outline::{Outline, Slider};
+pub(crate) use picture::Picture;
+pub(crate) use plan::{Adjustments, Panel, Plan};
+pub(crate) use presets::{PRESETS, Preset};
+pub(crate) use report::{history_csv, report_json};
+pub use run::Run;
+pub(crate) use run::{Detail, run_plan};
+pub(crate) use settings::{check_setting, read_method, read_profile, setting_key};
+
+use crate::formula::{self, Compiled, FormulaProblem, Scope, Source};
+use crate::manifold::{Kind, Manifold};
+use crate::solver::Settings;
+use data::Tables;
+use error::Result;
+use file::File;
+use plan::Runs;
+
+/// A problem file, checked and compiled.
+pub struct Experiment {
+    outline: Outline,
+    problem: FormulaProblem,
+    start: Option<Vec<f64>>,
+    runs: Runs,
+}
+
+impl Experiment {
+    /// Reads the text of a problem file that names no table.
+    pub fn parse(text: &str) -> Result<Self, InputError> {
+        let document = Document {
+            text: decode(text.as_bytes())?,
+            files: Vec::new(),
+        };
+        Self::open(&document, &BTreeMap::new())
+    }
+
+    /// Reads a problem file, and the tables that it names from its folder.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn load(path: impl AsRef<std::path::Path>) -> Result<Self, InputError> {
+        let path = path.as_ref();
+        let text = read_text(std::fs::File::open(path)?)?;
+        Self::open_with(&text, &Folder::of(path), &BTreeMap::new())
+    }
+
+    /// The manifold on which the problem is posed.
+    pub fn manifold(&self) -> Box<dyn Manifold> {
+        self.outline.manifold.build()
+    }
+
+    /// The cost and the constraints. For `maximize`, the cost is the negative of the file's.
+    pub fn problem(&self) -> FormulaProblem {
+        self.problem.clone()
+    }
+
+    /// The file's start, moved onto the manifold.
+    pub fn start(&self) -> Option<&[f64]> {
+        self.start.as_deref()
+    }
+
+    /// The settings of the file's first run.
+    pub fn settings(&self) -> Settings {
+        self.runs.first().clone()
+    }
+
+    /// Solves the file's first run. Without constraints, the inner solver runs alone.
+    pub fn solve(&self) -> Result<Run, InputError> {
+        self.solve_with(self.settings())
+    }
+
+    /// Solves the problem from the file's start, with other settings.
+    pub fn solve_with(&self, settings: Settings) -> Result<Run, InputError> {
+        let plan = self.plan_from(String::new(), settings, None);
+        self.run(&plan, Detail::Rows, &mut |_| true)
+    }
+
+    /// Opens a document with some of its sliders moved. It reads nothing but the document.
+    pub(crate) fn open(document: &Document, sliders: &BTreeMap<String, f64>) -> Result<Self> {
+        Self::open_with(&document.text, document, sliders)
+    }
+
+    pub(crate) fn open_with(
+        text: &str,
+        tables: &dyn Tables,
+        sliders: &BTreeMap<String, f64>,
+    ) -> Result<Self> {
+        let entries = syntax::parse(text);
+        let opened =
+            entries.and_then(|entries| Self::build(&File::read(&entries)?, tables, sliders));
+        opened.map_err(|error| error.locate(text))
+    }
+
+    pub(crate) fn outline(&self) -> &Outline {
+        &self.outline
+    }
+
+    fn build(file: &File, tables: &dyn Tables, moved: &BTreeMap<String, f64>) -> Result<Self> {
+        let mut reader = data::Reader::new(tables);
+        let runs = Runs::read(file)?;
+        let sliders = reader.define_sliders(file.sliders, moved)?;
+        // A manifold that is too large is refused before any data is made for it, where possible.
+        let early = space::manifold_if_known(file.manifold, &reader.scope)?;
+        let data = reader.define_data(file.data)?;
+        let manifold = early.map_or_else(|| space::manifold(file.manifold, &reader.scope), Ok)?;
+        let start = file
+            .start
+            .map(|node| space::start(node, manifold, &mut reader))
+            .transpose()?;
+        let compiled = compile(file, manifold, &reader.scope)?;
+        let picture = picture::read(file.picture, manifold, &mut reader)?;
+
+        let mut notes = reader.notes;
+        notes.extend(compiled.notes);
+        if compiled.constraints.is_empty() {
+            notes.push("There are no constraints, so the inner solver runs alone.".into());
+        }
+        let outline = Outline {
+            title: file.title.into(),
+            description: file.description.trim().into(),
+            manifold,
+            maximize: file.maximize,
+            cost: compiled.cost_mathml,
+            cost_text: file.cost.text("the cost")?.trim().into(),
+            constraints: compiled.constraints,
+            sliders,
+            runs: runs.labels(),
+            profile: runs.first().profile(),
+            notes,
+            data,
+            picture,
+            work: compiled.problem.work(),
+        };
+        Ok(Self {
+            outline,
+            problem: compiled.problem,
+            start,
+            runs,
+        })
+    }
+}
+
+fn compile(file: &File, manifold: Kind, scope: &Scope) -> Result<Compiled> {
+    let texts = file
+        .constraints
+        .iter()
+        .map(|node| node.text("a constraint"));
+    let constraints = texts.collect::<Result<Vec<_>>>()?;
+    let cost = file.cost.text("the cost")?;
+    formula::compile(manifold.shape(), scope, cost, file.maximize, &constraints).map_err(|error| {
+        let node = match error.source {
+            Source::Constraint(i) => &file.constraints[i],
+            _ => file.cost,
+        };
+        node.error_within(&error.span, error.message)
+    })
+}
+
+impl std::fmt::Debug for Experiment {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Experiment")
+            .field("title", &self.outline.title)
+            .field("manifold", &self.outline.manifold)
+            .finish_non_exhaustive()
+    }
+}

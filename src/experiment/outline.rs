@@ -1,0 +1,44 @@
+//! What can be shown of a problem before it is solved.
+
+use serde::{Deserialize, Serialize};
+
+use super::picture::Picture;
+use crate::formula::Constraint;
+use crate::manifold::Kind;
+use crate::solver::{Method, Profile};
+
+/// A problem's description. Only `cost`, the constraints' `mathml` and the values in `data` are
+/// markup; all other strings are the user's text.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Outline {
+    pub title: String,
+    pub description: String,
+    pub manifold: Kind,
+    pub maximize: bool,
+    /// MathML.
+    pub cost: String,
+    pub cost_text: String,
+    pub constraints: Vec<Constraint>,
+    pub sliders: Vec<Slider>,
+    /// The label and method of each `[[run]]`.
+    pub runs: Vec<(String, Method)>,
+    pub profile: Profile,
+    /// What was assumed or skipped while reading.
+    pub notes: Vec<String>,
+    /// Each name with its value in MathML or, for a large one, its size.
+    pub data: Vec<(String, String)>,
+    pub picture: Picture,
+    /// Roughly the arithmetic operations of one evaluation.
+    pub work: usize,
+}
+
+/// A number that the reader can drag.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Slider {
+    pub name: String,
+    /// The value in use, which a typed number can put outside the range.
+    pub value: f64,
+    pub min: f64,
+    pub max: f64,
+    pub step: Option<f64>,
+}

@@ -1,0 +1,167 @@
+//! `[picture]`: how a point is drawn.
+
+use serde::{Deserialize, Serialize};
+
+use super::data::Reader;
+use super::error::{Result, count};
+use super::names;
+use super::syntax::{Entry, Node, fields};
+use crate::limits;
+use crate::manifold::Kind;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Picture {
+    /// The manifold's own.
+    Automatic,
+    /// The extent of a flat map.
+    Window { x: [f64; 2], y: [f64; 2] },
+    /// The entries of p against those that it should find.
+    Estimate { truth: Vec<f64> },
+    /// The columns of p as nodes on a circle. Each edge is listed once, from 0.
+    Graph { edges: Vec<(u32, u32)> },
+    /// One point for each row of p, in the cluster of that row's largest entry.
+    Clusters {
+        points: Vec<[f64; 2]>,
+        axes: [String; 2],
+    },
+}
+
+/// Each kind, with the keys that it takes. The first is needed, and implies the kind.
+const KINDS: [(&str, &[&str]); 4] = [
+    ("window", &["x", "y"]),
+    ("estimate", &["truth"]),
+    ("graph", &["edges"]),
+    ("clusters", &["points", "columns", "axes"]),
+];
+
+pub(super) fn read(entries: &[Entry], manifold: Kind, reader: &mut Reader) -> Result<Picture> {
+    let Some(first) = entries.first() else {
+        return Ok(Picture::Automatic);
+    };
+    let [kind, x, y, truth, edges, points, columns, axes] = fields(
+        entries,
+        [
+            "kind", "x", "y", "truth", "edges", "points", "columns", "axes",
+        ],
+    )?;
+    let stated = kind.map(|node| {
+        names::choose("picture", node.text("`kind`")?, &KINDS.map(|kind| kind.0))
+            .map_err(|why| node.error(why))
+    });
+    let stated = stated.transpose()?;
+    let takes = |keys: &[&str], entry: &Entry| names::find(&entry.key, keys).is_some();
+    let chosen = KINDS
+        .iter()
+        .find(|(name, keys)| stated.map_or(takes(keys, first), |kind| kind == *name));
+    let (name, keys) = chosen.expect("every key belongs to a kind");
+    if let Some(stray) = entries
+        .iter()
+        .find(|entry| !takes(keys, entry) && !takes(&["kind"], entry))
+    {
+        return Err(stray.error(format!(
+            "the picture `{name}` takes only {}",
+            keys.join(", ")
+        )));
+    }
+    match (x, y, truth, edges, points) {
+        (Some(x), Some(y), ..) => Ok(Picture::Window {
+            x: extent(x, reader)?,
+            y: extent(y, reader)?,
+        }),
+        (.., Some(truth), _, _) => estimate(truth, manifold, reader),
+        (.., Some(edges), _) => graph(edges, manifold, reader),
+        (.., Some(points)) => clusters(points, columns, axes, manifold, reader),
+        _ if *name == "window" => Err(first.error("a window needs x and y, as in x = [-2, 2]")),
+        _ => Err(first.error(format!("the picture `{name}` needs the key {}", keys[0]))),
+    }
+}
+
+fn pair<'e, 'a>(node: &'e Node<'a>, example: &str) -> Result<&'e [Node<'a>; 2]> {
+    node.items()
+        .try_into()
+        .map_err(|_| node.error(format!("a list of two is needed here, as in {example}")))
+}
+
+fn extent(node: &Node, reader: &Reader) -> Result<[f64; 2]> {
+    let [low, high] = pair(node, "[-2, 2]")?;
+    let (low, high) = (reader.scalar(low)?, reader.scalar(high)?);
+    if low < high && (high - low).is_finite() {
+        Ok([low, high])
+    } else {
+        Err(node.error("a window goes from a lower number to a higher one"))
+    }
+}
+
+fn estimate(node: &Node, manifold: Kind, reader: &mut Reader) -> Result<Picture> {
+    let array = reader.array(node)?;
+    let ((rows, cols), (n, k)) = (array.shape(), manifold.shape());
+    if (rows, cols) != (n, k) {
+        return Err(node.error(format!("`truth` is {rows} × {cols}, but p is {n} × {k}")));
+    }
+    Ok(Picture::Estimate {
+        truth: (0..n * k).map(|i| array.get(i % n, i / n)).collect(),
+    })
+}
+
+fn graph(node: &Node, manifold: Kind, reader: &mut Reader) -> Result<Picture> {
+    let Kind::Oblique(2, n) = manifold else {
+        return Err(
+            node.error("a graph's nodes lie on a circle, so its manifold must be oblique(2, n)")
+        );
+    };
+    let array = reader.array(node)?;
+    let (rows, cols) = array.shape();
+    if (rows, cols) != (n, n) {
+        let message = format!(
+            "`edges` is {rows} × {cols}, but {n} nodes need an adjacency matrix or a Laplacian of {n} × {n}"
+        );
+        return Err(node.error(message));
+    }
+    let mut edges = Vec::new();
+    array.for_each_nonzero(|i, j, _| {
+        if edges.len() <= limits::EDGES && (i < j || (i > j && array.get(j, i) == 0.0)) {
+            edges.push((i.min(j) as u32, i.max(j) as u32));
+        }
+    });
+    if edges.len() > limits::EDGES {
+        return Err(node.error(format!("a picture has a limit of {} edges", limits::EDGES)));
+    }
+    Ok(Picture::Graph { edges })
+}
+
+fn clusters(
+    node: &Node,
+    columns: Option<&Node>,
+    axes: Option<&Node>,
+    manifold: Kind,
+    reader: &mut Reader,
+) -> Result<Picture> {
+    let array = reader.array(node)?;
+    let ((rows, cols), (n, _)) = (array.shape(), manifold.shape());
+    if rows != n || cols < 2 {
+        let message = format!(
+            "`points` is {rows} × {cols}, but needs {}, as p has, and two columns or more",
+            count(n, "row")
+        );
+        return Err(node.error(message));
+    }
+    let column = |node: &Node| match node.whole("a column", 1)? {
+        j if j <= cols => Ok(j - 1),
+        _ => Err(node.error(format!("`points` has only {cols} columns"))),
+    };
+    let shown = match columns.map(|node| pair(node, "[1, 2]")).transpose()? {
+        Some([x, y]) => [column(x)?, column(y)?],
+        None => [0, 1],
+    };
+    let axes = match axes
+        .map(|node| pair(node, "[\"length\", \"width\"]"))
+        .transpose()?
+    {
+        Some([x, y]) => [x.text("an axis")?.into(), y.text("an axis")?.into()],
+        None => shown.map(|j| format!("column {}", j + 1)),
+    };
+    Ok(Picture::Clusters {
+        points: (0..n).map(|i| shown.map(|j| array.get(i, j))).collect(),
+        axes,
+    })
+}

@@ -1,0 +1,267 @@
+//! The text of a problem file → a tree of values that know their places.
+
+mod mend;
+
+use std::ops::Range;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::error::{InputError, Result, quote, too_large};
+use super::names;
+use super::number::read_number;
+use super::settings::read_switch;
+use crate::limits;
+use mend::Mended;
+
+/// A value, and its bytes in the text as the user typed it.
+pub(crate) struct Node<'a> {
+    pub span: Range<usize>,
+    pub raw: &'a str,
+    pub value: Value<'a>,
+}
+
+pub(crate) enum Value<'a> {
+    Text(String),
+    Number(f64),
+    /// `true` or `false`, as `raw` says.
+    Switch,
+    List(Vec<Node<'a>>),
+    Table(Vec<Entry<'a>>),
+}
+
+pub(crate) struct Entry<'a> {
+    pub key: String,
+    pub key_span: Range<usize>,
+    pub node: Node<'a>,
+}
+
+/// Parses TOML. What is not TOML but has one clear meaning is [mended](mend) first.
+pub(crate) fn parse(text: &str) -> Result<Vec<Entry<'_>>> {
+    check_size(text)?;
+    if let Ok(table) = DeTable::parse(text) {
+        return Ok(entries(table.into_inner(), text, &Mended::default()));
+    }
+    let mended = mend::mend(text)?;
+    check_size(&mended.text)?;
+    match DeTable::parse(&mended.text) {
+        Ok(table) => Ok(entries(table.into_inner(), text, &mended)),
+        Err(error) => {
+            let span = mended.original(error.span().unwrap_or(0..0));
+            Err(InputError::at(
+                &span,
+                explain(error.message(), text.get(span.clone())),
+            ))
+        }
+    }
+}
+
+/// The parser needs some hundred bytes a token, so the tokens are counted before it runs.
+fn check_size(text: &str) -> Result<()> {
+    if text.len() > limits::FILE_BYTES {
+        return Err(too_large("the problem file", limits::FILE_BYTES));
+    }
+    let mut tokens = toml_parser::Source::new(text).lex();
+    if text.len() > limits::FILE_TOKENS && tokens.nth(limits::FILE_TOKENS).is_some() {
+        return Err(InputError::new(format!(
+            "the problem file has more than the limit of {} tokens; \
+             put large data in a table, as in A = {{ file = \"matrix.csv\" }}",
+            limits::FILE_TOKENS
+        )));
+    }
+    Ok(())
+}
+
+/// `text` as a TOML string.
+pub(super) fn write_string(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => quoted.extend(['\\', c]),
+            _ if c.is_control() => quoted += &format!("\\u{:04X}", u32::from(c)),
+            _ => quoted.push(c),
+        }
+    }
+    quoted + "\""
+}
+
+fn explain(message: &str, found: Option<&str>) -> String {
+    if message.contains("escape") || message.contains("unicode") {
+        "a backslash starts an escape between double quotes; write / in a file name, \
+         or use 'single quotes'"
+            .into()
+    } else if message.starts_with("duplicate key") {
+        format!("{} is given twice", found.map_or("this key".into(), quote))
+    } else if message.contains("recurs") {
+        "lists and tables are nested deeper than the limit of 80".into()
+    } else {
+        message.into()
+    }
+}
+
+fn entries<'a>(table: DeTable<'_>, text: &'a str, mended: &Mended) -> Vec<Entry<'a>> {
+    let entry = |(key, value): (Spanned<toml::de::DeString<'_>>, _)| Entry {
+        key_span: mended.original(key.span()),
+        key: key.into_inner().into_owned(),
+        node: node(value, text, mended),
+    };
+    table.into_iter().map(entry).collect()
+}
+
+fn node<'a>(value: Spanned<DeValue<'_>>, text: &'a str, mended: &Mended) -> Node<'a> {
+    let span = mended.original(value.span());
+    let raw = text.get(span.clone()).unwrap_or_default();
+    let number = |x: Option<f64>| x.map_or_else(|| Value::Text(raw.into()), Value::Number);
+    let value = match value.into_inner() {
+        DeValue::String(text) => Value::Text(text.into_owned()),
+        DeValue::Integer(n) if n.radix() != 10 => number(
+            u64::from_str_radix(n.as_str(), n.radix())
+                .ok()
+                .map(|n| n as f64),
+        ),
+        DeValue::Integer(n) => number(n.as_str().parse().ok()),
+        DeValue::Float(x) => number(x.as_str().parse().ok()),
+        DeValue::Boolean(_) => Value::Switch,
+        DeValue::Datetime(_) => Value::Text(raw.into()),
+        DeValue::Array(items) => Value::List(
+            items
+                .into_iter()
+                .map(|item| node(item, text, mended))
+                .collect(),
+        ),
+        DeValue::Table(table) => Value::Table(entries(table, text, mended)),
+    };
+    Node { span, raw, value }
+}
+
+impl<'a> Node<'a> {
+    pub fn error(&self, message: impl Into<String>) -> InputError {
+        InputError::at(&self.span, message)
+    }
+
+    /// The text of a string. A number or a switch is the text that it was written as.
+    pub fn text(&self, what: &str) -> Result<&str> {
+        match &self.value {
+            Value::Text(text) => Ok(text),
+            Value::Number(_) | Value::Switch => Ok(self.raw),
+            _ => Err(self.error(format!("{what} must be one piece of text in quotes"))),
+        }
+    }
+
+    /// A finite number, in any form that a number field takes.
+    pub fn number(&self, what: &str) -> Result<f64> {
+        match &self.value {
+            Value::Number(x) if x.is_finite() => Ok(*x),
+            Value::Number(_) => {
+                Err(self.error(format!("{what} must be finite, not {}", quote(self.raw))))
+            }
+            Value::Text(text) => {
+                read_number(text).map_err(|why| self.error(format!("{what}: {why}")))
+            }
+            _ => Err(self.error(format!("{what} must be a number"))),
+        }
+    }
+
+    /// A whole number, `least` or more.
+    pub fn whole(&self, what: &str, least: usize) -> Result<usize> {
+        match self.number(what)? {
+            x if x.fract() == 0.0 && x >= least as f64 => Ok(x as usize),
+            _ => Err(self.error(format!("{what} must be a whole number, {least} or more"))),
+        }
+    }
+
+    pub fn switch(&self, what: &str) -> Result<bool> {
+        read_switch(self.text(what)?)
+            .ok_or_else(|| self.error(format!("{what} must be true or false")))
+    }
+
+    /// The items of a list. Anything else is a list of one.
+    pub fn items(&self) -> &[Node<'a>] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The entries of a table, or an error that shows `example`.
+    pub fn entries(&self, example: &str) -> Result<&[Entry<'a>]> {
+        match &self.value {
+            Value::Table(entries) => Ok(entries),
+            _ => Err(self.error(format!("a table is needed here, as in {example}"))),
+        }
+    }
+
+    /// Whether this is text that was typed without quotes.
+    pub fn is_bare(&self) -> bool {
+        !self.raw.starts_with(mend::is_quote)
+    }
+
+    /// An error at these bytes of the node's [text](Self::text).
+    pub fn error_within(&self, span: &Range<usize>, message: impl Into<String>) -> InputError {
+        let at = |offset| self.span.start + self.raw_offset(offset);
+        InputError::at(&(at(span.start)..at(span.end)), message)
+    }
+
+    /// Where byte `offset` of the text stands in `raw`, past the quotes, escapes and joined lines.
+    fn raw_offset(&self, offset: usize) -> usize {
+        let Value::Text(text) = &self.value else {
+            return offset.min(self.raw.len());
+        };
+        let escapes = self.raw.starts_with('"');
+        let mut rest = match self
+            .raw
+            .strip_prefix("\"\"\"")
+            .or(self.raw.strip_prefix("'''"))
+        {
+            Some(rest) => rest
+                .strip_prefix('\n')
+                .or(rest.strip_prefix("\r\n"))
+                .unwrap_or(rest),
+            None => self.raw.strip_prefix(mend::is_quote).unwrap_or(self.raw),
+        };
+        let mut chars = text.char_indices();
+        loop {
+            while let Some(joined) = rest.strip_prefix('\\').filter(|_| escapes) {
+                let next = joined.trim_start_matches([' ', '\t', '\r', '\n']);
+                if next.len() == joined.len() {
+                    break;
+                }
+                rest = next;
+            }
+            let Some((_, c)) = chars.next().filter(|&(i, _)| i < offset) else {
+                return self.raw.len() - rest.len();
+            };
+            let width = match rest.as_bytes() {
+                [b'\\', b'U', ..] if escapes => 10,
+                [b'\\', b'u', ..] if escapes => 6,
+                [b'\\', b'x', ..] if escapes => 4,
+                [b'\\', ..] if escapes => 2,
+                [b'\r', b'\n', ..] if c == '\n' => 2,
+                _ => c.len_utf8(),
+            };
+            rest = rest.get(width..).unwrap_or_default();
+        }
+    }
+}
+
+impl Entry<'_> {
+    pub fn error(&self, message: impl Into<String>) -> InputError {
+        InputError::at(&self.key_span, message)
+    }
+}
+
+/// The value of each `known` key, in that order. Any other key, or one given twice, is an error.
+pub(crate) fn fields<'e, 'a, const N: usize>(
+    entries: &'e [Entry<'a>],
+    known: [&str; N],
+) -> Result<[Option<&'e Node<'a>>; N]> {
+    let mut found = [None; N];
+    for entry in entries {
+        let key = names::choose("key", &entry.key, &known).map_err(|why| entry.error(why))?;
+        let slot = known.iter().zip(&mut found).find(|(name, _)| **name == key);
+        if slot.is_some_and(|(_, slot)| slot.replace(&entry.node).is_some()) {
+            return Err(entry.error(format!("`{key}` is given twice")));
+        }
+    }
+    Ok(found)
+}

@@ -1,0 +1,263 @@
+//! Tables whose cells are separated by commas, semicolons, tabs or spaces.
+
+use std::io::SeekFrom;
+use std::ops::Range;
+
+use super::cell::{self, Numbers};
+use super::dialect::{self, Rows};
+use super::{Column, Options, Source, Table, peek, too_many_cells};
+use crate::experiment::error::{InputError, Result, count, quote};
+use crate::experiment::names;
+use crate::formula::Array;
+
+/// More rows than this above the first number are no title.
+const HEADING_ROWS: usize = 100;
+
+pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> Result<Table> {
+    for _ in 0..options.skip {
+        if source.skip_until(b'\n')? == 0 {
+            break;
+        }
+    }
+    let separator = dialect::separator(&peek(source)?, options.decimal);
+    let mut values = Vec::with_capacity(count_cells(source, separator, room)?);
+    let mut rows = Rows::new(source, separator, options.skip);
+    let mut skipped = Vec::new();
+    let header = read_heading(&mut rows, options, &mut skipped)?;
+    let layout = Layout::new(&rows, &header, options, &mut skipped)?;
+
+    let mut numbers = Numbers::new(options.decimal, separator == b';');
+    let (mut height, mut comments, mut last) = (0, 0, rows.line);
+    loop {
+        if rows.is_comment() {
+            comments += 1;
+        } else {
+            if values.len() + layout.columns.len() > room {
+                return Err(too_many_cells());
+            }
+            layout.read_row(&rows, &mut numbers, &mut values)?;
+            height += 1;
+        }
+        last = last.max(rows.line);
+        if !rows.advance()? {
+            break;
+        }
+    }
+    numbers.finish()?;
+
+    let empty = (last + 1 - layout.first_line).saturating_sub(height + comments);
+    for (n, what) in [(comments, "comment line"), (empty, "empty row")] {
+        skipped.extend((n > 0).then(|| count(n, what)));
+    }
+    let width = layout.columns.len();
+    let counts_up = values
+        .iter()
+        .take(width)
+        .enumerate()
+        .all(|(j, &x)| x == j as f64);
+    let doubt =
+        (header.is_empty() && options.header.is_none() && counts_up && width > 2).then(|| {
+            "its first row, 0, 1, 2, …, was read as data; if it is a header, add header = true"
+                .into()
+        });
+    let by_column = (0..width).flat_map(|j| values.iter().skip(j).step_by(width).copied());
+    let mut entries = Vec::with_capacity(values.len());
+    entries.extend(by_column);
+    drop(values);
+    Ok(Table {
+        array: Array::dense(height, width, entries),
+        cells: height * width,
+        skipped,
+        doubt,
+    })
+}
+
+/// An upper bound on the number of cells, from a pass that is many times faster than reading them.
+fn count_cells(source: &mut dyn Source, separator: u8, room: usize) -> Result<usize> {
+    let start = source.stream_position()?;
+    let (mut cells, mut ends) = (1, 0);
+    loop {
+        let buffer = source.fill_buf()?;
+        let piece = &buffer[..buffer.len().min(1 << 20)];
+        if piece.is_empty() {
+            source.seek(SeekFrom::Start(start))?;
+            return Ok(cells);
+        }
+        let divides = |byte: u8| byte == separator || byte == b'\n' || byte == b'\t';
+        let pairs = piece.iter().zip(&piece[1..]);
+        cells += usize::from(divides(piece[0]));
+        cells += pairs.filter(|&(&a, &b)| !divides(a) && divides(b)).count();
+        ends += piece.iter().filter(|&&byte| divides(byte)).count();
+        // Empty cells and padding take time too, though less.
+        if cells > room + 1 || ends > 4 * room {
+            return Err(too_many_cells());
+        }
+        let length = piece.len();
+        source.consume(length);
+    }
+}
+
+/// The columns from the first to the last cell that is not empty.
+fn filled(cells: &[String]) -> Range<usize> {
+    let first = cells.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
+    first
+        ..cells
+            .iter()
+            .rposition(|cell| !cell.is_empty())
+            .map_or(0, |last| last + 1)
+}
+
+/// Moves to the first row of numbers, past titles and the header. Returns the header's cells.
+fn read_heading(
+    rows: &mut Rows,
+    options: &Options,
+    skipped: &mut Vec<String>,
+) -> Result<Vec<String>> {
+    let mut header = Vec::new();
+    let mut wanted = options.header == Some(true);
+    for _ in 0..HEADING_ROWS {
+        if !rows.advance()? {
+            break;
+        }
+        let cells = rows.texts();
+        if rows.is_comment() {
+            skipped.push(format!("the comment in row {}", rows.line));
+            continue;
+        }
+        if !wanted && (options.header.is_some() || !is_heading(&cells, &header, rows.spaced)) {
+            return Ok(header);
+        }
+        let kind = if filled(&cells).len() > 1 {
+            "header"
+        } else {
+            "title"
+        };
+        let text = quote(&cells[filled(&cells)].join(" "));
+        skipped.push(format!("the {kind} {text} in row {}", rows.line));
+        (header, wanted) = (cells, false);
+    }
+    Err(InputError::new("the table has no row of numbers"))
+}
+
+/// Whether a row is words. A row with a number or a missing value in it is data, and may be wrong.
+fn is_heading(cells: &[String], above: &[String], spaced: bool) -> bool {
+    let is_word = |cell: &&String| {
+        let letters = cell.chars().filter(|c| c.is_alphabetic()).count();
+        let starts_as_number =
+            cell.starts_with(|c: char| c.is_ascii_digit() || "+-−.$€£".contains(c));
+        letters > usize::from(starts_as_number) && !cell::is_missing(cell) && !cell::is_number(cell)
+    };
+    let words: usize = cells
+        .iter()
+        .filter(is_word)
+        .map(|cell| cell.split(' ').count())
+        .sum();
+    let numbers = cells.iter().filter(|cell| cell::is_number(cell)).count();
+    // Spaces cut a title such as "Results of run 2" into cells, and commas do so to a sentence.
+    let sentence = spaced || cells.iter().any(|cell| cell.contains(' '));
+    let caption = ["table", "matrix", "figure", "data"]
+        .iter()
+        .any(|word| cells[0].eq_ignore_ascii_case(word));
+    let title =
+        above.is_empty() && sentence && is_word(&&cells[0]) && (caption || words > 2 * numbers);
+    let rule = cells
+        .iter()
+        .all(|cell| cell.chars().all(|c| "-=_:".contains(c)) && cell.len() != 1);
+    (words > 0 && numbers == 0) || title || rule
+}
+
+/// Which cells of each row hold the numbers.
+struct Layout {
+    columns: Vec<usize>,
+    /// Outside these, cells must be empty; unless the user chose the columns.
+    extent: Option<Range<usize>>,
+    first_line: usize,
+    first_is_bare: bool,
+}
+
+impl Layout {
+    fn new(
+        first: &Rows,
+        header: &[String],
+        options: &Options,
+        skipped: &mut Vec<String>,
+    ) -> Result<Self> {
+        let cells = first.texts();
+        let mut extent = filled(&cells);
+        let named = filled(header);
+        // A column that has a name and a place in the row must have a number too.
+        if named.len() > 1 && !first.spaced && named.end <= cells.len() {
+            extent = extent.start.min(named.start)..extent.end.max(named.end);
+        }
+        let mut columns: Vec<usize> = extent.clone().collect();
+        // R and pandas write row names under an empty corner.
+        let corner = named.start == extent.start + 1 && named.end == extent.end;
+        if corner && options.columns.is_empty() {
+            skipped.push(format!("the row names in column {}", columns.remove(0) + 1));
+        }
+        if !options.columns.is_empty() {
+            let known: Vec<&str> = header.iter().map(String::as_str).collect();
+            let index = |column: &Column| match column {
+                Column::Index(j) => Ok(*j),
+                Column::Name(_) if known.is_empty() => Err(InputError::new(
+                    "the table has no header, so choose its columns by number",
+                )),
+                Column::Name(name) => {
+                    let exact = known.iter().copied().find(|known| known == name);
+                    let name = exact.map_or_else(|| names::choose("column", name, &known), Ok);
+                    let name = name.map_err(InputError::new)?;
+                    Ok(known.iter().take_while(|&&known| known != name).count())
+                }
+            };
+            columns = options.columns.iter().map(index).collect::<Result<_>>()?;
+        }
+        Ok(Self {
+            columns,
+            extent: options.columns.is_empty().then_some(extent),
+            first_line: first.line,
+            first_is_bare: header.is_empty(),
+        })
+    }
+
+    fn read_row(&self, row: &Rows, numbers: &mut Numbers, values: &mut Vec<f64>) -> Result<()> {
+        for &j in &self.columns {
+            let cell = row.cells.get(j).unwrap_or_default();
+            let value = numbers.read(cell, row.line, j.saturating_add(1));
+            values.push(value.map_err(|error| self.advise(error, row, cell))?);
+        }
+        let Some(extent) = &self.extent else {
+            return Ok(());
+        };
+        let mut outside = (0..extent.start).chain(extent.end..row.cells.len());
+        match outside.find(|&j| {
+            row.cells
+                .get(j)
+                .is_some_and(|cell| !cell::text(cell).is_empty())
+        }) {
+            None => Ok(()),
+            Some(j) => Err(InputError::at_cell(
+                self.first_line,
+                j + 1,
+                format!(
+                    "this cell is missing, or {} in row {}, column {} is one too many",
+                    quote(&cell::text(&row.cells[j])),
+                    row.line,
+                    j + 1
+                ),
+            )),
+        }
+    }
+
+    /// A word in the first row may be a header's, or the first of a column of labels.
+    fn advise(&self, mut error: InputError, row: &Rows, cell: &[u8]) -> InputError {
+        if row.line == self.first_line {
+            if self.first_is_bare {
+                error.message += "; if this row is a header, add header = true beside the file";
+            }
+            if !cell::is_missing(&cell::text(cell)) {
+                error.message += "; to leave a column out, list the others, as in columns = [2, 3]";
+            }
+        }
+        error
+    }
+}

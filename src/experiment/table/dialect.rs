@@ -1,0 +1,151 @@
+//! What separates a table's cells, and the rows that result.
+
+use std::io::Read;
+
+use csv::ByteRecord;
+
+use super::cell;
+use crate::experiment::error::{InputError, Result};
+use crate::experiment::number::Mark;
+use crate::limits;
+
+/// In order of preference: where semicolons and commas both fit, the commas are decimal.
+const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+
+/// The separator that makes the most numbers of the first rows.
+pub(super) fn separator(head: &[u8], decimal: Option<Mark>) -> u8 {
+    // Excel's way of saying it.
+    if let [b's', b'e', b'p', b'=', stated, b'\r' | b'\n', ..] = head {
+        return *stated;
+    }
+    let lines = || head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    let sample: Vec<_> = lines().filter(|line| !line.is_empty()).take(100).collect();
+    let mut best = (0, b';');
+    for separator in SEPARATORS {
+        let score = sample.iter().map(|line| fit(line, separator)).sum();
+        if score > best.0 {
+            best = (score, separator);
+        }
+    }
+    let one_comma = |line: &&[u8]| line.iter().filter(|&&byte| byte == b',').count() <= 1;
+    // 0,05 is one number: nobody writes the second of two as 05.
+    let padded = |line: &&[u8]| {
+        line.windows(4)
+            .any(|four| matches!(four, [b'0'..=b'9', b',', b'0', b'0'..=b'9']))
+    };
+    let decimals = decimal.map_or(sample.iter().any(padded), |mark| mark == Mark::Comma);
+    let numeric = sample
+        .iter()
+        .copied()
+        .filter(|line| fit(line, b',') > 0)
+        .collect::<Vec<_>>();
+    let one_column = decimals
+        && numeric
+            .iter()
+            .all(|line| one_comma(line) && !line.contains(&b'.'));
+    if best.1 == b',' && one_column {
+        b';'
+    } else {
+        best.1
+    }
+}
+
+/// How well a line divides into numbers at this separator.
+fn fit(line: &[u8], separator: u8) -> usize {
+    let (mut cells, mut numbers, mut others) = (0, 0_usize, 0);
+    let mut quoted = false;
+    let divides = |byte: &u8| {
+        quoted ^= *byte == b'"';
+        !quoted && (*byte == separator || (separator == b' ' && *byte == b'\t'))
+    };
+    for piece in line.split(divides).take(200) {
+        let text = cell::text(piece);
+        cells += 1;
+        if cell::is_number(&text) {
+            numbers += 1;
+        } else if !text.is_empty() {
+            others += 1;
+        }
+    }
+    if cells < 2 {
+        0
+    } else {
+        (2 * numbers).saturating_sub(others)
+    }
+}
+
+/// The rows of a table, one at a time in one buffer.
+pub(super) struct Rows<'a> {
+    reader: csv::Reader<std::io::Chain<&'a mut dyn Read, &'static [u8]>>,
+    /// Whether runs of blanks separate the cells.
+    pub spaced: bool,
+    raw: ByteRecord,
+    lines_before: usize,
+    pub cells: ByteRecord,
+    /// The line on which the row ends, from 1.
+    pub line: usize,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(source: &'a mut dyn Read, separator: u8, lines_before: usize) -> Self {
+        let reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(separator)
+            .terminator(csv::Terminator::Any(b'\n'))
+            .from_reader(source.chain(b"\n".as_slice()));
+        let (raw, cells) = (ByteRecord::new(), ByteRecord::new());
+        Self {
+            reader,
+            spaced: separator == b' ',
+            raw,
+            lines_before,
+            cells,
+            line: 0,
+        }
+    }
+
+    /// Moves to the next row that has something in it.
+    pub fn advance(&mut self) -> Result<bool> {
+        loop {
+            let read = self.reader.read_byte_record(&mut self.raw);
+            if !read.map_err(|error| InputError::new(format!("cannot be read: {error}")))? {
+                return Ok(false);
+            }
+            self.line = self.lines_before + self.reader.position().line() as usize - 1;
+            if self.spaced {
+                self.cells.clear();
+                let words = self
+                    .raw
+                    .iter()
+                    .flat_map(|run| run.split(|&b| b == b'\t' || b == b'\r'));
+                self.cells.extend(words.filter(|word| !word.is_empty()));
+            } else {
+                std::mem::swap(&mut self.raw, &mut self.cells);
+            }
+            if self.cells.len() > limits::TABLE_COLUMNS {
+                let message = format!(
+                    "this row has more than the limit of {} cells",
+                    limits::TABLE_COLUMNS
+                );
+                return Err(InputError::at_cell(self.line, 1, message));
+            }
+            if self.cells.iter().any(|cell| !cell::text(cell).is_empty()) {
+                return Ok(true);
+            }
+        }
+    }
+
+    pub fn is_comment(&self) -> bool {
+        let first = self.cells.get(0).unwrap_or_default().trim_ascii();
+        matches!(first, [b'#' | b'%', ..] | [b'/', b'/', ..])
+            && !cell::is_missing(&cell::text(first))
+    }
+
+    pub fn texts(&self) -> Vec<String> {
+        self.cells
+            .iter()
+            .map(|cell| cell::text(cell).into_owned())
+            .collect()
+    }
+}

@@ -1,0 +1,253 @@
+use super::*;
+use crate::experiment::error::Place;
+
+fn read_with(bytes: &[u8], options: &Options) -> Result<Table> {
+    read(&mut Cursor::new(bytes), options, limits::TABLE_CELLS)
+}
+
+fn rows(table: &Table) -> Vec<Vec<f64>> {
+    let (rows, cols) = table.array.shape();
+    (0..rows)
+        .map(|i| (0..cols).map(|j| table.array.get(i, j)).collect())
+        .collect()
+}
+
+fn table(text: &str) -> Table {
+    read_with(text.as_bytes(), &Options::default())
+        .unwrap_or_else(|error| panic!("{text:?}: {error}"))
+}
+
+/// Asserts the row, the column and part of the message.
+fn assert_refused(text: &str, place: (usize, usize), part: &str) {
+    let Err(error) = read_with(text.as_bytes(), &Options::default()) else {
+        panic!("{text:?} was read")
+    };
+    let Some(Place { line, column, .. }) = error.place else {
+        panic!("{text:?}: {error} has no place")
+    };
+    assert_eq!((line, column), place, "{text:?}: {error}");
+    assert!(error.message.contains(part), "{text:?}: {error}");
+}
+
+const MATRIX: [[f64; 3]; 2] = [[1.5, -2.0, 3.0], [4.0, 0.25, 6.0]];
+
+#[test]
+fn every_dialect_gives_the_same_matrix() {
+    for text in [
+        "1.5,-2,3\n4,0.25,6\n",
+        "1.5, -2, 3\r\n4, .25, 6",
+        "1.5,-2,3\r4,0.25,6\r",
+        "\u{FEFF}1.5\t-2\t3\n4\t0.25\t6\n",
+        "1,5\t-2\t3\n4\t0,25\t6\n",
+        "  1.5   -2  3 \n  4 \t2.5E-1  6\n",
+        "1,5 -2 3\n4 0,25 6\n",
+        "1,5;-2;3\n4;0,25;6\n",
+        "1.5;−2;3\n4;1/4;6\n",
+        "| 1.5 | -2 | 3 |\n| 4 | 25% | 6 |\n",
+        "\"1.5\",\"-2\",\"3\"\n\"4\", \"0.25\", \"6\"\n",
+        "\"1,5\",-2,3\n4,\"0,25\",6\n",
+        "1.5,-2,3,\n4,0.25,6,,\n",
+        "\n\n1.5,-2,3\n\n,,\n  \n4,0.25,6\n\n\n",
+        ",,,\n,1.5,-2,3\n,4,0.25,6\n",
+        "a,b,c\n1.5,-2,3\n4,0.25,6\n",
+        "\"a, in m\",\"b\nin s\",c 2\n1.5,-2,3\n4,0.25,6\n",
+        "Results of run 2\n\nx1,x2,x3\n1.5,-2,3\n4,0.25,6\n",
+        "Measured in May, 2024;;\na;b;c\n1,5;-2;3\n4;0,25;6\n",
+        "Results of run 2\nx y z\n- - -\n1.5 -2 3\n4 0.25 6\n",
+        "Table 1\n1.5 -2 3\n4 0.25 6\n",
+        "# made by numpy 2.1\n1.5 -2 3\n# 7 8 9\n4 0.25 6\n",
+        "sep=;\n1,5;-2;3\n4;0,25;6\n",
+        "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,-2,3\n\"2\",4,0.25,6\n",
+        "%%MatrixMarket matrix array real general\n% by columns\n2 3\n1.5\n4\n-2\n.25\n3\n6\n",
+        "%%MatrixMarket Matrix Coordinate Real General\r\n2 3 6\r\n1 1 1.5\r\n1 2 -2\r\n1 3 3\r\n2 1 4\r\n2 2 .25\r\n2 3 6",
+    ] {
+        assert_eq!(rows(&table(text)), MATRIX, "{text:?}");
+    }
+}
+
+#[test]
+fn other_encodings_give_the_same_matrix() {
+    let wide: Vec<u8> = "\u{FEFF}ä\tb\tc\r\n1.5\t-2\t3\r\n4\t0.25\t6\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for bytes in [
+        &wide,
+        b"Gr\xF6\xDFe;b;c\n1,5;\x962;3\n4;0,25;\xA06\n".as_slice(),
+    ] {
+        assert_eq!(
+            rows(&read_with(bytes, &Options::default()).unwrap()),
+            MATRIX
+        );
+    }
+}
+
+#[test]
+fn one_column_may_have_decimal_commas() {
+    assert_eq!(rows(&table("1,2\n3,4\n")), [[1.0, 2.0], [3.0, 4.0]]);
+    assert_eq!(rows(&table("1,05\n3,4\n2\n")), [[1.05], [3.4], [2.0]]);
+    assert_eq!(rows(&table("1,2;\n3,4;\n")), [[1.2], [3.4]]);
+    assert_eq!(rows(&table("weight\n1.5\n-2\n")), [[1.5], [-2.0]]);
+    let stated = Options {
+        decimal: Some(Mark::Comma),
+        ..Options::default()
+    };
+    assert_eq!(
+        rows(&read_with(b"1,2\n3,4\n", &stated).unwrap()),
+        [[1.2], [3.4]]
+    );
+}
+
+#[test]
+fn says_what_it_skipped() {
+    assert_eq!(
+        table("Heights\n\na,b\n1,2\n\n,\n# late\n3,4\n\n").skipped,
+        [
+            "the title `Heights` in row 1",
+            "the header `a b` in row 3",
+            "1 comment line",
+            "2 empty rows"
+        ]
+    );
+    assert!(table("1,2\n3,4\n").skipped.is_empty());
+    assert!(
+        table("0,1,2\n3.5,4,5\n")
+            .doubt
+            .is_some_and(|doubt| doubt.contains("header = true"))
+    );
+}
+
+#[test]
+fn a_bad_cell_is_named_and_never_read_as_zero() {
+    assert_refused("1,2,3\n4,,6\n", (2, 2), "missing");
+    assert_refused("1\t2\t3\r\n\r\n4\t\t6\r\n", (3, 2), "missing");
+    assert_refused("1,2,3\n4,5\n", (2, 3), "missing");
+    assert_refused("1,2,3\n4,5,\n", (2, 3), "missing");
+    assert_refused("1,2,\n4,5,6\n", (1, 3), "missing");
+    assert_refused(",2,3\n4,5,6\n", (1, 1), "missing");
+    assert_refused("a,b,c\n1,2,\n4,5,\n", (2, 3), "missing");
+    assert_refused("1 2\n3 4 5\n", (1, 3), "`5` in row 2, column 3");
+    assert_refused("a,b\n1,2\n3,abc\n", (3, 2), "`abc` is not a number");
+    assert_refused("1,abc,3\n4,5,6\n", (1, 2), "`abc` is not a number");
+    assert_refused("abc,2,3\n4,5,6\n", (1, 1), "`abc` is not a number");
+    assert_refused("abc 2 3\n4 5 6\n", (1, 1), "`abc` is not a number");
+    assert_refused("abc 2\n4 5\n", (1, 1), "`abc` is not a number");
+    assert_refused("abc def 3\n4 5 6\n", (1, 1), "`abc` is not a number");
+    assert_refused("NA,NA\n1,2\n", (1, 1), "`NA`");
+    assert_refused("1O\n2\n", (1, 1), "`1O`");
+    assert_refused("1,2\n#N/A,4\n", (2, 1), "`#N/A`");
+    assert_refused("1,2\n3,nan\n", (2, 2), "`nan`");
+    assert_refused("1,2\n3,1e999\n", (2, 2), "finite");
+    assert_refused("1,2\n3,4\nTotal,6\n", (3, 1), "`Total`");
+}
+
+#[test]
+fn a_mark_that_could_mean_two_things_is_asked_about() {
+    assert_refused("\"1,234\",5\n6,7\n", (1, 1), "decimals or thousands");
+    assert_refused("1.234;0,5\n6;7\n", (1, 2), "`1.234` in row 1, column 1");
+    assert_eq!(rows(&table("1,234;5\n")), [[1.234, 5.0]]);
+    let stated = |mark| Options {
+        decimal: Some(mark),
+        ..Options::default()
+    };
+    assert_eq!(
+        rows(&read_with(b"\"1,234\",5.5\n", &stated(Mark::Point)).unwrap()),
+        [[1234.0, 5.5]]
+    );
+    assert_eq!(
+        rows(&read_with(b"1.234;0,5\n", &stated(Mark::Comma)).unwrap()),
+        [[1234.0, 0.5]]
+    );
+}
+
+#[test]
+fn options_choose_the_header_and_the_columns() {
+    let pandas = b",0,1,2\n0,1.5,-2,3\n1,4,0.25,6\n";
+    assert_eq!(
+        rows(
+            &read_with(
+                pandas,
+                &Options {
+                    header: Some(true),
+                    ..Options::default()
+                }
+            )
+            .unwrap()
+        ),
+        MATRIX
+    );
+    let columns = vec![Column::Name("Width".into()), Column::Index(0)];
+    let options = Options {
+        skip: 1,
+        columns,
+        ..Options::default()
+    };
+    let labelled = b"2024,1\nlength,kind,width\n1,setosa,2\n3,virginica,4\n";
+    assert_eq!(
+        rows(&read_with(labelled, &options).unwrap()),
+        [[2.0, 1.0], [4.0, 3.0]]
+    );
+}
+
+#[test]
+fn matrix_market_mirrors_a_triangle() {
+    let read =
+        |kind: &str, body: &str| rows(&table(&format!("%%MatrixMarket matrix {kind}\n{body}")));
+    assert_eq!(
+        read("coordinate pattern symmetric", "2 2 2\n1 1\n2 1\n"),
+        [[1.0, 1.0], [1.0, 0.0]]
+    );
+    assert_eq!(
+        read("coordinate integer skew-symmetric", "2 2 1\n2 1 3\n"),
+        [[0.0, -3.0], [3.0, 0.0]]
+    );
+    assert_eq!(
+        read("array real symmetric", "2 2\n1\n2\n3\n"),
+        [[1.0, 2.0], [2.0, 3.0]]
+    );
+    assert_eq!(
+        read("coordinate real general", "1 1 2\n1 1 2\n1 1 3\n"),
+        [[5.0]]
+    );
+}
+
+#[test]
+fn matrix_market_is_held_to_its_own_first_lines() {
+    let file = |rest: &str| format!("%%MatrixMarket matrix coordinate {rest}");
+    assert_refused(&file("complex general\n1 1 0\n"), (1, 4), "`complex`");
+    assert_refused(&file("real general\n2 2 1\n0 1 5\n"), (3, 1), "from 1 to 2");
+    assert_refused(
+        &file("real general\n2 2 1\n1 1\n"),
+        (3, 3),
+        "row column value",
+    );
+    assert_refused(
+        &file("real general\n2 2 1\n1 1 5\n2 2 5\n"),
+        (4, 1),
+        "more entries",
+    );
+    assert_refused(
+        &file("real symmetric\n2 2 2\n2 1 5\n1 2 5\n"),
+        (4, 1),
+        "one triangle",
+    );
+    assert_refused(&file("real general\n9 9 99999999999\n"), (2, 1), "limit");
+    let cut_off = read_with(
+        file("real general\n2 2 2\n1 1 5\n").as_bytes(),
+        &Options::default(),
+    );
+    assert!(cut_off.is_err_and(|error| error.message.contains("cut off")));
+}
+
+#[test]
+fn a_table_past_its_room_is_refused() {
+    let read = |room| {
+        read(
+            &mut Cursor::new("1,2\n3,4\n5,6\n"),
+            &Options::default(),
+            room,
+        )
+    };
+    assert!(read(6).is_ok());
+    assert!(read(5).is_err_and(|error| error.message.contains("limit")));
+}

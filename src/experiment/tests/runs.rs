@@ -1,0 +1,84 @@
+use super::*;
+use crate::limits;
+
+fn cap(detail: Detail, progress: &mut dyn FnMut(&Run) -> bool) -> Run {
+    let experiment = open(&preset("cap"));
+    let [plan, _] = experiment.plans(&Adjustments::default()).unwrap();
+    experiment.run(&plan, detail, progress).unwrap()
+}
+
+#[test]
+fn progress_sees_every_record_and_can_cancel() {
+    let mut seen = Vec::new();
+    let run = cap(Detail::Rows, &mut |run| {
+        seen.push(run.last().k);
+        run.last().k < 3
+    });
+    assert_eq!((seen, run.verdict), (vec![0, 1, 2, 3], None));
+}
+
+#[test]
+fn detail_changes_what_is_kept_and_nothing_else() {
+    let [full, rows, last] =
+        [Detail::Full, Detail::Rows, Detail::Last].map(|detail| cap(detail, &mut |_| true));
+    assert!(full.history[1].inner_path.len() > 1 && rows.history[1].inner_path.is_empty());
+    assert_eq!(last.history, [rows.history[0].clone(), rows.last().clone()]);
+    assert_eq!(
+        (&full.last().point, full.evaluations),
+        (&last.last().point, last.evaluations)
+    );
+}
+
+#[test]
+fn past_its_bound_the_history_keeps_the_start_the_newest_and_all_scalars() {
+    let mut run = cap(Detail::Rows, &mut |_| false);
+    let mut record = run.last().clone();
+    record.point = vec![0.0; limits::HISTORY_NUMBERS * 2 / 5];
+    for k in 1..=5 {
+        record.k = k;
+        run.push(record.clone());
+    }
+    let kept: Vec<_> = run
+        .history
+        .iter()
+        .map(|record| (record.k, !record.point.is_empty()))
+        .collect();
+    assert_eq!(
+        kept,
+        [
+            (0, true),
+            (1, false),
+            (2, false),
+            (3, false),
+            (4, true),
+            (5, true)
+        ]
+    );
+}
+
+#[test]
+fn the_csv_reads_back_exactly_and_its_labels_stay_text() {
+    let mut run = cap(Detail::Rows, &mut |_| true);
+    for (label, cell) in [
+        ("ALM, \"ρ = 1\"", "ALM, \"ρ = 1\""),
+        ("=1+1", "'=1+1"),
+        ("\t@SUM(A1)", " '@SUM(A1)"),
+        ("a;-2\n+3", "a;'-2 +3"),
+    ] {
+        run.plan.label = label.into();
+        let text = history_csv(&[&run]);
+        let mut reader = csv::Reader::from_reader(text.as_bytes());
+        let names = reader.headers().unwrap().clone();
+        let rows: Vec<_> = reader.records().map(Result::unwrap).collect();
+        let last =
+            |name| &rows[rows.len() - 1][names.iter().position(|known| known == name).unwrap()];
+        assert_eq!(
+            (rows.len(), last("run"), last("u")),
+            (run.history.len(), cell, "")
+        );
+        assert_eq!(
+            (last("cost").parse(), last("p3").parse()),
+            (Ok(run.last().cost), Ok(run.last().point[2]))
+        );
+    }
+}
