@@ -18,6 +18,11 @@ pub(crate) fn lookup(key: &str) -> Option<&'static Entry> {
     ENTRIES.iter().find(|entry| entry.key == key)
 }
 
+/// The entry of a symbol in plain text, such as `θ_ρ`.
+pub(super) fn find_symbol(plain: &str) -> Option<&'static Entry> {
+    ENTRIES.iter().find(|entry| entry.plain == plain)
+}
+
 /// `key: symbol, name, help;` where `"θ" _ "ρ"` is a symbol with a subscript.
 macro_rules! entries {
     ($($key:literal: $base:literal $(_ $index:literal)?, $name:literal, $help:literal;)*) => {
@@ -152,6 +157,12 @@ const ENTRIES: &[Entry] = entries! {
     "gradient": "grad", "Riemannian gradient",
         "The direction of steepest ascent along the manifold. On a sphere it is the usual \
          gradient less its part that points off the surface.";
+    "scaled": "scaled", "scaled problem",
+        "The tuned profile divides the cost and each constraint by the length of its gradient. \
+         Its ρ, σ, ϵ and u belong to that problem; the KKT test stays in your units.";
+    "clip": "clip", "clipping",
+        "Moves a value that lies outside its bounds to the nearer one. The bounds are settings, except \
+         that μ never goes below 0.";
     "smoothed": "S", "smoothed kink",
         "max(0, g) or |h| with its kink rounded off over a width u. Its slope never exceeds 1, so \
          no constraint can push with a multiplier above ρ.";

@@ -1,7 +1,17 @@
-//! A solver's records in words, numbers and formulas.
+//! A solver's records in words, numbers and formulas, and the lessons.
 
 pub(crate) mod glossary;
+mod kkt;
+mod multipliers;
 mod number;
+mod parameters;
+mod safeguards;
+mod step;
+mod subproblem;
+#[cfg(test)]
+mod tests;
+mod typeset;
 
 pub(crate) use glossary::{Entry, lookup};
 pub(crate) use number::{indexed, largest, power_of_ten, printed, rounded, short};
+pub(crate) use step::{Explanation, Part, explain};

@@ -73,7 +73,7 @@ fn check_size(text: &str) -> Result<()> {
 }
 
 /// `text` as a TOML string.
-pub(super) fn write_string(text: &str) -> String {
+pub(crate) fn write_string(text: &str) -> String {
     let mut quoted = String::from('"');
     for c in text.chars() {
         match c {

@@ -1,0 +1,199 @@
+//! Sets formulas in MathML Core, and the numbers in sentences as they are printed.
+//!
+//! A formula is written much as it reads: `ρ ← ρ/θ_ρ = 1/0.3`. `_` starts a subscript, `^` raises
+//! the next item or `{group}`, `-` is a sign and `−` a subtraction.
+
+use super::glossary::{Entry, find_symbol};
+use super::number::power_of_ten;
+
+/// Sets the formulas of one explanation, in which each symbol takes the focus only once.
+pub(super) struct Typesetter {
+    /// Whether λ has the classic method's sign.
+    classic: bool,
+    seen: Vec<&'static str>,
+}
+
+impl Typesetter {
+    pub(super) fn new(classic: bool) -> Self {
+        let seen = Vec::new();
+        Self { classic, seen }
+    }
+
+    /// A whole `<math>` element.
+    pub(super) fn formula(&mut self, mut source: &str) -> String {
+        format!("<math>{}</math>", self.row(&mut source))
+    }
+
+    /// The items up to a closing brace or the end.
+    fn row(&mut self, rest: &mut &str) -> String {
+        let mut row = String::from("<mrow>");
+        while let Some(item) = self.item(rest) {
+            if let Some(after) = rest.strip_prefix('^') {
+                *rest = after;
+                let power = self.item(rest).unwrap_or_default();
+                row += &format!("<msup>{item}{power}</msup>");
+            } else {
+                row += &item;
+            }
+            // Operators bring their own space, but two names would run together.
+            let before_name = rest
+                .strip_prefix(' ')
+                .is_some_and(|next| next.starts_with(is_letter));
+            if before_name && !item.starts_with("<mo") {
+                row += r#"<mspace width="0.17em"></mspace>"#;
+            }
+        }
+        row + "</mrow>"
+    }
+
+    fn item(&mut self, rest: &mut &str) -> Option<String> {
+        *rest = rest.trim_start();
+        if let Some((mantissa, exponent)) = take_number(rest) {
+            return Some(number(mantissa, exponent));
+        }
+        if rest.starts_with(is_letter) {
+            let name = take(rest, |c| is_letter(c) || c == '_' || c.is_ascii_digit());
+            return Some(self.symbol(name));
+        }
+        let first = rest.chars().next()?;
+        *rest = &rest[first.len_utf8()..];
+        Some(match first {
+            '}' => return None,
+            '{' => self.row(rest),
+            '-' => tight('−'),
+            '(' | ')' | '‖' | '/' | '′' | '√' | 'ᵀ' => tight(first),
+            '<' => "<mo>&lt;</mo>".into(),
+            '>' => "<mo>&gt;</mo>".into(),
+            '∞' | '…' => format!("<mn>{first}</mn>"),
+            _ => format!("<mo>{first}</mo>"),
+        })
+    }
+
+    fn symbol(&mut self, name: &str) -> String {
+        let (base, index) = name.split_once('_').unwrap_or((name, ""));
+        let help = find_symbol(name).or_else(|| find_symbol(base));
+        let help = help.map_or(String::new(), |entry| self.attributes(entry));
+        if index.is_empty() {
+            return format!("<mi{help}>{base}</mi>");
+        }
+        let tag = if index.starts_with(is_letter) {
+            "mi"
+        } else {
+            "mn"
+        };
+        format!("<msub{help}><mi>{base}</mi><{tag}>{index}</{tag}></msub>")
+    }
+
+    fn attributes(&mut self, entry: &Entry) -> String {
+        let key = match entry.key {
+            "lambda" if self.classic => "classic-lambda",
+            key => key,
+        };
+        if self.seen.contains(&key) {
+            return format!(r#" data-help="{key}""#);
+        }
+        self.seen.push(key);
+        format!(r#" data-help="{key}" tabindex="0""#)
+    }
+}
+
+/// Latin and Greek letters.
+fn is_letter(c: char) -> bool {
+    c.is_ascii_alphabetic() || ('α'..='ϵ').contains(&c)
+}
+
+fn tight(operator: char) -> String {
+    format!(r#"<mo stretchy="false" lspace="0" rspace="0">{operator}</mo>"#)
+}
+
+fn number(mantissa: &str, exponent: Option<i64>) -> String {
+    let Some(exponent) = exponent else {
+        return format!("<mn>{mantissa}</mn>");
+    };
+    let sign = if exponent < 0 { "−" } else { "" };
+    let power = format!("<msup><mn>10</mn><mn>{sign}{}</mn></msup>", exponent.abs());
+    match mantissa {
+        "1" => power,
+        _ => format!("<mrow><mn>{mantissa}</mn>{}{power}</mrow>", tight('×')),
+    }
+}
+
+fn take<'a>(rest: &mut &'a str, belongs: fn(char) -> bool) -> &'a str {
+    let (taken, after) = rest.split_at(rest.find(|c| !belongs(c)).unwrap_or(rest.len()));
+    *rest = after;
+    taken
+}
+
+/// The mantissa and the exponent of a leading number such as `1.2e-6`.
+fn take_number<'a>(rest: &mut &'a str) -> Option<(&'a str, Option<i64>)> {
+    if !rest.starts_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    let mantissa = take(rest, |c| c.is_ascii_digit() || c == '.');
+    let exponent = rest.strip_prefix('e').and_then(|mut after| {
+        let exponent = take(&mut after, |c| c.is_ascii_digit() || c == '-')
+            .parse()
+            .ok()?;
+        *rest = after;
+        Some(exponent)
+    });
+    Some((mantissa, exponent))
+}
+
+/// `text` with `-1.2e-6` as `−1.2×10⁻⁶`. Hyphens in words stay.
+pub(super) fn prose(mut text: &str) -> String {
+    let mut printed = String::with_capacity(text.len());
+    while let Some(first) = text.chars().next() {
+        match take_number(&mut text) {
+            Some((mantissa, None)) => printed += mantissa,
+            Some(("1", Some(exponent))) => printed += &power_of_ten(exponent),
+            Some((mantissa, Some(exponent))) => {
+                printed += &format!("{mantissa}×{}", power_of_ten(exponent));
+            }
+            None => {
+                text = &text[first.len_utf8()..];
+                let signs = text.starts_with(|c: char| c.is_ascii_digit() || c == '∞');
+                printed.push(if first == '-' && signs { '−' } else { first });
+            }
+        }
+    }
+    printed
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn symbols_carry_their_help_and_take_the_focus_once() {
+        assert_eq!(
+            Typesetter::new(false).formula("θ_ρ μ_12 < μ^2"),
+            "<math><mrow>\
+             <msub data-help=\"theta_rho\" tabindex=\"0\"><mi>θ</mi><mi>ρ</mi></msub>\
+             <mspace width=\"0.17em\"></mspace>\
+             <msub data-help=\"mu\" tabindex=\"0\"><mi>μ</mi><mn>12</mn></msub>\
+             <mo>&lt;</mo>\
+             <msup><mi data-help=\"mu\">μ</mi><mn>2</mn></msup>\
+             </mrow></math>"
+        );
+    }
+
+    #[test]
+    fn a_group_is_raised_whole_and_the_row_goes_on() {
+        assert_eq!(
+            Typesetter::new(false).formula("e^{1 + 2} = 1e-6"),
+            "<math><mrow>\
+             <msup><mi>e</mi><mrow><mn>1</mn><mo>+</mo><mn>2</mn></mrow></msup><mo>=</mo>\
+             <msup><mn>10</mn><mn>−6</mn></msup>\
+             </mrow></math>"
+        );
+    }
+
+    #[test]
+    fn sentences_get_printed_numbers_and_keep_their_hyphens() {
+        assert_eq!(
+            prose("L-BFGS went from -1.2e-6 to 1e10, then to -∞ in 3 steps of 0.5."),
+            "L-BFGS went from −1.2×10⁻⁶ to 10¹⁰, then to −∞ in 3 steps of 0.5."
+        );
+    }
+}
