@@ -96,7 +96,9 @@ fn split(node: &Node, text: &str) -> Result<(&'static str, Vec<Range<usize>>)> {
         None => return Ok((name, Vec::new())),
         Some('(') if rest.ends_with(')') => name_end + 1..text.len() - 1,
         Some('(') => {
-            return Err(node.error_within(&(name_end..text.len()), "the manifold must end with `)`"));
+            return Err(
+                node.error_within(&(name_end..text.len()), "the manifold must end with `)`")
+            );
         }
         Some('^' | '-' | '_') => name_end + 1..text.len(),
         Some(_) => name_end..text.len(),

@@ -118,3 +118,73 @@ pub(crate) fn compile(
         notes: checker.notes,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn compiled(cost: &str, constraints: &[&str]) -> Compiled {
+        let mut scope = Scope::new();
+        for (name, formula) in [
+            ("A", "randn(100, 100, 1)"),
+            ("S", "A + A'"),
+            ("D", "eye(100) + zeros(100, 100)"),
+        ] {
+            scope
+                .define(name, scope.evaluate(formula).unwrap())
+                .unwrap();
+        }
+        compile((100, 1), &scope, cost, false, constraints).unwrap()
+    }
+
+    #[test]
+    fn constraints_are_described_as_understood() {
+        let described = compiled("x", &["0 ≤ p < 2x_1**2", "2·x = y"]).constraints;
+        let parts: Vec<_> = described
+            .into_iter()
+            .map(|each| (each.text, each.g, each.h))
+            .collect();
+        assert_eq!(
+            parts,
+            [
+                ("0 <= p <= 2*x1^2".into(), 0..200, 0..0),
+                ("2*x = y".into(), 200..200, 0..1)
+            ]
+        );
+    }
+
+    #[test]
+    fn a_doubtful_reading_is_noted_once() {
+        assert!(
+            compiled("norm(p)", &["x <= 1", "y =< 1", "z ≥ 0"])
+                .notes
+                .is_empty()
+        );
+        for (cost, constraints, words) in [
+            ("x", &["x < 1", "y > 0"][..], "`<=`"),
+            ("sum(x.^2) + sum(x)", &[], "whole point is `p`"),
+            ("x", &["x = 1", "1 <= 2"], "Constraint 2"),
+        ] {
+            let notes = compiled(cost, constraints).notes;
+            assert!(
+                matches!(notes.as_slice(), [note] if note.contains(words)),
+                "{notes:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_product_is_computed_once_and_only_if_it_depends_on_p() {
+        let products =
+            |cost, constraints| (compiled(cost, constraints).problem.work() as f64 / 1e4).floor();
+        assert_eq!(products("p'*A*p", &[]), 1.0);
+        assert_eq!(
+            products("p'*S*p", &["S*p <= 1", "sum(sin(1)*p'*S) = 0"]),
+            1.0
+        );
+        assert_eq!(products("p'*A'*A*p", &["A*p = 0"]), 1.0);
+        assert_eq!(products("norm(inv(A)*(A + S)*p)", &[]), 1.0);
+        assert_eq!(products("sum(A*p)", &[]), 0.0);
+        assert_eq!(products("p'*D*p", &[]), 0.0);
+    }
+}

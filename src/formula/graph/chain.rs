@@ -11,7 +11,7 @@ const REACH: usize = 24;
 /// The most factors that are ordered together.
 const FACTORS: usize = 10;
 /// The weight of work that is done once, against work that every evaluation repeats.
-const ONCE: f64 = 0.01;
+const ONCE: f64 = 0.002;
 
 /// coefficient · scalars · F₁F₂⋯Fₖ.
 struct Chain {

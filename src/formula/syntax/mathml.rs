@@ -314,7 +314,10 @@ impl Typesetter {
         let shown = &factors[..factors.len().min(TYPESET_TERMS)];
         let is_divisor = |factor: &(Operator, Expr)| factor.0 == Operator::Over;
         let groups: Vec<_> = shown
-            .chunk_by(|a, b| is_divisor(b) || (b.0 == Operator::Times && a.0 == Operator::Times))
+            .chunk_by(|a, b| {
+                (is_divisor(b) && a.0 != Operator::EntrywiseOver)
+                    || (b.0 == Operator::Times && a.0 == Operator::Times)
+            })
             .collect();
         let mut row = Typesetter(String::new());
         for (index, group) in groups.iter().enumerate() {
@@ -327,7 +330,7 @@ impl Typesetter {
             if index > 0 {
                 row.put(operator_sign(&group[0]));
             }
-            match (&above[0].1.form, below) {
+            match (&group[0].1.form, below) {
                 (_, []) => row.factors(above, index == 0, false),
                 (Form::Negate(inner), _) if index == 0 => {
                     let mut above = above.to_vec();
@@ -358,8 +361,10 @@ impl Typesetter {
 
     /// Factors side by side. One that stands `alone` over or under a bar needs no brackets.
     fn factors(&mut self, factors: &[(Operator, Expr)], leading: bool, alone: bool) {
-        if let ([(_, only)], true) = (factors, alone) {
-            return self.expr(only);
+        match factors {
+            [] => return self.put("<mn>1</mn>"),
+            [(_, only)] if alone => return self.expr(only),
+            _ => {}
         }
         self.element("mrow", &|t| {
             for (index, (_, factor)) in factors.iter().enumerate() {
@@ -384,7 +389,7 @@ fn operator_sign((operator, factor): &(Operator, Expr)) -> &'static str {
         Operator::EntrywiseTimes => "<mo>⊙</mo>",
         Operator::EntrywiseOver => "<mo>⊘</mo>",
         Operator::Cross => "<mo>×</mo>",
-        Operator::Inner => "<mo>⋅</mo>",
+        Operator::Inner | Operator::Over => "<mo>⋅</mo>",
         _ if matches!(leftmost(factor).form, Form::Number(_)) => "<mo>⋅</mo>",
         _ => THIN_SPACE,
     }

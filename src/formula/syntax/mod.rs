@@ -6,6 +6,8 @@ mod list;
 mod mathml;
 mod parse;
 mod print;
+#[cfg(test)]
+mod tests;
 mod token;
 mod tree;
 

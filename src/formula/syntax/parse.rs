@@ -277,7 +277,8 @@ impl<'a> Parser<'a> {
             } else {
                 match *self.peek(0) {
                     Token::Sign('[')
-                        if !self.at_next_entry() && !matches!(base.form, Form::Number(_)) =>
+                        if !self.at_next_entry()
+                            && !matches!(self.lexemes[self.next - 1].token, Token::Number(_)) =>
                     {
                         self.index(base, ']')?
                     }

@@ -1,0 +1,10 @@
+//! The formula language, through the library's builder.
+
+mod data;
+mod errors;
+mod limits;
+mod memory;
+mod operations;
+mod pasted;
+mod random;
+mod support;
