@@ -2,10 +2,11 @@
 
 use nalgebra::DMatrix;
 
-use super::KKT_TOLERANCE;
 use super::hessian::Hessian;
 use super::inner::ConjugateGradients;
+use super::scaling::measure;
 use super::subproblem::{Sample, Subproblem};
+use super::{KKT_TOLERANCE, Scales};
 use crate::Manifold;
 use crate::kernel::axpy;
 use crate::manifold::{random_direction, scale};
@@ -37,6 +38,7 @@ struct Search<'s, 'a> {
     /// The doubt that does not depend on the size of the Hessian.
     doubt: f64,
     steps: usize,
+    units: &'s Scales,
 }
 
 /// Looks for the direction of least curvature at a KKT point with this s, among those that keep
@@ -47,14 +49,38 @@ pub(super) fn least_curvature(
     s: f64,
     steps: usize,
 ) -> Option<Bend> {
-    let is_held = |i: usize| i >= at.inequalities || at.weights[i] > KKT_TOLERANCE * s;
-    let mut held: Vec<usize> = (0..at.constraints.len()).filter(|&i| is_held(i)).collect();
+    let units = subproblem.penalty.scales.clone();
+    let bend = search(subproblem, at, s, steps, &units)?;
+    if !bend.is_negative() || at.inequalities == 0 {
+        return Some(bend);
+    }
+    // Which inequalities count as active depends on their units, so measure those here.
+    let units = measure(subproblem, at).scales;
+    search(subproblem, at, s, steps, &units)
+}
+
+/// The equalities, and the inequalities that bear a part of a cost gradient of about this length.
+pub(super) fn held_constraints(at: &Sample, units: &Scales, s: f64) -> Vec<usize> {
+    let least_force = KKT_TOLERANCE * s.min(units.cost);
+    let is_held = |&i: &usize| {
+        i >= at.inequalities || at.weights[i] * units.of(i, at.inequalities) > least_force
+    };
+    (0..at.constraints.len()).filter(is_held).collect()
+}
+
+fn search(
+    subproblem: &mut Subproblem,
+    at: &mut Sample,
+    s: f64,
+    steps: usize,
+    units: &Scales,
+) -> Option<Bend> {
+    let mut held = held_constraints(at, units, s);
     // An inequality that is active without a multiplier allows the directions on one side of it.
-    let is_touched =
-        |i: usize| at.constraints[i] > -1e-3 * subproblem.penalty.scale(i, at.inequalities);
-    let mut touched: Vec<usize> = (0..at.inequalities)
-        .filter(|&i| !is_held(i) && is_touched(i))
-        .collect();
+    let is_touched = |&i: &usize| {
+        at.constraints[i] > -1e-3 * units.of(i, at.inequalities) && held.binary_search(&i).is_err()
+    };
+    let mut touched: Vec<usize> = (0..at.inequalities).filter(is_touched).collect();
 
     let dimension = subproblem.manifold.dimension();
     let steps = if dimension <= SMALL {
@@ -71,6 +97,7 @@ pub(super) fn least_curvature(
         hessian,
         doubt,
         steps,
+        units,
     };
     for _ in 0..8 {
         let mut bend = if held.len() <= SMALL && held.len() * search.at.p.len() <= STORAGE {
@@ -186,17 +213,7 @@ impl Search<'_, '_> {
     /// If H + κJᵀJ has no negative curvature, neither has H along the constraints. If it has, the
     /// direction is put exactly onto the constraints and measured again.
     fn among_many(&mut self, held: &[usize]) -> Option<Bend> {
-        let mut normal_part = Hessian::of_lagrangian(self.subproblem, self.at);
-        normal_part.cost_weight = 0.0;
-        normal_part.weights.fill(0.0);
-        normal_part.gradient.fill(0.0);
-        for &i in held {
-            normal_part.stiffness[i] = self
-                .subproblem
-                .penalty
-                .scale(i, self.at.inequalities)
-                .powi(-2);
-        }
+        let mut normal_part = Hessian::of_normals(self.subproblem, self.at, held, self.units);
         let mut system = ConjugateGradients::new(self.at.p.len());
         let mut product = random_direction(&*self.subproblem.manifold, &self.at.p, 1);
         let mut kappa = 10.0 * self.measure(&product.clone(), &mut product)?.1;
@@ -251,7 +268,7 @@ impl Search<'_, '_> {
         let mut nearby = self.at.clone();
         self.subproblem.visit(&self.at.p, direction, t, &mut nearby);
         let slope = |i: usize| {
-            let unit = self.subproblem.penalty.scale(i, self.at.inequalities);
+            let unit = self.units.of(i, self.at.inequalities);
             (nearby.constraints[i] - self.at.constraints[i]) / (t * unit)
         };
         let outward: f64 = touched.iter().map(|&i| slope(i) * slope(i).abs()).sum();

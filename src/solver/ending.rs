@@ -2,7 +2,8 @@
 
 use super::curvature::least_curvature;
 use super::feasibility::{
-    Settling, follow_ray, infeasibility, is_feasible_to_rounding, restore, settling,
+    Settling, follow_ray, infeasibility, is_at_pole, is_feasible_to_rounding, open_valley, restore,
+    settling,
 };
 use super::inner::Outcome;
 use super::run::Run;
@@ -126,6 +127,13 @@ impl Run<'_> {
     /// After a subproblem that dived or kept running outwards, looks for a feasible ray. If there
     /// is one, the iterate moves onto it.
     pub(super) fn examine_dive(&mut self, anchor: &Sample, outcome: &Outcome) -> Option<Ending> {
+        let may_be_pole = outcome.blocked || outcome.report.stop == InnerStop::Diverged;
+        if may_be_pole
+            && self.at.violation() <= VIOLATION_TOLERANCE
+            && is_at_pole(&mut self.subproblem, &self.at)
+        {
+            return Some(Ending::Unbounded(self.at.f));
+        }
         let size = norm(&self.at.p);
         let dived = outcome.report.stop == InnerStop::Diverged && self.is_past_horizon();
         let drifts = outcome.report.stop != InnerStop::Tolerance
@@ -142,15 +150,12 @@ impl Run<'_> {
         self.watch.ray_tried_at = size;
         let base = restore(&mut self.subproblem, &anchor.p);
         if base.f.is_finite() && is_feasible_to_rounding(&mut self.subproblem, &base) {
-            if let Some(ray) = follow_ray(&mut self.subproblem, &base, &self.at) {
-                if ray.witness.is_finite() {
-                    self.at = ray.witness;
-                }
-                return Some(Ending::Unbounded(ray.cost));
+            let ray = follow_ray(&mut self.subproblem, &base, &self.at)
+                .or_else(|| dived.then(|| open_valley(&mut self.subproblem, &base, &self.at))?)?;
+            if ray.witness.is_finite() {
+                self.at = ray.witness;
             }
-            // A pole of the cost within the feasible set.
-            let at_pole = dived && size <= 1e6 * base.extent() && self.at.violation() == 0.0;
-            return at_pole.then_some(Ending::Unbounded(self.at.f));
+            return Some(Ending::Unbounded(ray.cost));
         }
         // The cost is no guide here, as it draws every subproblem away.
         let hopeless = dived

@@ -4,10 +4,11 @@
 
 use super::inner::{Goal, InnerSolver};
 use super::names::InnerMethod;
+use super::scaling::probe;
 use super::subproblem::{Sample, Subproblem};
 use super::{Penalty, Scales, Term, VIOLATION_TOLERANCE};
 use crate::kernel::norm;
-use crate::manifold::{normal_entries, random_direction};
+use crate::manifold::normal_entries;
 
 /// A ray is followed until the point, or the fall in cost, is this many times what it was.
 const FAR: f64 = 1e20;
@@ -58,14 +59,11 @@ pub(super) fn restore_nearby(
     share: f64,
     seed: u64,
 ) -> Sample {
-    let direction = random_direction(&*subproblem.manifold, &at.p, seed);
+    let (direction, reach) = probe(subproblem, at, seed);
     let mut p = at.p.clone();
-    subproblem.manifold.retract(
-        &at.p,
-        &direction,
-        share * subproblem.length_scale(at),
-        &mut p,
-    );
+    subproblem
+        .manifold
+        .retract(&at.p, &direction, share * reach, &mut p);
     restore(
         subproblem,
         if subproblem.manifold.contains(&p) {
@@ -188,4 +186,50 @@ pub(super) fn follow_ray(
         (last, fall_before, stride) = (next, fall, 4.0);
     }
     None
+}
+
+/// Whether the cost has fallen a billionfold on the way to `far`, which is all but feasible, and
+/// the feasible set goes on far beyond. A dive along a narrow valley leaves no straight ray.
+pub(super) fn open_valley(subproblem: &mut Subproblem, base: &Sample, far: &Sample) -> Option<Ray> {
+    let witness = restore(subproblem, &far.p);
+    let fell = witness.is_finite()
+        && witness.f < -1e9 * (1.0 + base.f.abs())
+        && witness.extent() > 0.5 * far.extent();
+    (fell && is_feasible_to_rounding(subproblem, &witness)).then_some(())?;
+    let mut p: Vec<f64> = witness
+        .p
+        .iter()
+        .zip(&base.p)
+        .map(|(to, from)| from + 1e8 * (to - from))
+        .collect();
+    subproblem.manifold.nearest(&mut p).then_some(())?;
+    let beyond = restore(subproblem, &p);
+    let is_open =
+        beyond.extent() > 1e7 * witness.extent() && is_feasible_to_rounding(subproblem, &beyond);
+    is_open.then_some(Ray {
+        cost: witness.f,
+        witness,
+    })
+}
+
+/// Whether `at` is feasible and next to a pole of the cost, like that of log x at 0: each
+/// hundredfold approach lowers the cost by about as much as the one before, or more.
+pub(super) fn is_at_pole(subproblem: &mut Subproblem, at: &Sample) -> bool {
+    let mut behind = at.clone();
+    let costs = [1e-4, 1e-6, 1e-8, 1e-10, 1e-12].map(|distance| {
+        subproblem.visit(
+            &at.p,
+            &at.gradient,
+            distance * at.extent() / at.gradient_norm,
+            &mut behind,
+        );
+        if behind.violation() <= VIOLATION_TOLERANCE {
+            behind.f
+        } else {
+            f64::NAN
+        }
+    });
+    let steady =
+        |costs: &[f64]| costs[0] > costs[1] && costs[1] - costs[2] >= 0.9 * (costs[0] - costs[1]);
+    at.violation() <= 1e-14 && at.f < costs[4] && costs.windows(3).all(steady)
 }

@@ -1,5 +1,6 @@
 //! Hessian-vector products by differences of gradients.
 
+use super::Scales;
 use super::subproblem::{Sample, Subproblem};
 
 /// The operator Hess(w·f + weightsᵀc) + Jᵀ·diag(stiffness)·J, where J is the Jacobian of c = (g, h).
@@ -41,6 +42,34 @@ impl Hessian {
             reach: 0.0,
             nearby: like.clone(),
         }
+    }
+
+    /// JᵀJ for these constraints, each in its own unit. Its range is the span of their normals.
+    pub fn of_normals(
+        subproblem: &Subproblem,
+        at: &Sample,
+        constraints: &[usize],
+        units: &Scales,
+    ) -> Self {
+        let mut hessian = Self::allocate(at);
+        (hessian.cost_weight, hessian.reach) = (0.0, 1e-8 * subproblem.length_scale(at));
+        hessian.weights.fill(0.0);
+        hessian.gradient.fill(0.0);
+        for &i in constraints {
+            hessian.stiffness[i] = units.of(i, at.inequalities).powi(-2);
+        }
+        hessian
+    }
+
+    /// stiffness·Jx: how the weights change along `x`.
+    pub fn shift(&mut self, subproblem: &mut Subproblem, at: &Sample, x: &[f64]) -> Vec<f64> {
+        let t = self.reach / subproblem.manifold.norm(&at.p, x);
+        subproblem.visit(&at.p, x, t, &mut self.nearby);
+        let changes = self.nearby.constraints.iter().zip(&at.constraints);
+        changes
+            .zip(&self.stiffness)
+            .map(|((to, from), stiffness)| stiffness * (to - from) / t)
+            .collect()
     }
 
     /// Becomes the Hessian of the subproblem at this point.

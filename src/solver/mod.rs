@@ -19,6 +19,7 @@ mod parameters;
 mod penalty;
 mod record;
 mod run;
+mod scaling;
 mod settings;
 mod solution;
 mod stop;

@@ -32,6 +32,16 @@ pub struct Scales {
     pub h: Vec<f64>,
 }
 
+impl Scales {
+    /// The unit of constraint `i`, counting the `inequalities` first.
+    pub(super) fn of(&self, i: usize, inequalities: usize) -> f64 {
+        match i.checked_sub(inequalities) {
+            None => entry(&self.g, i, 1.0),
+            Some(j) => entry(&self.h, j, 1.0),
+        }
+    }
+}
+
 impl Default for Scales {
     fn default() -> Self {
         Self {
@@ -143,18 +153,10 @@ impl Penalty {
         g.chain(h)
     }
 
-    /// The unit of constraint `i`, counting the `inequalities` first.
-    pub(super) fn scale(&self, i: usize, inequalities: usize) -> f64 {
-        match i.checked_sub(inequalities) {
-            None => entry(&self.scales.g, i, 1.0),
-            Some(j) => entry(&self.scales.h, j, 1.0),
-        }
-    }
-
     /// Writes each term's second derivative, for the inequalities and then the equalities.
     pub(super) fn curvatures(&self, g: &[f64], h: &[f64], out: &mut [f64]) {
         for (i, (&value, out)) in g.iter().chain(h).zip(out).enumerate() {
-            let scale = self.scale(i, g.len());
+            let scale = self.scales.of(i, g.len());
             let (rho, equality) = (self.stiffness(scale), i >= g.len());
             *out = match self.term {
                 Term::Smoothed { smoothing, u } => {

@@ -344,6 +344,14 @@ pub enum Safeguard {
         /// How many inequalities.
         inequalities: usize,
     },
+    /// Rounding spoilt the penalty's estimates of the multipliers, so they were fitted by least
+    /// squares.
+    Refitted {
+        /// The stationarity with the penalty's estimates.
+        from: f64,
+        /// The stationarity with the fitted ones.
+        to: f64,
+    },
     /// The point passed the KKT test, but its cost may still be off, so the run went on.
     Refined {
         /// Σ|μᵢgᵢ| + Σ|λⱼhⱼ|: by about how much.

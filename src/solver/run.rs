@@ -41,7 +41,7 @@ pub(super) struct Run<'a> {
     pub watch: Watch,
     pub tuning: Tuning,
     /// ‖grad f‖ at the last record.
-    cost_gradient: f64,
+    pub cost_gradient: f64,
     /// |f| at the start.
     first_cost: f64,
     horizon: Horizon,
@@ -143,6 +143,9 @@ impl<'a> Run<'a> {
             self.at = anchor;
             self.inner.forget();
         }
+        if self.parameters.tuned && dive.is_none() && !discard {
+            self.refit_multipliers(&outcome, &mut safeguards);
+        }
         let mut record = Iteration {
             step: self.subproblem.manifold.distance(last, &self.at.p),
             inner_iterations: outcome.iterations,
@@ -158,7 +161,9 @@ impl<'a> Run<'a> {
             sigma_before: self.sigma_before,
         };
         let update = if discard {
-            solved.change_rho(RhoChange::Grew, RhoTest::Safeguard)
+            solved
+                .change_rho(RhoChange::Grew, RhoTest::Safeguard)
+                .sharpened(&self.parameters)
         } else if diverged || dive.is_some() || !self.parameters.constrained {
             solved.change_rho(RhoChange::Stayed, RhoTest::Skipped)
         } else {
@@ -221,7 +226,12 @@ impl<'a> Run<'a> {
             gradient_scale,
         };
         let goal = Goal {
-            tolerance: self.epsilon * unit,
+            // The KKT test has no use for much more accuracy than it asks for.
+            tolerance: (self.epsilon * unit).max(if tuned && finishes {
+                super::tuned::knob("FLOOR", 0.3) * finish.tolerance
+            } else {
+                0.0
+            }),
             finish: finishes.then_some(finish),
             iterations: self.parameters.inner_iterations,
             min_step: if tuned || !constrained {
@@ -229,11 +239,7 @@ impl<'a> Run<'a> {
             } else {
                 method.rules().min_inner_step
             },
-            max_violation: if tuned {
-                self.stray_limit()
-            } else {
-                f64::INFINITY
-            },
+            leash: if tuned { self.leash() } else { None },
             horizon: self.horizon,
             magnitude: self.at.f.abs()
                 + self.cost_gradient * norm(&self.at.p)
@@ -323,7 +329,7 @@ impl<'a> Run<'a> {
         // There is no use in accuracy while the tuned profile is still looking for ρ.
         let waits = discarded
             || (self.parameters.tuned
-                && self.parameters.method == Method::Epm
+                && u.is_some_and(|u| u.factor == 1.0)
                 && rho.change == RhoChange::Grew);
         let epsilon = schedule.shrink_by(self.epsilon, if waits { 1.0 } else { schedule.factor });
         if self.parameters.method.rules().keeps_multipliers {

@@ -123,6 +123,11 @@ impl Descent for Lbfgs {
         self.stored = 0;
     }
 
+    /// Until the memory has filled, steps go along stiff directions and are short for that reason.
+    fn warm_up(&self) -> usize {
+        self.pairs.len()
+    }
+
     fn pairs(&self) -> usize {
         self.stored
     }

@@ -165,8 +165,13 @@ impl LineSearch {
             low.slope * width,
             high.slope * width,
         );
+        let excess = rise - start;
+        let power = (end - start) / excess;
         let share = if rise.abs() <= self.noise {
             start / (start - end)
+        } else if power > 3.0 && rise > 0.0 && crate::solver::tuned::knob("POW", 1.0) > 0.0 {
+            // A wall or a high power, which no cubic follows: the minimum of start·s + excess·sᵖ.
+            (-start / (power * excess)).powf(1.0 / (power - 1.0))
         } else {
             // The minimum of the cubic with these values and slopes at 0 and 1.
             let bend = start + end - 3.0 * rise;

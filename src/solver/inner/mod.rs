@@ -28,6 +28,11 @@ trait Descent {
     /// Drops what was learnt on the way.
     fn forget(&mut self) {}
 
+    /// How many steps it needs before a short one means anything.
+    fn warm_up(&self) -> usize {
+        0
+    }
+
     /// How many curvature pairs are stored.
     fn pairs(&self) -> usize {
         0
@@ -52,7 +57,18 @@ fn steepest_step(
     downhill(at, direction);
     let unit = subproblem.penalty.scales.cost;
     let first = 0.5 * subproblem.length_scale(at) / at.gradient_norm.max(unit);
-    search.search(subproblem, at, direction, first)
+    // A sum of squares would vanish at the Gauss-Newton step.
+    let exact = if subproblem.without_cost {
+        2.0 * at.value / at.gradient_norm.powi(2)
+    } else {
+        first
+    };
+    search.search(
+        subproblem,
+        at,
+        direction,
+        exact.min(0.5 * subproblem.length_scale(at) / at.gradient_norm),
+    )
 }
 
 /// When to stop.
@@ -63,8 +79,7 @@ pub(super) struct Goal<'s> {
     pub finish: Option<Finish>,
     pub iterations: usize,
     pub min_step: f64,
-    /// Gives up beyond this scaled violation.
-    pub max_violation: f64,
+    pub leash: Option<Leash>,
     pub horizon: Horizon,
     /// The size of the numbers from which the cost is computed, for judging its rounding.
     pub magnitude: f64,
@@ -106,7 +121,7 @@ impl Goal<'_> {
             finish: None,
             iterations,
             min_step: 0.0,
-            max_violation: f64::INFINITY,
+            leash: None,
             horizon: Horizon::NONE,
             magnitude: 0.0,
             criterion: None,
@@ -128,13 +143,20 @@ impl Goal<'_> {
             _ => self.tolerance,
         }
     }
+}
 
-    fn has_strayed(&self, subproblem: &Subproblem, at: &Sample) -> bool {
-        self.max_violation.is_finite() && {
-            let violation = largest(subproblem.penalty.scaled_violations(at.g(), at.h()));
-            // Far out along a feasible ray, a violation counts for less.
-            violation > self.max_violation && violation > 0.3 * subproblem.length_scale(at)
-        }
+/// How far outside the feasible set a subproblem may go, in the scaled violation.
+#[derive(Clone, Copy)]
+pub(super) struct Leash {
+    pub violation: f64,
+    /// It must also exceed this share of the length scale, which grows along a feasible ray.
+    pub share: f64,
+}
+
+impl Leash {
+    fn is_broken(&self, subproblem: &Subproblem, at: &Sample) -> bool {
+        let violation = largest(subproblem.penalty.scaled_violations(at.g(), at.h()));
+        violation > self.violation && violation > self.share * subproblem.length_scale(at)
     }
 }
 
@@ -228,6 +250,7 @@ impl InnerSolver {
         let (offset, evaluations_before) = (subproblem.offset(), subproblem.evaluations);
         let value_before = at.value + offset;
         let (mut iterations, mut blocked_steps) = (0, 0);
+        let (mut best, mut idle_steps) = ((at.value, f64::INFINITY), 0);
         let stop = loop {
             self.search.noise = 1e-13 * (at.value.abs() + goal.magnitude);
             let step = (at.gradient_norm > 0.0)
@@ -244,9 +267,17 @@ impl InnerSolver {
                 if let Some(path) = &mut path {
                     path.offer(iterations, &at.p);
                 }
-                if goal.horizon.is_passed(at) || goal.has_strayed(subproblem, at) {
+                if goal.horizon.is_passed(at)
+                    || goal
+                        .leash
+                        .is_some_and(|leash| leash.is_broken(subproblem, at))
+                {
                     break InnerStop::Diverged;
                 }
+            }
+            idle_steps += 1;
+            if at.value < best.0 - self.search.noise || at.gradient_norm < 0.99 * best.1 {
+                (best, idle_steps) = ((at.value, at.gradient_norm), 0);
             }
             let solved = at.gradient_norm <= goal.tolerance_at(at);
             if let Some(criterion) = goal.criterion {
@@ -268,7 +299,11 @@ impl InnerSolver {
             }
             match step {
                 None => break InnerStop::NoDescent,
-                Some(step) if step < goal.min_step && goal.criterion.is_none() => {
+                Some(step)
+                    if step < goal.min_step
+                        && goal.criterion.is_none()
+                        && iterations > self.descent.warm_up() =>
+                {
                     break InnerStop::SmallStep {
                         step,
                         minimum: goal.min_step,
@@ -276,6 +311,8 @@ impl InnerSolver {
                 }
                 // Every search ends at the edge of the domain: the steps only creep towards it.
                 _ if blocked_steps >= 30 => break InnerStop::NoDescent,
+                // Neither the cost nor its gradient falls: the steps follow rounding errors.
+                _ if idle_steps >= 30 + 2 * self.descent.warm_up() => break InnerStop::NoDescent,
                 _ if iterations >= goal.iterations => break InnerStop::IterationLimit,
                 _ => {}
             }

@@ -30,7 +30,7 @@ fn update(solved: &Solved) -> Update {
     // |max(gᵢ, −μᵢ/ρ)| and |hⱼ|, each with its unit.
     let residuals = || {
         at.constraints.iter().enumerate().map(|(i, &value)| {
-            let scale = penalty.scale(i, at.inequalities);
+            let scale = penalty.scales.of(i, at.inequalities);
             if i < at.inequalities {
                 (
                     value
@@ -122,7 +122,7 @@ fn update_multipliers(solved: &Solved, update: &mut Update) {
         };
         let (before, rho) = (
             *multiplier,
-            penalty.stiffness(penalty.scale(i, at.inequalities)),
+            penalty.stiffness(penalty.scales.of(i, at.inequalities)),
         );
         let unclipped = before + rho * constraint;
         let (after, clip) = match unclipped {

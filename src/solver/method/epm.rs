@@ -3,7 +3,7 @@
 use super::{Rules, Solved, Update, grow_if};
 use crate::solver::parameters::Parameters;
 use crate::solver::subproblem::largest;
-use crate::solver::{Penalty, RhoChange, RhoTest, Term};
+use crate::solver::{Penalty, RhoTest};
 
 pub(super) const RULES: Rules = Rules {
     first_penalty,
@@ -25,16 +25,11 @@ fn update(solved: &Solved) -> Update {
     } = solved;
     let u = penalty.u().unwrap_or(parameters.u.first);
     let violation = largest(penalty.scaled_violations(at.g(), at.h()));
-    let mut update =
-        solved.change_rho(grow_if(violation >= u), RhoTest::Violation { violation, u });
-    // Sharpening a penalty that is not yet exact only makes the next subproblem harder.
-    if !(parameters.tuned && update.rho.change == RhoChange::Grew) {
-        let shrink = parameters.u.shrink(u);
-        update.penalty.term = Term::Smoothed {
-            smoothing: parameters.smoothing,
-            u: shrink.next,
-        };
-        update.u = Some(shrink);
+    let update = solved.change_rho(grow_if(violation >= u), RhoTest::Violation { violation, u });
+    // Sharpening a penalty that is far from exact only makes the next subproblem harder.
+    if parameters.tuned && violation > crate::solver::tuned::knob("WAIT", 10.0) * u {
+        update
+    } else {
+        update.sharpened(parameters)
     }
-    update
 }

@@ -7,7 +7,7 @@ mod quadratic;
 
 use super::parameters::Parameters;
 use super::subproblem::Sample;
-use super::{Method, MultiplierUpdate, Penalty, RhoChange, RhoTest, RhoUpdate, Shrink};
+use super::{Method, MultiplierUpdate, Penalty, RhoChange, RhoTest, RhoUpdate, Shrink, Term};
 
 /// A solved subproblem, as an update sees it.
 pub(super) struct Solved<'s> {
@@ -79,6 +79,17 @@ impl Solved<'_> {
             clipped: 0,
             finished: false,
         }
+    }
+}
+
+impl Update {
+    /// Shrinks u, if there is one.
+    pub fn sharpened(mut self, parameters: &Parameters) -> Self {
+        if let Term::Smoothed { u, .. } = &mut self.penalty.term {
+            let shrink = parameters.u.shrink(*u);
+            (*u, self.u) = (shrink.next, Some(shrink));
+        }
+        self
     }
 }
 

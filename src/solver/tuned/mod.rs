@@ -1,19 +1,19 @@
 //! The tuned profile's safeguards. Each steps in after a subproblem, and leaves a [`Safeguard`]
 //! in the record.
 
-mod scaling;
+mod multipliers;
+mod saddle;
 
-use super::curvature::{Bend, SMALL};
+use super::curvature::SMALL;
 use super::feasibility::{restore, restore_nearby};
-use super::inner::Outcome;
+use super::inner::{Leash, Outcome};
 use super::run::Run;
+use super::scaling;
 use super::subproblem::{Sample, largest};
 use super::{
     InnerStop, Iteration, Method, RhoChange, RhoTest, Safeguard, Term, VIOLATION_TOLERANCE,
 };
-use crate::kernel::dot;
 
-const ESCAPES: usize = 20;
 const RESTORATIONS: usize = 4;
 const RESCALINGS: usize = 8;
 const REFINEMENTS: usize = 8;
@@ -56,7 +56,16 @@ impl Run<'_> {
             let length = self.subproblem.length_scale(&self.at);
             let rho = match self.parameters.method {
                 Method::Epm => knob("EPMRHO", 3.0),
-                _ => knob("RHO", 5.0) * curvature.max(1.0 / length),
+                _ => {
+                    knob("RHO", 5.0) * (knob("CURV", 1.0) * curvature).max(1.0 / length)
+                        / (1.0
+                            + knob("INF", 0.0)
+                                * (super::feasibility::infeasibility(
+                                    &self.subproblem.penalty,
+                                    &self.at,
+                                ) / length)
+                                    .powi(2))
+                }
             };
             self.subproblem.penalty.rho = rho.min(self.parameters.rho_max);
             safeguards.push(Safeguard::FirstRho {
@@ -104,19 +113,25 @@ impl Run<'_> {
         }
     }
 
-    /// The scaled violation at which the next subproblem is given up.
-    pub(super) fn stray_limit(&self) -> f64 {
+    /// How far the next subproblem may stray. Each restoration shortens it. On a compact manifold
+    /// nothing can dive, so there is none at first.
+    pub(super) fn leash(&self) -> Option<Leash> {
+        let manifold = &self.subproblem.manifold;
+        let restorations = self.tuning.restorations as i32;
+        if manifold.longest_step().is_finite() && manifold.is_embedded() && restorations == 0 {
+            return None;
+        }
+        let share = knob("STRAY", 1.0) * 0.05f64.powi(restorations);
         let violation = largest(
             self.subproblem
                 .penalty
                 .scaled_violations(self.at.g(), self.at.h()),
         );
-        if self.subproblem.manifold.longest_step().is_finite()
-            && self.subproblem.manifold.is_embedded()
-        {
-            return f64::INFINITY;
-        }
-        (2.0 * violation).max(knob("STRAY", 1.0) * self.subproblem.length_scale(&self.at))
+        let violation = (2.0 * violation).max(share * self.subproblem.length_scale(&self.at));
+        Some(Leash {
+            violation,
+            share: 0.3 * share,
+        })
     }
 
     /// Whether to throw away a subproblem that dived, or that the cost drew to the edge of its
@@ -144,16 +159,16 @@ impl Run<'_> {
         }
     }
 
-    /// Goes on from `to`, with ϵ and u no smaller than this share of their first values.
+    /// Goes on from `to`, with ϵ and u at this share of their first values.
     fn restart(&mut self, record: &mut Iteration, to: Sample, share: f64) {
         self.at = to;
         self.start.clone_from(&self.at.p);
         self.sigma_before = f64::INFINITY;
         self.watch = Default::default();
         self.inner.forget();
-        self.epsilon = self.epsilon.max(share * self.parameters.epsilon.first);
+        self.epsilon = (share * self.parameters.epsilon.first).max(self.parameters.epsilon.floor);
         if let Term::Smoothed { u, .. } = &mut self.subproblem.penalty.term {
-            *u = u.max(share * self.parameters.u.first);
+            *u = (share * self.parameters.u.first).max(self.parameters.u.floor);
         }
         if let Some(decisions) = &mut record.decisions {
             (decisions.epsilon.factor, decisions.epsilon.next) =
@@ -164,56 +179,6 @@ impl Run<'_> {
                 (shrink.factor, shrink.next) = (next / used, next);
             }
         }
-    }
-
-    /// Steps off a KKT point along a direction in which the Lagrangian falls by more than its
-    /// slope explains. Where the curvature is flat, that finds saddles of higher order.
-    pub(super) fn leave_saddle(&mut self, record: &mut Iteration, bend: &Bend) -> bool {
-        if self.tuning.escapes >= ESCAPES || bend.curvature > bend.doubt {
-            return false;
-        }
-        if !bend.is_negative() && self.subproblem.manifold.dimension() > SMALL {
-            return false;
-        }
-        let at = &self.at;
-        let lagrangian = |sample: &Sample| sample.f + dot(&at.weights, &sample.constraints);
-        let (length, level) = (self.subproblem.length_scale(at), lagrangian(at));
-        let mut beside = at.clone();
-        let shares = [0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3];
-        for step in shares
-            .into_iter()
-            .flat_map(|share| [share * length, -share * length])
-        {
-            self.subproblem
-                .visit(&at.p, &bend.direction, step, &mut beside);
-            let explained = 2.0 * record.stationarity * step.abs()
-                + 1e-10 * (level.abs() + record.gradient_scale);
-            let needed = explained.max(-0.1 * bend.curvature * step * step);
-            let strays = largest(
-                self.subproblem
-                    .penalty
-                    .scaled_violations(beside.g(), beside.h()),
-            );
-            // Short of negative curvature, only a point that is no less feasible is evidence.
-            let allowed = if bend.is_negative() {
-                0.1 * step.abs()
-            } else {
-                1e-6 * length
-            };
-            if lagrangian(&beside) < level - needed && strays <= allowed {
-                self.subproblem.apply_penalty(&mut beside);
-                if beside.is_finite() {
-                    self.tuning.escapes += 1;
-                    record.safeguards.push(Safeguard::LeftSaddle {
-                        curvature: bend.curvature,
-                        step: step.abs(),
-                    });
-                    self.restart(record, beside, 0.1 * (step / length).powi(2));
-                    return true;
-                }
-            }
-        }
-        false
     }
 
     /// A constraint in small units can pass the KKT test while far from met. Its multiplier is
@@ -248,7 +213,7 @@ impl Run<'_> {
         let penalty = &mut self.subproblem.penalty;
         let mut inequalities = 0;
         for (i, &g) in self.at.g().iter().enumerate() {
-            let unit = penalty.scale(i, self.at.inequalities);
+            let unit = penalty.scales.of(i, self.at.inequalities);
             if g.abs() <= reach * unit {
                 inequalities += 1;
                 if let Some(mu) = penalty.mu.get_mut(i) {
@@ -336,7 +301,7 @@ impl Run<'_> {
             from: record.violation,
             to: found.violation(),
         });
-        self.restart(record, found, 1.0);
+        self.restart(record, found, 0.1f64.powi(self.tuning.restorations as i32));
         self.rescale(&mut record.safeguards);
         for multipliers in [
             &mut self.subproblem.penalty.mu,

@@ -1,9 +1,9 @@
 //! Units for the cost and the constraints, from the lengths of their gradients.
 
+use super::Scales;
+use super::subproblem::{Sample, Subproblem};
 use crate::kernel::axpy;
-use crate::manifold::random_direction;
-use crate::solver::Scales;
-use crate::solver::subproblem::{Sample, Subproblem};
+use crate::manifold::{random_direction, scale};
 
 /// Up to this many constraints, each is measured. More come in runs of alike ones, as arrays do.
 const FEW: usize = 32;
@@ -19,7 +19,7 @@ pub(super) struct Measures {
 /// Measures at `at` and at a point nearby, since a gradient may vanish at any one point.
 pub(super) fn measure(subproblem: &mut Subproblem, at: &mut Sample) -> Measures {
     let length = subproblem.length_scale(at);
-    let direction = random_direction(&*subproblem.manifold, &at.p, 0x5ca1e);
+    let (direction, reach) = probe(subproblem, at, 0x5ca1e);
     let zero = vec![0.0; at.constraints.len()];
     let mut nearby = at.clone();
     let (mut cost, mut curvature, mut norms) = (0.0, 0.0, zero.clone());
@@ -27,7 +27,7 @@ pub(super) fn measure(subproblem: &mut Subproblem, at: &mut Sample) -> Measures 
     let finite = |x: f64| if x.is_finite() { x } else { 0.0 };
 
     let step = [0.1, -0.1, 1e-3, -1e-3]
-        .map(|share| share * length)
+        .map(|share| share * reach)
         .into_iter()
         .find(|&step| {
             subproblem.visit(&at.p, &direction, step, &mut nearby);
@@ -62,6 +62,24 @@ pub(super) fn measure(subproblem: &mut Subproblem, at: &mut Sample) -> Measures 
         scales: Scales { cost, g: norms, h },
         curvature,
     }
+}
+
+/// A random unit direction and a length that suits it. In an unbounded space the coordinates may
+/// differ much in size, so each moves in proportion to its own.
+pub(super) fn probe(subproblem: &Subproblem, at: &Sample, seed: u64) -> (Vec<f64>, f64) {
+    let manifold = &*subproblem.manifold;
+    let mut direction = random_direction(manifold, &at.p, seed);
+    if manifold.longest_step().is_finite() {
+        return (direction, subproblem.length_scale(at));
+    }
+    direction
+        .iter_mut()
+        .zip(&at.p)
+        .for_each(|(x, p)| *x *= p.abs().max(1.0));
+    manifold.project(&at.p, &mut direction);
+    let length = manifold.norm(&at.p, &direction);
+    scale(1.0 / length, &mut direction);
+    (direction, length)
 }
 
 /// A unit whose square neither overflows nor underflows; 1 for a function that is constant.
