@@ -152,6 +152,7 @@ impl<'t> Reader<'t> {
             );
         }
         let options = Options {
+            market: name.to_ascii_lowercase().ends_with(".mtx"),
             header: header.map(|node| node.switch("`header`")).transpose()?,
             skip: skip.map_or(Ok(0), |node| node.whole("`skip`", 0))?,
             decimal: decimal.map(read_mark).transpose()?,

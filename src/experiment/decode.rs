@@ -39,6 +39,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
         _ => match bytes.iter().take(256).position(|&byte| byte == 0) {
             Some(i) if i % 2 == 1 => utf16(bytes, u16::from_le_bytes),
             Some(_) => utf16(bytes, u16::from_be_bytes),
+            None if is_other_code_page(bytes) => {
+                return Err(InputError::new(
+                    "this text is in a code page other than Windows-1252; save it as UTF-8",
+                ));
+            }
             None => Some(narrow(bytes)),
         }
         .filter(|text| text.is_empty() || text.chars().any(|c| c.is_ascii())),
@@ -97,6 +102,23 @@ pub(super) fn is_invisible(c: char) -> bool {
         c,
         '\u{FEFF}' | '\u{AD}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}'
     )
+}
+
+/// ASCII for the full-width forms of East Asian keyboards.
+pub(super) fn half_width(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        _ => c,
+    }
+}
+
+/// Whether whole words lie outside ASCII and UTF-8, as in Cyrillic and East Asian code pages.
+/// Western text has a few such bytes together at most.
+fn is_other_code_page(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err()
+        && bytes
+            .split(u8::is_ascii)
+            .any(|run| run.len() >= 4 && str::from_utf8(run).is_err())
 }
 
 fn tidy(text: String) -> String {
@@ -168,6 +190,16 @@ mod tests {
             );
         }
         assert_eq!(decode(b"1\r\n\x1A").unwrap(), "1\n");
+    }
+
+    #[test]
+    fn another_code_page_is_not_taken_for_windows_1252() {
+        assert!(
+            decode(b"title = '\xCC\xEE\xEB\xE0'")
+                .unwrap_err()
+                .message
+                .contains("code page")
+        );
     }
 
     #[test]

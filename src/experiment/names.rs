@@ -1,12 +1,12 @@
 //! Keys and other known words, matched however they are spelled.
 
-use super::decode::is_invisible;
+use super::decode::{half_width, is_invisible};
 use super::error::quote;
 
 /// What all spellings of a name share: `θ_ρ`, `Theta Rho` and `theta-rho` all give `thetarho`.
 pub(super) fn fold(name: &str) -> String {
     let mut folded = String::new();
-    for c in name.chars() {
+    for c in name.chars().map(half_width) {
         match c {
             'ρ' | 'ϱ' | '𝜌' => folded.push_str("rho"),
             'θ' | 'ϑ' | 'Θ' | '𝜃' => folded.push_str("theta"),
@@ -72,7 +72,14 @@ mod tests {
 
     #[test]
     fn finds_other_spellings() {
-        for typed in ["θ_ρ", "θρ", "Theta Rho", "THETA-RHO", "thetaRho"] {
+        for typed in [
+            "θ_ρ",
+            "θρ",
+            "Theta Rho",
+            "THETA-RHO",
+            "thetaRho",
+            "ｔｈｅｔａ＿ｒｈｏ",
+        ] {
             assert_eq!(find(typed, &KNOWN), Some("theta_rho"), "{typed}");
         }
         assert_eq!(find("Minimise", &KNOWN), Some("minimize"));

@@ -1,6 +1,6 @@
 //! Numbers as people type them, and as we write them back.
 
-use super::decode::is_invisible;
+use super::decode::{half_width, is_invisible};
 use super::error::quote;
 
 /// The character between the whole part and the fraction. The other one may group thousands.
@@ -68,15 +68,13 @@ fn to_ascii(text: &str) -> String {
             out.push('^');
         }
         raised = digit.is_some();
-        out.push(match digit.unwrap_or(c) {
+        out.push(match digit.unwrap_or(half_width(c)) {
             '−' | '‐'..='—' => '-',
             '×' | '·' | '⋅' | 'x' => '*',
             '⁄' => '/',
             '’' => '\'',
             // Fortran's double precision exponent.
             'E' | 'D' | 'd' => 'e',
-            // The full-width forms of East Asian keyboards.
-            c @ '！'..='～' => char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c),
             c if c.is_whitespace() && c != '\t' && c != '\n' => ' ',
             c => c,
         });

@@ -22,7 +22,10 @@ pub(crate) enum Detail {
 }
 
 /// Inner paths are kept for points of at most so many entries.
-const SMALL_POINT: usize = 64;
+const SMALL_POINT: usize = 4096;
+
+/// An inner path is thinned until it has no more numbers than this.
+const PATH_NUMBERS: usize = 1 << 16;
 
 /// A solve, finished or under way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -133,6 +136,7 @@ pub(crate) fn run_plan(
         } else {
             record.cost
         };
+        thin(&mut record.inner_path, PATH_NUMBERS / record.point.len());
         record
     };
     let mut run = Run::new(plan.clone(), own(solver.current()));
@@ -151,5 +155,16 @@ pub(crate) fn run_plan(
             }
             run.push(own(record));
         }
+    }
+}
+
+/// Keeps `most` points, with both ends, and more of the early steps, in which the most happens.
+fn thin(path: &mut Vec<Vec<f64>>, most: usize) {
+    if path.len() > most {
+        let spare = path.len() - most;
+        let index = |i: usize| i + spare * i * i / (most - 1).pow(2);
+        *path = (0..most)
+            .map(|i| std::mem::take(&mut path[index(i)]))
+            .collect();
     }
 }

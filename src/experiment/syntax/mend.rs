@@ -62,6 +62,10 @@ pub(super) fn mend(text: &str) -> Result<Mended> {
             ' ' | '\t' => scanner.keep(1),
             _ if is_blank(c) => scanner.replace(c.len_utf8(), " "),
             '#' => scanner.keep(scanner.line().trim_end_matches('\r').len()),
+            // The fence of a block that was copied from Markdown.
+            '`' if wants_key && scanner.rest().starts_with("```") => {
+                scanner.replace(scanner.line().len(), "")
+            }
             '[' if wants_key && inside.is_none() => scanner.header(),
             ']' | '}' => {
                 scanner.open.pop();
@@ -212,7 +216,10 @@ impl<'a> Scanner<'a> {
         let close = line.find(|&(i, c)| kin.contains(&c) && ends_value(&rest[i + c.len_utf8()..]));
         match (close, end) {
             (Some((i, c)), _) => self.replace_by_string(i + c.len_utf8(), &rest[start..i]),
-            (None, Some(end)) => self.keep(end),
+            (None, Some(end)) => {
+                self.at += end;
+                return Err(self.error(1, "a comma or a new line must follow the closing quote"));
+            }
             (None, None) if fence.is_some() => {
                 return Err(self.error(1, "this quote is never closed"));
             }

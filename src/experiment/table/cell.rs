@@ -110,6 +110,10 @@ impl Numbers {
         Err(InputError::at_cell(row, column, message))
     }
 
+    pub fn has_both_marks(&self) -> bool {
+        self.point.is_some() && self.comma.is_some()
+    }
+
     /// Refuses a table whose numbers could be read in two ways.
     pub fn finish(self) -> Result<()> {
         let doubt = match (&self.comma, &self.point) {

@@ -8,12 +8,14 @@ use super::dialect::{self, Rows};
 use super::{Column, Options, Source, Table, peek, too_many_cells};
 use crate::experiment::error::{InputError, Result, count, quote};
 use crate::experiment::names;
+use crate::experiment::number::Mark;
 use crate::formula::Array;
 
 /// More rows than this above the first number are no title.
 const HEADING_ROWS: usize = 100;
 
 pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> Result<Table> {
+    let start = source.stream_position()?;
     for _ in 0..options.skip {
         if source.skip_until(b'\n')? == 0 {
             break;
@@ -43,7 +45,12 @@ pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
             break;
         }
     }
-    numbers.finish()?;
+    let mixed = numbers.has_both_marks();
+    if let Err(doubt) = numbers.finish() {
+        drop((values, rows));
+        let settled = mixed.then(|| read_with_the_mark_that_fits(source, start, options, room));
+        return settled.flatten().ok_or(doubt);
+    }
 
     let empty = (last + 1 - layout.first_line).saturating_sub(height + comments);
     for (n, what) in [(comments, "comment line"), (empty, "empty row")] {
@@ -69,6 +76,38 @@ pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
         cells: height * width,
         skipped,
         doubt,
+    })
+}
+
+/// With `1.5` beside it, the comma in `3,000` can only group thousands.
+fn read_with_the_mark_that_fits(
+    source: &mut dyn Source,
+    start: u64,
+    options: &Options,
+    room: usize,
+) -> Option<Table> {
+    let mut read_with = |mark| {
+        source.seek(SeekFrom::Start(start)).ok()?;
+        read(
+            source,
+            &Options {
+                decimal: Some(mark),
+                ..options.clone()
+            },
+            room,
+        )
+        .ok()
+    };
+    let (table, grouping) = match (read_with(Mark::Point), read_with(Mark::Comma)) {
+        (Some(table), None) => (table, "commas"),
+        (None, Some(table)) => (table, "points"),
+        _ => return None,
+    };
+    Some(Table {
+        doubt: Some(format!(
+            "{grouping} within numbers were read as grouping thousands"
+        )),
+        ..table
     })
 }
 
@@ -162,7 +201,7 @@ fn is_heading(cells: &[String], above: &[String], spaced: bool) -> bool {
         above.is_empty() && sentence && is_word(&&cells[0]) && (caption || words > 2 * numbers);
     let rule = cells
         .iter()
-        .all(|cell| cell.chars().all(|c| "-=_:".contains(c)) && cell.len() != 1);
+        .all(|cell| cell.chars().all(|c| "-=_:".contains(c)) && !(1..3).contains(&cell.len()));
     (words > 0 && numbers == 0) || title || rule
 }
 
@@ -251,10 +290,11 @@ impl Layout {
     /// A word in the first row may be a header's, or the first of a column of labels.
     fn advise(&self, mut error: InputError, row: &Rows, cell: &[u8]) -> InputError {
         if row.line == self.first_line {
-            if self.first_is_bare {
+            let text = cell::text(cell);
+            if self.first_is_bare && (text.is_empty() || !cell::is_missing(&text)) {
                 error.message += "; if this row is a header, add header = true beside the file";
             }
-            if !cell::is_missing(&cell::text(cell)) {
+            if !cell::is_missing(&text) {
                 error.message += "; to leave a column out, list the others, as in columns = [2, 3]";
             }
         }

@@ -138,8 +138,10 @@ impl<'a> Rows<'a> {
 
     pub fn is_comment(&self) -> bool {
         let first = self.cells.get(0).unwrap_or_default().trim_ascii();
-        matches!(first, [b'#' | b'%', ..] | [b'/', b'/', ..])
-            && !cell::is_missing(&cell::text(first))
+        matches!(
+            first,
+            [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..]
+        ) && !cell::is_missing(&cell::text(first))
     }
 
     pub fn texts(&self) -> Vec<String> {

@@ -9,14 +9,14 @@ use crate::experiment::error::{InputError, Result, quote};
 use crate::formula::Array;
 use crate::limits;
 
-const BANNER: &[u8] = b"%%matrixmarket";
+const BANNER: &str = "%matrixmarket";
 const LONGEST_LINE: u64 = 1 << 20;
 
+/// A banner counts even if it is not the very first thing: read as CSV, the entries of a sparse
+/// matrix would pass for a dense one with three columns.
 pub(super) fn has_banner(head: &[u8]) -> bool {
-    let start = head.trim_ascii_start();
-    start
-        .get(..BANNER.len())
-        .is_some_and(|start| start.eq_ignore_ascii_case(BANNER))
+    let mut starts = head.windows(BANNER.len()).take(4096);
+    starts.any(|word| word.eq_ignore_ascii_case(BANNER.as_bytes()))
 }
 
 /// What the first line says.
@@ -98,6 +98,7 @@ impl Lines<'_> {
 
     fn banner(&self) -> Result<Banner> {
         let text = narrow(&self.text).to_ascii_lowercase();
+        let text = &text[text.find(BANNER).unwrap_or(0)..];
         let word = |i: usize, known: &[&str]| {
             let word = text.split_whitespace().nth(i).unwrap_or_default();
             known
@@ -134,7 +135,7 @@ pub(super) fn read(source: &mut dyn Source, room: usize) -> Result<Table> {
         text: Vec::new(),
         number: 0,
     };
-    lines.advance()?;
+    while lines.advance()? && !has_banner(&lines.text) {}
     let banner = lines.banner()?;
     if !lines.advance_past_comments()? {
         return Err(InputError::new(

@@ -23,8 +23,10 @@ pub(crate) trait Source: BufRead + Seek {}
 impl<T: BufRead + Seek> Source for T {}
 
 /// What the problem file says about a table, for when the table alone leaves doubt.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Options {
+    /// Whether its name says that it is in the Matrix Market format.
+    pub market: bool,
     /// Whether the first row is a header.
     pub header: Option<bool>,
     /// Lines at the top that are not read.
@@ -34,6 +36,7 @@ pub(super) struct Options {
     pub columns: Vec<Column>,
 }
 
+#[derive(Clone)]
 pub(super) enum Column {
     /// From 0.
     Index(usize),
@@ -74,6 +77,12 @@ fn read_plain(source: &mut dyn Source, options: &Options, room: usize) -> Result
     source.seek_relative((head.len() - unmarked.len()) as i64)?;
     if market::has_banner(unmarked) {
         market::read(source, room)
+    } else if options.market {
+        Err(InputError::at_cell(
+            1,
+            1,
+            "a .mtx table starts with a line such as `%%MatrixMarket matrix coordinate real general`",
+        ))
     } else {
         delimited::read(source, options, room)
     }

@@ -53,9 +53,10 @@ fn every_dialect_gives_the_same_matrix() {
         "\"a, in m\",\"b\nin s\",c 2\n1.5,-2,3\n4,0.25,6\n",
         "Results of run 2\n\nx1,x2,x3\n1.5,-2,3\n4,0.25,6\n",
         "Measured in May, 2024;;\na;b;c\n1,5;-2;3\n4;0,25;6\n",
-        "Results of run 2\nx y z\n- - -\n1.5 -2 3\n4 0.25 6\n",
+        "Results of run 2\nx y z\n--- --- ---\n1.5 -2 3\n4 0.25 6\n",
         "Table 1\n1.5 -2 3\n4 0.25 6\n",
         "# made by numpy 2.1\n1.5 -2 3\n# 7 8 9\n4 0.25 6\n",
+        "```csv\n1.5,-2,3\n4,0.25,6\n```\n",
         "sep=;\n1,5;-2;3\n4;0,25;6\n",
         "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,-2,3\n\"2\",4,0.25,6\n",
         "%%MatrixMarket matrix array real general\n% by columns\n2 3\n1.5\n4\n-2\n.25\n3\n6\n",
@@ -144,7 +145,16 @@ fn a_bad_cell_is_named_and_never_read_as_zero() {
 #[test]
 fn a_mark_that_could_mean_two_things_is_asked_about() {
     assert_refused("\"1,234\",5\n6,7\n", (1, 1), "decimals or thousands");
-    assert_refused("1.234;0,5\n6;7\n", (1, 2), "`1.234` in row 1, column 1");
+    assert_refused("1.25;0,5\n6;7\n", (1, 2), "`1.25` in row 1, column 1");
+    assert_refused("1.234;5,678\n", (1, 2), "`1.234` in row 1, column 1");
+    for text in ["1.234;0,5\n", "\"1,234\",0.5\n"] {
+        assert_eq!(rows(&table(text)), [[1234.0, 0.5]]);
+        assert!(
+            table(text)
+                .doubt
+                .is_some_and(|doubt| doubt.contains("thousands"))
+        );
+    }
     assert_eq!(rows(&table("1,234;5\n")), [[1.234, 5.0]]);
     let stated = |mark| Options {
         decimal: Some(mark),
@@ -250,4 +260,20 @@ fn a_table_past_its_room_is_refused() {
     };
     assert!(read(6).is_ok());
     assert!(read(5).is_err_and(|error| error.message.contains("limit")));
+}
+
+#[test]
+fn a_sparse_matrix_never_passes_for_three_columns() {
+    for before in ["%", "From the lab\n\n%%", "\u{1B}[1m%%"] {
+        let text = format!("{before}MatrixMarket matrix coordinate real general\n1 2 1\n1 2 5\n");
+        assert_eq!(rows(&table(&text)), [[0.0, 5.0]], "{text:?}");
+    }
+    let named = Options {
+        market: true,
+        ..Options::default()
+    };
+    assert!(
+        read_with(b"1 2 1\n1 2 5\n", &named)
+            .is_err_and(|error| error.message.contains("%%MatrixMarket"))
+    );
 }

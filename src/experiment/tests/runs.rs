@@ -82,3 +82,26 @@ fn the_csv_reads_back_exactly_and_its_labels_stay_text() {
         );
     }
 }
+
+#[test]
+fn a_larger_points_inner_path_is_thinned_between_its_ends() {
+    let experiment =
+        Experiment::open(&preset("balanced-cut"), &[("n".into(), 1000.0)].into()).unwrap();
+    let [plan, _] = experiment.plans(&Adjustments::default()).unwrap();
+    let run = experiment.run(&plan, Detail::Full, &mut |_| true).unwrap();
+    let longest = run
+        .history
+        .iter()
+        .max_by_key(|record| record.inner_iterations)
+        .unwrap();
+    let path = &longest.inner_path;
+    assert!(
+        path.len() == 32
+            && longest.inner_iterations > 32
+            && path.iter().all(|point| point.len() == 2000)
+    );
+    assert_eq!(
+        (&path[0], &path[31]),
+        (&run.history[longest.k - 1].point, &longest.point)
+    );
+}

@@ -1,0 +1,186 @@
+//! Every refusal names its cause and marks its place.
+
+use riemann_lab::experiment::Experiment;
+
+/// `marked` is a file with ⟦ and ⟧ around the place at fault.
+#[track_caller]
+fn assert_refused(marked: &str, part: &str) {
+    let text = marked.replace(['⟦', '⟧'], "");
+    let error = Experiment::parse(&text).expect_err(marked);
+    let place = error.place.as_ref().expect(marked);
+    let (before, span) = (&text[..place.span.start], place.span.clone());
+    assert_eq!(
+        format!("{before}⟦{}⟧{}", &text[span.clone()], &text[span.end..]),
+        marked,
+        "{error}"
+    );
+    let line = before.rsplit('\n').next().unwrap();
+    assert_eq!(
+        (place.line, place.column),
+        (before.matches('\n').count() + 1, line.chars().count() + 1)
+    );
+    assert!(error.message.contains(part), "{marked}\n{error}");
+}
+
+fn assert_all_refused(head: &str, cases: &[(&str, &str)]) {
+    for (tail, part) in cases {
+        assert_refused(&format!("{head}{tail}"), part);
+    }
+}
+
+const SOUND: &str = "manifold = \"sphere(2)\"\nminimize = \"x\"\n";
+
+#[test]
+fn a_formulas_fault_is_found_through_any_quoting() {
+    let tails = [
+        r#"minimize = "x + ⟦oops⟧""#,
+        r#"minimize = 'π*x + ⟦oops⟧'"#,
+        r#"minimize = "\u03C0*x\t+ \U000003C0 + ⟦oops⟧ + 1""#,
+        "minimize = \"\"\"\nx +\n  y + \\\n\n   ⟦oops⟧\"\"\"",
+        "minimize = '''\nx +\n  ⟦oops⟧\n'''",
+        "Minimise\u{A0}= “π*x + ⟦oops⟧”",
+        "minimize = x + ⟦oops⟧ # bare",
+        "title = “ρ”\nminimize = 'x'\nsubject to = [“x <= 1”,\n  \"y <= ⟦oops⟧\"]",
+        "minimize = 'x'\n[data]\nα = .5\nb = \"2*⟦oops⟧\"",
+        "minimize = 'x'\nstart = [1, '1 + ⟦oops⟧', 0]",
+    ];
+    assert_all_refused(
+        "manifold = 'sphere(2)'\n",
+        &tails.map(|tail| (tail, "oops")),
+    );
+    assert_refused(
+        "minimize = 'x'\nmanifold = 'stiefel(3, 1 + ⟦oops⟧)'",
+        "oops",
+    );
+}
+
+#[test]
+fn an_unknown_key_suggests_the_right_one() {
+    assert_all_refused(
+        SOUND,
+        &[
+            ("⟦subjet_to⟧ = []", "did you mean `subject_to`"),
+            ("⟦s.t.⟧ = 'x <= 1'", "did you mean `subject_to`"),
+            ("⟦constraints⟧ = []", "did you mean `subject_to`"),
+            ("[[⟦runs⟧]]", "did you mean `run`"),
+            ("⟦ρ⟧ = 2", "[settings]"),
+            ("⟦method⟧ = 'epm'", "[[run]]"),
+            ("⟦c⟧ = [1, 2, 3]", "[data]"),
+            ("[settings]\n⟦thetarh⟧ = 0.5", "did you mean `theta_rho`"),
+            ("[[run]]\n⟦lable⟧ = 'a'", "did you mean `label`"),
+            ("[[run]]\n⟦lamda⟧ = 1", "did you mean `lambda`"),
+            (
+                "[sliders]\na = { value = 0, ⟦mn⟧ = 0, max = 1 }",
+                "did you mean `min`",
+            ),
+            ("[data]\nA = { ⟦fiel⟧ = 'a.csv' }", "did you mean `file`"),
+        ],
+    );
+}
+
+#[test]
+fn nothing_is_dropped_without_a_word() {
+    assert_all_refused(
+        SOUND,
+        &[
+            ("[data]\nc = 1\n⟦subject_to⟧ = ['x <= 0']", "move it above"),
+            ("[data]\n⟦start⟧ = [1, 0, 0]", "move it above"),
+            ("⟦Minimise⟧ = 'y'", "twice"),
+            ("⟦minimize⟧ = 'y'", "twice"),
+            ("maximize = ⟦'y'⟧", "not both"),
+            ("[settings]\nrho = 1\n⟦ρ⟧ = 2", "twice"),
+            ("[[run]]\nmethod = 'alm'\nu = ⟦0.5⟧", "not of alm"),
+            (
+                "sliders.a = { value = 0, min = 0, max = 1 }\n[data]\n⟦a⟧ = 1",
+                "twice",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn broken_toml_is_explained() {
+    assert_all_refused(
+        SOUND,
+        &[
+            (
+                "start = ⟦[⟧1, 0, 0\nsubject_to = [\"x <= 1\"]",
+                "never closed",
+            ),
+            ("start = ⟦[⟧1, 0, 0\n", "never closed"),
+            ("title = ⟦\"⟧open\n", "never closed"),
+            ("title = ⟦“⟧open\n", "curly quote"),
+            ("title⟦:⟧ mine", "colon"),
+            ("⟦z >= 0.2⟧", "key = value"),
+            ("[settings]\n⟦rho⟧ =\n", "no value"),
+            ("start = [⟦1 -2 3⟧]", "commas"),
+            ("start = [0,⟦05⟧, 1]", "decimal mark"),
+        ],
+    );
+}
+
+#[test]
+fn values_are_checked() {
+    assert_all_refused(
+        SOUND,
+        &[
+            ("format = ⟦2⟧\nnew_key = 1", "newer version"),
+            ("profile = ⟦'tunned'⟧", "did you mean `tuned`"),
+            ("subject_to = [⟦['x <= 1']⟧]", "text in quotes"),
+            ("start = ⟦[0, 0, 0]⟧", "must not be zero"),
+            ("start = ⟦[1, 0]⟧", "has 3 numbers"),
+            ("start = [1, ⟦nan⟧, 0]", "finite"),
+            ("[data]\nA = [[1, 2], ⟦[3]⟧]", "row 2 has 1 number"),
+            ("[data]\nA = ⟦[]⟧", "empty"),
+            ("[data]\nA = ⟦true⟧", "number"),
+            (
+                "[data]\nA = { file = ⟦'https://example.org/a.csv'⟧ }",
+                "never fetched",
+            ),
+            ("[sliders]\na = ⟦0.5⟧", "min = -1"),
+            (
+                "[sliders]\na = { value = ⟦2⟧, min = 0, max = 1 }",
+                "between 0 and 1",
+            ),
+            (
+                "[sliders]\na = { value = 1, min = 1, max = ⟦1⟧ }",
+                "above `min`",
+            ),
+            (
+                "[sliders]\na = { value = 1, min = 0, max = 1, step = ⟦0⟧ }",
+                "above 0",
+            ),
+            ("[settings]\ntheta_rho = ⟦1.5⟧", "below 1"),
+            ("[settings]\nrho = ⟦1,000⟧", "1 or 1000"),
+            ("[settings]\nlambda_max = 1\nlambda_min = ⟦2⟧", "lambda_max"),
+        ],
+    );
+    assert_refused("⟦⟧", "no manifold");
+    assert_refused("⟦⟧manifold = 'sphere(2)'", "no cost");
+}
+
+#[test]
+fn manifolds_are_checked() {
+    assert_all_refused(
+        "minimize = 'x'\n",
+        &[
+            ("manifold = '⟦sphear⟧(2)'", "did you mean `sphere`"),
+            ("manifold = ⟦'sphere'⟧", "one size"),
+            ("manifold = ⟦'stiefel(2, 3)'⟧", "stiefel(3, 2)"),
+            ("manifold = 'sphere(⟦2.5⟧)'", "whole number"),
+            ("manifold = 'sphere⟦(2⟧'", "`)`"),
+            (
+                "manifold = 'sphere(3)'\nstart = ⟦[1, 0, 0]⟧",
+                "S², which is `sphere(2)`",
+            ),
+            (
+                "manifold = 'hyperbolic(2)'\nstart = ⟦[1, 1]⟧",
+                "length below 1",
+            ),
+            (
+                "manifold = 'spd(2)'\nstart = ⟦[1, 0, 0, 1]⟧",
+                "list of rows",
+            ),
+        ],
+    );
+}

@@ -1,0 +1,11 @@
+//! Problem files, tables and the command line, as a user meets them.
+#![cfg(feature = "cli")]
+
+mod command;
+mod command_line;
+mod docs;
+mod errors;
+mod forms;
+mod limits;
+mod presets;
+mod score;

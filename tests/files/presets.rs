@@ -1,0 +1,294 @@
+//! Each preset ends as it should, and does what its description says.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use riemann_lab::Status;
+use riemann_lab::experiment::Experiment;
+use serde_json::Value;
+
+use crate::command::{ROOT, assert_near, run};
+
+fn solve(words: &str) -> Value {
+    run(&format!("solve {words} --json")).json()
+}
+
+fn numbers(list: &Value) -> Vec<f64> {
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(|x| x.as_f64().unwrap())
+        .collect()
+}
+
+/// The least value of `f` on a fine grid: the answer of a problem with one free dimension.
+fn least(from: f64, to: f64, f: impl Fn(f64) -> f64) -> f64 {
+    (0..=100_000)
+        .map(|i| f(from + (to - from) * f64::from(i) / 1e5))
+        .fold(f64::INFINITY, f64::min)
+}
+
+/// The root of an increasing function.
+fn root(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f64 {
+    for _ in 0..60 {
+        let middle = (low + high) / 2.0;
+        *(if f(middle) < 0.0 { &mut low } else { &mut high }) = middle;
+    }
+    low
+}
+
+/// The optimal cost, worked out without the solvers.
+fn answer(id: &str) -> Option<f64> {
+    let degrees = f64::to_radians;
+    Some(match id {
+        "cap" => 9.0 * (-0.2 - 7.64_f64.sqrt()) / 4.0 + 1.6,
+        "small-pca" => 4.0,
+        "small-circle" => 0.64 + 6.0 * 0.36,
+        "triangle" => {
+            // The edge from b to c has the normal (0.48, −0.64, −0.36).
+            let off = 0.3_f64.cos() * (0.48 * 0.9_f64.cos() - 0.64 * 0.9_f64.sin())
+                - 0.36 * 0.3_f64.sin();
+            8.0 - 8.0 * (1.0 - off * off / 0.7696).sqrt()
+        }
+        "telescope" => {
+            // On both cones x is known, and so is 2y + 3z.
+            let x = degrees(35.0).cos();
+            let along = (7.0 * degrees(20.0).cos() - 6.0 * x) / 13_f64.sqrt();
+            let across = (1.0 - x * x - along * along).sqrt();
+            10.0 * (12.0 * x + (18.0 * along + across) / 13_f64.sqrt()) / 13.0
+        }
+        "wavy-band" => least(PI, 1.5 * PI, |longitude| {
+            let z = root(-1.0, 1.0, |z| {
+                z - 0.4 * (1.0 - z * z).powi(2) * (4.0 * longitude).cos() + 0.12
+            });
+            4.0 * z + 0.5 * (1.0 - z * z).sqrt() * longitude.cos()
+        }),
+        "two-penalties" => 0.4 - 2.0 * 0.99_f64.sqrt(),
+        "arc" => -1.2 + (3.0 * 0.4_f64.asin()).cos(),
+        "rosenbrock-disc" => least(0.5, 0.8, |t| {
+            (1.0 - t.cos()).powi(2) + 100.0 * (t.sin() - t.cos().powi(2)).powi(2)
+        }),
+        "polygon" => 4.5,
+        "hyperbola" => least(0.5, 2.0, |x| x * x + 2.0 / (x * x) - x / 2.0),
+        "saddle" => 1.49,
+        "entropy" => {
+            let weights =
+                |t: f64| (1..=6).map(move |face| (f64::from(face), (t * f64::from(face)).exp()));
+            let t = root(0.0, 1.0, |t| {
+                weights(t).map(|(face, weight)| (face - 4.5) * weight).sum()
+            });
+            weights(t).map(|(_, weight)| weight).sum::<f64>().ln() - 4.5 * t
+        }
+        "arm" => 3.0 * 0.49,
+        "pendulum" => least(0.45, 1.0, |x| {
+            -4.0 * x.cos() - 2.0 * (1.4 - x.sin()).asin().cos()
+        }),
+        "hyperbolic-mean" => least(0.0, 0.4, |y| {
+            let x = root(-0.9, 0.0, |x| {
+                2.0 * x / (1.0 - x * x - y * y) + 0.5_f64.sinh()
+            });
+            let term =
+                |(a, b): (f64, f64)| ((x - a).powi(2) + (y - b).powi(2)) / (1.0 - a * a - b * b);
+            [(0.7, 0.1), (0.2, 0.7), (0.3, -0.4)]
+                .map(term)
+                .iter()
+                .sum::<f64>()
+                / (1.0 - x * x - y * y)
+        }),
+        "horocycle" => 3.0 * ((1.16_f64 / 0.84).ln() - 1.0),
+        "attitude" => 4.0 - 4.0 * (0.28_f64.acos() - degrees(30.0)).cos(),
+        "solar-panel" => 4.0 * (0.6_f64.acos() - degrees(20.0)).cos() + 1.0,
+        "principal-plane" => 6.0 + 0.6 * 0.91_f64.sqrt(),
+        "procrustes" => 1.0,
+        "charges" => {
+            let chord = |steps: f64| 2.0 * 0.84_f64.sqrt() * (steps * PI / 5.0).sin();
+            5.0 * (1.0 / 1.2_f64.sqrt() + 1.0 / chord(1.0) + 1.0 / chord(2.0))
+        }
+        "chain" => least(0.0, 1.0, |inner| {
+            -3.0 * (1.5 - inner.cos()).acos().sin() - inner.sin()
+        }),
+        "covariance" => 2.0,
+        "ellipse" => {
+            // Through a and b, inv(p) is [[1/4, t], [t, 1]]; c then fixes t.
+            let t: f64 = 1.0 / 1.8_f64.powi(2) - 0.5;
+            -(0.25 - t * t).ln()
+        }
+        _ => return None,
+    })
+}
+
+#[test]
+fn every_run_of_every_preset_ends_as_expected() {
+    let listed = run("presets").out;
+    let ids: Vec<&str> = listed
+        .lines()
+        .filter_map(|line| line.split(' ').next())
+        .collect();
+    assert_eq!(
+        ids.len(),
+        std::fs::read_dir(format!("{ROOT}/assets/presets"))
+            .unwrap()
+            .count()
+    );
+    for id in ids {
+        let expected = match id {
+            "infeasible" => Status::Infeasible,
+            "unbounded" => Status::Unbounded,
+            _ => Status::Converged,
+        };
+        let experiment = Experiment::parse(&run(&format!("presets {id}")).out).unwrap();
+        let verdict = experiment.solve().unwrap().verdict.unwrap();
+        assert_eq!(
+            (verdict.status, verdict.saddle),
+            (expected, id == "saddle"),
+            "{id}"
+        );
+
+        let table = run(&format!("compare {id}")).out;
+        for row in table.lines().skip(3).take(2) {
+            let (_, rest) = row
+                .split_once(expected.name())
+                .unwrap_or_else(|| panic!("{table}"));
+            let cost: f64 = rest.split_whitespace().next().unwrap().parse().unwrap();
+            assert!(
+                answer(id).is_none_or(|best| (cost - best).abs() <= 1e-4 * (1.0 + best.abs())),
+                "{:?}\n{table}",
+                answer(id)
+            );
+        }
+    }
+}
+
+#[test]
+fn sliders_do_what_the_descriptions_say() {
+    // The slider's place, and then which inequalities have a multiplier there.
+    for (words, active) in [
+        ("cap --slider height=-0.58", "x."),
+        ("cap --slider height=-0.62", ".."),
+        ("small-pca", "..x"),
+        ("small-pca --slider least=-0.5", "..."),
+        ("triangle", ".x."),
+        ("triangle --slider longitude=0", "..."),
+        ("triangle --slider longitude=1.5", "xx."),
+        ("telescope", "xx."),
+        ("telescope --slider glare=5", ".x."),
+        ("infeasible --slider height=0.59", "xx"),
+        ("arc --slider height=-1", "."),
+        ("rosenbrock-disc --slider radius=1.38", "x"),
+        ("rosenbrock-disc --slider radius=1.43", "."),
+        ("polygon --slider budget=3.9", "x..."),
+        ("polygon --slider budget=4.1", ".xx."),
+        ("arm --slider wall=1.55", ".."),
+        ("hyperbolic-mean --slider fence=0.6", "x"),
+        ("hyperbolic-mean --slider fence=0.7", "."),
+        ("attitude --slider tilt=73", "x"),
+        ("attitude --slider tilt=74", "."),
+        ("solar-panel --slider beam=53", "x"),
+        ("solar-panel --slider beam=54", "."),
+        ("principal-plane --slider rise=0.7", ".x"),
+        ("principal-plane --slider rise=0.71", ".."),
+        ("charges", "xxx.xx"),
+        ("ellipse --slider reach=1.45", "xxx"),
+        ("ellipse --slider reach=1.4", "xx."),
+    ] {
+        let report = solve(words);
+        let found: String = numbers(&report["mu"])
+            .iter()
+            .map(|&mu| if mu > 1e-3 { 'x' } else { '.' })
+            .collect();
+        assert_eq!(
+            (&*found, &report["status"]),
+            (active, &"converged".into()),
+            "{words}"
+        );
+    }
+    for (words, field, expected) in [
+        ("small-circle", "/lambda/0", -6.0),
+        ("small-circle --slider height=-0.6", "/lambda/0", 6.0),
+        ("polygon", "/mu/0", 3.0),
+        ("unbounded --slider bowl=0.01", "/cost", -49.995),
+        ("saddle --profile tuned", "/cost", 0.49),
+        ("entropy --slider average=3.5", "/lambda/1", 0.0),
+        ("arm --slider wall=1.55", "/cost", 0.0),
+        ("pendulum --slider reach=0", "/lambda/0", 0.0),
+        (
+            "horocycle --slider radius=2",
+            "/cost",
+            answer("horocycle").unwrap() - 3.0,
+        ),
+        ("charges --slider height=-1", "/cost", 12.0 / SQRT_2 + 1.5),
+        ("chain", "/lambda/2", -2.0),
+        ("chain --slider span=2", "/lambda/2", -2.0),
+        ("covariance --slider total=4", "/lambda/0", 0.5),
+        ("covariance --slider total=5", "/lambda/0", -0.5),
+    ] {
+        assert_near(solve(words).pointer(field).unwrap(), expected, 1e-3);
+    }
+    assert_near(
+        &numbers(&solve("ellipse")["mu"]).iter().sum::<f64>().into(),
+        2.0,
+        1e-3,
+    );
+}
+
+#[test]
+fn paths_go_as_the_descriptions_say() {
+    let rows = |words: &str| solve(words)["history"].as_array().unwrap().clone();
+    let at = |row: &Value, field: &str| row.pointer(field).unwrap().as_f64().unwrap();
+    let last_rho = |words: &str| at(rows(words).last().unwrap(), "/rho");
+
+    let (alm, epm) = (rows("cap"), rows("cap --method epm"));
+    assert!(at(&alm[0], "/point/2") < 0.0 && alm.is_sorted_by_key(|row| at(row, "/point/2")));
+    assert!(
+        epm.iter()
+            .all(|row| (at(row, "/rho") > 6.3) == (at(row, "/point/2") > 0.15))
+    );
+    assert!(last_rho("small-circle") < 6.0 && last_rho("small-circle --method epm") > 6.0);
+    assert!(
+        ["", " --method epm"]
+            .iter()
+            .all(|method| at(&rows(&format!("wavy-band{method}"))[0], "/point/2") < -0.95)
+    );
+    let (gentle, harsh) = (rows("two-penalties"), rows("two-penalties --set rho=1000"));
+    assert!(
+        harsh.len() == 3 && at(&harsh[0], "/evaluations") > 2.5 * at(&gentle[0], "/evaluations")
+    );
+    assert!(
+        last_rho("hyperbola") == 10.0 && last_rho("hyperbola --method quadratic-penalty") > 1e6
+    );
+}
+
+#[test]
+fn the_applications_find_what_was_planted() {
+    let clusters = solve("k-means");
+    assert!(
+        clusters["cost"].as_f64().unwrap() <= -450.0
+            && clusters["violation"].as_f64().unwrap() <= 1e-6
+    );
+    let cluster = |row: &Value| numbers(row).iter().position(|&entry| entry > 0.01).unwrap();
+    let labels: Vec<usize> = clusters["point"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(cluster)
+        .collect();
+    assert!(
+        labels
+            .iter()
+            .enumerate()
+            .all(|(i, &label)| (label == labels[0]) == (i < 50)),
+        "setosa is not apart"
+    );
+
+    let cut = solve("balanced-cut");
+    let first_half_minus_second = |row: &Value| {
+        let entries = numbers(row);
+        entries[..100].iter().sum::<f64>() - entries[100..].iter().sum::<f64>()
+    };
+    let apart =
+        first_half_minus_second(&cut["point"][0]).hypot(first_half_minus_second(&cut["point"][1]));
+    assert!(apart > 0.85 * 200.0, "{apart}");
+
+    let mut entries = numbers(&solve("nonnegative-pca")["point"]);
+    entries.sort_by(|a, b| b.total_cmp(a));
+    assert!(entries[..15].iter().map(|x| x * x).sum::<f64>() > 0.75);
+}
