@@ -87,6 +87,12 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
             "The edge of the cost's domain blocked the subproblem at {}, so the next one is pushed inside.",
             counted(inequalities, "active constraint")
         ),
+        Safeguard::Refitted { from, to } => {
+            let [from, to] = apart(from, to);
+            format!(
+                "The multipliers are fitted by least squares, which brings the stationarity from {from} to {to}."
+            )
+        }
         Safeguard::Refined { gap } => {
             format!(
                 "The point passes the KKT test, but its cost may still be off by {}, so the run goes on.",
