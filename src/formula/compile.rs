@@ -21,6 +21,8 @@ pub(crate) struct Compiled {
     pub constraints: Vec<Constraint>,
     /// Sentences on how the text was understood.
     pub notes: Vec<String>,
+    /// The work that went into constants, the scope's included, in the units of [`FormulaProblem::work`].
+    pub setup: usize,
 }
 
 /// One constraint as the user wrote it, which may stand for many.
@@ -116,6 +118,7 @@ pub(crate) fn compile(
         cost_mathml: expression_mathml(&expr),
         constraints: described,
         notes: checker.notes,
+        setup: checker.graph.budget.work as usize,
     })
 }
 
