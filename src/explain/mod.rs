@@ -2,6 +2,7 @@
 
 pub(crate) mod glossary;
 mod kkt;
+mod lesson;
 mod multipliers;
 mod number;
 mod parameters;
@@ -13,5 +14,6 @@ mod tests;
 mod typeset;
 
 pub(crate) use glossary::{Entry, lookup};
+pub(crate) use lesson::{LESSONS, Lesson, LessonFile, Screen};
 pub(crate) use number::{indexed, largest, power_of_ten, printed, rounded, short};
 pub(crate) use step::{Explanation, Part, explain};

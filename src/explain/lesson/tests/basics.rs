@@ -1,0 +1,161 @@
+//! The claims of the lessons on forces and on the plain penalty.
+
+use super::*;
+
+#[test]
+fn forces() {
+    check("forces", &[resting_place, balance, price, wire]);
+}
+
+fn resting_place(page: &Page) {
+    let slope = |p: [f64; 3]| page.values_at(&p)[0];
+    page.gives(
+        "f = 3z − 4x",
+        &[slope([0.0, 0.0, 1.0]), -slope([1.0, 0.0, 0.0])],
+    );
+    page.gives(
+        "towards (0.8, 0, −0.6)",
+        &page.with_slider("height", -0.9)[0].last().point,
+    );
+    page.gives("z ≥ 0.6", &page.values_at(&[1.0, 0.0, 0.0])[1..]);
+    for run in page.revealed() {
+        let on_globe = |p: &Vec<f64>| (crate::kernel::norm(p) - 1.0).abs() < 1e-12;
+        page.says(
+            "every step stays on it",
+            run.history
+                .iter()
+                .flat_map(|row| &row.inner_path)
+                .all(on_globe),
+        );
+        page.gives("Against the fence, at (0.8, 0, 0.6)", &run.last().point);
+        page.says("Both find it", converged(&run));
+        page.says("over forbidden ground", first(&run).violation > 0.5);
+    }
+}
+
+fn balance(page: &Page) {
+    let mu = |height| page.with_slider("height", height)[0].last().mu[0];
+    for run in page.runs() {
+        let end = run.last();
+        page.gives("−grad f, of length 4.8", &[end.gradient_scale]);
+        page.gives("g = 0.6 − z", &[end.g[0] + end.point[2]]);
+        page.gives("grad g has length 0.8", &[end.gradient_scale / end.mu[0]]);
+        page.gives("here, μ = 6", &end.mu);
+    }
+    page.gives("to 3 at the equator", &[mu(0.0)]);
+    let [zero, height] = page.quote("to 0 at height −0.6");
+    page.says(
+        "It shrinks",
+        (mu(height) - zero).abs() < 1e-3 && mu(height + 0.05) > 0.1,
+    );
+    let [height] = page.quote("drag height to −0.8");
+    for run in page.with_slider("height", height) {
+        page.says(
+            "clear of the fence",
+            converged(&run) && run.last().g[0] < -0.1 && run.last().mu[0] < 1e-4,
+        );
+    }
+}
+
+fn price(page: &Page) {
+    let [now, _] = page.runs();
+    let (cost, mu) = (now.last().cost, now.last().mu[0]);
+    page.gives("price, μ = 6", &[mu]);
+    page.gives("is now −1.4", &[cost]);
+    let [height] = page.quote("a height of 0.61");
+    let rise = height - now.last().point[2];
+    page.gives(
+        "−1.4 + 6 × 0.01 = −1.34",
+        &[cost, mu, rise, cost + mu * rise],
+    );
+    for run in page.with_slider("height", height) {
+        page.gives("the lab finds −1.3396", &[run.last().cost]);
+    }
+}
+
+fn wire(page: &Page) {
+    for run in page.runs() {
+        page.says(
+            "Three arrows now cancel",
+            converged(&run) && run.last().mu[0] > 1.0,
+        );
+        page.gives("λ is now −1.62", &run.last().lambda);
+    }
+    let [middle, other] = page.quote("drag side to 0, and then to −0.3");
+    page.gives(
+        "nothing to do, so λ = 0",
+        &page.with_slider("side", middle)[0].last().lambda,
+    );
+    let [run, _] = page.with_slider("side", other);
+    page.gives(
+        "At −0.3 it pushes as hard as before, but the other way: λ = 1.62",
+        &[other, run.last().lambda[0]],
+    );
+}
+
+#[test]
+fn plain_penalty() {
+    check("plain-penalty", &[spring, rho_without_limit, narrow_valley]);
+}
+
+fn spring(page: &Page) {
+    let [left, right] = page.runs();
+    let (soft, stiff) = (first(&left), first(&right));
+    page.gives(
+        "f + (ρ/2)·max(0, g)²",
+        &[
+            soft.rho / soft.penalty.value(0.0, &[1.0], &[]),
+            soft.penalty.value(0.0, &[-1.0], &[]),
+        ],
+    );
+    page.gives(
+        "ρ = 10 leaves a violation of 0.39",
+        &[soft.rho, soft.violation],
+    );
+    page.gives("ρ = 100 leaves 0.056", &[stiff.rho, stiff.violation]);
+    let [run, _] = page.revealed();
+    let row = first(&run);
+    page.gives("Even ρ = 10000 leaves 0.0006", &[row.rho, row.violation]);
+    let ratio = first(&page.with_setting("rho", row.rho / 10.0)[0]).violation / row.violation;
+    page.says("a tenth of the violation", (ratio - 10.0).abs() < 0.2);
+}
+
+fn rho_without_limit(page: &Page) {
+    let [slow, fast] = page.revealed();
+    let end = slow.last();
+    page.gives(
+        "ρg ≈ μ = 6, so the violation is about 6/ρ",
+        &[end.mu[0], end.rho * end.violation],
+    );
+    page.gives("a violation of 1e-6", &[crate::solver::VIOLATION_TOLERANCE]);
+    page.gives(
+        "At least 6 million",
+        &[end.mu[0] / crate::solver::VIOLATION_TOLERANCE],
+    );
+    page.gives(
+        "ρ = 6.3 million and the right with 10 million",
+        &[end.rho, fast.last().rho],
+    );
+    page.says("raise ρ after every subproblem", rhos(&slow).len() == end.k);
+    page.says(
+        "in fewer iterations",
+        converged(&slow) && converged(&fast) && fast.last().k < end.k,
+    );
+}
+
+fn narrow_valley(page: &Page) {
+    let steps = |runs: [Run; 2]| runs.map(|run| first(&run).inner_iterations as f64);
+    let [lbfgs, descent] = steps(page.runs());
+    for run in page.runs() {
+        page.gives("At ρ = 10", &[first(&run).rho]);
+    }
+    page.stays_under("fewer than 20 steps", lbfgs.max(descent));
+    let [rho] = page.quote("drag ρ to 1000");
+    let [stiff_lbfgs, stiff_descent] = steps(page.with_setting("rho", rho));
+    page.exceeds("more than 200 steps", stiff_descent);
+    page.says("copes far better", 5.0 * stiff_lbfgs < stiff_descent);
+    page.says(
+        "at least twice as many as before",
+        stiff_lbfgs >= 2.0 * lbfgs,
+    );
+}
