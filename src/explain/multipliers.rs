@@ -2,7 +2,7 @@
 
 use super::number::{apart, digits_apart, indexed, largest, rounded, short};
 use super::step::{Part, Step};
-use crate::solver::{Clip, Decisions, Method, MultiplierUpdate};
+use crate::solver::{Clip, Decisions, Method, MultiplierUpdate, Safeguard};
 
 const TITLE: &str = "Multipliers";
 /// The most multipliers that get a formula of their own.
@@ -15,6 +15,15 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         (Method::Alm | Method::ClassicAlm, None) => Some(first(step)),
         (Method::Alm | Method::ClassicAlm, Some(decisions)) => updates(step, decisions),
         (_, None) => None,
+        // They are then no longer the penalty's slopes, and the safeguard says what they are.
+        _ if step
+            .row
+            .safeguards
+            .iter()
+            .any(|safeguard| matches!(safeguard, Safeguard::Refitted { .. })) =>
+        {
+            None
+        }
         (method, Some(_)) => estimates(step, method == Method::Epm),
     }
 }

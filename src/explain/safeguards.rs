@@ -90,7 +90,7 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
         Safeguard::Refitted { from, to } => {
             let [from, to] = apart(from, to);
             format!(
-                "The multipliers are fitted by least squares, which brings the stationarity from {from} to {to}."
+                "Rounding spoils the penalty's multipliers, so they are fitted by least squares, which brings the stationarity from {from} to {to}."
             )
         }
         Safeguard::Refined { gap } => {

@@ -324,6 +324,23 @@ fn every_screen_fits_its_column_and_asks_a_question() {
 }
 
 #[test]
+fn the_manual_lists_every_lesson_in_order() {
+    let manual = include_str!("../../../../docs/classroom.md");
+    let rows: Vec<_> = manual
+        .lines()
+        .filter(|line| line.starts_with("| `#lesson="))
+        .collect();
+    assert_eq!(rows.len(), LESSONS.len());
+    for (row, file) in rows.iter().zip(LESSONS) {
+        let title = file.read().unwrap().title;
+        assert!(
+            row.starts_with(&format!("| `#lesson={}` | {title} |", file.id)),
+            "{row}"
+        );
+    }
+}
+
+#[test]
 fn a_screen_keeps_the_problem_and_runs_before_it_but_not_the_view() {
     let text = "title = 'T'\nsummary = 'S'\n\
         [[screen]]\nproblem = \"P\\n\"\nleft = { rho = 2 }\ntext = \"a\\nb\\n\\nc\"\nopen = { cursor = 3, show = ['forces'] }\n\
