@@ -1,0 +1,58 @@
+//! Mishaps, and the progress of long work.
+
+use leptos::prelude::*;
+
+use super::browser::Timer;
+use super::controls::button;
+use super::lab::{Activity, Lab};
+
+/// Milliseconds of work after which its progress is shown.
+const LONG: u32 = 200;
+
+fn banner(message: String, action: AnyView) -> AnyView {
+    view! { <div class="banner"><p role="alert">{message}</p>{action}</div> }.into_any()
+}
+
+/// What is wrong with the input, unless a setting's own field says so.
+pub(super) fn input_error(lab: Lab) -> Memo<Option<String>> {
+    Memo::new(move |_| lab.error.read().as_ref().filter(|error| error.setting.is_none() || error.place.is_some()).map(ToString::to_string))
+}
+
+pub(super) fn alerts(lab: Lab) -> impl IntoView {
+    let error = input_error(lab);
+    let refusal = move || {
+        let in_file = lab.error.read().as_ref().is_some_and(|error| error.place.is_some());
+        let message = error.get().filter(|_| !lab.editing.get() || lab.embedded.get())?;
+        Some(banner(message, in_file.then(|| button("Show in the file", "small", move || lab.editing.set(true))).into_any()))
+    };
+    let notice = move || lab.notice.get().map(|message| banner(message, button("Dismiss", "small", move || lab.notice.set(None))));
+    let halt = Memo::new(move |_| match lab.activity.get() {
+        Activity::Crashed => Some("The solver's worker has died, perhaps for want of memory. Your problem and settings are kept."),
+        Activity::Stopped { outdated: true } => Some("Stopped before there was anything new to show. The pictures are those of the last finished solve."),
+        Activity::Stopped { outdated: false } => Some("Stopped. What was finished is shown."),
+        _ => None,
+    });
+    let halted = move || halt.get().map(|message| banner(message.into(), button("Solve again", "small", move || lab.again.notify())));
+    view! { <div class="banners">{refusal} {notice} {halted}</div> }
+}
+
+pub(super) fn progress(lab: Lab) -> impl IntoView {
+    let (busy, long) = (Memo::new(move |_| lab.is_busy()), RwSignal::new(false));
+    Effect::new(move |_: Option<Option<Timer>>| {
+        long.set(false);
+        busy.get().then(|| Timer::new(LONG, move || long.set(true)))
+    });
+    let share = move || lab.surveys.iter().filter_map(|share| share.get()).reduce(f64::min);
+    let words = move || match (lab.activity.get(), share()) {
+        (Activity::Solving, _) => format!("Solving: iteration {}", lab.last()),
+        (Activity::Reading, _) | (_, None) => "Solving…".into(),
+        (_, Some(share)) => format!("Mapping: {:.0}%", 100.0 * share),
+    };
+    view! {
+        <aside class="progress" aria-label="Progress" hidden=move || !long.get()>
+            <progress aria-label="Work done" value=share />
+            <span>{words}</span>
+            {button("Stop", "small", move || lab.stop.notify())}
+        </aside>
+    }
+}

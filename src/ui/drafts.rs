@@ -1,0 +1,112 @@
+//! The user's own problems, kept in the browser's storage under one key each.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use web_sys::Storage;
+
+use super::address;
+use super::lab::{Lab, Origin};
+use crate::experiment::{Adjustments, Document, Shared};
+
+/// A draft's ID is the time of its first edit, in milliseconds.
+const PREFIX: &str = "riemann-lab.draft.";
+
+pub(super) fn storage() -> Option<Storage> {
+    window().local_storage().ok()?
+}
+
+pub(super) fn load(id: &str) -> Result<Shared, String> {
+    let json = storage().and_then(|storage| storage.get_item(&format!("{PREFIX}{id}")).ok()?);
+    let json = json.ok_or("This draft is not in this browser. Drafts stay where they were written; Share makes a link that works anywhere.")?;
+    Shared::from_json(&json).map_err(|error| error.to_string())
+}
+
+fn save(lab: Lab, id: &str) {
+    let mut state = lab.state();
+    state.view.camera = lab.camera.get_untracked();
+    if storage().is_none_or(|storage| storage.set_item(&format!("{PREFIX}{id}"), &state.to_json()).is_err()) {
+        let advice = "This browser has no room to keep the draft, so a reload would lose it. Save it as a file.";
+        lab.notice.set(Some(advice.into()));
+    }
+}
+
+/// The ID and the name of every draft, the newest first.
+fn list() -> Vec<(String, String)> {
+    let Some(storage) = storage() else { return Vec::new() };
+    let keys = (0..storage.length().unwrap_or(0)).filter_map(|index| storage.key(index).ok()?);
+    let ids: std::collections::BTreeSet<String> = keys.filter_map(|key| Some(key.strip_prefix(PREFIX)?.to_owned())).collect();
+    let name = |id: &str| {
+        let title = load(id).map(|state| state.document.title()).ok().filter(|title| !title.is_empty());
+        let date = js_sys::Date::new(&id.parse::<f64>().unwrap_or(0.0).into());
+        let (month, day, hours, minutes) = (date.get_month() + 1, date.get_date(), date.get_hours(), date.get_minutes());
+        format!("{} ({month:02}-{day:02} {hours:02}:{minutes:02})", title.as_deref().unwrap_or("Untitled"))
+    };
+    ids.into_iter().rev().map(|id| (name(&id), id)).map(|(name, id)| (id, name)).collect()
+}
+
+/// Saves the open draft whenever it changes, and returns the list of drafts.
+pub(super) fn keep_saved(lab: Lab) -> RwSignal<Vec<(String, String)>> {
+    let drafts = RwSignal::new(Vec::new());
+    Effect::new(move |listed: Option<(Origin, String)>| {
+        let origin = lab.origin.get();
+        if let Origin::Draft(id) = &origin {
+            lab.adjustments.track();
+            save(lab, id);
+        }
+        let now = (origin, lab.document.read().title());
+        if listed.as_ref() != Some(&now) {
+            drafts.set(list());
+        }
+        now
+    });
+    drafts
+}
+
+pub(super) fn delete(lab: Lab) {
+    if let (Origin::Draft(id), Some(storage)) = (lab.origin.get_untracked(), storage()) {
+        let _ = storage.remove_item(&format!("{PREFIX}{id}"));
+        address::go(lab, "");
+    }
+}
+
+/// Makes what is open a draft of its own.
+pub(super) fn begin(lab: Lab) {
+    let id = js_sys::Date::now().to_string();
+    address::remember(lab);
+    address::push(lab, &format!("draft={id}"));
+    lab.reading.set(None);
+    lab.origin.set(Origin::Draft(id));
+}
+
+/// Whether an edit touched a line that begins with `key`.
+fn rewritten(key: &str, before: &str, after: &str) -> bool {
+    let sets = |line: &&str| line.trim_start().strip_prefix(key).is_some_and(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'));
+    !before.lines().filter(sets).eq(after.lines().filter(sets))
+}
+
+/// Takes in a change to the problem's text or tables. What it sets anew is no longer overridden by
+/// the page's controls.
+pub(super) fn edit(lab: Lab, document: Document) {
+    match lab.origin.get_untracked() {
+        Origin::Draft(id) => address::push(lab, &format!("draft={id}")),
+        _ => begin(lab),
+    }
+    let before = lab.document.get_untracked();
+    let changed = |key: &str| rewritten(key, &before.text, &document.text);
+    lab.adjustments.update(|Adjustments { sliders, start, profile, panels }| {
+        sliders.retain(|name, _| !changed(name));
+        start.take_if(|_| changed("start") || changed("manifold"));
+        profile.take_if(|_| changed("profile"));
+        for panel in panels {
+            panel.settings.retain(|key, _| !changed(key));
+            if changed("method") || changed("[[run]]") {
+                (panel.run, panel.method) = (None, None);
+            }
+        }
+    });
+    if changed("manifold") {
+        lab.camera.set(None);
+    }
+    lab.document.set(Arc::new(document));
+}

@@ -1,0 +1,95 @@
+//! Share and Export: the state as a link, figures as images, and the history as tables.
+
+use base64::Engine;
+use leptos::prelude::*;
+use wasm_bindgen::JsValue;
+use wasm_bindgen_futures::{JsFuture, spawn_local};
+use web_sys::HtmlInputElement;
+
+use super::browser::reason;
+use super::canvas::{new_canvas, paint};
+use super::controls::{button, select};
+use super::header::menu;
+use super::lab::Lab;
+use super::{address, files};
+use crate::experiment::{Shared, history_csv, report_json};
+use crate::plot::{Drawing, Figure, PICTURE, Shot, Theme, figure, svg};
+
+/// Pixels of a PNG for each pixel of the figure.
+const PNG_RATIO: f64 = 2.0;
+
+async fn copy(text: &str) -> Result<JsValue, JsValue> {
+    // Without HTTPS there is no clipboard.
+    let clipboard = window().navigator().clipboard();
+    if clipboard.is_undefined() { Err(JsValue::NULL) } else { JsFuture::from(clipboard.write_text(text)).await }
+}
+
+pub(super) fn share(lab: Lab) -> AnyView {
+    let (link, outcome) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
+    let opened = Callback::new(move |()| {
+        let fragment = lab.state().to_link();
+        if let Err(error) = Shared::from_link(&fragment) {
+            link.set(String::new());
+            return outcome.set(format!("This problem does not fit in a link ({error}). Save it as a file, under Edit."));
+        }
+        address::remember(lab);
+        address::push(lab, &fragment);
+        link.set(window().location().href().unwrap_or_default());
+        spawn_local(async move {
+            let copied = copy(&link.get_untracked()).await.is_ok();
+            outcome.set(if copied { "The link is copied." } else { "Copy the link from here." }.into());
+        });
+    });
+    let field = move |label: &'static str, suffix: &'static str| {
+        view! {
+            <label hidden=move || link.read().is_empty()>
+                {label}
+                <input type="text" readonly prop:value=move || link.get() + suffix on:focus=|event| event_target::<HtmlInputElement>(&event).select() />
+            </label>
+        }
+    };
+    let content = view! {
+        <p aria-live="polite"><b>{outcome}</b></p>
+        {field("Link to exactly this state", "")}
+        {field("The same without menus, for a slide or a course page", "&embed")}
+    };
+    menu("Share", "share", opened, content.into_any())
+}
+
+fn png(drawing: &Drawing) -> Result<Vec<u8>, JsValue> {
+    let (paper, canvas) = (new_canvas(), new_canvas());
+    paint(&paper, None, &Drawing::filled(drawing.size, Theme::LIGHT.paper), PNG_RATIO)?;
+    paint(&canvas, Some(&paper), drawing, PNG_RATIO)?;
+    let address = canvas.to_data_url()?;
+    let data = address.split_once(',').map_or("", |(_, data)| data);
+    base64::prelude::BASE64_STANDARD.decode(data).map_err(|error| error.to_string().into())
+}
+
+pub(super) fn export(lab: Lab) -> AnyView {
+    let chosen = RwSignal::new("lab".to_owned());
+    let figures = Memo::new(|_| vec![("", Figure::all().map(|(_, name, title)| (name.into(), title.into())).collect::<Vec<_>>())]);
+    let drawing = move || {
+        let which = Figure::all().find(|(_, name, _)| *name == *chosen.read()).map_or(Figure::Lab, |(figure, ..)| figure);
+        // Figures are for paper and slides, so they are light in either theme.
+        let draw = lab.with_shots(PICTURE, |stage, shots| figure(which, stage, &shots.map(|shot| Shot { theme: Theme::LIGHT, ..shot }), lab.sweep.read().as_ref()));
+        draw.unwrap_or_else(|| Err("nothing has been solved yet".into()))
+    };
+    let save = move |extension: &str, kind: &str, bytes: Result<Vec<u8>, String>| files::offer(lab, &lab.file_name(extension), kind, bytes);
+    let save_png = move || save("png", "image/png", drawing().and_then(|drawing| png(&drawing).map_err(|error| reason(&error))));
+    let save_svg = move || save("svg", "image/svg+xml", drawing().and_then(|drawing| svg(&drawing, Theme::LIGHT.paper)).map(String::into_bytes));
+    let save_csv = move || save("csv", "text/csv", Ok(history_csv(&lab.runs.read().iter().collect::<Vec<_>>()).into_bytes()));
+    let save_json = move || {
+        let outline = lab.outline.get();
+        let reports: Vec<String> = lab.runs.read().iter().filter_map(|run| Some(report_json(outline.as_ref()?, run))).collect();
+        save("json", "application/json", Ok(format!("[{}]\n", reports.join(",\n")).into_bytes()));
+    };
+    let content = view! {
+        <div class="row">
+            <span>"Figure"</span>
+            {select("Figure", "figure", figures, Memo::new(move |_| chosen.get()), Callback::new(move |name| chosen.set(name)))}
+            {button("PNG", "", save_png)} {button("SVG", "", save_svg)}
+        </div>
+        <div class="row"><span>"History of both runs"</span>{button("CSV", "", save_csv)} {button("JSON", "", save_json)}</div>
+    };
+    menu("Export", "export", Callback::new(|()| ()), content.into_any())
+}

@@ -1,0 +1,113 @@
+//! The switches for the extra layers and views.
+
+use leptos::prelude::*;
+use web_sys::HtmlDetailsElement;
+
+use super::controls::select;
+use super::lab::Lab;
+use crate::experiment::Picture;
+use crate::manifold::Kind;
+use crate::plot::{Layer, Scene, Show};
+
+const COLOURINGS: [(Option<Layer>, &str, &str); 4] = [
+    (None, "cost", "Cost"),
+    (Some(Layer::Subproblem), "subproblem", "Subproblem"),
+    (Some(Layer::Basins), "basins", "Solution reached"),
+    (Some(Layer::Work), "work", "Work needed"),
+];
+
+/// Each switch, with its key in the glossary and its label.
+const SWITCHES: [(Layer, &str, &str); 8] = [
+    (Layer::Inner, "inner-path", "Inner iterates"),
+    (Layer::Forces, "forces", "Forces"),
+    (Layer::Follow, "follow", "Follow the iterate"),
+    (Layer::Unrolled, "unrolled", "Unroll the torus"),
+    (Layer::Section, "section", "Cross-section"),
+    (Layer::Sweep, "sweep", "Sweep"),
+    (Layer::Evaluations, "by-evaluations", "Charts over evaluations"),
+    (Layer::MoreCharts, "more-charts", "More charts"),
+];
+
+pub(super) fn switch_layer(lab: Lab, layer: Layer, on: bool) {
+    let (scene, show) = (untrack(|| lab.scene()), lab.show.get_untracked());
+    if show.has(layer) != on {
+        lab.show.set(show.with(layer, on));
+        // The torus and its square have cameras of different kinds.
+        if scene != untrack(|| lab.scene()) {
+            lab.camera.set(None);
+            lab.go_home();
+        }
+    }
+}
+
+/// Whether a layer can be drawn for the present problem.
+fn applies(lab: Lab, layer: Layer) -> bool {
+    let (Some(outline), Some(scene)) = (lab.outline.get(), lab.scene()) else { return false };
+    match layer {
+        Layer::Basins | Layer::Work | Layer::Forces | Layer::Follow => matches!(scene, Scene::Surface(_)),
+        Layer::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
+        Layer::Unrolled => outline.manifold == Kind::Torus(2),
+        Layer::Inner => matches!(outline.picture, Picture::Automatic | Picture::Window { .. }),
+        _ => true,
+    }
+}
+
+/// A view that is on the page only while its layer is on.
+pub(super) fn when(lab: Lab, layer: Layer, view: fn(Lab) -> AnyView) -> impl IntoView {
+    let on = Memo::new(move |_| lab.show.get().has(layer) && applies(lab, layer));
+    move || on.get().then(|| view(lab))
+}
+
+/// Content that is folded away until asked for.
+pub(super) fn fold(title: &'static str, class: &'static str, open: RwSignal<bool>, content: AnyView) -> AnyView {
+    view! {
+        <details class=class prop:open=open on:toggle=move |event| open.set(event_target::<HtmlDetailsElement>(&event).open())>
+            <summary>{title}</summary>
+            {content}
+        </details>
+    }
+    .into_any()
+}
+
+pub(super) fn views(lab: Lab) -> impl IntoView {
+    let open = RwSignal::new(false);
+    let any_on = Memo::new(move |_| lab.show.get() != Show::default());
+    Effect::new(move || any_on.get().then(|| open.set(true)));
+
+    let offered = move || COLOURINGS.into_iter().filter(move |(layer, ..)| layer.is_none_or(|layer| applies(lab, layer)));
+    let colourings = Memo::new(move |_| vec![("", offered().map(|(_, name, label)| (name.into(), label.into())).collect::<Vec<_>>())]);
+    let colouring = Memo::new(move |_| {
+        let chosen = offered().rfind(|(layer, ..)| layer.is_none_or(|layer| lab.show.get().has(layer)));
+        chosen.map_or("cost", |(_, name, _)| name).to_owned()
+    });
+    let colour_by = Callback::new(move |chosen: String| {
+        let layers = COLOURINGS.into_iter().filter_map(|(layer, name, _)| Some((layer?, name == chosen)));
+        lab.show.update(|show| *show = layers.fold(*show, |show, (layer, on)| show.with(layer, on)));
+    });
+    let switch = move |(layer, help, label): (Layer, &'static str, &'static str)| {
+        view! {
+            <label class="switch" data-help=help hidden=move || !applies(lab, layer)>
+                <input
+                    type="checkbox"
+                    prop:checked=move || lab.show.get().has(layer)
+                    on:change=move |event| switch_layer(lab, layer, event_target_checked(&event))
+                />
+                {label}
+            </label>
+        }
+    };
+    let content = view! {
+        <div class="setting wide" data-help=colouring hidden=move || !applies(lab, Layer::Subproblem)>
+            <span>"Colour by"</span>
+            {select("Colour by", "colouring", colourings, colouring, colour_by)}
+        </div>
+        {SWITCHES.map(switch).into_iter().collect_view()}
+    };
+    view! {
+        {fold("Show", "views", open, content.into_any())}
+        <p class="hint" id="picture-keys" hidden=move || lab.scene().is_none_or(|scene| scene == Scene::Entries)>
+            "Drag the picture to turn it, scroll to zoom, and drag the ring to move the start."
+            <span class="unseen">" With the picture focused, the arrow keys turn it, plus and minus zoom, Home recentres it, and Shift with an arrow key moves the start."</span>
+        </p>
+    }
+}

@@ -1,0 +1,54 @@
+//! What the page and a worker say to each other.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use wasm_bindgen::JsValue;
+
+use crate::experiment::{Adjustments, Document, InputError, Outline, Run};
+use crate::plot::{Outcomes, Trial};
+use crate::solver::Iteration;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Request {
+    /// Left out if it is the one that this worker was given last.
+    pub document: Option<Document>,
+    pub adjustments: Adjustments,
+    pub job: Job,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Job {
+    /// The run of this panel.
+    Solve(usize),
+    Survey(Vec<(usize, Trial)>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Reply {
+    /// The first answer to every request, which shows that the worker is alive.
+    Began,
+    /// The run so far, or the whole of it if it has a verdict.
+    Run(Box<(Outline, Run)>),
+    /// Further iterations of the run.
+    Rows(Vec<Iteration>),
+    Surveyed(Vec<(usize, Outcomes)>),
+    Refused(InputError),
+}
+
+impl Reply {
+    pub fn is_last(&self) -> bool {
+        match self {
+            Self::Began | Self::Rows(_) => false,
+            Self::Run(run) => run.1.verdict.is_some(),
+            Self::Surveyed(_) | Self::Refused(_) => true,
+        }
+    }
+}
+
+pub(super) fn pack(message: &impl Serialize) -> JsValue {
+    js_sys::Uint8Array::from(&postcard::to_allocvec(message).unwrap_or_default()[..]).into()
+}
+
+pub(super) fn unpack<T: DeserializeOwned>(data: &JsValue) -> Option<T> {
+    postcard::from_bytes(&js_sys::Uint8Array::new(data).to_vec()).ok()
+}

@@ -1,0 +1,114 @@
+//! Keeps the two runs up to date with the problem and its settings, with a worker for each.
+
+use std::rc::Rc;
+
+use leptos::prelude::*;
+
+use super::crew::Crew;
+use super::message::{Job, Reply};
+use crate::experiment::Run;
+use crate::ui::browser::Timer;
+use crate::ui::lab::{Activity, Input, Lab};
+
+/// Milliseconds that an outdated job has to finish before it is cancelled. Letting quick ones finish
+/// keeps the picture moving under a slider.
+const GRACE: u32 = 80;
+
+struct Solving {
+    lab: Lab,
+    crew: Crew,
+    /// What the workers are solving, and what they are to solve next.
+    current: Option<Input>,
+    next: Option<Input>,
+    grace: Option<Timer>,
+    /// Each run waits here until the other has something to show as well.
+    waiting: [Option<Run>; 2],
+    published: bool,
+}
+
+type Handle = StoredValue<Option<Solving>, LocalStorage>;
+
+fn with(handle: Handle, act: impl FnOnce(&mut Solving)) {
+    handle.update_value(|solving| solving.as_mut().map_or((), act));
+}
+
+impl Solving {
+    fn request(&mut self, input: Input, handle: Handle) {
+        self.next = Some(input);
+        self.lab.activity.set(Activity::Reading);
+        if !self.crew.is_busy() {
+            self.begin();
+        } else if self.grace.is_none() {
+            self.grace = Some(Timer::new(GRACE, move || with(handle, Self::begin)));
+        }
+    }
+
+    fn begin(&mut self) {
+        self.crew.cancel();
+        (self.current, self.grace, self.waiting, self.published) = (self.next.take(), None, [None, None], false);
+        let Some(Input { document, adjustments }) = &self.current else { return };
+        if !(0..2).all(|panel| self.crew.send(panel, document, adjustments, Job::Solve(panel))) {
+            self.halt(Activity::Crashed);
+        }
+    }
+
+    fn halt(&mut self, activity: Activity) {
+        if activity == Activity::Crashed { self.crew.dismiss() } else { self.crew.cancel() }
+        (self.next, self.grace) = (None, None);
+        self.lab.activity.set(activity);
+    }
+
+    fn receive(&mut self, panel: usize, reply: Option<Reply>) {
+        let lab = self.lab;
+        match reply {
+            None => return self.halt(Activity::Crashed),
+            Some(Reply::Began | Reply::Surveyed(_)) => return,
+            Some(Reply::Refused(error)) if self.next.is_none() => lab.error.set(Some(error)),
+            Some(Reply::Refused(_)) => {}
+            Some(Reply::Rows(rows)) => {
+                let extend = |run: &mut Run| rows.into_iter().for_each(|row| run.push(row));
+                match &mut self.waiting[panel] {
+                    Some(run) => extend(run),
+                    None => lab.runs.update(|runs| extend(&mut runs[panel])),
+                }
+            }
+            Some(Reply::Run(reply)) if self.published => lab.runs.update(|runs| runs[panel] = reply.1),
+            Some(Reply::Run(reply)) => {
+                let (outline, run) = *reply;
+                self.waiting[panel] = Some(run);
+                if let (Some(input), [Some(_), Some(_)]) = (&self.current, &self.waiting) {
+                    lab.publish(input.clone(), outline, self.waiting.iter_mut().flat_map(Option::take).collect());
+                    self.published = true;
+                }
+            }
+        }
+        match (self.crew.is_busy(), &self.next) {
+            (false, Some(_)) => self.begin(),
+            (false, None) => {
+                lab.settle_view();
+                lab.activity.set(Activity::Idle);
+            }
+            (true, None) if self.published => lab.activity.set(Activity::Solving),
+            (true, _) => {}
+        }
+    }
+}
+
+pub(crate) fn keep_solved(lab: Lab, script: &str) {
+    let handle: Handle = StoredValue::new_local(None);
+    let crew = Crew::new(script, 2, Rc::new(move |panel, reply| with(handle, |solving| solving.receive(panel, reply))));
+    handle.set_value(Some(Solving { lab, crew, current: None, next: None, grace: None, waiting: [None, None], published: false }));
+    Effect::new(move || {
+        lab.again.track();
+        let input = Input { document: lab.document.get(), adjustments: lab.adjustments.get() };
+        with(handle, |solving| solving.request(input, handle));
+    });
+    let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
+        with(handle, |solving| {
+            if solving.crew.is_busy() {
+                solving.halt(Activity::Stopped { outdated: !solving.published || solving.next.is_some() });
+            }
+        });
+    };
+    Effect::watch(move || lab.stop.track(), stop, false);
+}

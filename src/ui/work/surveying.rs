@@ -1,0 +1,170 @@
+//! Fills in the map of starts and the sweep, each with a pool of workers.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use leptos::prelude::*;
+
+use super::crew::Crew;
+use super::message::{Job, Reply};
+use crate::plot::{Layer, Outcomes, Survey, Sweep, Trial};
+use crate::ui::browser::Timer;
+use crate::ui::lab::{Activity, Input, Lab};
+
+/// Milliseconds of calm before a survey begins, so that a drag does not restart it in every frame.
+const CALM: u32 = 120;
+/// Milliseconds that a batch of trials should take, and the least between two redraws.
+const BATCH: f64 = 90.0;
+
+/// Makes the empty picture and returns its trials.
+type Begin = Box<dyn FnOnce() -> Vec<(usize, Trial)>>;
+
+struct Pool {
+    lab: Lab,
+    crew: Crew,
+    /// The share done, while there is work.
+    progress: RwSignal<Option<f64>>,
+    record: Box<dyn Fn(Vec<(usize, Outcomes)>)>,
+    input: Option<Input>,
+    calm: Option<Timer>,
+    queue: VecDeque<(usize, Trial)>,
+    total: usize,
+    /// Each worker's last batch: when it was sent, and how many trials it had.
+    batches: Vec<(f64, usize)>,
+    results: Vec<(usize, Outcomes)>,
+    shown: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Handle(StoredValue<Option<Pool>, LocalStorage>);
+
+impl Handle {
+    fn new<S: Survey + Send + Sync>(lab: Lab, script: &str, survey: RwSignal<Option<S>>, progress: RwSignal<Option<f64>>) -> Self {
+        let handle = Self(StoredValue::new_local(None));
+        let size = (window().navigator().hardware_concurrency() as usize).saturating_sub(1).clamp(2, 8);
+        let crew = Crew::new(script, size, Rc::new(move |index, reply| handle.with(|pool| pool.receive(index, reply))));
+        let record = Box::new(move |results: Vec<(usize, Outcomes)>| {
+            if let Some(survey) = survey.write().as_mut() {
+                results.into_iter().for_each(|(number, outcomes)| survey.record(number, outcomes));
+            }
+        });
+        let (queue, batches, results) = Default::default();
+        handle.0.set_value(Some(Pool { lab, crew, progress, record, input: None, calm: None, queue, total: 0, batches, results, shown: 0.0 }));
+        handle
+    }
+
+    fn with(self, act: impl FnOnce(&mut Pool)) {
+        self.0.update_value(|pool| pool.as_mut().map_or((), act));
+    }
+
+    /// Abandons the present survey, and begins another if one is given.
+    fn restart(self, survey: Option<(Input, Begin)>) {
+        self.with(|pool| {
+            pool.halt();
+            let Some((input, begin)) = survey else { return pool.crew.dismiss() };
+            pool.input = Some(input);
+            pool.progress.set(Some(0.0));
+            pool.calm = Some(Timer::new(CALM, move || self.with(|pool| pool.begin(begin()))));
+        });
+    }
+}
+
+impl Pool {
+    fn halt(&mut self) {
+        self.crew.cancel();
+        (self.calm, self.queue, self.results) = Default::default();
+        self.progress.set(None);
+    }
+
+    fn begin(&mut self, trials: Vec<(usize, Trial)>) {
+        (self.total, self.queue, self.batches) = (trials.len(), trials.into(), vec![(0.0, 1); self.crew.size()]);
+        (0..self.crew.size()).for_each(|index| self.feed(index));
+        self.report();
+    }
+
+    fn feed(&mut self, index: usize) {
+        let (now, (sent, size)) = (js_sys::Date::now(), self.batches[index]);
+        let size = ((size as f64 * BATCH / (now - sent).max(1.0)) as usize).clamp(1, 4 * size).min(self.queue.len());
+        let Some(Input { document, adjustments }) = self.input.as_ref().filter(|_| size > 0) else { return };
+        self.batches[index] = (now, size);
+        if !self.crew.send(index, document, adjustments, Job::Survey(self.queue.drain(..size).collect())) {
+            self.receive(index, None);
+        }
+    }
+
+    fn receive(&mut self, index: usize, reply: Option<Reply>) {
+        match reply {
+            Some(Reply::Began) => {}
+            Some(Reply::Surveyed(results)) => {
+                self.results.extend(results);
+                self.feed(index);
+                self.report();
+            }
+            _ => {
+                self.halt();
+                self.lab.activity.set(Activity::Crashed);
+            }
+        }
+    }
+
+    fn report(&mut self) {
+        let (now, busy) = (js_sys::Date::now(), self.crew.is_busy());
+        if !busy || now - self.shown > BATCH {
+            self.shown = now;
+            (self.record)(std::mem::take(&mut self.results));
+            self.progress.set(busy.then(|| 1.0 - self.queue.len() as f64 / self.total as f64));
+        }
+    }
+}
+
+pub(crate) fn keep_surveyed(lab: Lab, script: &str) {
+    let basins = Handle::new(lab, script, lab.basins, lab.surveys[0]);
+    let sweep = Handle::new(lab, script, lab.sweep, lab.surveys[1]);
+
+    // Each survey leaves out of its input what it varies itself, so a click on it does not restart it.
+    let map = Memo::new(move |_| {
+        let mut input = lab.solved.get().filter(|_| lab.show.get().maps_starts())?;
+        input.adjustments.start = None;
+        let (show, camera, size) = (lab.show.get(), lab.main_camera(), lab.picture_size.get());
+        Some((input, lab.with_stage(|stage| stage.basins(show, camera, size))??))
+    });
+    Effect::new(move || {
+        lab.again.track();
+        let map = map.get();
+        if map.is_none() {
+            lab.basins.set(None);
+        }
+        basins.restart(map.map(|(input, empty)| (input, begin(lab.basins, empty))));
+    });
+
+    let grid = Memo::new(move |_| {
+        let mut input = lab.solved.get().filter(|_| lab.show.get().has(Layer::Sweep))?;
+        let empty = Sweep::new(lab.swept.read().as_ref())?;
+        for panel in &mut input.adjustments.panels {
+            panel.settings.retain(|key, _| empty.dials.iter().all(|dial| dial.key != key));
+        }
+        Some((input, empty))
+    });
+    Effect::new(move || {
+        lab.again.track();
+        let grid = grid.get();
+        lab.sweep.set(grid.as_ref().map(|(_, empty)| empty.clone()));
+        sweep.restart(grid.map(|(input, empty)| (input, begin(lab.sweep, empty))));
+    });
+
+    let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
+        if lab.surveys.iter().any(|progress| progress.get_untracked().is_some()) && lab.activity.get_untracked() == Activity::Idle {
+            lab.activity.set(Activity::Stopped { outdated: false });
+        }
+        [basins, sweep].into_iter().for_each(|handle| handle.with(Pool::halt));
+    };
+    Effect::watch(move || lab.stop.track(), stop, false);
+}
+
+fn begin<S: Survey + Send + Sync>(survey: RwSignal<Option<S>>, empty: S) -> Begin {
+    Box::new(move || {
+        let trials = empty.trials();
+        survey.set(Some(empty));
+        trials
+    })
+}

@@ -1,0 +1,59 @@
+//! The worker's side: answers one request after another.
+
+use std::collections::BTreeMap;
+
+use wasm_bindgen::prelude::*;
+use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
+
+use super::message::{Job, Reply, Request, pack, unpack};
+use crate::experiment::{Detail, Document, Experiment, InputError, Run};
+
+/// Milliseconds between reports of a long run.
+const REPORT_EVERY: f64 = 100.0;
+
+#[derive(Default)]
+struct Desk {
+    document: Document,
+    /// The document as opened with these sliders.
+    opened: Option<(BTreeMap<String, f64>, Experiment)>,
+}
+
+impl Desk {
+    fn answer(&mut self, Request { document, adjustments, job }: Request, send: &dyn Fn(Reply)) -> Result<Reply, InputError> {
+        if let Some(document) = document {
+            *self = Self { document, opened: None };
+        }
+        let opened = match self.opened.take().filter(|(sliders, _)| *sliders == adjustments.sliders) {
+            Some(opened) => opened,
+            None => (adjustments.sliders.clone(), Experiment::open(&self.document, &adjustments.sliders)?),
+        };
+        let (_, experiment) = &*self.opened.insert(opened);
+        let plans = experiment.plans(&adjustments)?;
+        let whole = |run: Run| Reply::Run(Box::new((experiment.outline().clone(), run)));
+        Ok(match job {
+            Job::Survey(trials) => Reply::Surveyed(trials.iter().map(|(number, trial)| (*number, trial.attempt(experiment, &plans))).collect()),
+            Job::Solve(panel) => {
+                let (mut reported, mut sent) = (js_sys::Date::now(), 0);
+                whole(experiment.run(&plans[panel], Detail::Full, &mut |run| {
+                    if run.verdict.is_none() && js_sys::Date::now() - reported > REPORT_EVERY {
+                        send(if sent == 0 { whole(run.clone()) } else { Reply::Rows(run.history[sent..].to_vec()) });
+                        (reported, sent) = (js_sys::Date::now(), run.history.len());
+                    }
+                    true
+                })?)
+            }
+        })
+    }
+}
+
+pub(crate) fn serve() {
+    let scope: DedicatedWorkerGlobalScope = js_sys::global().unchecked_into();
+    let (mut desk, outbox) = (Desk::default(), scope.clone());
+    let send = move |reply: Reply| outbox.post_message(&pack(&reply)).unwrap_throw();
+    let listener = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
+        send(Reply::Began);
+        let request = unpack(&event.data()).expect_throw("the request could not be read");
+        send(desk.answer(request, &send).unwrap_or_else(Reply::Refused));
+    });
+    scope.set_onmessage(Some(listener.into_js_value().unchecked_ref()));
+}
