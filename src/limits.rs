@@ -53,3 +53,7 @@ pub(crate) const STATE_BYTES: usize = 16 << 20;
 
 /// Numbers in the vectors of a run's history. Past it the oldest records keep only their scalars.
 pub(crate) const HISTORY_NUMBERS: usize = 8_000_000;
+
+/// Bytes in one file that is opened in the page, where each worker holds a copy.
+#[cfg(feature = "web")]
+pub(crate) const PAGE_FILE_BYTES: usize = 64 << 20;

@@ -148,6 +148,12 @@ impl Loaded {
         self.plans_of(self.experiment.outline().runs.len(), None, choices)
     }
 
+    /// The two runs that the page would compare.
+    pub fn panels(&self, choices: &Choices) -> Result<[Plan; 2], String> {
+        let plans = self.plans_of(2, None, choices)?;
+        Ok([0, 1].map(|panel| plans[panel].clone()))
+    }
+
     fn plans_of(
         &self,
         runs: usize,

@@ -2,6 +2,7 @@
 
 mod compare;
 mod input;
+mod plot;
 mod presets;
 mod progress;
 mod score;
@@ -32,6 +33,8 @@ enum Command {
     Solve(solve::Solve),
     /// Solve every run of a problem, and print them in one table
     Compare(compare::Compare),
+    /// Draw the first two runs of a problem as the page does, in an SVG file
+    Plot(plot::Plot),
     /// List the presets, or print one as a problem file
     Presets(presets::Presets),
     /// Solve a folder of problems, and score it against its answers.json
@@ -46,6 +49,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse_from(std::env::args_os().map(plain_dashes)).command {
         Command::Solve(command) => command.run(),
         Command::Compare(command) => command.run(),
+        Command::Plot(command) => command.run(),
         Command::Presets(command) => command.run(),
         Command::Score(command) => command.run(),
     };

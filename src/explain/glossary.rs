@@ -38,6 +38,9 @@ macro_rules! entries {
 
 const ENTRIES: &[Entry] = entries! {
     // Settings
+    "scope": "which run", "which run",
+        "Whether the settings below change both runs, or the left or the right one alone. With \
+         one method in both panels, this compares two values of a setting.";
     "rho": "ρ", "penalty",
         "How dearly a subproblem charges for breaking a constraint. A larger ρ holds the iterates \
          closer to the feasible set, but makes the valley narrower and harder to search.";

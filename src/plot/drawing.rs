@@ -156,6 +156,14 @@ impl Drawing {
         }
     }
 
+    /// A sheet of the same size, in one colour.
+    #[cfg(feature = "web")]
+    pub fn blank(&self, paper: Colour) -> Self {
+        let mut sheet = Self::new(self.size);
+        sheet.rect(sheet.clip, paper);
+        sheet
+    }
+
     pub fn unclip(&mut self) {
         self.clip = Rect::sized(self.size);
     }

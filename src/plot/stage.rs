@@ -52,6 +52,20 @@ impl Scene {
     }
 }
 
+impl Layer {
+    /// Whether it can be drawn for this problem.
+    pub fn applies(self, outline: &Outline, show: Show) -> bool {
+        let scene = Scene::of(outline, show);
+        match self {
+            Self::Basins | Self::Work | Self::Forces | Self::Follow => matches!(scene, Scene::Surface(_)),
+            Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
+            Self::Unrolled => outline.manifold == Kind::Torus(2),
+            Self::Inner => matches!(outline.picture, Picture::Automatic | Picture::Window { .. }),
+            _ => true,
+        }
+    }
+}
+
 /// One panel's picture. The backdrop is the same allocation for as long as it does not change.
 pub(crate) struct Painting {
     pub backdrop: Option<Rc<Drawing>>,

@@ -12,7 +12,7 @@ use web_sys::PopStateEvent;
 use super::browser::listen;
 use super::drafts;
 use super::lab::{Lab, Origin, Reading};
-use crate::experiment::{Document, PRESETS, Shared, View};
+use crate::experiment::{Document, PRESETS, Preset, Shared, View};
 use crate::explain::LESSONS;
 
 fn fragment() -> String {
@@ -55,9 +55,9 @@ pub(super) fn choose(lab: Lab, target: &str) {
 }
 
 fn open_preset(lab: Lab, id: &str) -> Result<(), String> {
-    let preset = PRESETS.iter().find(|preset| preset.id == id).ok_or_else(|| format!("There is no preset called “{id}”."))?;
+    let preset = Preset::find(id).ok_or_else(|| format!("There is no preset called “{id}”."))?;
     let document = Document { text: preset.text.into(), files: Vec::new() };
-    open_state(lab, Shared { preset: Some(id.into()), document, adjustments: Default::default(), view: View::default() });
+    open_state(lab, Shared { preset: Some(preset.id.into()), document, adjustments: Default::default(), view: View::default() });
     Ok(())
 }
 

@@ -9,7 +9,18 @@ use super::lab::{Activity, Lab};
 /// Milliseconds of work after which its progress is shown.
 const LONG: u32 = 200;
 
+/// A message with a capital letter and a full stop.
+pub(super) fn sentence(message: &str) -> String {
+    let mut text = message.to_owned();
+    // A first word such as `rho` or `a.csv` is a name, and stays as it is.
+    if ["this ", "the ", "there ", "line ", "unpacked"].iter().any(|word| text.starts_with(word)) {
+        text[..1].make_ascii_uppercase();
+    }
+    if text.ends_with(['.', '?']) { text } else { text + "." }
+}
+
 fn banner(message: String, action: AnyView) -> AnyView {
+    let message = sentence(&message);
     view! { <div class="banner"><p role="alert">{message}</p>{action}</div> }.into_any()
 }
 

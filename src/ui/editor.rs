@@ -3,7 +3,7 @@
 use leptos::html::{Input, Textarea};
 use leptos::prelude::*;
 
-use super::alerts::input_error;
+use super::alerts::{input_error, sentence};
 use super::controls::button;
 use super::lab::{Lab, Origin};
 use super::views::fold;
@@ -53,7 +53,7 @@ pub(super) fn editor(lab: Lab) -> impl IntoView {
     };
     let complaint = move || {
         let placed = around_error(lab).is_some().then(|| button("Go there", "small", go_to_error));
-        error.get().map(|message| view! { <div class="banner"><p role="alert" id="file-error">{message}</p>{placed}</div> })
+        error.get().map(|message| view! { <div class="banner"><p role="alert" id="file-error">{sentence(&message)}</p>{placed}</div> })
     };
     let delete = move || {
         if window().confirm_with_message("Delete this draft from the browser?").unwrap_or(false) {

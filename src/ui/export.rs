@@ -6,13 +6,14 @@ use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::HtmlInputElement;
 
+use super::alerts::sentence;
 use super::browser::reason;
 use super::canvas::{new_canvas, paint};
 use super::controls::{button, select};
 use super::header::menu;
 use super::lab::Lab;
 use super::{address, files};
-use crate::experiment::{Shared, history_csv, report_json};
+use crate::experiment::{history_csv, report_json};
 use crate::plot::{Drawing, Figure, PICTURE, Shot, Theme, figure, svg};
 
 /// Pixels of a PNG for each pixel of the figure.
@@ -27,11 +28,11 @@ async fn copy(text: &str) -> Result<JsValue, JsValue> {
 pub(super) fn share(lab: Lab) -> AnyView {
     let (link, outcome) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
     let opened = Callback::new(move |()| {
-        let fragment = lab.state().to_link();
-        if let Err(error) = Shared::from_link(&fragment) {
-            link.set(String::new());
-            return outcome.set(format!("This problem does not fit in a link ({error}). Save it as a file, under Edit."));
-        }
+        link.set(String::new());
+        let fragment = match lab.state().to_link() {
+            Ok(fragment) => fragment,
+            Err(error) => return outcome.set(sentence(&error.to_string())),
+        };
         address::remember(lab);
         address::push(lab, &fragment);
         link.set(window().location().href().unwrap_or_default());
@@ -58,7 +59,7 @@ pub(super) fn share(lab: Lab) -> AnyView {
 
 fn png(drawing: &Drawing) -> Result<Vec<u8>, JsValue> {
     let (paper, canvas) = (new_canvas(), new_canvas());
-    paint(&paper, None, &Drawing::filled(drawing.size, Theme::LIGHT.paper), PNG_RATIO)?;
+    paint(&paper, None, &drawing.blank(Theme::LIGHT.paper), PNG_RATIO)?;
     paint(&canvas, Some(&paper), drawing, PNG_RATIO)?;
     let address = canvas.to_data_url()?;
     let data = address.split_once(',').map_or("", |(_, data)| data);
@@ -69,7 +70,7 @@ pub(super) fn export(lab: Lab) -> AnyView {
     let chosen = RwSignal::new("lab".to_owned());
     let figures = Memo::new(|_| vec![("", Figure::all().map(|(_, name, title)| (name.into(), title.into())).collect::<Vec<_>>())]);
     let drawing = move || {
-        let which = Figure::all().find(|(_, name, _)| *name == *chosen.read()).map_or(Figure::Lab, |(figure, ..)| figure);
+        let which = Figure::named(&chosen.read());
         // Figures are for paper and slides, so they are light in either theme.
         let draw = lab.with_shots(PICTURE, |stage, shots| figure(which, stage, &shots.map(|shot| Shot { theme: Theme::LIGHT, ..shot }), lab.sweep.read().as_ref()));
         draw.unwrap_or_else(|| Err("nothing has been solved yet".into()))

@@ -10,13 +10,10 @@ use super::lab::Lab;
 use crate::experiment::{Document, bake, decode};
 use crate::limits;
 
-/// The most bytes of one file that the page takes in.
-const LARGEST: usize = limits::TABLE_BYTES;
-
 async fn read(file: &File) -> Result<(String, String), String> {
     let name = file.name();
-    if file.size() > LARGEST as f64 {
-        return Err(format!("{name} has {:.0} MiB, and the limit is {} MiB.", file.size() / 1048576.0, LARGEST >> 20));
+    if file.size() > limits::PAGE_FILE_BYTES as f64 {
+        return Err(format!("{name} has {:.0} MiB, and the limit is {} MiB.", file.size() / 1048576.0, limits::PAGE_FILE_BYTES >> 20));
     }
     let buffer = JsFuture::from(file.array_buffer()).await.map_err(|error| format!("{name} could not be read: {}", reason(&error)))?;
     let text = decode(&js_sys::Uint8Array::new(&buffer).to_vec()).map_err(|error| format!("{name}: {error}"))?;

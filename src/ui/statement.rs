@@ -80,17 +80,9 @@ fn slider(lab: Lab, Slider { name, min, max, step, .. }: Slider) -> impl IntoVie
         let from_file = || lab.outline.read().as_ref()?.sliders.iter().find(|slider| slider.name == *key.read_value()).map(|slider| slider.value);
         lab.adjustments.read().sliders.get(&*key.read_value()).copied().or_else(from_file).unwrap_or(min)
     });
-    let read = move |text: &str| {
-        let number = read_number(text).map_err(|message| format!("{}: {message}", key.read_value()))?;
-        let refusal = || format!("{} must be from {} to {}", key.read_value(), rounded(min, 6), rounded(max, 6));
-        Some(number).filter(|number| (min..=max).contains(number)).ok_or_else(refusal)
-    };
+    let read = move |text: &str| read_number(text).map_err(|message| format!("{}: {message}", *key.read_value()));
     let set = move |number: f64| {
-        lab.adjustments.update(|adjustments| {
-            adjustments.sliders.insert(key.get_value(), number);
-            // A slider can change the size of a point, and only a random start can be this long.
-            adjustments.start.take_if(|start| start.len() > 3);
-        });
+        lab.adjustments.write().sliders.insert(key.get_value(), number);
     };
     let reading = Memo::new(move |_| {
         let typed = typing.get().filter(|(_, at)| *at == value.get()).map(|(text, _)| text);

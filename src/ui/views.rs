@@ -5,8 +5,6 @@ use web_sys::HtmlDetailsElement;
 
 use super::controls::select;
 use super::lab::Lab;
-use crate::experiment::Picture;
-use crate::manifold::Kind;
 use crate::plot::{Layer, Scene, Show};
 
 const COLOURINGS: [(Option<Layer>, &str, &str); 4] = [
@@ -42,14 +40,7 @@ pub(super) fn switch_layer(lab: Lab, layer: Layer, on: bool) {
 
 /// Whether a layer can be drawn for the present problem.
 fn applies(lab: Lab, layer: Layer) -> bool {
-    let (Some(outline), Some(scene)) = (lab.outline.get(), lab.scene()) else { return false };
-    match layer {
-        Layer::Basins | Layer::Work | Layer::Forces | Layer::Follow => matches!(scene, Scene::Surface(_)),
-        Layer::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
-        Layer::Unrolled => outline.manifold == Kind::Torus(2),
-        Layer::Inner => matches!(outline.picture, Picture::Automatic | Picture::Window { .. }),
-        _ => true,
-    }
+    lab.outline.read().as_ref().is_some_and(|outline| layer.applies(outline, lab.show.get()))
 }
 
 /// A view that is on the page only while its layer is on.
