@@ -57,6 +57,8 @@ pub(crate) use link::{Camera, Shared, View};
 pub(crate) use number::{read_number, write_number, write_rounded};
 pub(crate) use outline::{Outline, Slider};
 pub(crate) use picture::Picture;
+#[cfg(feature = "web")]
+pub(crate) use plan::label;
 pub(crate) use plan::{Adjustments, Panel, Plan};
 pub(crate) use presets::{PRESETS, Preset};
 pub(crate) use report::{history_csv, report_json};

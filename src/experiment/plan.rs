@@ -92,13 +92,17 @@ impl Recipe {
     }
 
     fn label(&self) -> String {
-        let title = match self.method {
-            Method::Alm => "ALM",
-            Method::Epm => "EPM",
-            Method::ClassicAlm => "Classic ALM",
-            Method::QuadraticPenalty => "Quadratic penalty",
-        };
-        self.label.clone().unwrap_or_else(|| title.into())
+        self.label.clone().unwrap_or_else(|| label(self.method).into())
+    }
+}
+
+/// What a run of this method is called unless its file says otherwise.
+pub(crate) fn label(method: Method) -> &'static str {
+    match method {
+        Method::Alm => "ALM",
+        Method::Epm => "EPM",
+        Method::ClassicAlm => "Classic ALM",
+        Method::QuadraticPenalty => "Quadratic penalty",
     }
 }
 

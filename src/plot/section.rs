@@ -45,7 +45,7 @@ impl Section {
             probe.manifold.retract(p, &normal, t / slope, &mut q);
             (probe.manifold.distance(p, &q).copysign(t), q)
         };
-        let steps = (4_000_000 / (probe.outline.work + 20 * p.len())).clamp(16, STEPS) & !1;
+        let steps = (20_000_000 / (probe.outline.work + 200 * p.len())).clamp(16, STEPS) & !1;
         Some(Self {
             constraint,
             points: spaced(-half, half, steps).map(point).collect(),

@@ -60,7 +60,6 @@ impl Layer {
             Self::Basins | Self::Work | Self::Forces | Self::Follow => matches!(scene, Scene::Surface(_)),
             Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
             Self::Unrolled => outline.manifold == Kind::Torus(2),
-            Self::Inner => matches!(outline.picture, Picture::Automatic | Picture::Window { .. }),
             _ => true,
         }
     }

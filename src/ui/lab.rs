@@ -8,10 +8,11 @@ use crate::experiment::{Adjustments, Camera, Document, Experiment, InputError, O
 use crate::explain::Lesson;
 use crate::plot::{Basins, Scene, Shot, Show, Stage, Sweep, Theme, Xy};
 
-/// The most operations that drawing may spend on opening a problem, and on one evaluation of it.
-/// A costlier problem is drawn from its records alone.
-const LIGHT_SETUP: usize = 30_000_000;
-const LIGHT_WORK: usize = 250_000;
+/// The most operations that drawing may spend on opening a problem and on one evaluation of it, and
+/// the most text that it may read. A costlier problem is drawn from its records alone.
+const LIGHT_SETUP: usize = 50_000_000;
+const LIGHT_WORK: usize = 500_000;
+const LIGHT_BYTES: usize = 300_000;
 
 /// Everything that decides the two runs.
 #[derive(Clone)]
@@ -171,7 +172,7 @@ impl Lab {
         let same_text = before.as_ref().is_some_and(|before| Arc::ptr_eq(&before.document, &input.document));
         let sliders = &input.adjustments.sliders;
         if !same_text || before.is_some_and(|before| before.adjustments.sliders != *sliders) {
-            let light = outline.setup <= LIGHT_SETUP && outline.work <= LIGHT_WORK;
+            let light = outline.setup <= LIGHT_SETUP && outline.work <= LIGHT_WORK && input.document.size() <= LIGHT_BYTES;
             let experiment = light.then(|| Experiment::open(&input.document, sliders).ok()).flatten();
             let outline = Arc::new(outline);
             self.stage.set_value(Some(Stage::new(outline.clone(), experiment.as_ref())));

@@ -35,6 +35,15 @@ fn text_of(value: Value) -> String {
     }
 }
 
+/// A setting's name for assistive technology. The word "iteration" is left to the transport's slider.
+fn spoken(key: &str) -> String {
+    match lookup(key) {
+        _ if key == "max_iterations" => "outer limit".into(),
+        Some(entry) if !entry.plain.contains(' ') && !entry.name.contains(entry.plain) => format!("{}, {}", entry.plain, entry.name),
+        entry => entry.map_or(key, |entry| entry.name).into(),
+    }
+}
+
 impl Board {
     fn panels(self) -> std::ops::Range<usize> {
         match self.scope.read().as_str() {
@@ -94,7 +103,7 @@ impl Board {
             }
             (_, Some(dial)) => number_field(NumberField {
                 name: name.into(),
-                label: lookup(name).filter(|entry| entry.plain.chars().count() < 6 && !entry.plain.is_ascii() || name == "u").map_or(label.into(), |entry| format!("{}, {label}", entry.plain)),
+                label: spoken(name),
                 range: [0.0, POSITIONS, 1.0],
                 reading,
                 slid: Callback::new(move |position: f64| self.set(name, rounded(dial.value(position / POSITIONS), 5))),

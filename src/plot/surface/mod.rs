@@ -92,7 +92,7 @@ fn window(Sight { space, lens }: &Sight) -> Option<Lens> {
 
 /// As many nodes as can be sampled in a few milliseconds, up to `most`.
 fn affordable(probe: &Probe, most: usize) -> usize {
-    (3_000_000 / (probe.outline.work + 40)).clamp(128, most)
+    (30_000_000 / (probe.outline.work + 1)).clamp(128, most)
 }
 
 /// An empty map of the starts in this view.
