@@ -1,0 +1,106 @@
+import { capCost, expect, read, test } from "./lab.js";
+
+const OWN = 'title = "Mine"\nmanifold = "sphere(2)"\nminimize = "z"\nsubject_to = ["z >= 0.25"]\n';
+const WITH_TABLE = 'manifold = "sphere(1)"\nminimize = "p\'*A*p"\nsubject_to = ["x >= 0"]\n[data]\nA = { file = "a.csv" }\n';
+
+test("the editor opens the preset's file and solves as one types", async ({ lab }) => {
+  await lab.open();
+  await lab.press("Edit");
+  await expect(lab.source).toHaveValue(read("assets/presets/cap.toml"));
+  await lab.expectRedrawn(() => lab.edit(OWN));
+  expect(await lab.number(0, "cost")).toBeCloseTo(0.25, 4);
+});
+
+test("an error is marked at its place while the last picture stays", async ({ lab, page }) => {
+  await lab.open();
+  await lab.edit(OWN);
+  const pixels = await lab.pixels();
+  await lab.edit(OWN.replace('"z"', '"π*z + sinn(x)"'));
+  await expect(lab.alert).toContainText(/line 3, column 19.*sin/is);
+  await expect(page.locator(".source mark")).toHaveText("sinn");
+  expect(await lab.pixels()).toEqual(pixels);
+  await lab.press("Go there");
+  expect(await lab.source.evaluate((area) => area.value.slice(area.selectionStart, area.selectionEnd))).toBe("sinn");
+  await lab.edit(OWN);
+  await expect(lab.alert).toHaveCount(0);
+});
+
+test("a slider drags a constraint, until the file sets it anew", async ({ lab, page }) => {
+  await lab.open();
+  await lab.expectRedrawn(() => page.getByRole("slider", { name: "height" }).fill("0.5"));
+  expect(await lab.number(0, "cost")).toBeCloseTo(capCost(0.5), 4);
+  await lab.edit(read("assets/presets/cap.toml").replace("value = 0.2", "value = 0.1"));
+  expect(await lab.number(0, "cost")).toBeCloseTo(capCost(0.1), 4);
+});
+
+test("a draft survives a reload and the choice of a preset, even with an error in it", async ({ lab, page }) => {
+  await lab.open();
+  await lab.edit(`${OWN}oops`);
+  await page.reload();
+  await expect(lab.source).toHaveValue(`${OWN}oops`);
+  await expect(lab.alert).toContainText(/line 5/i);
+  await lab.edit(OWN);
+  await lab.choose("Problem", "wavy-band");
+  await lab.edit(OWN.replace("Mine", "Second"));
+
+  await lab.open();
+  const draft = page.getByRole("option", { name: /^Mine/ });
+  await lab.choose("Problem", await draft.getAttribute("value"));
+  await expect(lab.source).toHaveValue(OWN);
+  page.once("dialog", (dialog) => dialog.accept());
+  await lab.press("Delete draft");
+  await expect(draft).toHaveCount(0);
+  await expect(page.getByRole("option", { name: /^Second/ })).toHaveCount(1);
+});
+
+test("a draft of format 1 opens whole", async ({ lab, page }) => {
+  const draft = read("tests/fixtures/format-1/draft.json");
+  await page.addInitScript((draft) => location.protocol === "http:" && localStorage.setItem("riemann-lab.draft.1797000000000", draft), draft);
+  await lab.open("draft=1797000000000");
+  await expect(lab.source).toHaveValue(JSON.parse(draft).state.document.text);
+  await expect(lab.verdicts).toHaveText([/converged/, /converged/]);
+});
+
+test("files are dropped or opened with their tables, as Windows saves them", async ({ lab, page }) => {
+  await lab.open();
+  await lab.drop({ "mine.toml": Buffer.from(`\ufeff${WITH_TABLE.replaceAll("\n", "\r\n")}`, "utf16le") });
+  await expect(lab.alert).toContainText("a.csv");
+  await lab.drop({ "a.csv": "u;v\r\n1,5;0\r\n0;4\r\n" });
+  await expect.poll(() => lab.number(0, "cost")).toBeCloseTo(1.5, 4);
+  await expect(page.locator(".note")).toContainText(/header|skipped/);
+
+  const files = { "b.toml": WITH_TABLE, "a.csv": "2,0\n0,\n" };
+  await page.locator("input[type=file]").setInputFiles(Object.entries(files).map(([name, text]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) })));
+  await expect(lab.alert).toContainText(/row 2/i);
+});
+
+test("Save writes the page's settings into the file", async ({ lab }) => {
+  await lab.open();
+  await lab.type("rho", "7");
+  await lab.type("height", "0.4");
+  await lab.press("Edit");
+  const [numbers, file] = [await lab.numbers(), await lab.saved("Save")];
+  await lab.open("preset=arc");
+  await lab.drop({ "saved.toml": file });
+  await expect(lab.field("rho")).toHaveValue("7");
+  expect(await lab.numbers()).toEqual(numbers);
+});
+
+test("a problem file never causes a request", async ({ lab, page, site }) => {
+  await lab.open();
+  const requests = [];
+  page.on("request", (request) => request.url().startsWith("http") && requests.push(request.url()));
+  await lab.edit(WITH_TABLE.replace("a.csv", `${site}index.html`));
+  await expect(lab.alert).toContainText("is not here");
+  expect(requests).toEqual([]);
+});
+
+test("a file past a limit is refused, and a long sum solves", async ({ lab }) => {
+  await lab.open();
+  await lab.edit(OWN.replace("sphere(2)", "sphere(1000000000)"));
+  await expect(lab.alert).toContainText("limit");
+  await lab.edit(OWN.replace('"z"', `"${"(".repeat(5000)}z${")".repeat(5000)}"`));
+  await expect(lab.alert).toContainText("100");
+  await lab.edit(OWN.replace('"z"', `"${Array.from({ length: 10_000 }, (_, i) => `${i + 1}e-7*z`).join(" + ")}"`));
+  expect(await lab.number(0, "cost")).toBeCloseTo(0.25 * 5.0005, 4);
+});

@@ -1,0 +1,127 @@
+import { expect, idsIn, read, test } from "./lab.js";
+
+test("every method's step is explained with its own numbers", async ({ lab, page }) => {
+  await lab.open("preset=small-circle");
+  await lab.iteration.fill("2");
+  const explanation = page.locator(".explanation").first();
+  for (const method of ["alm", "epm", "classic-alm", "quadratic-penalty"]) {
+    await lab.choose("Left method", method);
+    await expect(explanation.locator(".headline")).toContainText(/iteration 2\..*ρ/s);
+    const numbers = (await explanation.locator("math mn").allTextContents()).map(Number);
+    const rho = await lab.number(0, "rho");
+    expect(numbers.some((number) => Math.abs(number / rho - 1) < 0.01), `${method}: ${rho} in ${numbers}`).toBe(true);
+  }
+});
+
+test("every symbol and setting explains itself on hover and on focus", async ({ lab, page }) => {
+  await lab.open();
+  await lab.iteration.fill("2");
+  await page.locator('.setting[data-help="theta_rho"] .symbol').hover();
+  await expect(page.getByRole("tooltip")).toContainText("divided by");
+  await page.mouse.move(0, 0);
+  await page.locator('math [data-help="sigma"][tabindex]').first().focus();
+  await expect(page.getByRole("tooltip")).toContainText("σ");
+  await page.keyboard.press("Escape");
+  await expect(page.getByRole("tooltip")).toHaveCount(0);
+
+  const silent = await page.evaluate(async () => {
+    const keys = [];
+    for (const element of document.querySelectorAll("[data-help]")) {
+      element.dispatchEvent(new PointerEvent("pointerover", { bubbles: true }));
+      await new Promise((next) => setTimeout(next));
+      if (!document.querySelector("[role=tooltip] p")?.textContent) keys.push(element.getAttribute("data-help"));
+    }
+    return keys;
+  });
+  expect(silent).toEqual([]);
+});
+
+for (const id of ["cap", "rosenbrock-disc", "arm", "hyperbolic-mean"]) {
+  test(`the overlays draw on ${id}, and come off again`, async ({ lab }) => {
+    await lab.open(`preset=${id}`);
+    await lab.iteration.fill("2");
+    const plain = await lab.pixels();
+    for (const layer of ["Inner iterates", "Forces", "Cross-section", "Follow the iterate"]) {
+      await lab.expectRedrawn(() => lab.show(layer));
+      await lab.show(layer, false);
+    }
+    await lab.expectRedrawn(() => lab.colourBy("subproblem"));
+    await lab.colourBy("cost");
+    expect(await lab.pixels()).toEqual(plain);
+  });
+}
+
+test("the inner iterates lead from one outer iterate to the next", async ({ lab, page }) => {
+  const place = async () => (await lab.pictures.first().getAttribute("aria-label")).match(/is at (\(.*?\))/)[1];
+  await lab.open();
+  await lab.iteration.fill("1");
+  const first = await place();
+  await lab.press("Step");
+  const second = await place();
+  await lab.show("Inner iterates");
+  await page.getByRole("slider", { name: "Inner iterate" }).fill("0");
+  expect(await place()).toBe(first);
+  await lab.expectRedrawn(() => lab.press("Later"));
+  expect([first, second]).not.toContain(await place());
+  await page.getByRole("slider", { name: "Inner iterate" }).press("End");
+  expect(await place()).toBe(second);
+});
+
+test("following keeps the iterate in the middle, and the section moves with the cursor", async ({ lab, page }) => {
+  await lab.open();
+  await lab.show("Follow the iterate");
+  await lab.show("Cross-section");
+  await expect(page.locator(".sections figcaption").first()).toContainText("Across g₁");
+  for (const k of ["4", "20"]) {
+    await lab.expectRedrawn(() => lab.iteration.fill(k), ".sections canvas");
+    const [[x, y], middle] = [await lab.marker(), await lab.at(lab.pictures.first(), 0.5, 0.5)];
+    expect(Math.hypot(x - middle[0], y - middle[1])).toBeLessThan(5);
+  }
+});
+
+test("charts run over evaluations, and there are more of them", async ({ lab, page }) => {
+  await lab.open();
+  await lab.show("More charts");
+  await expect(page.locator(".charts figcaption")).toContainText(["Violation", "ρ", "Cost", "Multipliers", "ϵ", "u", "Stationarity"]);
+  await lab.expectRedrawn(() => lab.show("Charts over evaluations"), ".charts canvas");
+  await page.mouse.move(...(await lab.at(page.locator(".charts canvas").first(), 0.995, 0.5)));
+  await expect(page.getByRole("tooltip")).toContainText(`evaluations ${await lab.number(1, "evaluations")}`);
+});
+
+test("the torus unrolls, and the circle and the frames turn", async ({ lab }) => {
+  await lab.open("preset=arm");
+  await lab.expectRedrawn(() => lab.show("Unroll the torus"));
+  for (const id of ["arc", "attitude", "principal-plane", "charges"]) {
+    await lab.open(`preset=${id}`);
+    await lab.expectRedrawn(async () => lab.drag(await lab.at(lab.pictures.first(), 0.05, 0.95), [60, 0]));
+  }
+});
+
+for (const id of idsIn("lessons")) {
+  test(`lesson ${id} sets up the lab on every screen`, async ({ lab, page }) => {
+    const screens = read(`assets/lessons/${id}.toml`).match(/^\[\[screen\]\]/gm).length;
+    await lab.open(`lesson=${id}`);
+    let answers = 0;
+    for (let screen = 1; screen <= screens; screen++) {
+      await expect(page.locator(".lesson")).toContainText(`page ${screen} of ${screens}`);
+      await expect(lab.verdicts).toHaveText([/\d/, /\d/]);
+      if (await lab.button("Show the answer").count()) {
+        await lab.press("Show the answer");
+        answers += await page.locator(".answer").count();
+      }
+      await expect(lab.alert).toHaveCount(0);
+      if (screen < screens) await lab.press("Next");
+    }
+    expect(answers).toBeGreaterThan(0);
+  });
+}
+
+test("the menu lists every lesson and opens one", async ({ lab, page }) => {
+  await lab.open();
+  await lab.press("Lessons");
+  await expect(page.getByRole("link")).toHaveCount(idsIn("lessons").length);
+  await page.getByRole("link").first().click();
+  await expect(page.locator(".lesson")).toContainText("Lesson 1, page 1");
+  await page.goBack();
+  await expect(page.locator(".lesson")).toHaveCount(0);
+});

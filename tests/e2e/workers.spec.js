@@ -1,0 +1,100 @@
+import { ENDLESS, Lab, capCost, expect, read, test } from "./lab.js";
+
+test("a long solve streams its iterations, leaves the page live, and stops on Stop", async ({ lab, page }) => {
+  const last = async () => Number(await lab.iteration.getAttribute("max"));
+  await lab.open();
+  await lab.write(ENDLESS);
+  await expect(lab.verdicts).toHaveText(["solving…", "solving…"]);
+  await expect(page.getByRole("progressbar")).toBeVisible();
+  await expect.poll(last).toBeGreaterThan((await last()) + 5);
+  await lab.button("Reset").click();
+  await expect(lab.iteration).toHaveValue("0");
+  await expect(page.locator("main")).toHaveAttribute("aria-busy", "true");
+  await lab.press("Stop");
+  await expect(lab.verdicts).toHaveText([/^stopped after/, /^stopped after/]);
+  await expect.poll(() => page.workers().length).toBe(0);
+});
+
+test("a newer edit cancels a long solve", async ({ lab, page }) => {
+  await lab.open();
+  await lab.write(ENDLESS);
+  await expect(lab.verdicts).toHaveText(["solving…", "solving…"]);
+  await lab.edit(read("assets/presets/cap.toml"));
+  expect(await lab.number(1, "cost")).toBeCloseTo(capCost(0.2), 4);
+  await expect.poll(() => page.workers().length).toBe(2);
+});
+
+test("the map of starts finds several basins, and a click starts from there", async ({ lab, page }) => {
+  await lab.open("preset=wavy-band");
+  await lab.expectRedrawn(() => lab.colourBy("basins"));
+  for (const picture of await lab.pictures.all()) {
+    const [, converged, all, solutions] = (await picture.getAttribute("aria-label")).match(/(\d+) of (\d+) converge, to (\d+)/).map(Number);
+    expect(all).toBeGreaterThan(4000);
+    expect(converged / all).toBeGreaterThan(0.9);
+    expect(solutions).toBeGreaterThan(1);
+  }
+  await lab.press("Reset");
+  const target = await lab.at(lab.pictures.first(), 0.35, 0.3);
+  await page.mouse.click(...target);
+  await lab.settled();
+  const [x, y] = await lab.marker();
+  expect(Math.hypot(x - target[0], y - target[1])).toBeLessThan(5);
+  await lab.expectRedrawn(() => lab.colourBy("work"));
+});
+
+test("a cell of the sweep is applied by a click or by keys, and gives the work that it showed", async ({ lab, page }) => {
+  await lab.open();
+  await lab.show("Sweep");
+  await lab.choose("Sweep up", "u");
+  const map = page.locator(".sweeps canvas").last();
+  await expect(map).toHaveAttribute("aria-label", /ρ against u: \d+ of 130 pairs converge/);
+  await page.mouse.click(...(await lab.at(map, 0.55, 0.3)));
+  await lab.settled();
+  const [, rho, u, evaluations] = (await page.getByRole("tooltip").textContent()).match(/ρ = (\S+), u = (\S+): converged after (\d+)/);
+  await expect(lab.field("rho")).toHaveValue(rho);
+  await expect(lab.field("u")).toHaveValue(u);
+  await expect(lab.readout(1, "evaluations")).toHaveText(evaluations);
+  await map.press("ArrowRight");
+  await map.press("Enter");
+  await expect(lab.field("rho")).toHaveValue("32");
+});
+
+test("Stop ends a sweep", async ({ lab, page }) => {
+  await lab.open("preset=k-means");
+  await lab.unfold("Show");
+  await page.getByRole("checkbox", { name: "Sweep" }).check();
+  await lab.press("Stop");
+  await expect(lab.alert).toContainText("Stopped");
+  await expect(page.locator(".sweeps canvas").first()).not.toHaveAttribute("aria-label", /of 130/);
+});
+
+for (const [how, death] of [
+  ["throws", () => void (self.onmessage = () => { throw new WebAssembly.RuntimeError("unreachable"); })],
+  ["goes silent", () => void setTimeout(() => self.close())],
+]) {
+  test(`if a worker ${how}, the page says so and keeps the problem`, async ({ page, site }) => {
+    const lab = new Lab(page, site);
+    const text = read("assets/presets/cap.toml").replace("value = 0.2", "value = 0.3");
+    await lab.open();
+    await page.workers()[0].evaluate(death);
+    await lab.edit(text);
+    await expect(lab.alert).toContainText("worker has died");
+    await expect(lab.source).toHaveValue(text);
+    await lab.press("Solve again");
+    expect(await lab.number(0, "cost")).toBeCloseTo(capCost(0.3), 4);
+  });
+}
+
+for (const ending of ["wasm", "js"]) {
+  test(`if the .${ending} does not load, the page says so and keeps the draft`, async ({ page, site }) => {
+    const lab = new Lab(page, site);
+    await lab.open();
+    await lab.edit("# mine");
+    await page.route(`**/*.${ending}`, (route) => route.abort());
+    await page.reload();
+    await expect(lab.alert).toContainText("could not load");
+    await page.unrouteAll();
+    await lab.button("Reload").click();
+    await expect(lab.source).toHaveValue("# mine");
+  });
+}
