@@ -186,6 +186,7 @@ impl Experiment {
             data,
             picture,
             work: compiled.problem.work(),
+            setup: compiled.setup,
         };
         Ok(Self {
             outline,

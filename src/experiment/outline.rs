@@ -30,6 +30,8 @@ pub(crate) struct Outline {
     pub picture: Picture,
     /// Roughly the arithmetic operations of one evaluation.
     pub work: usize,
+    /// Roughly those that opening the problem spent on its constants.
+    pub setup: usize,
 }
 
 /// A number that the reader can drag.

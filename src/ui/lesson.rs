@@ -66,5 +66,18 @@ fn screen(lab: Lab, Reading { index, lesson, screen, answered }: Reading) -> imp
 }
 
 pub(super) fn lesson(lab: Lab) -> impl IntoView {
-    view! { <section class="aside lesson" aria-label="Lesson">{move || lab.reading.get().map(|reading| screen(lab, reading))}</section> }
+    let node = NodeRef::<leptos::html::Section>::new();
+    // The button that was pressed may be gone from the next screen, and the focus with it.
+    let refocus = move |answered: &Option<bool>, _: Option<&Option<bool>>, _: Option<()>| {
+        if let Some(section) = node.get_untracked() {
+            let _ = section.focus();
+            section.set_scroll_top(if *answered == Some(true) { section.scroll_height() } else { 0 });
+        }
+    };
+    Effect::watch(move || lab.reading.read().as_ref().map(|reading| reading.answered), refocus, false);
+    view! {
+        <section class="aside lesson" aria-label="Lesson" tabindex="-1" node_ref=node>
+            {move || lab.reading.get().map(|reading| screen(lab, reading))}
+        </section>
+    }
 }

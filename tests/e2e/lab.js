@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The page object that the browser tests share.
 
 import { execFileSync } from "node:child_process";
