@@ -4,7 +4,7 @@
 use std::cell::Cell;
 
 use super::scale;
-use crate::kernel::{axpy, norm};
+use crate::kernel::{self, norm};
 
 thread_local! {
     static SCRATCH: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
@@ -28,6 +28,16 @@ pub(super) fn with_scratch<const COUNT: usize, R>(
     result
 }
 
+/// y ← y + a·x. For the few entries of a small matrix, calling the kernel costs more than the sum.
+#[inline]
+fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
+    if x.len() > 8 {
+        kernel::axpy(a, x, y);
+    } else {
+        y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x);
+    }
+}
+
 pub(super) fn transpose(n: usize, a: &mut [f64]) {
     for j in 0..n {
         for i in 0..j {
@@ -47,7 +57,7 @@ pub(super) fn symmetrize(n: usize, a: &mut [f64]) {
 }
 
 /// out ← ab
-fn multiply(n: usize, a: &[f64], b: &[f64], out: &mut [f64]) {
+pub(super) fn multiply(n: usize, a: &[f64], b: &[f64], out: &mut [f64]) {
     out.fill(0.0);
     for j in 0..n {
         for k in 0..n {
@@ -107,14 +117,52 @@ pub(super) fn exponential(n: usize, a: &mut [f64], out: &mut [f64], work: &mut [
         for (out, product) in out.iter_mut().zip(&*work) {
             *out = product / f64::from(term);
         }
-        out.iter_mut()
-            .step_by(n + 1)
-            .for_each(|diagonal| *diagonal += 1.0);
+        add_identity(n, 1.0, out);
     }
     for _ in 0..squarings {
         multiply(n, out, out, work);
         out.copy_from_slice(work);
     }
+}
+
+/// a ← a^½, for positive definite a, by the coupled Newton-Schulz iteration: with T = (3I − ZY)/2,
+/// Y ← YT and Z ← TZ tend to the root and its inverse.
+pub(super) fn square_root(n: usize, a: &mut [f64], [inverse, step, work]: [&mut [f64]; 3]) {
+    // It converges for eigenvalues in (0, 3). The largest column sum bounds them.
+    let column_sums = a
+        .chunks_exact(n.max(1))
+        .map(|column| column.iter().map(|x| x.abs()).sum());
+    let bound: f64 = column_sums.fold(0.0, f64::max);
+    let unit = if (0.5..2.0).contains(&bound) {
+        1.0
+    } else {
+        bound
+    };
+    scale(1.0 / unit, a);
+    inverse.fill(0.0);
+    add_identity(n, 1.0, inverse);
+    for _ in 0..100 {
+        multiply(n, inverse, a, step);
+        add_identity(n, -1.0, step);
+        let error = norm(step);
+        scale(-0.5, step);
+        add_identity(n, 1.0, step);
+        multiply(n, a, step, work);
+        a.copy_from_slice(work);
+        // The next error would be its square.
+        if error < 1e-8 || error.is_nan() {
+            break;
+        }
+        multiply(n, step, inverse, work);
+        inverse.copy_from_slice(work);
+    }
+    scale(unit.sqrt(), a);
+}
+
+fn add_identity(n: usize, multiple: f64, a: &mut [f64]) {
+    a.iter_mut()
+        .step_by(n + 1)
+        .for_each(|diagonal| *diagonal += multiple);
 }
 
 /// The sign of the determinant, by elimination with pivoting among the columns.

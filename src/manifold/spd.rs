@@ -1,16 +1,24 @@
+use std::cell::Cell;
+
 use nalgebra::DMatrix;
 
 use super::matrix::{
-    cholesky, congruence, exponential, solve_lower, symmetrize, transpose, with_scratch,
+    cholesky, congruence, exponential, multiply, solve_lower, square_root, symmetrize, transpose,
+    with_scratch,
 };
 use super::{MEMBERSHIP, Manifold, is_array, normal_entries, scale};
 use crate::kernel::dot;
 
+thread_local! {
+    /// p, q and the two factors that carry from one to the other. L-BFGS transports all its pairs
+    /// between the same two points.
+    static LAST_TRANSPORT: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+}
+
 /// The symmetric positive definite n × n matrices, with the affine-invariant metric
 /// tr(p⁻¹X p⁻¹Y).
 ///
-/// It retracts along geodesics. With p = LLᵀ, the map X ↦ L⁻¹XL⁻ᵀ turns the metric into the
-/// Frobenius one, and transport keeps that image fixed.
+/// It retracts along geodesics, and its transport is parallel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Spd {
     n: usize,
@@ -22,7 +30,7 @@ impl Spd {
         Self { n }
     }
 
-    /// out ← L⁻¹XL⁻ᵀ, for symmetric X.
+    /// out ← L⁻¹XL⁻ᵀ, for symmetric X. With p = LLᵀ, this turns the metric into the Frobenius one.
     fn whiten(&self, lower: &[f64], x: &[f64], out: &mut [f64]) {
         out.copy_from_slice(x);
         solve_lower(self.n, lower, out);
@@ -66,6 +74,9 @@ impl Manifold for Spd {
         with_scratch(self.n, |[lower, white_x, white_y]| {
             cholesky(self.n, p, lower);
             self.whiten(lower, x, white_x);
+            if std::ptr::eq(x, y) {
+                return dot(white_x, white_x);
+            }
             self.whiten(lower, y, white_y);
             dot(white_x, white_y)
         })
@@ -90,14 +101,30 @@ impl Manifold for Spd {
         });
     }
 
+    /// EXEᵀ with E = (qp⁻¹)^½, which is F·L⁻¹ for F = L·(L⁻¹qL⁻ᵀ)^½.
     fn transport(&self, p: &[f64], q: &[f64], x: &mut [f64]) {
-        with_scratch(self.n, |[lower, white]| {
-            cholesky(self.n, p, lower);
+        let (n, entries) = (self.n, p.len());
+        let mut memory = LAST_TRANSPORT.take();
+        let is_known = memory.len() == 4 * entries
+            && memory.starts_with(p)
+            && memory[entries..].starts_with(q);
+        memory.resize(4 * entries, 0.0);
+        let (ends, factors) = memory.split_at_mut(2 * entries);
+        let (lower, frame) = factors.split_at_mut(entries);
+        with_scratch(n, |[white, a, b, c]| {
+            if !is_known {
+                ends[..entries].copy_from_slice(p);
+                ends[entries..].copy_from_slice(q);
+                cholesky(n, p, lower);
+                self.whiten(lower, q, white);
+                square_root(n, white, [a, b, &mut *c]);
+                multiply(n, lower, white, frame);
+            }
             self.whiten(lower, x, white);
             x.copy_from_slice(white);
-            cholesky(self.n, q, lower);
-            congruence(self.n, lower, x, white);
+            congruence(n, frame, x, c);
         });
+        LAST_TRANSPORT.set(memory);
     }
 
     /// The norm of the logarithms of the eigenvalues of p⁻¹q.

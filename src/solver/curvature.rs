@@ -106,6 +106,11 @@ fn search(
         } else {
             search.among_many(&held)?
         };
+        if bend.is_negative() {
+            bend.curvature = bend
+                .curvature
+                .max(search.over_a_longer_reach(&bend.direction));
+        }
         if !bend.is_negative() {
             return Some(bend);
         }
@@ -246,6 +251,15 @@ impl Search<'_, '_> {
             kappa *= 10.0;
         }
         None
+    }
+
+    /// The curvature along `x` by a difference a hundred times longer, to expose one that came from
+    /// rounding.
+    fn over_a_longer_reach(&mut self, x: &[f64]) -> f64 {
+        self.hessian.reach *= 100.0;
+        let measured = self.measure(x, &mut x.to_vec());
+        self.hessian.reach /= 100.0;
+        measured.map_or(0.0, |(curvature, _)| curvature)
     }
 
     /// ⟨x, Hx⟩ and ‖Hx‖

@@ -2,8 +2,8 @@
 
 use super::curvature::least_curvature;
 use super::feasibility::{
-    Settling, follow_ray, infeasibility, is_at_pole, is_feasible_to_rounding, open_valley, restore,
-    settling,
+    Settling, follow_ray, infeasibility, is_at_pole, is_feasible_to_rounding, open_valley,
+    owes_nothing_to_violation, restore, settling,
 };
 use super::inner::Outcome;
 use super::run::Run;
@@ -15,7 +15,9 @@ use crate::kernel::norm;
 /// Once ϵ is at its floor, a step below this ends the run too.
 const SMALL_CHANGE: f64 = 1e-10;
 /// The tuned profile gives up after this many iterations that improve nothing.
-pub(super) const PATIENCE: usize = 30;
+const PATIENCE: usize = 30;
+/// Or after this many evaluations on subproblems that it could not solve.
+const WASTE: usize = 100_000;
 
 pub(super) enum Ending {
     /// With the negative curvature found, if any, and the user's criterion that fired.
@@ -37,8 +39,7 @@ pub(super) enum Ending {
     /// The subproblem is unbounded below.
     Dived,
     Infeasible,
-    /// With the lowest cost seen.
-    Unbounded(f64),
+    Unbounded,
     /// With what is not finite.
     NonFinite(String),
 }
@@ -51,6 +52,8 @@ pub(super) struct Watch {
     /// The least distance from passing the KKT test so far, and the least cost.
     best: Option<(f64, f64)>,
     idle: usize,
+    /// Evaluations spent on subproblems that stayed unsolved.
+    wasted: usize,
     /// The size of the point when a ray was last tried.
     ray_tried_at: f64,
 }
@@ -67,7 +70,10 @@ impl Watch {
         reached && unchanged
     }
 
-    fn is_out_of_patience(&mut self, record: &Iteration) -> bool {
+    fn is_out_of_patience(&mut self, record: &Iteration, outcome: &Outcome) -> bool {
+        if outcome.report.gradient_norm > outcome.report.tolerance {
+            self.wasted += outcome.evaluations;
+        }
         let error = (record.violation / VIOLATION_TOLERANCE)
             .max(record.stationarity / (KKT_TOLERANCE * record.gradient_scale))
             .max(record.complementarity / KKT_TOLERANCE);
@@ -81,7 +87,7 @@ impl Watch {
         if self.idle == 0 {
             self.best = Some((error.min(least_error), record.cost));
         }
-        self.idle >= PATIENCE
+        self.idle >= PATIENCE || self.wasted >= WASTE
     }
 }
 
@@ -132,7 +138,7 @@ impl Run<'_> {
             && self.at.violation() <= VIOLATION_TOLERANCE
             && is_at_pole(&mut self.subproblem, &self.at)
         {
-            return Some(Ending::Unbounded(self.at.f));
+            return Some(Ending::Unbounded);
         }
         let size = norm(&self.at.p);
         let dived = outcome.report.stop == InnerStop::Diverged && self.is_past_horizon();
@@ -150,12 +156,14 @@ impl Run<'_> {
         self.watch.ray_tried_at = size;
         let base = restore(&mut self.subproblem, &anchor.p);
         if base.f.is_finite() && is_feasible_to_rounding(&mut self.subproblem, &base) {
-            let ray = follow_ray(&mut self.subproblem, &base, &self.at)
+            let mut witness = follow_ray(&mut self.subproblem, &base, &self.at)
                 .or_else(|| dived.then(|| open_valley(&mut self.subproblem, &base, &self.at))?)?;
-            if ray.witness.is_finite() {
-                self.at = ray.witness;
+            if witness.is_finite() {
+                owes_nothing_to_violation(&mut self.subproblem, &base, &mut witness)
+                    .then_some(())?;
+                self.at = witness;
             }
-            return Some(Ending::Unbounded(ray.cost));
+            return Some(Ending::Unbounded);
         }
         // The cost is no guide here, as it draws every subproblem away.
         let hopeless = dived
@@ -236,8 +244,10 @@ impl Run<'_> {
             }
             self.ease(record, outcome);
         }
-        let weary =
-            own_rule && self.parameters.tuned && !passes && self.watch.is_out_of_patience(record);
+        let weary = own_rule
+            && self.parameters.tuned
+            && !passes
+            && self.watch.is_out_of_patience(record, outcome);
         let level = infeasibility(&record.penalty, &self.at);
         if record.violation > VIOLATION_TOLERANCE
             && (self.watch.is_on_plateau(level, record.rho) || stops || weary)

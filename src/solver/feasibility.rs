@@ -5,7 +5,7 @@
 use super::inner::{Goal, InnerSolver};
 use super::names::InnerMethod;
 use super::scaling::probe;
-use super::subproblem::{Sample, Subproblem};
+use super::subproblem::{Sample, Subproblem, largest};
 use super::{Penalty, Scales, Term, VIOLATION_TOLERANCE};
 use crate::kernel::norm;
 use crate::manifold::normal_entries;
@@ -24,6 +24,15 @@ pub(super) fn infeasibility(penalty: &Penalty, at: &Sample) -> f64 {
 
 /// Minimises the sum of the squared scaled violations, from `p`.
 pub(super) fn restore(subproblem: &mut Subproblem, p: &[f64]) -> Sample {
+    restore_to(subproblem, p, 0.01 * VIOLATION_TOLERANCE)
+}
+
+/// Far out, a violation within the tolerance can still account for all of the fall in cost.
+fn restore_fully(subproblem: &mut Subproblem, p: &[f64]) -> Sample {
+    restore_to(subproblem, p, 0.0)
+}
+
+fn restore_to(subproblem: &mut Subproblem, p: &[f64], violation: f64) -> Sample {
     let scales = Scales {
         cost: 1.0,
         ..subproblem.penalty.scales.clone()
@@ -38,7 +47,7 @@ pub(super) fn restore(subproblem: &mut Subproblem, p: &[f64]) -> Sample {
     let mut inner = InnerSolver::new(InnerMethod::Lbfgs, 10, &at);
     for _ in 0..30 {
         let before = at.value;
-        if !at.is_finite() || at.violation() <= 0.01 * VIOLATION_TOLERANCE {
+        if !at.is_finite() || at.violation() <= violation {
             break;
         }
         inner.minimize(subproblem, &mut at, &Goal::plain(0.0, 15), None);
@@ -127,21 +136,16 @@ pub(super) fn settling(subproblem: &mut Subproblem, at: &Sample) -> Settling {
     settling
 }
 
-/// A feasible path on which the cost falls without limit.
-pub(super) struct Ray {
-    /// Its farthest point whose violation is within the tolerance, or else its first.
-    pub witness: Sample,
-    /// The last cost seen.
-    pub cost: f64,
-}
-
 /// Follows the feasible set outwards from the feasible `base` through `towards`, in steps that
 /// grow fourfold, for as long as each lowers the cost by about as much as the one before, or more.
+///
+/// If that goes on without end, it returns the farthest point whose violation was within the
+/// tolerance, or else the first.
 pub(super) fn follow_ray(
     subproblem: &mut Subproblem,
     base: &Sample,
     towards: &Sample,
-) -> Option<Ray> {
+) -> Option<Sample> {
     let mut heading: Vec<f64> = towards
         .p
         .iter()
@@ -159,7 +163,7 @@ pub(super) fn follow_ray(
             .map(|(p, x)| p + stride * x)
             .collect();
         subproblem.manifold.nearest(&mut p).then_some(())?;
-        let next = restore(subproblem, &p);
+        let next = restore_fully(subproblem, &p);
         let fall = last.f - next.f;
         (fall > 0.0 && is_feasible_to_rounding(subproblem, &next)).then_some(())?;
         steady = if fall >= 0.9 * fall_before {
@@ -174,10 +178,7 @@ pub(super) fn follow_ray(
             next.extent() > FAR * base.extent() || next.f < -FAR * FAR * (1.0 + base.f.abs());
         if is_far || round >= steady + 8 {
             let holds = is_far && (steady >= 3 || steady > round);
-            return holds.then(|| Ray {
-                witness: witness.unwrap_or(last),
-                cost: next.f,
-            });
+            return holds.then(|| witness.unwrap_or(last));
         }
         heading
             .iter_mut()
@@ -190,8 +191,12 @@ pub(super) fn follow_ray(
 
 /// Whether the cost has fallen a billionfold on the way to `far`, which is all but feasible, and
 /// the feasible set goes on far beyond. A dive along a narrow valley leaves no straight ray.
-pub(super) fn open_valley(subproblem: &mut Subproblem, base: &Sample, far: &Sample) -> Option<Ray> {
-    let witness = restore(subproblem, &far.p);
+pub(super) fn open_valley(
+    subproblem: &mut Subproblem,
+    base: &Sample,
+    far: &Sample,
+) -> Option<Sample> {
+    let witness = restore_fully(subproblem, &far.p);
     let fell = witness.is_finite()
         && witness.f < -1e9 * (1.0 + base.f.abs())
         && witness.extent() > 0.5 * far.extent();
@@ -206,10 +211,7 @@ pub(super) fn open_valley(subproblem: &mut Subproblem, base: &Sample, far: &Samp
     let beyond = restore(subproblem, &p);
     let is_open =
         beyond.extent() > 1e7 * witness.extent() && is_feasible_to_rounding(subproblem, &beyond);
-    is_open.then_some(Ray {
-        cost: witness.f,
-        witness,
-    })
+    is_open.then_some(witness)
 }
 
 /// Whether `at` is feasible and next to a pole of the cost, like that of log x at 0: each
@@ -232,4 +234,15 @@ pub(super) fn is_at_pole(subproblem: &mut Subproblem, at: &Sample) -> bool {
     let steady =
         |costs: &[f64]| costs[0] > costs[1] && costs[1] - costs[2] >= 0.9 * (costs[0] - costs[1]);
     at.violation() <= 1e-14 && at.f < costs[4] && costs.windows(3).all(steady)
+}
+
+/// Whether the fall in cost from `base` is far more than the violation left at `far` could buy.
+pub(super) fn owes_nothing_to_violation(
+    subproblem: &mut Subproblem,
+    base: &Sample,
+    far: &mut Sample,
+) -> bool {
+    let distance = largest(subproblem.penalty.scaled_violations(far.g(), far.h()));
+    let slope = subproblem.weighted_norm(far, 1.0, &vec![0.0; far.weights.len()]);
+    distance * slope <= 0.01 * (base.f - far.f)
 }

@@ -17,7 +17,7 @@ pub(super) struct Hessian {
     /// Differentiates the user's own subproblem instead.
     replaced: bool,
     /// The length of the step over which a difference is taken.
-    reach: f64,
+    pub reach: f64,
     nearby: Sample,
 }
 

@@ -47,6 +47,7 @@ pub(super) struct Parameters {
     pub lambda_max: f64,
     pub smoothing: Smoothing,
     pub u: Schedule,
+    pub u_is_given: bool,
     pub epsilon: Schedule,
     pub max_iterations: usize,
     pub min_stepsize: f64,
@@ -65,7 +66,7 @@ impl Parameters {
         let tuned = settings.profile() == Profile::Tuned;
         let number = |key: &str, absent: f64| settings.number(key).unwrap_or(absent);
         let schedule = |key: &str| Schedule {
-            first: number(key, 1.0),
+            first: number(key, super::settings::U),
             factor: number(&format!("theta_{key}"), 1.0),
             floor: number(&format!("{key}_min"), 1.0),
         };
@@ -92,6 +93,7 @@ impl Parameters {
             lambda_max: number("lambda_max", f64::INFINITY),
             smoothing: choice(settings, "smoothing").unwrap_or(Smoothing::LogSumExp),
             u: schedule("u"),
+            u_is_given: settings.given("u").is_some(),
             epsilon: schedule("epsilon"),
             max_iterations: number("max_iterations", 1.0) as usize,
             min_stepsize: number("min_stepsize", 0.0),

@@ -154,6 +154,7 @@ impl<'a> Run<'a> {
             ..self.describe()
         };
         let diverged = outcome.report.stop == InnerStop::Diverged;
+        let goes_on = self.parameters.tuned && self.should_go_on(&outcome);
         let solved = Solved {
             parameters: &self.parameters,
             penalty: &self.subproblem.penalty,
@@ -166,11 +167,22 @@ impl<'a> Run<'a> {
                 .sharpened(&self.parameters)
         } else if diverged || dive.is_some() || !self.parameters.constrained {
             solved.change_rho(RhoChange::Stayed, RhoTest::Skipped)
+        } else if goes_on {
+            let InnerReport {
+                gradient_norm,
+                tolerance,
+                ..
+            } = outcome.report;
+            record.safeguards.push(Safeguard::Eased {
+                gradient_norm,
+                tolerance,
+            });
+            solved.change_rho(RhoChange::Stayed, RhoTest::Safeguard)
         } else {
             (self.parameters.method.rules().update)(&solved)
         };
         let finished = update.finished;
-        self.adopt(update, &mut record, outcome.report.clone(), discard);
+        self.adopt(update, &mut record, outcome.report.clone());
 
         let ending = match dive {
             Some(ending) => Some(ending),
@@ -228,7 +240,7 @@ impl<'a> Run<'a> {
         let goal = Goal {
             // The KKT test has no use for much more accuracy than it asks for.
             tolerance: (self.epsilon * unit).max(if tuned && finishes {
-                super::tuned::knob("FLOOR", 0.3) * finish.tolerance
+                0.5 * finish.tolerance
             } else {
                 0.0
             }),
@@ -309,13 +321,7 @@ impl<'a> Run<'a> {
     }
 
     /// Moves on to the next subproblem, and writes the update into the record.
-    fn adopt(
-        &mut self,
-        update: Update,
-        record: &mut Iteration,
-        inner: InnerReport,
-        discarded: bool,
-    ) {
+    fn adopt(&mut self, update: Update, record: &mut Iteration, inner: InnerReport) {
         let Update {
             penalty,
             sigma,
@@ -327,18 +333,14 @@ impl<'a> Run<'a> {
         } = update;
         let schedule = self.parameters.epsilon;
         // There is no use in accuracy while the tuned profile is still looking for ρ.
-        let waits = discarded
-            || (self.parameters.tuned
-                && u.is_some_and(|u| u.factor == 1.0)
-                && rho.change == RhoChange::Grew);
+        let holds_u = u.is_some_and(|u| u.factor == 1.0) && rho.change == RhoChange::Grew;
+        let waits = rho.test == RhoTest::Safeguard || (self.parameters.tuned && holds_u);
         let epsilon = schedule.shrink_by(self.epsilon, if waits { 1.0 } else { schedule.factor });
         if self.parameters.method.rules().keeps_multipliers {
             record.mu.clone_from(&penalty.mu);
             record.lambda.clone_from(&penalty.lambda);
         }
-        if (penalty.rho != record.rho || penalty.u() != record.u)
-            && super::tuned::knob("KEEP", 0.0) == 0.0
-        {
+        if penalty.rho != record.rho || penalty.u() != record.u {
             self.inner.forget();
         }
         record.sigma = sigma;
@@ -386,6 +388,7 @@ fn run_custom(
     Outcome {
         report,
         iterations,
+        evaluations: 0,
         blocked: false,
     }
 }

@@ -6,6 +6,9 @@ use super::Method::{self, Alm, ClassicAlm, Epm};
 use super::keys::Key;
 use super::{Profile, SettingError, Value};
 
+/// The first u, which the tuned profile lowers where there are many constraints.
+pub(super) const U: f64 = 0.1;
+
 /// What to solve with. The keys are those of a problem file's `[settings]`.
 ///
 /// ```
@@ -176,7 +179,7 @@ impl Settings {
             ("mu_max" | "lambda_max", _) => 20.into(),
             ("lambda_min", _) => (-self.number("lambda_max")?).into(),
             ("smoothing", _) => "log-sum-exp".into(),
-            ("u", _) => 0.1.into(),
+            ("u", _) => U.into(),
             ("u_min", _) => self.number("u")?.min(1e-6).into(),
             ("theta_u", _) => self.decay("u")?.into(),
             ("epsilon", _) => 1e-3.into(),
@@ -195,13 +198,13 @@ impl Settings {
 
     fn tuned_default(&self, key: &str) -> Option<Value> {
         Some(match (key, self.method) {
-            ("rho", _) => return None,
+            ("rho" | "u", _) => return None,
             ("rho_max", _) => 1e20.into(),
             ("theta_rho", _) => 0.2.into(),
             ("tau", _) => 0.25.into(),
             ("mu" | "lambda", _) => 0.into(),
             ("mu_max" | "lambda_max", _) => 1e20.into(),
-            ("u_min", _) => self.number("u")?.min(1e-13).into(),
+            ("u_min", _) => self.number("u").map_or(1e-13, |u| u.min(1e-13)).into(),
             ("u_exponent", _) => (1.0 / 16.0).into(),
             ("epsilon", _) => 0.1.into(),
             ("epsilon_min", _) => self.number("epsilon")?.min(1e-10).into(),
@@ -215,7 +218,11 @@ impl Settings {
 
     /// (floor/first)^exponent, which reaches the floor in 1/exponent iterations.
     fn decay(&self, key: &str) -> Option<f64> {
-        let ratio = self.number(&format!("{key}_min"))? / self.number(key)?;
-        Some(ratio.powf(self.number(&format!("{key}_exponent"))?))
+        let ratio = self.number(&format!("{key}_min"))? / self.number(key).unwrap_or(U);
+        Some(
+            ratio
+                .min(1.0)
+                .powf(self.number(&format!("{key}_exponent"))?),
+        )
     }
 }

@@ -74,12 +74,13 @@ pub(super) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters
                  Check whether the constraints contradict each other; if they do not, try another start."
             ),
         ),
-        Ending::Unbounded(cost) => (
+        Ending::Unbounded => (
             Status::Unbounded,
             format!(
-                "The cost improves without limit along points that are feasible to rounding: it was followed \
-                 to a size of {}. Check the sign of the cost, or add a constraint that bounds it.",
-                short(cost.abs())
+                "The cost improves without limit along points that are feasible to rounding: its size is {} \
+                 at the last point, whose violation is {violation}. Check the sign of the cost, or add a \
+                 constraint that bounds it.",
+                short(last.cost.abs())
             ),
         ),
         Ending::NonFinite(what) => (

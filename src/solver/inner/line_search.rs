@@ -39,6 +39,8 @@ pub(super) struct LineSearch {
     pub noise: f64,
     /// Whether the last search met a value that is not finite.
     pub blocked: bool,
+    /// A step without knowledge of the curvature tries this share of the length scale first.
+    pub stride: f64,
     carried: Vec<f64>,
 }
 
@@ -50,6 +52,7 @@ impl LineSearch {
             trial,
             noise: 0.0,
             blocked: false,
+            stride: 0.5,
             carried,
         }
     }
@@ -169,7 +172,7 @@ impl LineSearch {
         let power = (end - start) / excess;
         let share = if rise.abs() <= self.noise {
             start / (start - end)
-        } else if power > 3.0 && rise > 0.0 && crate::solver::tuned::knob("POW", 1.0) > 0.0 {
+        } else if power > 3.0 && rise > 0.0 {
             // A wall or a high power, which no cubic follows: the minimum of start·s + excess·sᵖ.
             (-start / (power * excess)).powf(1.0 / (power - 1.0))
         } else {

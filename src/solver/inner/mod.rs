@@ -56,7 +56,7 @@ fn steepest_step(
 ) -> Option<f64> {
     downhill(at, direction);
     let unit = subproblem.penalty.scales.cost;
-    let first = 0.5 * subproblem.length_scale(at) / at.gradient_norm.max(unit);
+    let first = search.stride * subproblem.length_scale(at) / at.gradient_norm.max(unit);
     // A sum of squares would vanish at the Gauss-Newton step.
     let exact = if subproblem.without_cost {
         2.0 * at.value / at.gradient_norm.powi(2)
@@ -164,6 +164,7 @@ impl Leash {
 pub(super) struct Outcome {
     pub report: InnerReport,
     pub iterations: usize,
+    pub evaluations: usize,
     /// Whether it ended unsolved against the edge of the domain.
     pub blocked: bool,
 }
@@ -228,6 +229,12 @@ impl InnerSolver {
     /// A stand-in without a workspace, until the sizes are known.
     pub fn idle() -> Self {
         Self::new(InnerMethod::GradientDescent, 0, &Sample::default())
+    }
+
+    /// Shortens the steps that are taken blind, which keeps a run nearer to the path of steepest
+    /// descent and so in the basin where it began.
+    pub fn tread_lightly(&mut self) {
+        self.search.stride = 0.1;
     }
 
     pub fn forget(&mut self) {
@@ -329,6 +336,7 @@ impl InnerSolver {
         Outcome {
             report,
             iterations,
+            evaluations: subproblem.evaluations - evaluations_before,
             blocked,
         }
     }

@@ -27,7 +27,7 @@ fn update(solved: &Solved) -> Update {
     let violation = largest(penalty.scaled_violations(at.g(), at.h()));
     let update = solved.change_rho(grow_if(violation >= u), RhoTest::Violation { violation, u });
     // Sharpening a penalty that is far from exact only makes the next subproblem harder.
-    if parameters.tuned && violation > crate::solver::tuned::knob("WAIT", 10.0) * u {
+    if parameters.tuned && violation > 100.0 * u {
         update
     } else {
         update.sharpened(parameters)

@@ -11,20 +11,14 @@ use super::run::Run;
 use super::scaling;
 use super::subproblem::{Sample, largest};
 use super::{
-    InnerStop, Iteration, Method, RhoChange, RhoTest, Safeguard, Term, VIOLATION_TOLERANCE,
+    InnerReport, InnerStop, Iteration, Method, RhoChange, RhoTest, Safeguard, Term,
+    VIOLATION_TOLERANCE,
 };
 
 const RESTORATIONS: usize = 4;
 const RESCALINGS: usize = 8;
 const REFINEMENTS: usize = 8;
 const SHIELDS: usize = 20;
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|x| x.parse().ok())
-        .unwrap_or(default)
-}
 
 /// What the safeguards remember. Each acts a bounded number of times, so none can cycle.
 #[derive(Default)]
@@ -44,28 +38,29 @@ pub(super) struct Tuning {
 impl Run<'_> {
     /// Scales the problem and chooses the first ρ.
     pub(super) fn tune_start(&mut self, safeguards: &mut Vec<Safeguard>) {
+        self.inner.tread_lightly();
         if self.k > 0 {
             // A run that goes on from a state has its scales and its ρ.
             self.tuning.first_rho = self.subproblem.penalty.rho;
             return;
         }
         let curvature = self.rescale(safeguards);
+        // Many constraints share the cost's gradient, and the room that there is.
+        let share = (8.0 / self.at.constraints.len() as f64).min(1.0);
+        if let (Term::Smoothed { u, .. }, false) = (
+            &mut self.subproblem.penalty.term,
+            self.parameters.u_is_given,
+        ) {
+            *u = (*u * share).max(self.parameters.u.floor);
+            self.parameters.u.first = *u;
+        }
         if self.parameters.rho.is_none() && self.parameters.constrained {
             // Scaled multipliers are near 1, which an exact penalty must exceed. A quadratic one
             // must outweigh the cost's curvature, and hold the point within a part of its range.
             let length = self.subproblem.length_scale(&self.at);
             let rho = match self.parameters.method {
-                Method::Epm => knob("EPMRHO", 3.0),
-                _ => {
-                    knob("RHO", 5.0) * (knob("CURV", 1.0) * curvature).max(1.0 / length)
-                        / (1.0
-                            + knob("INF", 0.0)
-                                * (super::feasibility::infeasibility(
-                                    &self.subproblem.penalty,
-                                    &self.at,
-                                ) / length)
-                                    .powi(2))
-                }
+                Method::Epm => 2.0 * share.sqrt(),
+                _ => 6.0 * curvature.max(1.0 / length),
             };
             self.subproblem.penalty.rho = rho.min(self.parameters.rho_max);
             safeguards.push(Safeguard::FirstRho {
@@ -106,7 +101,7 @@ impl Run<'_> {
             return;
         }
         let moved = self.subproblem.manifold.distance(measured_at, &self.at.p);
-        if moved > knob("MOVED", 0.3) * self.subproblem.length_scale(&self.at) {
+        if moved > 0.3 * self.subproblem.length_scale(&self.at) {
             self.rescale(&mut record.safeguards);
             self.sigma_before = f64::INFINITY;
             self.inner.forget();
@@ -121,7 +116,7 @@ impl Run<'_> {
         if manifold.longest_step().is_finite() && manifold.is_embedded() && restorations == 0 {
             return None;
         }
-        let share = knob("STRAY", 1.0) * 0.05f64.powi(restorations);
+        let share = 0.05f64.powi(restorations);
         let violation = largest(
             self.subproblem
                 .penalty
@@ -159,14 +154,15 @@ impl Run<'_> {
         }
     }
 
-    /// Goes on from `to`, with ϵ and u at this share of their first values.
+    /// Goes on from `to`, with u at this share of its first value and ϵ at the square of that share.
     fn restart(&mut self, record: &mut Iteration, to: Sample, share: f64) {
         self.at = to;
         self.start.clone_from(&self.at.p);
         self.sigma_before = f64::INFINITY;
         self.watch = Default::default();
         self.inner.forget();
-        self.epsilon = (share * self.parameters.epsilon.first).max(self.parameters.epsilon.floor);
+        self.epsilon =
+            (share * share * self.parameters.epsilon.first).max(self.parameters.epsilon.floor);
         if let Term::Smoothed { u, .. } = &mut self.subproblem.penalty.term {
             *u = (share * self.parameters.u.first).max(self.parameters.u.floor);
         }
@@ -233,6 +229,20 @@ impl Run<'_> {
             }
         }
         inequalities > 0
+    }
+
+    /// A penalty without multipliers only gets stiffer with each update, so a subproblem that ran
+    /// out of steps while its cost still fell is given more of them first.
+    pub(super) fn should_go_on(&self, outcome: &Outcome) -> bool {
+        let InnerReport {
+            stop,
+            value_before,
+            value_after,
+            ..
+        } = &outcome.report;
+        *stop == InnerStop::IterationLimit
+            && !self.parameters.method.rules().keeps_multipliers
+            && value_before - value_after > 1e-4 * value_after.abs()
     }
 
     /// A subproblem that stays unsolved at a feasible point is too stiff, and more ρ is no cure.

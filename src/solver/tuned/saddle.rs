@@ -17,12 +17,10 @@ impl Run<'_> {
         let length = self.subproblem.length_scale(&self.at);
         // Near an inflection the curvature is about the square root of the slope.
         let unit = self.subproblem.penalty.scales.cost.max(1.0);
-        let flat = bend
-            .doubt
-            .max(10.0 * (record.stationarity * unit).sqrt() / length);
+        let flat = bend.doubt + (10.0 * (record.stationarity * unit).sqrt() + 1e-4 * unit) / length;
         let beside = match bend.curvature {
             _ if self.tuning.escapes >= ESCAPES => None,
-            _ if bend.is_negative() => self.down_the_bend(record, bend),
+            _ if bend.is_negative() => self.down_the_bend(bend),
             curvature if curvature <= flat && self.subproblem.manifold.dimension() <= SMALL => {
                 self.off_the_flat(record, bend)
             }
@@ -38,27 +36,21 @@ impl Run<'_> {
             step,
         });
         // The next subproblem must be sharp enough to tell the new point from the old.
-        self.restart(record, beside, (0.1 * (step / length).powi(2)).min(0.1));
+        self.restart(record, beside, (step / length).min(0.1));
         true
     }
 
-    /// Whether the Lagrangian is lower at `beside` by more than `margin`, and by more than its
-    /// slope and rounding explain.
-    fn is_lower(&self, record: &Iteration, beside: &Sample, margin: f64) -> bool {
+    /// Whether the Lagrangian is lower at `beside` by more than `margin` and its rounding.
+    fn is_lower(&self, beside: &Sample, margin: f64) -> bool {
         let lagrangian = |sample: &Sample| sample.f + dot(&self.at.weights, &sample.constraints);
-        let (level, step) = (
-            lagrangian(&self.at),
-            self.subproblem.manifold.distance(&self.at.p, &beside.p),
-        );
-        let explained =
-            2.0 * record.stationarity * step + 1e-10 * (level.abs() + record.gradient_scale);
-        beside.is_finite() && lagrangian(beside) < level - explained.max(margin)
+        let level = lagrangian(&self.at);
+        beside.is_finite() && lagrangian(beside) < level - margin - 1e-12 * level.abs()
     }
 
-    fn down_the_bend(&mut self, record: &Iteration, bend: &Bend) -> Option<Sample> {
+    fn down_the_bend(&mut self, bend: &Bend) -> Option<Sample> {
         let length = self.subproblem.length_scale(&self.at);
         let mut beside = self.at.clone();
-        for share in [0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3] {
+        for share in [0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4] {
             for step in [share * length, -share * length] {
                 self.subproblem
                     .visit(&self.at.p, &bend.direction, step, &mut beside);
@@ -69,7 +61,7 @@ impl Run<'_> {
                         .scaled_violations(beside.g(), beside.h()),
                 );
                 if violation <= 0.1 * step.abs()
-                    && self.is_lower(record, &beside, -0.1 * bend.curvature * step * step)
+                    && self.is_lower(&beside, -0.1 * bend.curvature * step * step)
                 {
                     return Some(beside);
                 }
@@ -96,10 +88,13 @@ impl Run<'_> {
                 }
                 None => restore_nearby(&mut self.subproblem, &self.at, 0.1, attempt),
             };
+            let explained = 2.0
+                * record.stationarity
+                * self.subproblem.manifold.distance(&self.at.p, &beside.p);
             // An inequality's slack lowers the Lagrangian too, so the cost itself must fall.
             let falls = beside.f
                 < self.at.f - 1e-7 * (self.at.f.abs() + self.subproblem.penalty.scales.cost);
-            (super::is_feasible(&beside) && falls && self.is_lower(record, &beside, 0.0))
+            (super::is_feasible(&beside) && falls && self.is_lower(&beside, explained))
                 .then_some(beside)
         })
     }
