@@ -27,6 +27,15 @@ pub(crate) const FILE_BYTES: usize = 32 << 20;
 /// TOML tokens in a problem file. A decimal number with its comma and space is five.
 pub(crate) const FILE_TOKENS: usize = 6_000_000;
 
+/// Keys, lists and tables in a problem file.
+pub(crate) const FILE_PARTS: usize = 200_000;
+
+/// Entries of `subject_to`.
+pub(crate) const FORMULAS: usize = 100_000;
+
+/// Bytes of the cost and all constraints together.
+pub(crate) const ALL_FORMULA_BYTES: usize = 4 << 20;
+
 /// Entries under one header of a problem file, such as `[data]`.
 pub(crate) const NAMES: usize = 10_000;
 
@@ -35,6 +44,12 @@ pub(crate) const RUNS: usize = 100;
 
 /// Bytes in one table.
 pub(crate) const TABLE_BYTES: usize = 512 << 20;
+
+/// Bytes in a table that is held as text: in the page, in UTF-16, or with lines that end in CR.
+pub(crate) const TEXT_BYTES: usize = 64 << 20;
+
+/// Bytes in one row of a table.
+pub(crate) const ROW_BYTES: usize = 16 << 20;
 
 /// Cells in all of a problem's tables together.
 pub(crate) const TABLE_CELLS: usize = 25_000_000;

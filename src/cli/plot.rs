@@ -10,7 +10,9 @@ use super::solve::verdict;
 use super::terminal::{inert, print, tell};
 use super::{Outcome, progress};
 use crate::experiment::{Detail, Run, setting_key};
-use crate::plot::{Figure, LAYERS, Layer, PICTURE, Shot, Show, Stage, Survey, Sweep, Theme, figure, svg};
+use crate::plot::{
+    Figure, LAYERS, Layer, PICTURE, Shot, Show, Stage, Survey, Sweep, Theme, figure, svg,
+};
 use crate::solver::Status;
 
 #[derive(Args)]
@@ -35,7 +37,9 @@ pub(super) struct Plot {
 }
 
 fn read_keys(text: &str) -> Result<[String; 2], String> {
-    let (across, up) = text.split_once(',').ok_or("write two settings with a comma between them, such as rho,u")?;
+    let (across, up) = text
+        .split_once(',')
+        .ok_or("write two settings with a comma between them, such as rho,u")?;
     let keys = [setting_key(across)?.into(), setting_key(up)?.into()];
     Sweep::new(Some(&keys)).ok_or("a sweep needs two different settings that are numbers")?;
     Ok(keys)
@@ -43,12 +47,22 @@ fn read_keys(text: &str) -> Result<[String; 2], String> {
 
 impl Plot {
     pub fn run(self) -> Outcome {
-        if self.output.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("svg")) {
-            return Err(format!("plot writes SVG, so {} should end in .svg", self.output.display()));
+        if self
+            .output
+            .extension()
+            .is_some_and(|ending| !ending.eq_ignore_ascii_case("svg"))
+        {
+            return Err(format!(
+                "plot writes SVG, so {} should end in .svg",
+                self.output.display()
+            ));
         }
         let loaded = self.input.load()?;
         let (experiment, plans) = (&loaded.experiment, loaded.panels(&self.input.choices)?);
-        let solve = |panel: usize| progress::solve(experiment, &plans[panel], Detail::Full).map_err(|error| loaded.describe(&error));
+        let solve = |panel: usize| {
+            progress::solve(experiment, &plans[panel], Detail::Full)
+                .map_err(|error| loaded.describe(&error))
+        };
         let runs = [solve(0)?, solve(1)?];
 
         let (which, mut show) = (Figure::named(&self.figure), Show::from_names(&self.show));
@@ -57,21 +71,50 @@ impl Plot {
         }
         let mut stage = Stage::new(experiment.outline().clone().into(), Some(experiment));
         let camera = stage.home(&runs.each_ref(), show);
-        let mut basins = show.maps_starts().then(|| stage.basins(show, camera, PICTURE)).flatten();
+        let mut basins = show
+            .maps_starts()
+            .then(|| stage.basins(show, camera, PICTURE))
+            .flatten();
         let mut sweep = Sweep::new(self.sweep.as_ref()).filter(|_| show.has(Layer::Sweep));
-        basins.iter_mut().for_each(|basins| basins.complete(experiment, &plans));
-        sweep.iter_mut().for_each(|sweep| sweep.complete(experiment, &plans));
-        for (_, name) in LAYERS.iter().filter(|&&(layer, _)| show.has(layer) && !layer.applies(&stage.outline, show)) {
-            tell(&format!("note: the picture of this problem cannot show `{name}`"));
+        basins
+            .iter_mut()
+            .for_each(|basins| basins.complete(experiment, &plans));
+        sweep
+            .iter_mut()
+            .for_each(|sweep| sweep.complete(experiment, &plans));
+        for (_, name) in LAYERS
+            .iter()
+            .filter(|&&(layer, _)| show.has(layer) && !layer.applies(&stage.outline, show))
+        {
+            tell(&format!(
+                "note: the picture of this problem cannot show `{name}`"
+            ));
         }
 
-        let cursor = self.iteration.unwrap_or(usize::MAX).min(runs[0].last().k.max(runs[1].last().k));
-        let shot = |panel: usize| Shot { run: &runs[panel], panel, cursor, inner: None, camera, show, theme: Theme::LIGHT, size: PICTURE, basins: basins.as_ref() };
-        let file = svg(&figure(which, &mut stage, &[shot(0), shot(1)], sweep.as_ref())?, Theme::LIGHT.paper)?;
+        let cursor = self
+            .iteration
+            .unwrap_or(usize::MAX)
+            .min(runs[0].last().k.max(runs[1].last().k));
+        let shot = |panel: usize| Shot {
+            run: &runs[panel],
+            panel,
+            cursor,
+            inner: None,
+            camera,
+            show,
+            theme: Theme::LIGHT,
+            size: PICTURE,
+            basins: basins.as_ref(),
+        };
+        let file = svg(
+            &figure(which, &mut stage, &[shot(0), shot(1)], sweep.as_ref())?,
+            Theme::LIGHT.paper,
+        )?;
         if self.output.as_os_str() == "-" {
             print(&file)?;
         } else {
-            std::fs::write(&self.output, file).map_err(|error| format!("cannot write {}: {error}", self.output.display()))?;
+            std::fs::write(&self.output, file)
+                .map_err(|error| format!("cannot write {}: {error}", self.output.display()))?;
         }
         let converged = |run: &Run| run.status() == Some(Status::Converged);
         for run in runs.iter().filter(|run| !converged(run)) {

@@ -22,8 +22,8 @@ const NOT_TEXT: [(&[u8], &str); 7] = [
 
 /// Reads UTF-8, UTF-16, UTF-32 or Windows-1252, drops byte-order marks, and ends lines with `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
-    if bytes.len() > limits::TABLE_BYTES {
-        return Err(too_large("the file", limits::TABLE_BYTES));
+    if bytes.len() > limits::TEXT_BYTES {
+        return Err(too_large("the file", limits::TEXT_BYTES));
     }
     if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(InputError::new(format!(

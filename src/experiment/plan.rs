@@ -92,7 +92,9 @@ impl Recipe {
     }
 
     fn label(&self) -> String {
-        self.label.clone().unwrap_or_else(|| label(self.method).into())
+        self.label
+            .clone()
+            .unwrap_or_else(|| label(self.method).into())
     }
 }
 

@@ -29,7 +29,9 @@ pub(crate) enum Figure {
 impl Figure {
     /// The figure of this name, or the whole lab.
     pub fn named(name: &str) -> Self {
-        Self::all().find(|(_, known, _)| *known == name).map_or(Self::Lab, |(figure, ..)| figure)
+        Self::all()
+            .find(|(_, known, _)| *known == name)
+            .map_or(Self::Lab, |(figure, ..)| figure)
     }
 
     /// Every figure, with its name on the command line and its title.

@@ -57,7 +57,9 @@ impl Layer {
     pub fn applies(self, outline: &Outline, show: Show) -> bool {
         let scene = Scene::of(outline, show);
         match self {
-            Self::Basins | Self::Work | Self::Forces | Self::Follow => matches!(scene, Scene::Surface(_)),
+            Self::Basins | Self::Work | Self::Forces | Self::Follow => {
+                matches!(scene, Scene::Surface(_))
+            }
             Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
             Self::Unrolled => outline.manifold == Kind::Torus(2),
             _ => true,

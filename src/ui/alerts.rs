@@ -13,10 +13,17 @@ const LONG: u32 = 200;
 pub(super) fn sentence(message: &str) -> String {
     let mut text = message.to_owned();
     // A first word such as `rho` or `a.csv` is a name, and stays as it is.
-    if ["this ", "the ", "there ", "line ", "unpacked"].iter().any(|word| text.starts_with(word)) {
+    if ["this ", "the ", "there ", "line ", "unpacked"]
+        .iter()
+        .any(|word| text.starts_with(word))
+    {
         text[..1].make_ascii_uppercase();
     }
-    if text.ends_with(['.', '?']) { text } else { text + "." }
+    if text.ends_with(['.', '?']) {
+        text
+    } else {
+        text + "."
+    }
 }
 
 fn banner(message: String, action: AnyView) -> AnyView {
@@ -26,24 +33,59 @@ fn banner(message: String, action: AnyView) -> AnyView {
 
 /// What is wrong with the input, unless a setting's own field says so.
 pub(super) fn input_error(lab: Lab) -> Memo<Option<String>> {
-    Memo::new(move |_| lab.error.read().as_ref().filter(|error| error.setting.is_none() || error.place.is_some()).map(ToString::to_string))
+    Memo::new(move |_| {
+        lab.error
+            .read()
+            .as_ref()
+            .filter(|error| error.setting.is_none() || error.place.is_some())
+            .map(ToString::to_string)
+    })
 }
 
 pub(super) fn alerts(lab: Lab) -> impl IntoView {
     let error = input_error(lab);
     let refusal = move || {
-        let in_file = lab.error.read().as_ref().is_some_and(|error| error.place.is_some());
-        let message = error.get().filter(|_| !lab.editing.get() || lab.embedded.get())?;
-        Some(banner(message, in_file.then(|| button("Show in the file", "small", move || lab.editing.set(true))).into_any()))
+        let in_file = lab
+            .error
+            .read()
+            .as_ref()
+            .is_some_and(|error| error.place.is_some());
+        let message = error
+            .get()
+            .filter(|_| !lab.editing.get() || lab.embedded.get())?;
+        Some(banner(
+            message,
+            in_file
+                .then(|| button("Show in the file", "small", move || lab.editing.set(true)))
+                .into_any(),
+        ))
     };
-    let notice = move || lab.notice.get().map(|message| banner(message, button("Dismiss", "small", move || lab.notice.set(None))));
+    let notice = move || {
+        lab.notice.get().map(|message| {
+            banner(
+                message,
+                button("Dismiss", "small", move || lab.notice.set(None)),
+            )
+        })
+    };
     let halt = Memo::new(move |_| match lab.activity.get() {
-        Activity::Crashed => Some("The solver's worker has died, perhaps for want of memory. Your problem and settings are kept."),
-        Activity::Stopped { outdated: true } => Some("Stopped before there was anything new to show. The pictures are those of the last finished solve."),
+        Activity::Crashed => Some(
+            "The solver's worker has died, perhaps for want of memory. Your problem and settings are kept.",
+        ),
+        Activity::Stopped { outdated: true } => Some(
+            "Stopped before there was anything new to show. The pictures are those of the last finished solve.",
+        ),
         Activity::Stopped { outdated: false } => Some("Stopped. What was finished is shown."),
         _ => None,
     });
-    let halted = move || halt.get().map(|message| banner(message.into(), button("Solve again", "small", move || lab.again.notify())));
+    let halted = move || {
+        halt.get().map(|message| {
+            banner(
+                message.into(),
+                button("Solve again", "small", move || lab.again.notify()),
+            )
+        })
+    };
     view! { <div class="banners">{refusal} {notice} {halted}</div> }
 }
 
@@ -53,7 +95,12 @@ pub(super) fn progress(lab: Lab) -> impl IntoView {
         long.set(false);
         busy.get().then(|| Timer::new(LONG, move || long.set(true)))
     });
-    let share = move || lab.surveys.iter().filter_map(|share| share.get()).reduce(f64::min);
+    let share = move || {
+        lab.surveys
+            .iter()
+            .filter_map(|share| share.get())
+            .reduce(f64::min)
+    };
     let words = move || match (lab.activity.get(), share()) {
         (Activity::Solving, _) => format!("Solving: iteration {}", lab.last()),
         (Activity::Reading, _) | (_, None) => "Solving…".into(),

@@ -19,8 +19,14 @@ impl Timer {
 
     fn boxed(milliseconds: u32, callback: Box<dyn FnOnce()>) -> Self {
         let callback = Closure::once(callback);
-        let id = window().set_timeout_with_callback_and_timeout_and_arguments_0(callback.as_ref().unchecked_ref(), milliseconds as i32);
-        Self { id: id.unwrap_or_default(), _callback: callback }
+        let id = window().set_timeout_with_callback_and_timeout_and_arguments_0(
+            callback.as_ref().unchecked_ref(),
+            milliseconds as i32,
+        );
+        Self {
+            id: id.unwrap_or_default(),
+            _callback: callback,
+        }
     }
 }
 
@@ -33,29 +39,46 @@ impl Drop for Timer {
 /// Listens on the window for as long as the page lives.
 pub(super) fn listen<E: JsCast>(name: &str, listener: impl Fn(E) + 'static) {
     let listener: Box<dyn Fn(Event)> = Box::new(move |event| listener(event.unchecked_into()));
-    let _ = window().add_event_listener_with_callback(name, Closure::wrap(listener).into_js_value().unchecked_ref());
+    let _ = window().add_event_listener_with_callback(
+        name,
+        Closure::wrap(listener).into_js_value().unchecked_ref(),
+    );
 }
 
 /// The nearest element from an event's target upwards that matches `selector`.
 pub(super) fn within(event: &Event, selector: &str) -> Option<Element> {
-    event.target()?.dyn_into::<Element>().ok()?.closest(selector).ok()?
+    event
+        .target()?
+        .dyn_into::<Element>()
+        .ok()?
+        .closest(selector)
+        .ok()?
 }
 
 /// Where the pointer is in the element that it is over.
 pub(super) fn position(event: &MouseEvent) -> Xy {
     let corner = event_target::<Element>(event).get_bounding_client_rect();
-    [f64::from(event.client_x()) - corner.left(), f64::from(event.client_y()) - corner.top()]
+    [
+        f64::from(event.client_x()) - corner.left(),
+        f64::from(event.client_y()) - corner.top(),
+    ]
 }
 
 pub(super) fn media_matches(query: &str) -> bool {
-    window().match_media(query).ok().flatten().is_some_and(|list| list.matches())
+    window()
+        .match_media(query)
+        .ok()
+        .flatten()
+        .is_some_and(|list| list.matches())
 }
 
 pub(super) fn object_url(bytes: &[u8], kind: &str) -> Result<String, JsValue> {
     let options = BlobPropertyBag::new();
     options.set_type(kind);
     let parts = js_sys::Array::of1(&js_sys::Uint8Array::from(bytes));
-    Url::create_object_url_with_blob(&Blob::new_with_u8_array_sequence_and_options(&parts, &options)?)
+    Url::create_object_url_with_blob(&Blob::new_with_u8_array_sequence_and_options(
+        &parts, &options,
+    )?)
 }
 
 /// Offers bytes as a file to save.
@@ -69,6 +92,13 @@ pub(super) fn download(name: &str, kind: &str, bytes: &[u8]) -> Result<(), JsVal
 
 /// What went wrong, in words.
 pub(super) fn reason(error: &JsValue) -> String {
-    let message = || error.dyn_ref::<js_sys::Error>().map(|error| error.message().into());
-    error.as_string().or_else(message).unwrap_or_else(|| "the browser gave no reason".into())
+    let message = || {
+        error
+            .dyn_ref::<js_sys::Error>()
+            .map(|error| error.message().into())
+    };
+    error
+        .as_string()
+        .or_else(message)
+        .unwrap_or_else(|| "the browser gave no reason".into())
 }

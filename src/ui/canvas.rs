@@ -19,7 +19,10 @@ pub(super) struct Easel {
     pub size: RwSignal<Xy>,
 }
 
-struct Watch(ResizeObserver, #[expect(dead_code, reason = "it must live as long as the observer")] Closure<dyn Fn()>);
+struct Watch(
+    ResizeObserver,
+    #[expect(dead_code, reason = "it must live as long as the observer")] Closure<dyn Fn()>,
+);
 
 impl Drop for Watch {
     fn drop(&mut self) {
@@ -29,12 +32,19 @@ impl Drop for Watch {
 
 impl Easel {
     pub fn new() -> Self {
-        let Self { node, size } = Self { node: NodeRef::new(), size: RwSignal::new([0.0; 2]) };
+        let Self { node, size } = Self {
+            node: NodeRef::new(),
+            size: RwSignal::new([0.0; 2]),
+        };
         Effect::new(move |_: Option<Option<Watch>>| {
             let canvas = node.get()?;
             let measure = move || {
-                let bounds = node.get_untracked().map(|canvas| canvas.get_bounding_client_rect());
-                let now = bounds.map_or([0.0; 2], |bounds| [bounds.width().round(), bounds.height().round()]);
+                let bounds = node
+                    .get_untracked()
+                    .map(|canvas| canvas.get_bounding_client_rect());
+                let now = bounds.map_or([0.0; 2], |bounds| {
+                    [bounds.width().round(), bounds.height().round()]
+                });
                 size.maybe_update(|size| std::mem::replace(size, now) != now);
             };
             measure();
@@ -48,12 +58,16 @@ impl Easel {
 
     /// The canvas and its size, once it is on the screen.
     pub fn ready(self) -> Option<(HtmlCanvasElement, Xy)> {
-        Some((self.node.get()?, self.size.get())).filter(|(_, [width, height])| *width >= 40.0 && *height >= 40.0)
+        Some((self.node.get()?, self.size.get()))
+            .filter(|(_, [width, height])| *width >= 40.0 && *height >= 40.0)
     }
 }
 
 pub(super) fn new_canvas() -> HtmlCanvasElement {
-    document().create_element("canvas").unwrap_throw().unchecked_into()
+    document()
+        .create_element("canvas")
+        .unwrap_throw()
+        .unchecked_into()
 }
 
 thread_local! {
@@ -69,36 +83,64 @@ fn blank(canvas: &HtmlCanvasElement, size: Xy) -> Result<CanvasRenderingContext2
         canvas.set_width(width);
         canvas.set_height(height);
     }
-    let context: CanvasRenderingContext2d = canvas.get_context("2d")?.ok_or("no canvas is available")?.unchecked_into();
+    let context: CanvasRenderingContext2d = canvas
+        .get_context("2d")?
+        .ok_or("no canvas is available")?
+        .unchecked_into();
     context.reset_transform()?;
     context.clear_rect(0.0, 0.0, width.into(), height.into());
     Ok(context)
 }
 
 /// Clears a canvas and paints `under`, which has the same size, and then the drawing.
-pub(super) fn paint(canvas: &HtmlCanvasElement, under: Option<&HtmlCanvasElement>, drawing: &Drawing, ratio: f64) -> Result<(), JsValue> {
+pub(super) fn paint(
+    canvas: &HtmlCanvasElement,
+    under: Option<&HtmlCanvasElement>,
+    drawing: &Drawing,
+    ratio: f64,
+) -> Result<(), JsValue> {
     let context = blank(canvas, drawing.size.map(|side| side * ratio))?;
     if let Some(under) = under {
         context.draw_image_with_html_canvas_element(under, 0.0, 0.0)?;
     }
     context.scale(ratio, ratio)?;
-    for Image { place, width, height, rgba } in &drawing.images {
+    for Image {
+        place,
+        width,
+        height,
+        rgba,
+    } in &drawing.images
+    {
         let scratch = SCRATCH.with(Clone::clone);
         let pixels = ImageData::new_with_u8_clamped_array(Clamped(rgba), *width as u32)?;
         blank(&scratch, [*width as f64, *height as f64])?.put_image_data(&pixels, 0.0, 0.0)?;
-        context.draw_image_with_html_canvas_element_and_dw_and_dh(&scratch, place.left, place.top, place.width(), place.height())?;
+        context.draw_image_with_html_canvas_element_and_dw_and_dh(
+            &scratch,
+            place.left,
+            place.top,
+            place.width(),
+            place.height(),
+        )?;
     }
     context.scale(1.0 / FINE, 1.0 / FINE)?;
     context.set_line_join("round");
     context.set_line_cap("round");
-    let mut backend = CanvasBackend::with_canvas_object(canvas.clone()).ok_or("no canvas is available")?;
+    let mut backend =
+        CanvasBackend::with_canvas_object(canvas.clone()).ok_or("no canvas is available")?;
     draw_shapes(&mut backend, drawing, 1.0).map_err(|error| error.to_string().into())
 }
 
 /// A canvas with the backdrop on it, painted only if neither panel has it already.
-pub(super) fn backdrop(panel: usize, drawing: &Rc<Drawing>, ratio: f64) -> Result<HtmlCanvasElement, JsValue> {
+pub(super) fn backdrop(
+    panel: usize,
+    drawing: &Rc<Drawing>,
+    ratio: f64,
+) -> Result<HtmlCanvasElement, JsValue> {
     BACKDROPS.with_borrow_mut(|slots| {
-        let holds = |held: &Option<(Rc<Drawing>, f64)>| held.as_ref().is_some_and(|held| Rc::ptr_eq(&held.0, drawing) && held.1 == ratio);
+        let holds = |held: &Option<(Rc<Drawing>, f64)>| {
+            held.as_ref()
+                .is_some_and(|held| Rc::ptr_eq(&held.0, drawing) && held.1 == ratio)
+        };
         if let Some((_, canvas)) = slots.iter().find(|(held, _)| holds(held)) {
             return Ok(canvas.clone());
         }

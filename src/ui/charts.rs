@@ -13,34 +13,91 @@ use crate::plot::{Chart, Colour, Layer, Quantity, history_chart};
 /// Each series at the point nearest to `x`, or at its cursor.
 fn values(chart: &Chart, x: Option<f64>) -> Vec<(Option<Colour>, String)> {
     let mut lines = Vec::new();
-    for series in chart.series.iter().filter(|series| series.points.len() > 1 || chart.counted) {
-        let index = x.map_or(Some(series.cursor.map_or(series.points.len() / 2, |(index, _)| index)), |x| series.nearest(x));
-        if let Some(&[at, value]) = index.and_then(|index| series.points.get(index)).filter(|point| !point[1].is_nan()) {
+    for series in chart
+        .series
+        .iter()
+        .filter(|series| series.points.len() > 1 || chart.counted)
+    {
+        let index = x.map_or(
+            Some(
+                series
+                    .cursor
+                    .map_or(series.points.len() / 2, |(index, _)| index),
+            ),
+            |x| series.nearest(x),
+        );
+        if let Some(&[at, value]) = index
+            .and_then(|index| series.points.get(index))
+            .filter(|point| !point[1].is_nan())
+        {
             let ended = chart.counted && x.is_some_and(|x| (x - at).abs() > 0.5);
-            let place = if ended { format!(" (at {at})") } else { String::new() };
-            lines.push((Some(series.pen.colour), format!("{} = {}{place}", series.label, rounded(value, 4))));
+            let place = if ended {
+                format!(" (at {at})")
+            } else {
+                String::new()
+            };
+            lines.push((
+                Some(series.pen.colour),
+                format!("{} = {}{place}", series.label, rounded(value, 4)),
+            ));
         }
     }
     lines
 }
 
 /// A canvas that shows whatever `chart` gives. A click passes on the value of x.
-pub(super) fn chart_canvas(lab: Lab, title: &'static str, chart: Callback<(), Option<Chart>>, clicked: Option<Callback<f64>>) -> AnyView {
-    let (easel, tooltip, shown) = (Easel::new(), Tooltip::get(), StoredValue::new(None::<Chart>));
+pub(super) fn chart_canvas(
+    lab: Lab,
+    title: &'static str,
+    chart: Callback<(), Option<Chart>>,
+    clicked: Option<Callback<f64>>,
+) -> AnyView {
+    let (easel, tooltip, shown) = (
+        Easel::new(),
+        Tooltip::get(),
+        StoredValue::new(None::<Chart>),
+    );
     Effect::new(move || {
         let (canvas, size) = easel.ready()?;
         shown.set_value(chart.run(()));
         let shown = shown.read_value();
         let chart = shown.as_ref()?;
-        let lines: Vec<String> = values(chart, None).into_iter().map(|(_, line)| line).collect();
-        canvas.set_attribute("aria-label", &format!("{title}, at the cursor: {}.", lines.join("; "))).ok()?;
-        paint(&canvas, None, &chart.draw(size, &lab.theme.get()), lab.pixel_ratio.get()).ok()
+        let lines: Vec<String> = values(chart, None)
+            .into_iter()
+            .map(|(_, line)| line)
+            .collect();
+        canvas
+            .set_attribute(
+                "aria-label",
+                &format!("{title}, at the cursor: {}.", lines.join("; ")),
+            )
+            .ok()?;
+        paint(
+            &canvas,
+            None,
+            &chart.draw(size, &lab.theme.get()),
+            lab.pixel_ratio.get(),
+        )
+        .ok()
     });
-    let x_at = move |event: &MouseEvent| shown.read_value().as_ref().map(|chart| chart.frame(easel.size.get()).x_at(position(event)));
+    let x_at = move |event: &MouseEvent| {
+        shown
+            .read_value()
+            .as_ref()
+            .map(|chart| chart.frame(easel.size.get()).x_at(position(event)))
+    };
     let hover = move |event: &MouseEvent| {
         if let (Some(x), Some(chart)) = (x_at(event), &*shown.read_value()) {
-            let place = if chart.counted { x.round().to_string() } else { rounded(x, 3) };
-            tooltip.show(event, format!("{} {place}", chart.x_name), values(chart, Some(x)));
+            let place = if chart.counted {
+                x.round().to_string()
+            } else {
+                rounded(x, 3)
+            };
+            tooltip.show(
+                event,
+                format!("{} {place}", chart.x_name),
+                values(chart, Some(x)),
+            );
         }
     };
     view! {
@@ -60,10 +117,22 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
     let by_evaluations = Memo::new(move |_| lab.show.get().has(Layer::Evaluations));
     let chart = Callback::new(move |()| {
         let (k, runs) = (lab.k(), lab.runs.read());
-        Some(history_chart(quantity, &runs.iter().collect::<Vec<_>>(), k, by_evaluations.get(), &lab.theme.get()))
+        Some(history_chart(
+            quantity,
+            &runs.iter().collect::<Vec<_>>(),
+            k,
+            by_evaluations.get(),
+            &lab.theme.get(),
+        ))
     });
     let clicked = Callback::new(move |x: f64| {
-        let nearest = chart.run(()).and_then(|chart| chart.series.iter().filter_map(|series| series.nearest(x)).max());
+        let nearest = chart.run(()).and_then(|chart| {
+            chart
+                .series
+                .iter()
+                .filter_map(|series| series.nearest(x))
+                .max()
+        });
         nearest.into_iter().for_each(|k| lab.seek(k));
     });
     view! {
@@ -78,7 +147,12 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
 }
 
 pub(super) fn charts(lab: Lab) -> impl IntoView {
-    let figures = move |quantities: &[Quantity]| quantities.iter().map(|&quantity| figure(lab, quantity)).collect_view();
+    let figures = move |quantities: &[Quantity]| {
+        quantities
+            .iter()
+            .map(|&quantity| figure(lab, quantity))
+            .collect_view()
+    };
     let more = Memo::new(move |_| lab.show.get().has(Layer::MoreCharts));
     view! {
         <section class="charts" aria-label="Charts">

@@ -5,9 +5,14 @@ use leptos::prelude::*;
 /// A change asked for by the user, with the control's value as text.
 pub(super) type Change = Callback<String>;
 
-pub(super) fn button(label: &'static str, class: &'static str, action: impl Fn() + 'static) -> AnyView {
+pub(super) fn button(
+    label: &'static str,
+    class: &'static str,
+    action: impl Fn() + 'static,
+) -> AnyView {
     fn erased(label: &'static str, class: &'static str, action: Box<dyn Fn()>) -> AnyView {
-        view! { <button type="button" class=class on:click=move |_| action()>{label}</button> }.into_any()
+        view! { <button type="button" class=class on:click=move |_| action()>{label}</button> }
+            .into_any()
     }
     erased(label, class, Box::new(action))
 }
@@ -16,9 +21,20 @@ pub(super) fn button(label: &'static str, class: &'static str, action: impl Fn()
 pub(super) type Choice = (String, String);
 
 /// A native select. Options in a group with an empty name stand on their own.
-pub(super) fn select(label: &'static str, name: &'static str, groups: Memo<Vec<(&'static str, Vec<Choice>)>>, value: Memo<String>, change: Change) -> AnyView {
+pub(super) fn select(
+    label: &'static str,
+    name: &'static str,
+    groups: Memo<Vec<(&'static str, Vec<Choice>)>>,
+    value: Memo<String>,
+    change: Change,
+) -> AnyView {
     let node = NodeRef::<leptos::html::Select>::new();
-    let options = move |choices: Vec<Choice>| choices.into_iter().map(|(value, text)| view! { <option value=value>{text}</option> }).collect_view();
+    let options = move |choices: Vec<Choice>| {
+        choices
+            .into_iter()
+            .map(|(value, text)| view! { <option value=value>{text}</option> })
+            .collect_view()
+    };
     let group = move |(name, choices): (&'static str, Vec<Choice>)| match name {
         "" => options(choices).into_any(),
         _ => view! { <optgroup label=name>{options(choices)}</optgroup> }.into_any(),
@@ -38,7 +54,13 @@ pub(super) fn select(label: &'static str, name: &'static str, groups: Memo<Vec<(
 }
 
 /// Radio buttons side by side. Each has its value, its label and its key in the glossary.
-pub(super) fn segments(label: &'static str, name: &'static str, choices: &[[&'static str; 3]], value: Memo<String>, change: Change) -> AnyView {
+pub(super) fn segments(
+    label: &'static str,
+    name: &'static str,
+    choices: &[[&'static str; 3]],
+    value: Memo<String>,
+    change: Change,
+) -> AnyView {
     let segment = |&[choice, text, help]: &[&'static str; 3]| {
         view! {
             <label data-help=help>
@@ -76,9 +98,21 @@ pub(super) struct NumberField {
 /// A slider, a field for an exact value, and what is wrong with that value.
 ///
 /// The field is a text field, since a number field would refuse `1/100` and `0,3`.
-pub(super) fn number_field(NumberField { name, label, range: [min, max, step], reading, slid, typed }: NumberField) -> AnyView {
+pub(super) fn number_field(
+    NumberField {
+        name,
+        label,
+        range: [min, max, step],
+        reading,
+        slid,
+        typed,
+    }: NumberField,
+) -> AnyView {
     let error_id = format!("error-{name}");
-    let (described_by, error) = (error_id.clone(), Memo::new(move |_| reading.read().error.clone()));
+    let (described_by, error) = (
+        error_id.clone(),
+        Memo::new(move |_| reading.read().error.clone()),
+    );
     view! {
         <input
             type="range"

@@ -25,7 +25,11 @@ pub(super) fn load(id: &str) -> Result<Shared, String> {
 fn save(lab: Lab, id: &str) {
     let mut state = lab.state();
     state.view.camera = lab.camera.get_untracked();
-    if storage().is_none_or(|storage| storage.set_item(&format!("{PREFIX}{id}"), &state.to_json()).is_err()) {
+    if storage().is_none_or(|storage| {
+        storage
+            .set_item(&format!("{PREFIX}{id}"), &state.to_json())
+            .is_err()
+    }) {
         let advice = "This browser has no room to keep the draft, so a reload would lose it. Save it as a file.";
         lab.notice.set(Some(advice.into()));
     }
@@ -33,16 +37,35 @@ fn save(lab: Lab, id: &str) {
 
 /// The ID and the name of every draft, the newest first.
 fn list() -> Vec<(String, String)> {
-    let Some(storage) = storage() else { return Vec::new() };
-    let keys = (0..storage.length().unwrap_or(0)).filter_map(|index| storage.key(index).ok()?);
-    let ids: std::collections::BTreeSet<String> = keys.filter_map(|key| Some(key.strip_prefix(PREFIX)?.to_owned())).collect();
-    let name = |id: &str| {
-        let title = load(id).map(|state| state.document.title()).ok().filter(|title| !title.is_empty());
-        let date = js_sys::Date::new(&id.parse::<f64>().unwrap_or(0.0).into());
-        let (month, day, hours, minutes) = (date.get_month() + 1, date.get_date(), date.get_hours(), date.get_minutes());
-        format!("{} ({month:02}-{day:02} {hours:02}:{minutes:02})", title.as_deref().unwrap_or("Untitled"))
+    let Some(storage) = storage() else {
+        return Vec::new();
     };
-    ids.into_iter().rev().map(|id| (name(&id), id)).map(|(name, id)| (id, name)).collect()
+    let keys = (0..storage.length().unwrap_or(0)).filter_map(|index| storage.key(index).ok()?);
+    let ids: std::collections::BTreeSet<String> = keys
+        .filter_map(|key| Some(key.strip_prefix(PREFIX)?.to_owned()))
+        .collect();
+    let name = |id: &str| {
+        let title = load(id)
+            .map(|state| state.document.title())
+            .ok()
+            .filter(|title| !title.is_empty());
+        let date = js_sys::Date::new(&id.parse::<f64>().unwrap_or(0.0).into());
+        let (month, day, hours, minutes) = (
+            date.get_month() + 1,
+            date.get_date(),
+            date.get_hours(),
+            date.get_minutes(),
+        );
+        format!(
+            "{} ({month:02}-{day:02} {hours:02}:{minutes:02})",
+            title.as_deref().unwrap_or("Untitled")
+        )
+    };
+    ids.into_iter()
+        .rev()
+        .map(|id| (name(&id), id))
+        .map(|(name, id)| (id, name))
+        .collect()
 }
 
 /// Saves the open draft whenever it changes, and returns the list of drafts.
@@ -81,7 +104,11 @@ pub(super) fn begin(lab: Lab) {
 
 /// Whether an edit touched a line that begins with `key`.
 fn rewritten(key: &str, before: &str, after: &str) -> bool {
-    let sets = |line: &&str| line.trim_start().strip_prefix(key).is_some_and(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'));
+    let sets = |line: &&str| {
+        line.trim_start()
+            .strip_prefix(key)
+            .is_some_and(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'))
+    };
     !before.lines().filter(sets).eq(after.lines().filter(sets))
 }
 
@@ -94,17 +121,24 @@ pub(super) fn edit(lab: Lab, document: Document) {
     }
     let before = lab.document.get_untracked();
     let changed = |key: &str| rewritten(key, &before.text, &document.text);
-    lab.adjustments.update(|Adjustments { sliders, start, profile, panels }| {
-        sliders.retain(|name, _| !changed(name));
-        start.take_if(|_| changed("start") || changed("manifold"));
-        profile.take_if(|_| changed("profile"));
-        for panel in panels {
-            panel.settings.retain(|key, _| !changed(key));
-            if changed("method") || changed("[[run]]") {
-                (panel.run, panel.method) = (None, None);
+    lab.adjustments.update(
+        |Adjustments {
+             sliders,
+             start,
+             profile,
+             panels,
+         }| {
+            sliders.retain(|name, _| !changed(name));
+            start.take_if(|_| changed("start") || changed("manifold"));
+            profile.take_if(|_| changed("profile"));
+            for panel in panels {
+                panel.settings.retain(|key, _| !changed(key));
+                if changed("method") || changed("[[run]]") {
+                    (panel.run, panel.method) = (None, None);
+                }
             }
-        }
-    });
+        },
+    );
     if changed("manifold") {
         lab.camera.set(None);
     }

@@ -12,14 +12,33 @@ use crate::experiment::Document;
 
 /// The text up to an error, the error's own stretch of it, and the rest of that line.
 fn around_error(lab: Lab) -> Option<[String; 3]> {
-    let span = lab.error.read().as_ref()?.place.as_ref().filter(|place| place.file.is_none())?.span.clone();
+    let span = lab
+        .error
+        .read()
+        .as_ref()?
+        .place
+        .as_ref()
+        .filter(|place| place.file.is_none())?
+        .span
+        .clone();
     let document = lab.document.read();
-    let (before, marked, after) = (document.text.get(..span.start)?, document.text.get(span.clone())?, document.text.get(span.end..)?);
+    let (before, marked, after) = (
+        document.text.get(..span.start)?,
+        document.text.get(span.clone())?,
+        document.text.get(span.end..)?,
+    );
     Some([before, marked, after.split('\n').next().unwrap_or_default()].map(String::from))
 }
 
 fn tables(lab: Lab) -> impl IntoView {
-    let names = Memo::new(move |_| lab.document.read().files.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
+    let names = Memo::new(move |_| {
+        lab.document
+            .read()
+            .files
+            .iter()
+            .map(|(name, _)| name.clone())
+            .collect::<Vec<_>>()
+    });
     let table = move |(index, name): (usize, String)| {
         let remove = move || {
             let mut document = Document::clone(&lab.document.read());
@@ -28,7 +47,9 @@ fn tables(lab: Lab) -> impl IntoView {
         };
         view! { <li><span>{name}</span>{button("Download", "quiet", move || files::save_table(lab, index))}{button("Remove", "quiet", remove)}</li> }
     };
-    move || (!names.read().is_empty()).then(|| view! { <ul class="tables" aria-label="Tables">{names.get().into_iter().enumerate().map(table).collect_view()}</ul> })
+    move || {
+        (!names.read().is_empty()).then(|| view! { <ul class="tables" aria-label="Tables">{names.get().into_iter().enumerate().map(table).collect_view()}</ul> })
+    }
 }
 
 pub(super) fn editor(lab: Lab) -> impl IntoView {
@@ -41,22 +62,38 @@ pub(super) fn editor(lab: Lab) -> impl IntoView {
     });
     let typed = move |event| {
         let files = lab.document.read().files.clone();
-        drafts::edit(lab, Document { text: event_target_value(&event), files });
+        drafts::edit(
+            lab,
+            Document {
+                text: event_target_value(&event),
+                files,
+            },
+        );
     };
     // The mark lies under the text, in a copy of it that is laid out alike.
-    let mark = move || around_error(lab).map(|[before, marked, after]| view! { {before}<mark>{marked}</mark>{after} });
+    let mark = move || {
+        around_error(lab)
+            .map(|[before, marked, after]| view! { {before}<mark>{marked}</mark>{after} })
+    };
     let go_to_error = move || {
         if let (Some(area), Some([before, marked, _])) = (area.get(), around_error(lab)) {
             let [start, length] = [before, marked].map(|text| text.encode_utf16().count() as u32);
-            let _ = area.set_selection_range(start, start + length).and_then(|()| area.focus());
+            let _ = area
+                .set_selection_range(start, start + length)
+                .and_then(|()| area.focus());
         }
     };
     let complaint = move || {
-        let placed = around_error(lab).is_some().then(|| button("Go there", "small", go_to_error));
+        let placed = around_error(lab)
+            .is_some()
+            .then(|| button("Go there", "small", go_to_error));
         error.get().map(|message| view! { <div class="banner"><p role="alert" id="file-error">{sentence(&message)}</p>{placed}</div> })
     };
     let delete = move || {
-        if window().confirm_with_message("Delete this draft from the browser?").unwrap_or(false) {
+        if window()
+            .confirm_with_message("Delete this draft from the browser?")
+            .unwrap_or(false)
+        {
             drafts::delete(lab);
         }
     };

@@ -5,7 +5,13 @@ use leptos::prelude::*;
 use super::lab::Lab;
 use crate::explain::{Part, explain};
 
-fn part(Part { title, formulas, sentence }: Part) -> impl IntoView {
+fn part(
+    Part {
+        title,
+        formulas,
+        sentence,
+    }: Part,
+) -> impl IntoView {
     view! {
         <div class="part">
             <h3>{title}</h3>

@@ -22,7 +22,11 @@ const PNG_RATIO: f64 = 2.0;
 async fn copy(text: &str) -> Result<JsValue, JsValue> {
     // Without HTTPS there is no clipboard.
     let clipboard = window().navigator().clipboard();
-    if clipboard.is_undefined() { Err(JsValue::NULL) } else { JsFuture::from(clipboard.write_text(text)).await }
+    if clipboard.is_undefined() {
+        Err(JsValue::NULL)
+    } else {
+        JsFuture::from(clipboard.write_text(text)).await
+    }
 }
 
 pub(super) fn share(lab: Lab) -> AnyView {
@@ -38,7 +42,14 @@ pub(super) fn share(lab: Lab) -> AnyView {
         link.set(window().location().href().unwrap_or_default());
         spawn_local(async move {
             let copied = copy(&link.get_untracked()).await.is_ok();
-            outcome.set(if copied { "The link is copied." } else { "Copy the link from here." }.into());
+            outcome.set(
+                if copied {
+                    "The link is copied."
+                } else {
+                    "Copy the link from here."
+                }
+                .into(),
+            );
         });
     });
     let field = move |label: &'static str, suffix: &'static str| {
@@ -63,26 +74,76 @@ fn png(drawing: &Drawing) -> Result<Vec<u8>, JsValue> {
     paint(&canvas, Some(&paper), drawing, PNG_RATIO)?;
     let address = canvas.to_data_url()?;
     let data = address.split_once(',').map_or("", |(_, data)| data);
-    base64::prelude::BASE64_STANDARD.decode(data).map_err(|error| error.to_string().into())
+    base64::prelude::BASE64_STANDARD
+        .decode(data)
+        .map_err(|error| error.to_string().into())
 }
 
 pub(super) fn export(lab: Lab) -> AnyView {
     let chosen = RwSignal::new("lab".to_owned());
-    let figures = Memo::new(|_| vec![("", Figure::all().map(|(_, name, title)| (name.into(), title.into())).collect::<Vec<_>>())]);
+    let figures = Memo::new(|_| {
+        vec![(
+            "",
+            Figure::all()
+                .map(|(_, name, title)| (name.into(), title.into()))
+                .collect::<Vec<_>>(),
+        )]
+    });
     let drawing = move || {
         let which = Figure::named(&chosen.read());
         // Figures are for paper and slides, so they are light in either theme.
-        let draw = lab.with_shots(PICTURE, |stage, shots| figure(which, stage, &shots.map(|shot| Shot { theme: Theme::LIGHT, ..shot }), lab.sweep.read().as_ref()));
+        let draw = lab.with_shots(PICTURE, |stage, shots| {
+            figure(
+                which,
+                stage,
+                &shots.map(|shot| Shot {
+                    theme: Theme::LIGHT,
+                    ..shot
+                }),
+                lab.sweep.read().as_ref(),
+            )
+        });
         draw.unwrap_or_else(|| Err("nothing has been solved yet".into()))
     };
-    let save = move |extension: &str, kind: &str, bytes: Result<Vec<u8>, String>| files::offer(lab, &lab.file_name(extension), kind, bytes);
-    let save_png = move || save("png", "image/png", drawing().and_then(|drawing| png(&drawing).map_err(|error| reason(&error))));
-    let save_svg = move || save("svg", "image/svg+xml", drawing().and_then(|drawing| svg(&drawing, Theme::LIGHT.paper)).map(String::into_bytes));
-    let save_csv = move || save("csv", "text/csv", Ok(history_csv(&lab.runs.read().iter().collect::<Vec<_>>()).into_bytes()));
+    let save = move |extension: &str, kind: &str, bytes: Result<Vec<u8>, String>| {
+        files::offer(lab, &lab.file_name(extension), kind, bytes)
+    };
+    let save_png = move || {
+        save(
+            "png",
+            "image/png",
+            drawing().and_then(|drawing| png(&drawing).map_err(|error| reason(&error))),
+        )
+    };
+    let save_svg = move || {
+        save(
+            "svg",
+            "image/svg+xml",
+            drawing()
+                .and_then(|drawing| svg(&drawing, Theme::LIGHT.paper))
+                .map(String::into_bytes),
+        )
+    };
+    let save_csv = move || {
+        save(
+            "csv",
+            "text/csv",
+            Ok(history_csv(&lab.runs.read().iter().collect::<Vec<_>>()).into_bytes()),
+        )
+    };
     let save_json = move || {
         let outline = lab.outline.get();
-        let reports: Vec<String> = lab.runs.read().iter().filter_map(|run| Some(report_json(outline.as_ref()?, run))).collect();
-        save("json", "application/json", Ok(format!("[{}]\n", reports.join(",\n")).into_bytes()));
+        let reports: Vec<String> = lab
+            .runs
+            .read()
+            .iter()
+            .filter_map(|run| Some(report_json(outline.as_ref()?, run)))
+            .collect();
+        save(
+            "json",
+            "application/json",
+            Ok(format!("[{}]\n", reports.join(",\n")).into_bytes()),
+        );
     };
     let content = view! {
         <div class="row">
@@ -92,5 +153,10 @@ pub(super) fn export(lab: Lab) -> AnyView {
         </div>
         <div class="row"><span>"History of both runs"</span>{button("CSV", "", save_csv)} {button("JSON", "", save_json)}</div>
     };
-    menu("Export", "export", Callback::new(|()| ()), content.into_any())
+    menu(
+        "Export",
+        "export",
+        Callback::new(|()| ()),
+        content.into_any(),
+    )
 }

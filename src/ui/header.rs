@@ -19,7 +19,12 @@ const MANIFOLDS: [(&str, &str); 8] = [
 ];
 
 /// A button that opens `content` over the page.
-pub(super) fn menu(label: &'static str, id: &'static str, opened: Callback<()>, content: AnyView) -> AnyView {
+pub(super) fn menu(
+    label: &'static str,
+    id: &'static str,
+    opened: Callback<()>,
+    content: AnyView,
+) -> AnyView {
     view! {
         <button type="button" popovertarget=id on:click=move |_| opened.run(())>{label}</button>
         <div class="menu" id=id popover="auto">{content}</div>
@@ -30,11 +35,26 @@ pub(super) fn menu(label: &'static str, id: &'static str, opened: Callback<()>, 
 fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
     let family = Memo::new(move |_| {
         let origin = lab.origin.read();
-        let preset = PRESETS.iter().find(|preset| matches!(&*origin, Origin::Preset(id) if id == preset.id));
-        let solved = || lab.outline.read().as_ref().map_or("sphere", |outline| outline.manifold.name()).to_owned();
+        let preset = PRESETS
+            .iter()
+            .find(|preset| matches!(&*origin, Origin::Preset(id) if id == preset.id));
+        let solved = || {
+            lab.outline
+                .read()
+                .as_ref()
+                .map_or("sphere", |outline| outline.manifold.name())
+                .to_owned()
+        };
         preset.map_or_else(solved, |preset| preset.manifold().to_owned())
     });
-    let manifolds = Memo::new(|_| vec![("", MANIFOLDS.map(|(name, label)| (name.into(), label.into())).to_vec())]);
+    let manifolds = Memo::new(|_| {
+        vec![(
+            "",
+            MANIFOLDS
+                .map(|(name, label)| (name.into(), label.into()))
+                .to_vec(),
+        )]
+    });
     let choose_manifold = Callback::new(move |name: String| {
         if let Some(preset) = PRESETS.iter().find(|preset| preset.manifold() == name) {
             address::choose(lab, &format!("preset={}", preset.id));
@@ -45,11 +65,30 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
         let mut presets: Vec<Choice> = Vec::new();
         if *lab.origin.read() == Origin::Given {
             let title = lab.document.read().title();
-            presets.push((String::new(), if title.is_empty() { "Untitled".into() } else { title }));
+            presets.push((
+                String::new(),
+                if title.is_empty() {
+                    "Untitled".into()
+                } else {
+                    title
+                },
+            ));
         }
-        presets.extend(PRESETS.iter().filter(|preset| preset.manifold() == *family.read()).map(|preset| (preset.id.into(), preset.title().into())));
-        let own: Vec<Choice> = drafts.get().into_iter().map(|(id, name)| (format!("draft={id}"), name)).collect();
-        [("", presets), ("Your drafts", own)].into_iter().filter(|(_, choices)| !choices.is_empty()).collect()
+        presets.extend(
+            PRESETS
+                .iter()
+                .filter(|preset| preset.manifold() == *family.read())
+                .map(|preset| (preset.id.into(), preset.title().into())),
+        );
+        let own: Vec<Choice> = drafts
+            .get()
+            .into_iter()
+            .map(|(id, name)| (format!("draft={id}"), name))
+            .collect();
+        [("", presets), ("Your drafts", own)]
+            .into_iter()
+            .filter(|(_, choices)| !choices.is_empty())
+            .collect()
     });
     let problem = Memo::new(move |_| match lab.origin.get() {
         Origin::Preset(id) => id,
@@ -57,7 +96,14 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
         Origin::Given => String::new(),
     });
     let choose_problem = Callback::new(move |id: String| {
-        address::choose(lab, &if id.starts_with("draft=") { id } else { format!("preset={id}") });
+        address::choose(
+            lab,
+            &if id.starts_with("draft=") {
+                id
+            } else {
+                format!("preset={id}")
+            },
+        );
     });
     view! {
         <div class="picker"><span aria-hidden="true">"Manifold"</span>{select("Manifold", "manifold", manifolds, family, choose_manifold)}</div>

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-use crate::experiment::{Adjustments, Camera, Document, Experiment, InputError, Outline, Run, Shared, View};
+use crate::experiment::{
+    Adjustments, Camera, Document, Experiment, InputError, Outline, Run, Shared, View,
+};
 use crate::explain::Lesson;
 use crate::plot::{Basins, Scene, Shot, Show, Stage, Sweep, Theme, Xy};
 
@@ -42,7 +44,9 @@ pub(super) enum Activity {
     /// The runs shown are still those of an earlier input.
     Reading,
     Solving,
-    Stopped { outdated: bool },
+    Stopped {
+        outdated: bool,
+    },
     Crashed,
 }
 
@@ -152,7 +156,16 @@ impl Lab {
         })
     }
 
-    pub fn restore(self, origin: Origin, Shared { document, adjustments, view, .. }: Shared) {
+    pub fn restore(
+        self,
+        origin: Origin,
+        Shared {
+            document,
+            adjustments,
+            view,
+            ..
+        }: Shared,
+    ) {
         self.origin.set(origin);
         self.document.set(Arc::new(document));
         self.adjustments.set(adjustments);
@@ -169,13 +182,20 @@ impl Lab {
     /// Shows the runs of a good input.
     pub fn publish(self, input: Input, outline: Outline, runs: Vec<Run>) {
         let before = self.solved.get_untracked();
-        let same_text = before.as_ref().is_some_and(|before| Arc::ptr_eq(&before.document, &input.document));
+        let same_text = before
+            .as_ref()
+            .is_some_and(|before| Arc::ptr_eq(&before.document, &input.document));
         let sliders = &input.adjustments.sliders;
         if !same_text || before.is_some_and(|before| before.adjustments.sliders != *sliders) {
-            let light = outline.setup <= LIGHT_SETUP && outline.work <= LIGHT_WORK && input.document.size() <= LIGHT_BYTES;
-            let experiment = light.then(|| Experiment::open(&input.document, sliders).ok()).flatten();
+            let light = outline.setup <= LIGHT_SETUP
+                && outline.work <= LIGHT_WORK
+                && input.document.size() <= LIGHT_BYTES;
+            let experiment = light
+                .then(|| Experiment::open(&input.document, sliders).ok())
+                .flatten();
             let outline = Arc::new(outline);
-            self.stage.set_value(Some(Stage::new(outline.clone(), experiment.as_ref())));
+            self.stage
+                .set_value(Some(Stage::new(outline.clone(), experiment.as_ref())));
             self.outline.set(Some(outline));
             self.basins.set(None);
         }
@@ -206,7 +226,13 @@ impl Lab {
     }
 
     pub fn main_camera(self) -> Camera {
-        self.camera.get().or(self.home.get()).unwrap_or(Camera { yaw: 0.0, pitch: 0.0, zoom: 1.0, x: 0.0, y: 0.0 })
+        self.camera.get().or(self.home.get()).unwrap_or(Camera {
+            yaw: 0.0,
+            pitch: 0.0,
+            zoom: 1.0,
+            x: 0.0,
+            y: 0.0,
+        })
     }
 
     pub fn with_stage<T>(self, act: impl FnOnce(&mut Stage) -> T) -> Option<T> {
@@ -218,22 +244,58 @@ impl Lab {
     }
 
     /// Acts on the stage with what both panels show, at the given size.
-    pub fn with_shots<T>(self, size: Xy, act: impl FnOnce(&mut Stage, &[Shot; 2]) -> T) -> Option<T> {
+    pub fn with_shots<T>(
+        self,
+        size: Xy,
+        act: impl FnOnce(&mut Stage, &[Shot; 2]) -> T,
+    ) -> Option<T> {
         let (runs, basins) = (self.runs.read(), self.basins.read());
         let shots = self.shots(&runs, basins.as_ref(), size)?;
         self.with_stage(|stage| act(stage, &shots))
     }
 
-    fn shots<'a>(self, runs: &'a [Run], basins: Option<&'a Basins>, size: Xy) -> Option<[Shot<'a>; 2]> {
+    fn shots<'a>(
+        self,
+        runs: &'a [Run],
+        basins: Option<&'a Basins>,
+        size: Xy,
+    ) -> Option<[Shot<'a>; 2]> {
         let [run, other] = runs else { return None };
-        let (cursor, inner, show, theme) = (self.k(), self.inner.get(), self.show.get(), self.theme.get());
-        let left = Shot { run, panel: 0, cursor, inner, camera: self.main_camera(), show, theme, size, basins };
-        Some([left, Shot { run: other, panel: 1, ..left }])
+        let (cursor, inner, show, theme) = (
+            self.k(),
+            self.inner.get(),
+            self.show.get(),
+            self.theme.get(),
+        );
+        let left = Shot {
+            run,
+            panel: 0,
+            cursor,
+            inner,
+            camera: self.main_camera(),
+            show,
+            theme,
+            size,
+            basins,
+        };
+        Some([
+            left,
+            Shot {
+                run: other,
+                panel: 1,
+                ..left
+            },
+        ])
     }
 
     /// The last iteration of the longer run.
     pub fn last(self) -> usize {
-        self.runs.read().iter().map(|run| run.history.len() - 1).max().unwrap_or(0)
+        self.runs
+            .read()
+            .iter()
+            .map(|run| run.history.len() - 1)
+            .max()
+            .unwrap_or(0)
     }
 
     /// The iteration under the cursor.
@@ -243,18 +305,31 @@ impl Lab {
 
     /// Moves the cursor. At the end it stays at the end, when the runs change their length.
     pub fn seek(self, k: usize) {
-        self.cursor.set(Some(k).filter(|&k| k == 0 || k < untrack(|| self.last())));
+        self.cursor
+            .set(Some(k).filter(|&k| k == 0 || k < untrack(|| self.last())));
         self.inner.set(None);
     }
 
     pub fn is_busy(self) -> bool {
-        matches!(self.activity.get(), Activity::Reading | Activity::Solving) || self.surveys.iter().any(|share| share.get().is_some())
+        matches!(self.activity.get(), Activity::Reading | Activity::Solving)
+            || self.surveys.iter().any(|share| share.get().is_some())
     }
 
     /// A name for a file that is saved from this problem.
     pub fn file_name(self, extension: &str) -> String {
         let title = self.document.read_untracked().title().to_lowercase();
-        let words: Vec<&str> = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).take(8).collect();
-        format!("{}.{extension}", if words.is_empty() { "problem".into() } else { words.join("-") })
+        let words: Vec<&str> = title
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .take(8)
+            .collect();
+        format!(
+            "{}.{extension}",
+            if words.is_empty() {
+                "problem".into()
+            } else {
+                words.join("-")
+            }
+        )
     }
 }

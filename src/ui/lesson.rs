@@ -10,7 +10,11 @@ use super::{address, header};
 use crate::explain::LESSONS;
 
 fn turn_to(lab: Lab, index: usize, screen: usize) {
-    let screen = if screen == 0 { String::new() } else { format!("&screen={}", screen + 1) };
+    let screen = if screen == 0 {
+        String::new()
+    } else {
+        format!("&screen={}", screen + 1)
+    };
     address::go(lab, &format!("lesson={}{screen}", LESSONS[index].id));
 }
 
@@ -20,24 +24,50 @@ pub(super) fn menu(lab: Lab) -> AnyView {
         let lesson = LESSONS[index].read().ok()?;
         let open = move |event: leptos::ev::MouseEvent| {
             event.prevent_default();
-            let _ = document().get_element_by_id("lessons").map(|menu| menu.unchecked_into::<HtmlElement>().hide_popover());
+            let _ = document()
+                .get_element_by_id("lessons")
+                .map(|menu| menu.unchecked_into::<HtmlElement>().hide_popover());
             turn_to(lab, index, 0);
         };
-        Some(view! { <li><a href=format!("#lesson={}", LESSONS[index].id) on:click=open><b>{lesson.title}</b>{lesson.summary}</a></li> })
+        Some(
+            view! { <li><a href=format!("#lesson={}", LESSONS[index].id) on:click=open><b>{lesson.title}</b>{lesson.summary}</a></li> },
+        )
     };
-    let list = move || wanted.get().then(|| view! { <ol>{(0..LESSONS.len()).map(entry).collect_view()}</ol> });
-    header::menu("Lessons", "lessons", Callback::new(move |()| wanted.set(true)), list.into_any())
+    let list = move || {
+        wanted
+            .get()
+            .then(|| view! { <ol>{(0..LESSONS.len()).map(entry).collect_view()}</ol> })
+    };
+    header::menu(
+        "Lessons",
+        "lessons",
+        Callback::new(move |()| wanted.set(true)),
+        list.into_any(),
+    )
 }
 
 fn reveal(lab: Lab) {
-    let Some(reading) = lab.reading.get() else { return };
+    let Some(reading) = lab.reading.get() else {
+        return;
+    };
     if let Some(state) = reading.lesson.screens[reading.screen].reveal.clone() {
         lab.restore(Origin::Given, state);
     }
-    lab.reading.set(Some(Reading { answered: true, ..reading }));
+    lab.reading.set(Some(Reading {
+        answered: true,
+        ..reading
+    }));
 }
 
-fn screen(lab: Lab, Reading { index, lesson, screen, answered }: Reading) -> impl IntoView {
+fn screen(
+    lab: Lab,
+    Reading {
+        index,
+        lesson,
+        screen,
+        answered,
+    }: Reading,
+) -> impl IntoView {
     let (count, shown) = (lesson.screens.len(), lesson.screens[screen].clone());
     let answer = shown.answer.map(|answer| match answered {
         true => view! { <p class="answer" role="note">{answer}</p> }.into_any(),
@@ -71,10 +101,18 @@ pub(super) fn lesson(lab: Lab) -> impl IntoView {
     let refocus = move |answered: &Option<bool>, _: Option<&Option<bool>>, _: Option<()>| {
         if let Some(section) = node.get_untracked() {
             let _ = section.focus();
-            section.set_scroll_top(if *answered == Some(true) { section.scroll_height() } else { 0 });
+            section.set_scroll_top(if *answered == Some(true) {
+                section.scroll_height()
+            } else {
+                0
+            });
         }
     };
-    Effect::watch(move || lab.reading.read().as_ref().map(|reading| reading.answered), refocus, false);
+    Effect::watch(
+        move || lab.reading.read().as_ref().map(|reading| reading.answered),
+        refocus,
+        false,
+    );
     view! {
         <section class="aside lesson" aria-label="Lesson" tabindex="-1" node_ref=node>
             {move || lab.reading.get().map(|reading| screen(lab, reading))}

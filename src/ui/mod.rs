@@ -41,7 +41,9 @@ pub fn start() {
     wasm_bindgen_futures::spawn_local(async {
         match work::worker_script().await {
             Ok(script) => {
-                let body: HtmlElement = document().body().unwrap_or_else(|| wasm_bindgen::throw_str("the page has no body"));
+                let body: HtmlElement = document()
+                    .body()
+                    .unwrap_or_else(|| wasm_bindgen::throw_str("the page has no body"));
                 leptos::mount::mount_to(body, move || page(&script)).forget();
                 // assets/boot.js shows the loading screen until this event, and reports any failure.
                 let _ = Event::new("lab-ready").and_then(|event| window().dispatch_event(&event));
@@ -61,7 +63,8 @@ fn page(worker_script: &str) -> impl IntoView + use<> {
     files::accept_drops(lab);
     browser::listen("resize", move |_: Event| {
         let ratio = window().device_pixel_ratio();
-        lab.pixel_ratio.maybe_update(|known| std::mem::replace(known, ratio) != ratio);
+        lab.pixel_ratio
+            .maybe_update(|known| std::mem::replace(known, ratio) != ratio);
     });
 
     let in_lesson = Memo::new(move |_| lab.reading.read().is_some());

@@ -14,11 +14,22 @@ use crate::solver::{Iteration, Method, Profile, Status};
 
 /// The file's runs and then the other methods, each with its value in the select.
 fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
-    let runs = lab.outline.read().as_ref().map(|outline| outline.runs.clone()).unwrap_or_default();
+    let runs = lab
+        .outline
+        .read()
+        .as_ref()
+        .map(|outline| outline.runs.clone())
+        .unwrap_or_default();
     let mut all: Vec<(Choice, Option<usize>, Method)> = Vec::new();
-    let has = |all: &[(Choice, Option<usize>, Method)], method: Method| all.iter().any(|known| known.2 == method);
+    let has = |all: &[(Choice, Option<usize>, Method)], method: Method| {
+        all.iter().any(|known| known.2 == method)
+    };
     for (index, (text, method)) in runs.into_iter().enumerate() {
-        let value = if has(&all, method) { format!("run-{index}") } else { method.name().into() };
+        let value = if has(&all, method) {
+            format!("run-{index}")
+        } else {
+            method.name().into()
+        };
         all.push(((value, text), Some(index), method));
     }
     for &method in Method::ALL {
@@ -30,29 +41,61 @@ fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
 }
 
 fn method_select(lab: Lab, panel: usize) -> impl IntoView {
-    let choices = Memo::new(move |_| vec![("", methods(lab).into_iter().map(|(choice, ..)| choice).collect::<Vec<_>>())]);
+    let choices = Memo::new(move |_| {
+        vec![(
+            "",
+            methods(lab)
+                .into_iter()
+                .map(|(choice, ..)| choice)
+                .collect::<Vec<_>>(),
+        )]
+    });
     let chosen = Memo::new(move |_| {
         let wanted = lab.adjustments.read().panels[panel].clone();
-        let by_run = |&(_, run, _): &(Choice, Option<usize>, Method)| wanted.method.is_none() && run == Some(wanted.run.unwrap_or(panel));
-        let found = methods(lab).into_iter().find(by_run).map(|((value, _), ..)| value);
-        let method = wanted.method.or_else(|| lab.runs.read().get(panel).map(|run| run.plan.settings.method()));
-        found.or(method.map(|method| method.name().into())).unwrap_or_default()
+        let by_run = |&(_, run, _): &(Choice, Option<usize>, Method)| {
+            wanted.method.is_none() && run == Some(wanted.run.unwrap_or(panel))
+        };
+        let found = methods(lab)
+            .into_iter()
+            .find(by_run)
+            .map(|((value, _), ..)| value);
+        let method = wanted.method.or_else(|| {
+            lab.runs
+                .read()
+                .get(panel)
+                .map(|run| run.plan.settings.method())
+        });
+        found
+            .or(method.map(|method| method.name().into()))
+            .unwrap_or_default()
     });
     let choose = Callback::new(move |value: String| {
-        if let Some((_, run, method)) = methods(lab).into_iter().find(|((known, _), ..)| *known == value) {
+        if let Some((_, run, method)) = methods(lab)
+            .into_iter()
+            .find(|((known, _), ..)| *known == value)
+        {
             lab.adjustments.update(|adjustments| {
                 let chosen = &mut adjustments.panels[panel];
                 (chosen.run, chosen.method) = (run, run.is_none().then_some(method));
             });
         }
     });
-    let help = move || lab.runs.read().get(panel).map(|run| run.plan.settings.method().name());
+    let help = move || {
+        lab.runs
+            .read()
+            .get(panel)
+            .map(|run| run.plan.settings.method().name())
+    };
     view! { <span data-help=help>{select(["Left method", "Right method"][panel], "method", choices, chosen, choose)}</span> }
 }
 
 /// The first few of a list of multipliers.
 fn few(values: &[f64]) -> Option<String> {
-    let shown: Vec<String> = values.iter().take(3).map(|&value| short(if value.abs() < 1e-12 { 0.0 } else { value })).collect();
+    let shown: Vec<String> = values
+        .iter()
+        .take(3)
+        .map(|&value| short(if value.abs() < 1e-12 { 0.0 } else { value }))
+        .collect();
     (!values.is_empty()).then(|| shown.join(", ") + if values.len() > 3 { ", …" } else { "" })
 }
 
@@ -67,14 +110,20 @@ const READOUTS: [Readout; 9] = [
     ("u", |row, _| row.u.map(short)),
     ("mu", |row, _| few(&row.mu)),
     ("lambda", |row, _| few(&row.lambda)),
-    ("point", |row, _| (1..=3).contains(&row.point.len()).then(|| coordinates(&row.point))),
+    ("point", |row, _| {
+        (1..=3)
+            .contains(&row.point.len())
+            .then(|| coordinates(&row.point))
+    }),
     ("evaluations", |_, spent| Some(spent.to_string())),
 ];
 
 fn readouts(lab: Lab, panel: usize) -> impl IntoView {
     let texts = Memo::new(move |_| {
         let (k, runs) = (lab.k(), lab.runs.read());
-        let past = runs.get(panel).map_or(&[][..], |run| &run.history[..run.history.len().min(k + 1)]);
+        let past = runs
+            .get(panel)
+            .map_or(&[][..], |run| &run.history[..run.history.len().min(k + 1)]);
         let spent = past.iter().map(|row| row.evaluations).sum();
         READOUTS.map(|(_, text)| text(past.last()?, spent))
     });
@@ -91,14 +140,33 @@ fn readouts(lab: Lab, panel: usize) -> impl IntoView {
 }
 
 pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
-    let ending = Memo::new(move |_| lab.runs.read().get(panel).map(|run| (run.verdict.clone(), run.history.len() - 1, run.plan.settings.profile())));
-    let status = move || ending.get().and_then(|(verdict, ..)| verdict).map(|verdict| verdict.status);
+    let ending = Memo::new(move |_| {
+        lab.runs.read().get(panel).map(|run| {
+            (
+                run.verdict.clone(),
+                run.history.len() - 1,
+                run.plan.settings.profile(),
+            )
+        })
+    });
+    let status = move || {
+        ending
+            .get()
+            .and_then(|(verdict, ..)| verdict)
+            .map(|verdict| verdict.status)
+    };
     let verdict = Memo::new(move |_| match (lab.activity.get(), ending.get()) {
         (Activity::Stopped { outdated: true }, _) => "stopped".into(),
-        (_, Some((Some(verdict), last, _))) if verdict.saddle => format!("converged in {last}, to a saddle"),
-        (_, Some((Some(verdict), last, _))) if verdict.status == Status::Converged => format!("converged in {last}"),
+        (_, Some((Some(verdict), last, _))) if verdict.saddle => {
+            format!("converged in {last}, to a saddle")
+        }
+        (_, Some((Some(verdict), last, _))) if verdict.status == Status::Converged => {
+            format!("converged in {last}")
+        }
         (_, Some((Some(verdict), last, _))) => format!("{} after {last}", verdict.status),
-        (Activity::Stopped { .. } | Activity::Crashed, Some((None, last, _))) => format!("stopped after {last}"),
+        (Activity::Stopped { .. } | Activity::Crashed, Some((None, last, _))) => {
+            format!("stopped after {last}")
+        }
         (_, Some(_)) => "solving…".into(),
         (_, None) => String::new(),
     });
@@ -108,11 +176,21 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
         Some(_) => "verdict bad",
         None => "verdict",
     };
-    let place = move || ending.get().filter(|&(_, last, _)| lab.k() < last).map(|(_, last, _)| format!("at {} of {last}", lab.k()));
+    let place = move || {
+        ending
+            .get()
+            .filter(|&(_, last, _)| lab.k() < last)
+            .map(|(_, last, _)| format!("at {} of {last}", lab.k()))
+    };
     let advice = move || {
         let (verdict, _, profile) = ending.get()?;
-        let verdict = verdict.filter(|verdict| verdict.status != Status::Converged || verdict.saddle)?;
-        let offer = (profile == Profile::Textbook).then(|| button("Try the tuned profile", "small", move || choose_profile(lab, Profile::Tuned)));
+        let verdict =
+            verdict.filter(|verdict| verdict.status != Status::Converged || verdict.saddle)?;
+        let offer = (profile == Profile::Textbook).then(|| {
+            button("Try the tuned profile", "small", move || {
+                choose_profile(lab, Profile::Tuned)
+            })
+        });
         Some(view! { <p class="advice">{verdict.reason}" "{offer}</p> })
     };
     view! {

@@ -35,23 +35,40 @@ struct Picture {
 
 impl Picture {
     fn ask<T>(self, question: impl FnOnce(&mut Stage, &Shot) -> Option<T>) -> Option<T> {
-        self.lab.with_shots(self.easel.size.get(), |stage, shots| question(stage, &shots[self.panel]))?
+        self.lab.with_shots(self.easel.size.get(), |stage, shots| {
+            question(stage, &shots[self.panel])
+        })?
     }
 
     fn draw(self) {
-        let Some((canvas, _)) = self.easel.ready() else { return };
-        let Some((painting, words)) = self.ask(|stage, shot| Some((stage.paint(shot), stage.describe(shot)))) else { return };
+        let Some((canvas, _)) = self.easel.ready() else {
+            return;
+        };
+        let Some((painting, words)) =
+            self.ask(|stage, shot| Some((stage.paint(shot), stage.describe(shot))))
+        else {
+            return;
+        };
         let ratio = self.lab.pixel_ratio.get();
-        let under = painting.backdrop.map(|backdrop| canvas::backdrop(self.panel, &backdrop, ratio)).transpose();
-        let painted = under.and_then(|under| canvas::paint(&canvas, under.as_ref(), &painting.overlay, ratio));
+        let under = painting
+            .backdrop
+            .map(|backdrop| canvas::backdrop(self.panel, &backdrop, ratio))
+            .transpose();
+        let painted = under
+            .and_then(|under| canvas::paint(&canvas, under.as_ref(), &painting.overlay, ratio));
         if let Err(error) = painted.and_then(|()| canvas.set_attribute("aria-label", &words)) {
-            self.lab.notice.set(Some(format!("The picture could not be drawn: {}.", reason(&error))));
+            self.lab.notice.set(Some(format!(
+                "The picture could not be drawn: {}.",
+                reason(&error)
+            )));
         }
     }
 
     /// Moving the camera by hand ends the following, and goes on from the view that it had reached.
     fn move_camera(self, moved: &dyn Fn(&Stage, &Shot) -> Camera) {
-        let Some(camera) = self.ask(|stage, shot| Some(moved(stage, shot))) else { return };
+        let Some(camera) = self.ask(|stage, shot| Some(moved(stage, shot))) else {
+            return;
+        };
         if self.lab.show.get_untracked().has(Layer::Follow) {
             let scene = self.lab.scene();
             switch_layer(self.lab, Layer::Follow, false);
@@ -66,12 +83,15 @@ impl Picture {
         if let Some(start) = self.ask(|stage, shot| stage.pick(shot, to)) {
             // A camera that followed the iterate would run away from the pointer.
             self.move_camera(&|stage, shot| stage.camera(shot));
-            self.lab.adjustments.update(|adjustments| adjustments.start = Some(start));
+            self.lab
+                .adjustments
+                .update(|adjustments| adjustments.start = Some(start));
         }
     }
 
     fn is_at_start(self, at: Xy, reach: f64) -> bool {
-        self.ask(|stage, shot| stage.start_at(shot)).is_some_and(|start| distance(start, at) <= reach)
+        self.ask(|stage, shot| stage.start_at(shot))
+            .is_some_and(|start| distance(start, at) <= reach)
     }
 
     fn press(self, event: &PointerEvent) {
@@ -80,10 +100,19 @@ impl Picture {
         }
         // The canvas takes the focus from the keyboard alone, so that after a drag the arrow keys still step.
         event.prevent_default();
-        let _ = document().active_element().map(|element| element.unchecked_into::<HtmlElement>().blur());
+        let _ = document()
+            .active_element()
+            .map(|element| element.unchecked_into::<HtmlElement>().blur());
         let _ = event_target::<Element>(event).set_pointer_capture(event.pointer_id());
         let at = position(event);
-        let holds_start = self.is_at_start(at, if event.pointer_type() == "touch" { 1.6 * REACH } else { REACH });
+        let holds_start = self.is_at_start(
+            at,
+            if event.pointer_type() == "touch" {
+                1.6 * REACH
+            } else {
+                REACH
+            },
+        );
         let mut grip = self.grip.write_value();
         grip.pointers.push((event.pointer_id(), at));
         (grip.holds_start, grip.travelled) = (holds_start && grip.pointers.len() == 1, 0.0);
@@ -92,15 +121,29 @@ impl Picture {
 
     fn drag(self, event: &PointerEvent) {
         let (at, mut grip) = (position(event), self.grip.write_value());
-        let Some(index) = grip.pointers.iter().position(|(id, _)| *id == event.pointer_id()) else { return self.hover(event) };
+        let Some(index) = grip
+            .pointers
+            .iter()
+            .position(|(id, _)| *id == event.pointer_id())
+        else {
+            return self.hover(event);
+        };
         let from = std::mem::replace(&mut grip.pointers[index].1, at);
         grip.travelled += distance(from, at);
         match grip.pointers[..] {
             [_] if grip.holds_start => self.move_start(at),
-            [_] if grip.travelled > 3.0 => self.move_camera(&|stage, shot| stage.dragged(shot, [at[0] - from[0], at[1] - from[1]])),
+            [_] if grip.travelled > 3.0 => self.move_camera(&|stage, shot| {
+                stage.dragged(shot, [at[0] - from[0], at[1] - from[1]])
+            }),
             [a, b] => {
                 let pivot = if index == 0 { b.1 } else { a.1 };
-                self.move_camera(&|stage, shot| stage.zoomed(shot, pivot, distance(pivot, at).max(1.0) / distance(pivot, from).max(1.0)));
+                self.move_camera(&|stage, shot| {
+                    stage.zoomed(
+                        shot,
+                        pivot,
+                        distance(pivot, at).max(1.0) / distance(pivot, from).max(1.0),
+                    )
+                });
             }
             _ => {}
         }
@@ -109,10 +152,21 @@ impl Picture {
     fn hover(self, event: &PointerEvent) {
         let at = position(event);
         self.over_start.set(self.is_at_start(at, REACH));
-        let words = self.ask(|stage, shot| stage.under(shot, at).map(|point| stage.describe_point(&point)));
+        let words = self.ask(|stage, shot| {
+            stage
+                .under(shot, at)
+                .map(|point| stage.describe_point(&point))
+        });
         match words.as_ref().and_then(|words| words.split_once('\n')) {
-            _ if self.over_start.get() => self.tooltip.show(event, "The start".into(), vec![(None, "Drag to move it.".into())]),
-            Some((point, values)) => self.tooltip.show(event, point.into(), vec![(None, values.into())]),
+            _ if self.over_start.get() => self.tooltip.show(
+                event,
+                "The start".into(),
+                vec![(None, "Drag to move it.".into())],
+            ),
+            Some((point, values)) => {
+                self.tooltip
+                    .show(event, point.into(), vec![(None, values.into())])
+            }
             None => self.tooltip.hide(),
         }
     }
@@ -122,20 +176,36 @@ impl Picture {
         let clicked = completed && grip.pointers.len() == 1 && grip.travelled <= 3.0;
         grip.pointers.retain(|(id, _)| *id != event.pointer_id());
         let at = position(event);
-        if clicked && self.lab.show.get().maps_starts() && self.ask(|stage, shot| stage.under(shot, at)).is_some() {
+        if clicked
+            && self.lab.show.get().maps_starts()
+            && self.ask(|stage, shot| stage.under(shot, at)).is_some()
+        {
             self.move_start(at);
         }
     }
 
     fn has_camera(self) -> bool {
-        self.lab.scene().is_some_and(|scene| scene != Scene::Entries)
+        self.lab
+            .scene()
+            .is_some_and(|scene| scene != Scene::Entries)
     }
 
     fn wheel(self, event: &WheelEvent) {
         if self.has_camera() && self.lab.scene() != Some(Scene::Circle) {
             event.prevent_default();
-            let pixels = event.delta_y() * if event.delta_mode() == WheelEvent::DOM_DELTA_PIXEL { 1.0 } else { 30.0 };
-            self.move_camera(&|stage, shot| stage.zoomed(shot, position(event), (-0.002 * pixels.clamp(-400.0, 400.0)).exp()));
+            let pixels = event.delta_y()
+                * if event.delta_mode() == WheelEvent::DOM_DELTA_PIXEL {
+                    1.0
+                } else {
+                    30.0
+                };
+            self.move_camera(&|stage, shot| {
+                stage.zoomed(
+                    shot,
+                    position(event),
+                    (-0.002 * pixels.clamp(-400.0, 400.0)).exp(),
+                )
+            });
         }
     }
 
@@ -150,9 +220,13 @@ impl Picture {
                     self.move_start(shifted(start, way.map(|v| 10.0 * v)));
                 }
             }
-            (_, Some(way)) => self.move_camera(&|stage, shot| stage.dragged(shot, way.map(|v| 24.0 * v))),
+            (_, Some(way)) => {
+                self.move_camera(&|stage, shot| stage.dragged(shot, way.map(|v| 24.0 * v)))
+            }
             ("+" | "=", _) => self.move_camera(&|stage, shot| stage.zoomed(shot, centre, 1.5)),
-            ("-" | "_", _) => self.move_camera(&|stage, shot| stage.zoomed(shot, centre, 1.0 / 1.5)),
+            ("-" | "_", _) => {
+                self.move_camera(&|stage, shot| stage.zoomed(shot, centre, 1.0 / 1.5))
+            }
             ("Home" | "0", _) => recentre(self.lab),
             _ => return,
         }
@@ -179,7 +253,14 @@ pub(super) fn recentre(lab: Lab) {
 
 pub(super) fn picture(lab: Lab, panel: usize) -> impl IntoView {
     let (easel, tooltip) = (Easel::new(), Tooltip::get());
-    let picture = Picture { lab, panel, easel, grip: StoredValue::default(), over_start: RwSignal::new(false), tooltip };
+    let picture = Picture {
+        lab,
+        panel,
+        easel,
+        grip: StoredValue::default(),
+        over_start: RwSignal::new(false),
+        tooltip,
+    };
     Effect::new(move || picture.draw());
     if panel == 0 {
         Effect::new(move || easel.ready().map(|(_, size)| lab.picture_size.set(size)));

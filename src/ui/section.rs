@@ -8,12 +8,19 @@ use super::lab::Lab;
 fn figure(lab: Lab, panel: usize) -> impl IntoView {
     let crossed = RwSignal::new(None::<String>);
     let chart = Callback::new(move |()| {
-        let section = lab.with_shots([0.0; 2], |stage, shots| stage.section(shots[panel].row(), panel, &shots[panel].theme));
+        let section = lab.with_shots([0.0; 2], |stage, shots| {
+            stage.section(shots[panel].row(), panel, &shots[panel].theme)
+        });
         let (name, chart) = section.flatten().unzip();
         crossed.set(name);
         chart
     });
-    let caption = move || crossed.get().map_or("No cross-section: there is no constraint to cross, or the problem is too large".into(), |name| format!("Across {name}"));
+    let caption = move || {
+        crossed.get().map_or(
+            "No cross-section: there is no constraint to cross, or the problem is too large".into(),
+            |name| format!("Across {name}"),
+        )
+    };
     view! {
         <figure class=["left", "right"][panel] class:blank=move || crossed.read().is_none()>
             <figcaption>

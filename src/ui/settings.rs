@@ -39,7 +39,9 @@ fn text_of(value: Value) -> String {
 fn spoken(key: &str) -> String {
     match lookup(key) {
         _ if key == "max_iterations" => "outer limit".into(),
-        Some(entry) if !entry.plain.contains(' ') && !entry.name.contains(entry.plain) => format!("{}, {}", entry.plain, entry.name),
+        Some(entry) if !entry.plain.contains(' ') && !entry.name.contains(entry.plain) => {
+            format!("{}, {}", entry.plain, entry.name)
+        }
         entry => entry.map_or(key, |entry| entry.name).into(),
     }
 }
@@ -67,21 +69,48 @@ impl Board {
         let (in_effect, adjustments) = (self.in_effect.read(), self.lab.adjustments.read());
         let mut texts: Vec<Option<String>> = Vec::new();
         let mut error = None;
-        for panel in self.panels().filter(|&panel| in_effect.get(panel).is_some_and(|settings| Settings::has(settings.method(), key))) {
+        for panel in self.panels().filter(|&panel| {
+            in_effect
+                .get(panel)
+                .is_some_and(|settings| Settings::has(settings.method(), key))
+        }) {
             let typed = adjustments.panels[panel].settings.get(key);
             error = error.or(typed.and_then(|text| check_setting(key, text).err()));
-            texts.push(typed.cloned().or_else(|| in_effect[panel].get(key).map(text_of)));
+            texts.push(
+                typed
+                    .cloned()
+                    .or_else(|| in_effect[panel].get(key).map(text_of)),
+            );
         }
         texts.dedup();
         let refusal = self.lab.error.read();
-        let refusal = refusal.as_ref().filter(|error| error.place.is_none() && error.setting.as_deref() == Some(key));
-        let number = texts.iter().flatten().find_map(|text| read_number(text).ok());
-        let shown: Vec<&str> = texts.iter().map(|text| text.as_deref().unwrap_or("auto")).collect();
+        let refusal = refusal
+            .as_ref()
+            .filter(|error| error.place.is_none() && error.setting.as_deref() == Some(key));
+        let number = texts
+            .iter()
+            .flatten()
+            .find_map(|text| read_number(text).ok());
+        let shown: Vec<&str> = texts
+            .iter()
+            .map(|text| text.as_deref().unwrap_or("auto"))
+            .collect();
         let agreed = matches!(texts[..], [Some(_)]);
         Reading {
-            text: if agreed { shown[0].into() } else { String::new() },
-            placeholder: if agreed { String::new() } else { shown.join(" | ") },
-            position: Dial::find(key).zip(number).map_or(0.5, |(dial, number)| dial.share(number).max(0.0)) * POSITIONS,
+            text: if agreed {
+                shown[0].into()
+            } else {
+                String::new()
+            },
+            placeholder: if agreed {
+                String::new()
+            } else {
+                shown.join(" | ")
+            },
+            position: Dial::find(key)
+                .zip(number)
+                .map_or(0.5, |(dial, number)| dial.share(number).max(0.0))
+                * POSITIONS,
             disabled: texts.is_empty(),
             error: error.or(refusal.map(|error| error.message.clone())),
         }
@@ -93,20 +122,44 @@ impl Board {
         let (symbol, label) = lookup(name).map_or((name, name), |entry| (entry.symbol, entry.name));
         let control = match (key.form, Dial::find(name)) {
             (Form::Choice(_) | Form::Switch, _) | (_, None) => {
-                let words = if let Form::Choice(words) = key.form { words } else { &["true", "false"] };
+                let words = if let Form::Choice(words) = key.form {
+                    words
+                } else {
+                    &["true", "false"]
+                };
                 let choices = Memo::new(move |_| {
-                    let mixed = reading.read().text.is_empty().then(|| (String::new(), reading.read().placeholder.clone()));
-                    vec![("", mixed.into_iter().chain(words.iter().map(|&word| (word.into(), word.into()))).collect())]
+                    let mixed = reading
+                        .read()
+                        .text
+                        .is_empty()
+                        .then(|| (String::new(), reading.read().placeholder.clone()));
+                    vec![(
+                        "",
+                        mixed
+                            .into_iter()
+                            .chain(words.iter().map(|&word| (word.into(), word.into())))
+                            .collect(),
+                    )]
                 });
-                let control = select(label, name, choices, Memo::new(move |_| reading.read().text.clone()), typed);
-                control.attr("disabled", move || reading.read().disabled).into_any()
+                let control = select(
+                    label,
+                    name,
+                    choices,
+                    Memo::new(move |_| reading.read().text.clone()),
+                    typed,
+                );
+                control
+                    .attr("disabled", move || reading.read().disabled)
+                    .into_any()
             }
             (_, Some(dial)) => number_field(NumberField {
                 name: name.into(),
                 label: spoken(name),
                 range: [0.0, POSITIONS, 1.0],
                 reading,
-                slid: Callback::new(move |position: f64| self.set(name, rounded(dial.value(position / POSITIONS), 5))),
+                slid: Callback::new(move |position: f64| {
+                    self.set(name, rounded(dial.value(position / POSITIONS), 5))
+                }),
                 typed,
             }),
         };
@@ -125,37 +178,76 @@ fn is_core(key: &str) -> bool {
 }
 
 pub(super) fn choose_profile(lab: Lab, profile: Profile) {
-    lab.adjustments.update(|adjustments| adjustments.profile = Some(profile));
+    lab.adjustments
+        .update(|adjustments| adjustments.profile = Some(profile));
 }
 
 pub(super) fn settings(lab: Lab) -> impl IntoView {
-    let in_effect = Memo::new(move |_| lab.runs.read().iter().map(|run| run.plan.settings.clone()).collect::<Vec<_>>());
-    let board = Board { lab, scope: RwSignal::new("both".into()), in_effect };
+    let in_effect = Memo::new(move |_| {
+        lab.runs
+            .read()
+            .iter()
+            .map(|run| run.plan.settings.clone())
+            .collect::<Vec<_>>()
+    });
+    let board = Board {
+        lab,
+        scope: RwSignal::new("both".into()),
+        in_effect,
+    };
     let profile = Memo::new(move |_| {
-        let profile = lab.adjustments.read().profile.or(in_effect.read().first().map(Settings::profile));
+        let profile = lab
+            .adjustments
+            .read()
+            .profile
+            .or(in_effect.read().first().map(Settings::profile));
         profile.map_or("", Profile::name).to_owned()
     });
-    let set_profile = Callback::new(move |name: String| name.parse().into_iter().for_each(|profile| choose_profile(lab, profile)));
+    let set_profile = Callback::new(move |name: String| {
+        name.parse()
+            .into_iter()
+            .for_each(|profile| choose_profile(lab, profile))
+    });
     let defaults = move || {
         lab.adjustments.update(|adjustments| {
             let mut panels = adjustments.panels.clone();
             panels.iter_mut().for_each(|panel| panel.settings.clear());
-            *adjustments = Adjustments { panels, ..Adjustments::default() };
+            *adjustments = Adjustments {
+                panels,
+                ..Adjustments::default()
+            };
         });
     };
     let group = move |(title, keys): (&'static str, &'static [&'static str])| {
-        let rows = keys.iter().filter_map(|name| Key::find(name).ok()).map(|key| board.row(key));
+        let rows = keys
+            .iter()
+            .filter_map(|name| Key::find(name).ok())
+            .map(|key| board.row(key));
         view! { <div role="group" aria-label=title><h3>{title}</h3>{rows.collect_view()}</div> }
     };
 
     let unfolded = RwSignal::new(false);
     Effect::new(move || {
-        if lab.error.read().as_ref().and_then(|error| error.setting.as_deref()).is_some_and(|key| !is_core(key)) {
+        if lab
+            .error
+            .read()
+            .as_ref()
+            .and_then(|error| error.setting.as_deref())
+            .is_some_and(|key| !is_core(key))
+        {
             unfolded.set(true);
         }
     });
-    let more = KEYS.iter().filter(|key| !is_core(key.name)).map(|key| board.row(key)).collect_view();
-    let scopes = [["both", "Both", "scope"], ["left", "Left", "scope"], ["right", "Right", "scope"]];
+    let more = KEYS
+        .iter()
+        .filter(|key| !is_core(key.name))
+        .map(|key| board.row(key))
+        .collect_view();
+    let scopes = [
+        ["both", "Both", "scope"],
+        ["left", "Left", "scope"],
+        ["right", "Right", "scope"],
+    ];
     view! {
         <section class="settings" aria-label="Settings">
             <div class="heading"><h2>"Settings"</h2>{button("Defaults", "quiet", defaults)}</div>

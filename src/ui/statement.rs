@@ -33,14 +33,26 @@ fn names(Constraint { g, h, .. }: &Constraint) -> String {
     let name = |symbol: &str, range: &std::ops::Range<usize>| match range.len() {
         0 => None,
         1 => Some(indexed(symbol, range.start)),
-        count => Some(format!("{}{}{}", indexed(symbol, range.start), if count == 2 { ", " } else { "…" }, indexed(symbol, range.end - 1))),
+        count => Some(format!(
+            "{}{}{}",
+            indexed(symbol, range.start),
+            if count == 2 { ", " } else { "…" },
+            indexed(symbol, range.end - 1)
+        )),
     };
-    [name("g", g), name("h", h)].into_iter().flatten().collect::<Vec<_>>().join(", ")
+    [name("g", g), name("h", h)]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn formulas(outline: &Outline) -> impl IntoView + use<> {
     let constraint = |(index, constraint): (usize, &Constraint)| {
-        let (colour, help) = (constraint_colour(index).css(), if constraint.g.is_empty() { "h" } else { "g" });
+        let (colour, help) = (
+            constraint_colour(index).css(),
+            if constraint.g.is_empty() { "h" } else { "g" },
+        );
         view! {
             <span class="term">
                 <span class="badge" style=format!("background:{colour}") tabindex="0" data-help=help>{names(constraint)}</span>
@@ -66,35 +78,82 @@ fn formulas(outline: &Outline) -> impl IntoView + use<> {
 fn data(outline: &Outline) -> impl IntoView + use<> {
     let entry = |(name, value): &(String, String)| {
         let typeset = value.starts_with("<math");
-        let value = if typeset { view! { <span class="formula" inner_html=value.clone() /> }.into_any() } else { value.clone().into_any() };
+        let value = if typeset {
+            view! { <span class="formula" inner_html=value.clone() /> }.into_any()
+        } else {
+            value.clone().into_any()
+        };
         view! { <span class="term"><var>{name.clone()}</var>{if typeset { "=" } else { ":" }}{value}</span> }
     };
     outline.data.iter().take(LISTED).map(entry).collect_view()
 }
 
-fn slider(lab: Lab, Slider { name, min, max, step, .. }: Slider) -> impl IntoView {
+fn slider(
+    lab: Lab,
+    Slider {
+        name,
+        min,
+        max,
+        step,
+        ..
+    }: Slider,
+) -> impl IntoView {
     // What is being typed, and the value that the slider had or was given by it.
     let typing = RwSignal::new(None::<(String, f64)>);
     let key = StoredValue::new(name.clone());
     let value = Memo::new(move |_| {
-        let from_file = || lab.outline.read().as_ref()?.sliders.iter().find(|slider| slider.name == *key.read_value()).map(|slider| slider.value);
-        lab.adjustments.read().sliders.get(&*key.read_value()).copied().or_else(from_file).unwrap_or(min)
+        let from_file = || {
+            lab.outline
+                .read()
+                .as_ref()?
+                .sliders
+                .iter()
+                .find(|slider| slider.name == *key.read_value())
+                .map(|slider| slider.value)
+        };
+        lab.adjustments
+            .read()
+            .sliders
+            .get(&*key.read_value())
+            .copied()
+            .or_else(from_file)
+            .unwrap_or(min)
     });
-    let read = move |text: &str| read_number(text).map_err(|message| format!("{}: {message}", *key.read_value()));
+    let read = move |text: &str| {
+        read_number(text).map_err(|message| format!("{}: {message}", *key.read_value()))
+    };
     let set = move |number: f64| {
-        lab.adjustments.write().sliders.insert(key.get_value(), number);
+        lab.adjustments
+            .write()
+            .sliders
+            .insert(key.get_value(), number);
     };
     let reading = Memo::new(move |_| {
-        let typed = typing.get().filter(|(_, at)| *at == value.get()).map(|(text, _)| text);
+        let typed = typing
+            .get()
+            .filter(|(_, at)| *at == value.get())
+            .map(|(text, _)| text);
         let error = typed.as_ref().and_then(|text| read(text).err());
-        Reading { text: typed.unwrap_or_else(|| rounded(value.get(), 6)), position: value.get(), error, ..Reading::default() }
+        Reading {
+            text: typed.unwrap_or_else(|| rounded(value.get(), 6)),
+            position: value.get(),
+            error,
+            ..Reading::default()
+        }
     });
     let typed = Callback::new(move |text: String| {
         let number = read(&text).inspect(|&number| set(number));
         typing.set(Some((text, number.unwrap_or(value.get_untracked()))));
     });
     let step = step.unwrap_or(10f64.powf(((max - min) / 100.0).log10().floor()));
-    let field = NumberField { name: name.clone(), label: name.clone(), range: [min, max, step], reading, slid: Callback::new(set), typed };
+    let field = NumberField {
+        name: name.clone(),
+        label: name.clone(),
+        range: [min, max, step],
+        reading,
+        slid: Callback::new(set),
+        typed,
+    };
     view! { <div class="slider"><var>{name}</var>{number_field(field)}</div> }
 }
 
@@ -102,7 +161,14 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
     // A slider's element has to outlive the changes of its value, or a drag would end at once.
     let sliders = Memo::new(move |_| {
         let outline = lab.outline.read();
-        outline.iter().flat_map(|outline| &outline.sliders).map(|slider| Slider { value: 0.0, ..slider.clone() }).collect::<Vec<_>>()
+        outline
+            .iter()
+            .flat_map(|outline| &outline.sliders)
+            .map(|slider| Slider {
+                value: 0.0,
+                ..slider.clone()
+            })
+            .collect::<Vec<_>>()
     });
     let words = move || {
         lab.outline.get().map(|outline| {

@@ -14,10 +14,14 @@ use crate::plot::{CELLS, DIALS, Sweep};
 use crate::solver::Settings;
 
 fn apply(lab: Lab, cell: [usize; 2]) {
-    let Some(values) = lab.sweep.read().as_ref().map(|sweep| sweep.values(cell)) else { return };
+    let Some(values) = lab.sweep.read().as_ref().map(|sweep| sweep.values(cell)) else {
+        return;
+    };
     lab.adjustments.update(|adjustments| {
         for panel in &mut adjustments.panels {
-            panel.settings.extend(values.clone().map(|(key, value)| (key, rounded(value, 5))));
+            panel
+                .settings
+                .extend(values.clone().map(|(key, value)| (key, rounded(value, 5))));
         }
     });
 }
@@ -29,10 +33,23 @@ fn map(lab: Lab, panel: usize) -> impl IntoView {
         let (canvas, size) = easel.ready()?;
         let (sweep, runs) = (lab.sweep.read(), lab.runs.read());
         let (sweep, settings) = (sweep.as_ref()?, &runs.get(panel)?.plan.settings);
-        canvas.set_attribute("aria-label", &sweep.describe(panel)).ok()?;
-        paint(&canvas, None, &sweep.draw(panel, settings, chosen.get(), size, &lab.theme.get()), lab.pixel_ratio.get()).ok()
+        canvas
+            .set_attribute("aria-label", &sweep.describe(panel))
+            .ok()?;
+        paint(
+            &canvas,
+            None,
+            &sweep.draw(panel, settings, chosen.get(), size, &lab.theme.get()),
+            lab.pixel_ratio.get(),
+        )
+        .ok()
     });
-    let words = move |cell: [usize; 2]| lab.sweep.read().as_ref().map(|sweep| sweep.describe_cell(cell, panel));
+    let words = move |cell: [usize; 2]| {
+        lab.sweep
+            .read()
+            .as_ref()
+            .map(|sweep| sweep.describe_cell(cell, panel))
+    };
     let cell_at = move |event: &MouseEvent| Sweep::cell_at(easel.size.get(), position(event));
     let hover = move |event: &MouseEvent| match cell_at(event).and_then(words) {
         Some(words) => tooltip.show(event, words, vec![(None, "Click to apply.".into())]),
@@ -42,7 +59,11 @@ fn map(lab: Lab, panel: usize) -> impl IntoView {
         let cell = chosen.get().unwrap_or(CELLS.map(|count| count / 2));
         match (event.key().as_str(), arrow(&event)) {
             (_, Some([right, down])) => {
-                chosen.set(Some([(0, right), (1, -down)].map(|(axis, by)| cell[axis].saturating_add_signed(by as isize).min(CELLS[axis] - 1))));
+                chosen.set(Some([(0, right), (1, -down)].map(|(axis, by)| {
+                    cell[axis]
+                        .saturating_add_signed(by as isize)
+                        .min(CELLS[axis] - 1)
+                })));
             }
             ("Enter" | " ", _) => apply(lab, cell),
             _ => return,
@@ -68,12 +89,36 @@ fn map(lab: Lab, panel: usize) -> impl IntoView {
 }
 
 fn axis(lab: Lab, axis: usize) -> AnyView {
-    let keys = move || lab.sweep.read().as_ref().map_or(["rho", "theta_rho"], |sweep| sweep.dials.map(|dial| dial.key));
+    let keys = move || {
+        lab.sweep
+            .read()
+            .as_ref()
+            .map_or(["rho", "theta_rho"], |sweep| {
+                sweep.dials.map(|dial| dial.key)
+            })
+    };
     let choices = Memo::new(move |_| {
         let runs = lab.runs.read();
-        let used = |key: &str| keys()[axis] == key || runs.iter().any(|run| Settings::has(run.plan.settings.method(), key));
-        let choice = |key: &str| (key.into(), lookup(key).map_or(key, |entry| entry.plain).into());
-        vec![("", DIALS.iter().filter(|dial| used(dial.key)).map(|dial| choice(dial.key)).collect::<Vec<_>>())]
+        let used = |key: &str| {
+            keys()[axis] == key
+                || runs
+                    .iter()
+                    .any(|run| Settings::has(run.plan.settings.method(), key))
+        };
+        let choice = |key: &str| {
+            (
+                key.into(),
+                lookup(key).map_or(key, |entry| entry.plain).into(),
+            )
+        };
+        vec![(
+            "",
+            DIALS
+                .iter()
+                .filter(|dial| used(dial.key))
+                .map(|dial| choice(dial.key))
+                .collect::<Vec<_>>(),
+        )]
     });
     let choose = Callback::new(move |key: String| {
         let mut keys = keys().map(String::from);
@@ -84,7 +129,13 @@ fn axis(lab: Lab, axis: usize) -> AnyView {
         keys[axis] = key;
         lab.swept.set(Some(keys));
     });
-    select(["Sweep across", "Sweep up"][axis], "sweep", choices, Memo::new(move |_| keys()[axis].to_owned()), choose)
+    select(
+        ["Sweep across", "Sweep up"][axis],
+        "sweep",
+        choices,
+        Memo::new(move |_| keys()[axis].to_owned()),
+        choose,
+    )
 }
 
 pub(super) fn sweeps(lab: Lab) -> AnyView {

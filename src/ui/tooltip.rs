@@ -31,37 +31,74 @@ impl Tooltip {
     }
 
     pub fn show(self, event: &MouseEvent, title: String, lines: Vec<(Option<Colour>, String)>) {
-        self.0.set(Some(Tip { at: [event.client_x().into(), event.client_y().into()], clearance: 20.0, title, lines }));
+        self.0.set(Some(Tip {
+            at: [event.client_x().into(), event.client_y().into()],
+            clearance: 20.0,
+            title,
+            lines,
+        }));
     }
 
     fn explain(self, element: Option<Element>) {
         let tip = element.and_then(|element| {
-            let (entry, place) = (lookup(&element.get_attribute("data-help")?)?, element.get_bounding_client_rect());
+            let (entry, place) = (
+                lookup(&element.get_attribute("data-help")?)?,
+                element.get_bounding_client_rect(),
+            );
             Some(Tip {
-                at: [place.left() + place.width() / 2.0, place.top() + place.height() / 2.0],
+                at: [
+                    place.left() + place.width() / 2.0,
+                    place.top() + place.height() / 2.0,
+                ],
                 clearance: place.height() / 2.0 + 6.0,
-                title: if entry.plain == entry.name { entry.name.into() } else { format!("{}: {}", entry.plain, entry.name) },
+                title: if entry.plain == entry.name {
+                    entry.name.into()
+                } else {
+                    format!("{}: {}", entry.plain, entry.name)
+                },
                 lines: vec![(None, entry.help.into())],
             })
         });
-        self.0.maybe_update(|shown| std::mem::replace(shown, tip.clone()) != tip);
+        self.0
+            .maybe_update(|shown| std::mem::replace(shown, tip.clone()) != tip);
     }
 }
 
 /// Beside its subject, on the side with more room, and inside the window.
-fn placement(&Tip { at: [x, y], clearance, .. }: &Tip) -> String {
+fn placement(
+    &Tip {
+        at: [x, y],
+        clearance,
+        ..
+    }: &Tip,
+) -> String {
     let root = document().document_element();
-    let [width, height] = root.map_or([0.0; 2], |root| [root.client_width().into(), root.client_height().into()]);
-    let across = if x < width / 2.0 { format!("left:{}px", (x - 40.0).max(6.0)) } else { format!("right:{}px", (width - x - 40.0).max(6.0)) };
-    if y < 0.62 * height { format!("{across};top:{}px", y + clearance) } else { format!("{across};bottom:{}px", height - y + clearance) }
+    let [width, height] = root.map_or([0.0; 2], |root| {
+        [root.client_width().into(), root.client_height().into()]
+    });
+    let across = if x < width / 2.0 {
+        format!("left:{}px", (x - 40.0).max(6.0))
+    } else {
+        format!("right:{}px", (width - x - 40.0).max(6.0))
+    };
+    if y < 0.62 * height {
+        format!("{across};top:{}px", y + clearance)
+    } else {
+        format!("{across};bottom:{}px", height - y + clearance)
+    }
 }
 
 pub(super) fn provide() -> impl IntoView {
     let tooltip = Tooltip(RwSignal::new(None));
     provide_context(tooltip);
-    listen("pointerover", move |event: Event| tooltip.explain(within(&event, "[data-help]")));
+    listen("pointerover", move |event: Event| {
+        tooltip.explain(within(&event, "[data-help]"))
+    });
     listen("focusin", move |event: Event| {
-        tooltip.explain(within(&event, ":focus-visible, [tabindex][data-help]").and_then(|_| within(&event, "[data-help]")));
+        tooltip.explain(
+            within(&event, ":focus-visible, [tabindex][data-help]")
+                .and_then(|_| within(&event, "[data-help]")),
+        );
     });
     for name in ["focusout", "input", "wheel", "touchmove"] {
         listen(name, move |_: Event| tooltip.hide());

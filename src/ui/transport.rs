@@ -32,19 +32,26 @@ fn keep_playing(lab: Lab) {
             lab.playing.set(false);
             return None;
         }
-        let pause = if media_matches("(prefers-reduced-motion: reduce)") { 1000 } else { (3000 / (k + 7)).max(40) };
+        let pause = if media_matches("(prefers-reduced-motion: reduce)") {
+            1000
+        } else {
+            (3000 / (k + 7)).max(40)
+        };
         Some(Timer::new(pause as u32, move || lab.seek(k + 1)))
     });
 }
 
 fn listen_for_keys(lab: Lab) {
     listen("keydown", move |event: KeyboardEvent| {
-        let modified = event.ctrl_key() || event.meta_key() || event.alt_key() || event.default_prevented();
+        let modified =
+            event.ctrl_key() || event.meta_key() || event.alt_key() || event.default_prevented();
         let free_of = |selector: &str| !modified && within(&event, selector).is_none();
         match event.key().as_str() {
             "ArrowRight" if free_of("input, select, textarea") => step(lab, 1),
             "ArrowLeft" if free_of("input, select, textarea") => step(lab, -1),
-            " " if free_of("input:not([type=range]), select, textarea, button, summary") => toggle(lab),
+            " " if free_of("input:not([type=range]), select, textarea, button, summary") => {
+                toggle(lab)
+            }
             _ => return,
         }
         event.prevent_default();
@@ -52,7 +59,13 @@ fn listen_for_keys(lab: Lab) {
 }
 
 /// A labelled slider over 0, 1, …, `last`.
-fn counter(label: &'static str, id: &'static str, value: Memo<usize>, last: Memo<usize>, seek: Callback<usize>) -> AnyView {
+fn counter(
+    label: &'static str,
+    id: &'static str,
+    value: Memo<usize>,
+    last: Memo<usize>,
+    seek: Callback<usize>,
+) -> AnyView {
     let node = NodeRef::<leptos::html::Input>::new();
     // The browser clamps a value to the old maximum, so the maximum goes first.
     Effect::new(move || {
@@ -74,10 +87,17 @@ fn counter(label: &'static str, id: &'static str, value: Memo<usize>, last: Memo
 fn inner_transport(lab: Lab) -> AnyView {
     let last = Memo::new(move |_| {
         let (k, runs) = (lab.k(), lab.runs.read());
-        runs.iter().filter_map(|run| run.history.get(k)).map(|row| row.inner_path.len().saturating_sub(1)).max().unwrap_or(0)
+        runs.iter()
+            .filter_map(|run| run.history.get(k))
+            .map(|row| row.inner_path.len().saturating_sub(1))
+            .max()
+            .unwrap_or(0)
     });
     let value = Memo::new(move |_| lab.inner.get().unwrap_or(usize::MAX).min(last.get()));
-    let seek = Callback::new(move |index: usize| lab.inner.set(Some(index).filter(|&index| index < last.get())));
+    let seek = Callback::new(move |index: usize| {
+        lab.inner
+            .set(Some(index).filter(|&index| index < last.get()))
+    });
     view! {
         <div class="transport inner" role="group" aria-label="Inner iterates">
             {button("Earlier", "", move || seek.run(value.get().saturating_sub(1)))}
@@ -90,8 +110,13 @@ fn inner_transport(lab: Lab) -> AnyView {
 
 fn random_start(lab: Lab) {
     let seed = (js_sys::Math::random() * 1e15) as u64;
-    let start = lab.outline.read().as_ref().map(|outline| outline.manifold.build().random_point(seed));
-    lab.adjustments.update(|adjustments| adjustments.start = start);
+    let start = lab
+        .outline
+        .read()
+        .as_ref()
+        .map(|outline| outline.manifold.build().random_point(seed));
+    lab.adjustments
+        .update(|adjustments| adjustments.start = start);
 }
 
 pub(super) fn transport(lab: Lab) -> impl IntoView {

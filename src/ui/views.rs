@@ -22,7 +22,11 @@ const SWITCHES: [(Layer, &str, &str); 8] = [
     (Layer::Unrolled, "unrolled", "Unroll the torus"),
     (Layer::Section, "section", "Cross-section"),
     (Layer::Sweep, "sweep", "Sweep"),
-    (Layer::Evaluations, "by-evaluations", "Charts over evaluations"),
+    (
+        Layer::Evaluations,
+        "by-evaluations",
+        "Charts over evaluations",
+    ),
     (Layer::MoreCharts, "more-charts", "More charts"),
 ];
 
@@ -40,7 +44,10 @@ pub(super) fn switch_layer(lab: Lab, layer: Layer, on: bool) {
 
 /// Whether a layer can be drawn for the present problem.
 fn applies(lab: Lab, layer: Layer) -> bool {
-    lab.outline.read().as_ref().is_some_and(|outline| layer.applies(outline, lab.show.get()))
+    lab.outline
+        .read()
+        .as_ref()
+        .is_some_and(|outline| layer.applies(outline, lab.show.get()))
 }
 
 /// A view that is on the page only while its layer is on.
@@ -50,7 +57,12 @@ pub(super) fn when(lab: Lab, layer: Layer, view: fn(Lab) -> AnyView) -> impl Int
 }
 
 /// Content that is folded away until asked for.
-pub(super) fn fold(title: &'static str, class: &'static str, open: RwSignal<bool>, content: AnyView) -> AnyView {
+pub(super) fn fold(
+    title: &'static str,
+    class: &'static str,
+    open: RwSignal<bool>,
+    content: AnyView,
+) -> AnyView {
     view! {
         <details class=class prop:open=open on:toggle=move |event| open.set(event_target::<HtmlDetailsElement>(&event).open())>
             <summary>{title}</summary>
@@ -65,15 +77,30 @@ pub(super) fn views(lab: Lab) -> impl IntoView {
     let any_on = Memo::new(move |_| lab.show.get() != Show::default());
     Effect::new(move || any_on.get().then(|| open.set(true)));
 
-    let offered = move || COLOURINGS.into_iter().filter(move |(layer, ..)| layer.is_none_or(|layer| applies(lab, layer)));
-    let colourings = Memo::new(move |_| vec![("", offered().map(|(_, name, label)| (name.into(), label.into())).collect::<Vec<_>>())]);
+    let offered = move || {
+        COLOURINGS
+            .into_iter()
+            .filter(move |(layer, ..)| layer.is_none_or(|layer| applies(lab, layer)))
+    };
+    let colourings = Memo::new(move |_| {
+        vec![(
+            "",
+            offered()
+                .map(|(_, name, label)| (name.into(), label.into()))
+                .collect::<Vec<_>>(),
+        )]
+    });
     let colouring = Memo::new(move |_| {
-        let chosen = offered().rfind(|(layer, ..)| layer.is_none_or(|layer| lab.show.get().has(layer)));
+        let chosen =
+            offered().rfind(|(layer, ..)| layer.is_none_or(|layer| lab.show.get().has(layer)));
         chosen.map_or("cost", |(_, name, _)| name).to_owned()
     });
     let colour_by = Callback::new(move |chosen: String| {
-        let layers = COLOURINGS.into_iter().filter_map(|(layer, name, _)| Some((layer?, name == chosen)));
-        lab.show.update(|show| *show = layers.fold(*show, |show, (layer, on)| show.with(layer, on)));
+        let layers = COLOURINGS
+            .into_iter()
+            .filter_map(|(layer, name, _)| Some((layer?, name == chosen)));
+        lab.show
+            .update(|show| *show = layers.fold(*show, |show, (layer, on)| show.with(layer, on)));
     });
     let switch = move |(layer, help, label): (Layer, &'static str, &'static str)| {
         view! {

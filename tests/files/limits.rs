@@ -24,6 +24,14 @@ fn a_problem_file_past_a_limit_is_refused() {
     let folder = Folder::new("file-limits");
     let names: String = (0..10_001).map(|i| format!("a{i} = 1\n")).collect();
     for (text, part) in [
+        (
+            format!("{HEAD}data.c = [{}]", "[0],".repeat(200_000)),
+            "200000 keys and lists",
+        ),
+        (
+            format!("{HEAD}subject_to = [{}]", "'x <= 1',".repeat(100_001)),
+            "100000 entries",
+        ),
         (format!("{HEAD}#{}", " ".repeat(32 << 20)), "32 MiB"),
         (
             format!("{HEAD}data.c = [{}]", "0,".repeat(3_000_000)),
@@ -82,6 +90,11 @@ fn a_table_past_a_limit_is_refused() {
     for (text, part) in [
         ("0,0,0,0,0\n".repeat(5_000_001), "25000000 cells"),
         ("0,".repeat(1_000_001), "1000000 cells"),
+        (
+            format!("1\n\"{}", "unclosed quote\n".repeat(2 << 20)),
+            "row 2, column 1: this row",
+        ),
+        ("1\r".repeat(33 << 20), "64 MiB"),
         (
             "%%MatrixMarket matrix array real general\n900000 900000\n".into(),
             "25000000 cells",

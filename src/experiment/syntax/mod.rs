@@ -61,12 +61,31 @@ fn check_size(text: &str) -> Result<()> {
     if text.len() > limits::FILE_BYTES {
         return Err(too_large("the problem file", limits::FILE_BYTES));
     }
-    let mut tokens = toml_parser::Source::new(text).lex();
-    if text.len() > limits::FILE_TOKENS && tokens.nth(limits::FILE_TOKENS).is_some() {
+    if text.len() <= limits::FILE_PARTS {
+        return Ok(());
+    }
+    let (mut parts, mut dotted) = (0, false);
+    for (tokens, token) in toml_parser::Source::new(text).lex().enumerate() {
+        use toml_parser::lexer::TokenKind::{
+            Comma, Dot, Equals, LeftCurlyBracket, LeftSquareBracket, Newline,
+        };
+        match token.kind() {
+            Equals | LeftSquareBracket | LeftCurlyBracket => (parts, dotted) = (parts + 1, false),
+            // One dot may be a number's. More make a table each.
+            Dot => (parts, dotted) = (parts + usize::from(dotted), true),
+            Comma | Newline => dotted = false,
+            _ => {}
+        }
+        let (limit, what) = if tokens > limits::FILE_TOKENS {
+            (limits::FILE_TOKENS, "tokens")
+        } else if parts > limits::FILE_PARTS {
+            (limits::FILE_PARTS, "keys and lists")
+        } else {
+            continue;
+        };
         return Err(InputError::new(format!(
-            "the problem file has more than the limit of {} tokens; \
-             put large data in a table, as in A = {{ file = \"matrix.csv\" }}",
-            limits::FILE_TOKENS
+            "the problem file has more than the limit of {limit} {what}; \
+             put large data in a table, as in A = {{ file = \"matrix.csv\" }}"
         )));
     }
     Ok(())

@@ -122,11 +122,16 @@ fn count_cells(source: &mut dyn Source, separator: u8, room: usize) -> Result<us
             source.seek(SeekFrom::Start(start))?;
             return Ok(cells);
         }
-        let divides = |byte: u8| byte == separator || byte == b'\n' || byte == b'\t';
-        let pairs = piece.iter().zip(&piece[1..]);
-        cells += usize::from(divides(piece[0]));
-        cells += pairs.filter(|&(&a, &b)| !divides(a) && divides(b)).count();
-        ends += piece.iter().filter(|&&byte| divides(byte)).count();
+        // Without branches, and in 32 bits, this loop is vectorised.
+        let divides = |byte: u8| (byte == separator) | (byte == b'\n') | (byte == b'\t');
+        let first = u32::from(divides(piece[0]));
+        let (mut filled, mut all) = (first, first);
+        for (&before, &byte) in piece.iter().zip(&piece[1..]) {
+            filled += u32::from(!divides(before) & divides(byte));
+            all += u32::from(divides(byte));
+        }
+        cells += filled as usize;
+        ends += all as usize;
         // Empty cells and padding take time too, though less.
         if cells > room + 1 || ends > 4 * room {
             return Err(too_many_cells());

@@ -1,11 +1,11 @@
 //! What separates a table's cells, and the rows that result.
 
-use std::io::Read;
+use std::io::{Chain, Read, Take};
 
 use csv::ByteRecord;
 
 use super::cell;
-use crate::experiment::error::{InputError, Result};
+use crate::experiment::error::{InputError, Result, too_large};
 use crate::experiment::number::Mark;
 use crate::limits;
 
@@ -76,7 +76,7 @@ fn fit(line: &[u8], separator: u8) -> usize {
 
 /// The rows of a table, one at a time in one buffer.
 pub(super) struct Rows<'a> {
-    reader: csv::Reader<std::io::Chain<&'a mut dyn Read, &'static [u8]>>,
+    reader: csv::Reader<Chain<Take<&'a mut dyn Read>, &'static [u8]>>,
     /// Whether runs of blanks separate the cells.
     pub spaced: bool,
     raw: ByteRecord,
@@ -93,7 +93,7 @@ impl<'a> Rows<'a> {
             .flexible(true)
             .delimiter(separator)
             .terminator(csv::Terminator::Any(b'\n'))
-            .from_reader(source.chain(b"\n".as_slice()));
+            .from_reader(source.take(0).chain(b"\n".as_slice()));
         let (raw, cells) = (ByteRecord::new(), ByteRecord::new());
         Self {
             reader,
@@ -108,7 +108,21 @@ impl<'a> Rows<'a> {
     /// Moves to the next row that has something in it.
     pub fn advance(&mut self) -> Result<bool> {
         loop {
+            self.reader
+                .get_mut()
+                .get_mut()
+                .0
+                .set_limit(limits::ROW_BYTES as u64);
             let read = self.reader.read_byte_record(&mut self.raw);
+            if self.reader.get_ref().get_ref().0.limit() == 0 {
+                let message =
+                    too_large("this row, or an unclosed quote in it,", limits::ROW_BYTES).message;
+                return Err(InputError::at_cell(
+                    self.line.max(self.lines_before) + 1,
+                    1,
+                    message,
+                ));
+            }
             if !read.map_err(|error| InputError::new(format!("cannot be read: {error}")))? {
                 return Ok(false);
             }

@@ -58,11 +58,18 @@ const HEAD: u64 = 1 << 18;
 
 /// Reads a table of at most `room` cells.
 pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> Result<Table> {
-    if source.seek(io::SeekFrom::End(0))? > limits::TABLE_BYTES as u64 {
+    let size = source.seek(io::SeekFrom::End(0))?;
+    if size > limits::TABLE_BYTES as u64 {
         return Err(too_large("the table", limits::TABLE_BYTES));
     }
     if is_plain(&head(source)?) {
         return read_plain(source, options, room);
+    }
+    if size > limits::TEXT_BYTES as u64 {
+        return Err(too_large(
+            "this table, which is not UTF-8 with LF or CRLF line ends,",
+            limits::TEXT_BYTES,
+        ));
     }
     let mut bytes = Vec::new();
     source.read_to_end(&mut bytes)?;

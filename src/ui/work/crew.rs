@@ -20,11 +20,20 @@ const PATIENCE: u32 = 10_000;
 /// starting a worker never needs the network, and it holds under any sub-path.
 pub(crate) async fn worker_script() -> Result<String, JsValue> {
     let link = document().query_selector("link[rel=modulepreload]")?;
-    let address = link.and_then(|link| link.get_attribute("href")).ok_or("the page does not name its script")?;
-    let response: Response = JsFuture::from(window().fetch_with_str(&address)).await?.unchecked_into();
-    let glue = JsFuture::from(response.text()?).await?.as_string().unwrap_or_default();
+    let address = link
+        .and_then(|link| link.get_attribute("href"))
+        .ok_or("the page does not name its script")?;
+    let response: Response = JsFuture::from(window().fetch_with_str(&address))
+        .await?
+        .unchecked_into();
+    let glue = JsFuture::from(response.text()?)
+        .await?
+        .as_string()
+        .unwrap_or_default();
     let glue = object_url(glue.as_bytes(), "text/javascript")?;
-    let script = format!("import {{ initSync }} from '{glue}'; onmessage = ({{ data }}) => initSync({{ module: data }});");
+    let script = format!(
+        "import {{ initSync }} from '{glue}'; onmessage = ({{ data }}) => initSync({{ module: data }});"
+    );
     object_url(script.as_bytes(), "text/javascript")
 }
 
@@ -49,14 +58,22 @@ impl Hand {
         let on_event = Closure::<dyn FnMut(Event)>::new(move |event: Event| {
             event.prevent_default();
             waiting.take();
-            let reply: Option<Reply> = event.dyn_ref::<MessageEvent>().and_then(|message| unpack(&message.data()));
+            let reply: Option<Reply> = event
+                .dyn_ref::<MessageEvent>()
+                .and_then(|message| unpack(&message.data()));
             working.set(!reply.as_ref().is_some_and(Reply::is_last));
             listener.clone()(index, reply);
         });
         worker.set_onmessage(Some(on_event.as_ref().unchecked_ref()));
         worker.set_onerror(Some(on_event.as_ref().unchecked_ref()));
         worker.post_message(&wasm_bindgen::module())?;
-        Ok(Self { worker, document: Weak::new(), busy, watchdog, _listener: on_event })
+        Ok(Self {
+            worker,
+            document: Weak::new(),
+            busy,
+            watchdog,
+            _listener: on_event,
+        })
     }
 }
 
@@ -76,7 +93,11 @@ pub(super) struct Crew {
 
 impl Crew {
     pub fn new(script: &str, size: usize, listener: Listener) -> Self {
-        Self { script: script.into(), hands: (0..size).map(|_| None).collect(), listener }
+        Self {
+            script: script.into(),
+            hands: (0..size).map(|_| None).collect(),
+            listener,
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -88,15 +109,33 @@ impl Crew {
     }
 
     /// Gives a job to an idle worker. Returns whether that was possible.
-    pub fn send(&mut self, index: usize, document: &Arc<Document>, adjustments: &Adjustments, job: Job) -> bool {
+    pub fn send(
+        &mut self,
+        index: usize,
+        document: &Arc<Document>,
+        adjustments: &Adjustments,
+        job: Job,
+    ) -> bool {
         let start = || Hand::start(&self.script, index, self.listener.clone()).ok();
-        let Some(mut hand) = self.hands[index].take().or_else(start) else { return false };
-        let known = std::mem::replace(&mut hand.document, Arc::downgrade(document)).ptr_eq(&hand.document);
-        let request = Request { document: (!known).then(|| Document::clone(document)), adjustments: adjustments.clone(), job };
+        let Some(mut hand) = self.hands[index].take().or_else(start) else {
+            return false;
+        };
+        let known =
+            std::mem::replace(&mut hand.document, Arc::downgrade(document)).ptr_eq(&hand.document);
+        let request = Request {
+            document: (!known).then(|| Document::clone(document)),
+            adjustments: adjustments.clone(),
+            job,
+        };
         let listener = self.listener.clone();
-        hand.watchdog.replace(Some(Timer::new(PATIENCE, move || listener(index, None))));
+        hand.watchdog
+            .replace(Some(Timer::new(PATIENCE, move || listener(index, None))));
         hand.busy.set(true);
-        self.hands[index].insert(hand).worker.post_message(&pack(&request)).is_ok()
+        self.hands[index]
+            .insert(hand)
+            .worker
+            .post_message(&pack(&request))
+            .is_ok()
     }
 
     /// Ends every job. A worker cannot be interrupted, so a busy one is replaced.

@@ -45,15 +45,29 @@ impl Solving {
 
     fn begin(&mut self) {
         self.crew.cancel();
-        (self.current, self.grace, self.waiting, self.published) = (self.next.take(), None, [None, None], false);
-        let Some(Input { document, adjustments }) = &self.current else { return };
-        if !(0..2).all(|panel| self.crew.send(panel, document, adjustments, Job::Solve(panel))) {
+        (self.current, self.grace, self.waiting, self.published) =
+            (self.next.take(), None, [None, None], false);
+        let Some(Input {
+            document,
+            adjustments,
+        }) = &self.current
+        else {
+            return;
+        };
+        if !(0..2).all(|panel| {
+            self.crew
+                .send(panel, document, adjustments, Job::Solve(panel))
+        }) {
             self.halt(Activity::Crashed);
         }
     }
 
     fn halt(&mut self, activity: Activity) {
-        if activity == Activity::Crashed { self.crew.dismiss() } else { self.crew.cancel() }
+        if activity == Activity::Crashed {
+            self.crew.dismiss()
+        } else {
+            self.crew.cancel()
+        }
         (self.next, self.grace) = (None, None);
         self.lab.activity.set(activity);
     }
@@ -72,12 +86,18 @@ impl Solving {
                     None => lab.runs.update(|runs| extend(&mut runs[panel])),
                 }
             }
-            Some(Reply::Run(reply)) if self.published => lab.runs.update(|runs| runs[panel] = reply.1),
+            Some(Reply::Run(reply)) if self.published => {
+                lab.runs.update(|runs| runs[panel] = reply.1)
+            }
             Some(Reply::Run(reply)) => {
                 let (outline, run) = *reply;
                 self.waiting[panel] = Some(run);
                 if let (Some(input), [Some(_), Some(_)]) = (&self.current, &self.waiting) {
-                    lab.publish(input.clone(), outline, self.waiting.iter_mut().flat_map(Option::take).collect());
+                    lab.publish(
+                        input.clone(),
+                        outline,
+                        self.waiting.iter_mut().flat_map(Option::take).collect(),
+                    );
                     self.published = true;
                 }
             }
@@ -96,17 +116,34 @@ impl Solving {
 
 pub(crate) fn keep_solved(lab: Lab, script: &str) {
     let handle: Handle = StoredValue::new_local(None);
-    let crew = Crew::new(script, 2, Rc::new(move |panel, reply| with(handle, |solving| solving.receive(panel, reply))));
-    handle.set_value(Some(Solving { lab, crew, current: None, next: None, grace: None, waiting: [None, None], published: false }));
+    let crew = Crew::new(
+        script,
+        2,
+        Rc::new(move |panel, reply| with(handle, |solving| solving.receive(panel, reply))),
+    );
+    handle.set_value(Some(Solving {
+        lab,
+        crew,
+        current: None,
+        next: None,
+        grace: None,
+        waiting: [None, None],
+        published: false,
+    }));
     Effect::new(move || {
         lab.again.track();
-        let input = Input { document: lab.document.get(), adjustments: lab.adjustments.get() };
+        let input = Input {
+            document: lab.document.get(),
+            adjustments: lab.adjustments.get(),
+        };
         with(handle, |solving| solving.request(input, handle));
     });
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
         with(handle, |solving| {
             if solving.crew.is_busy() {
-                solving.halt(Activity::Stopped { outdated: !solving.published || solving.next.is_some() });
+                solving.halt(Activity::Stopped {
+                    outdated: !solving.published || solving.next.is_some(),
+                });
             }
         });
     };

@@ -39,17 +39,42 @@ struct Pool {
 struct Handle(StoredValue<Option<Pool>, LocalStorage>);
 
 impl Handle {
-    fn new<S: Survey + Send + Sync>(lab: Lab, script: &str, survey: RwSignal<Option<S>>, progress: RwSignal<Option<f64>>) -> Self {
+    fn new<S: Survey + Send + Sync>(
+        lab: Lab,
+        script: &str,
+        survey: RwSignal<Option<S>>,
+        progress: RwSignal<Option<f64>>,
+    ) -> Self {
         let handle = Self(StoredValue::new_local(None));
-        let size = (window().navigator().hardware_concurrency() as usize).saturating_sub(1).clamp(2, 8);
-        let crew = Crew::new(script, size, Rc::new(move |index, reply| handle.with(|pool| pool.receive(index, reply))));
+        let size = (window().navigator().hardware_concurrency() as usize)
+            .saturating_sub(1)
+            .clamp(2, 8);
+        let crew = Crew::new(
+            script,
+            size,
+            Rc::new(move |index, reply| handle.with(|pool| pool.receive(index, reply))),
+        );
         let record = Box::new(move |results: Vec<(usize, Outcomes)>| {
             if let Some(survey) = survey.write().as_mut() {
-                results.into_iter().for_each(|(number, outcomes)| survey.record(number, outcomes));
+                results
+                    .into_iter()
+                    .for_each(|(number, outcomes)| survey.record(number, outcomes));
             }
         });
         let (queue, batches, results) = Default::default();
-        handle.0.set_value(Some(Pool { lab, crew, progress, record, input: None, calm: None, queue, total: 0, batches, results, shown: 0.0 }));
+        handle.0.set_value(Some(Pool {
+            lab,
+            crew,
+            progress,
+            record,
+            input: None,
+            calm: None,
+            queue,
+            total: 0,
+            batches,
+            results,
+            shown: 0.0,
+        }));
         handle
     }
 
@@ -61,10 +86,14 @@ impl Handle {
     fn restart(self, survey: Option<(Input, Begin)>) {
         self.with(|pool| {
             pool.halt();
-            let Some((input, begin)) = survey else { return pool.crew.dismiss() };
+            let Some((input, begin)) = survey else {
+                return pool.crew.dismiss();
+            };
             pool.input = Some(input);
             pool.progress.set(Some(0.0));
-            pool.calm = Some(Timer::new(CALM, move || self.with(|pool| pool.begin(begin()))));
+            pool.calm = Some(Timer::new(CALM, move || {
+                self.with(|pool| pool.begin(begin()))
+            }));
         });
     }
 }
@@ -77,17 +106,34 @@ impl Pool {
     }
 
     fn begin(&mut self, trials: Vec<(usize, Trial)>) {
-        (self.total, self.queue, self.batches) = (trials.len(), trials.into(), vec![(0.0, 1); self.crew.size()]);
+        (self.total, self.queue, self.batches) = (
+            trials.len(),
+            trials.into(),
+            vec![(0.0, 1); self.crew.size()],
+        );
         (0..self.crew.size()).for_each(|index| self.feed(index));
         self.report();
     }
 
     fn feed(&mut self, index: usize) {
         let (now, (sent, size)) = (js_sys::Date::now(), self.batches[index]);
-        let size = ((size as f64 * BATCH / (now - sent).max(1.0)) as usize).clamp(1, 4 * size).min(self.queue.len());
-        let Some(Input { document, adjustments }) = self.input.as_ref().filter(|_| size > 0) else { return };
+        let size = ((size as f64 * BATCH / (now - sent).max(1.0)) as usize)
+            .clamp(1, 4 * size)
+            .min(self.queue.len());
+        let Some(Input {
+            document,
+            adjustments,
+        }) = self.input.as_ref().filter(|_| size > 0)
+        else {
+            return;
+        };
         self.batches[index] = (now, size);
-        if !self.crew.send(index, document, adjustments, Job::Survey(self.queue.drain(..size).collect())) {
+        if !self.crew.send(
+            index,
+            document,
+            adjustments,
+            Job::Survey(self.queue.drain(..size).collect()),
+        ) {
             self.receive(index, None);
         }
     }
@@ -112,7 +158,8 @@ impl Pool {
         if !busy || now - self.shown > BATCH {
             self.shown = now;
             (self.record)(std::mem::take(&mut self.results));
-            self.progress.set(busy.then(|| 1.0 - self.queue.len() as f64 / self.total as f64));
+            self.progress
+                .set(busy.then(|| 1.0 - self.queue.len() as f64 / self.total as f64));
         }
     }
 }
@@ -126,7 +173,10 @@ pub(crate) fn keep_surveyed(lab: Lab, script: &str) {
         let mut input = lab.solved.get().filter(|_| lab.show.get().maps_starts())?;
         input.adjustments.start = None;
         let (show, camera, size) = (lab.show.get(), lab.main_camera(), lab.picture_size.get());
-        Some((input, lab.with_stage(|stage| stage.basins(show, camera, size))??))
+        Some((
+            input,
+            lab.with_stage(|stage| stage.basins(show, camera, size))??,
+        ))
     });
     Effect::new(move || {
         lab.again.track();
@@ -138,10 +188,15 @@ pub(crate) fn keep_surveyed(lab: Lab, script: &str) {
     });
 
     let grid = Memo::new(move |_| {
-        let mut input = lab.solved.get().filter(|_| lab.show.get().has(Layer::Sweep))?;
+        let mut input = lab
+            .solved
+            .get()
+            .filter(|_| lab.show.get().has(Layer::Sweep))?;
         let empty = Sweep::new(lab.swept.read().as_ref())?;
         for panel in &mut input.adjustments.panels {
-            panel.settings.retain(|key, _| empty.dials.iter().all(|dial| dial.key != key));
+            panel
+                .settings
+                .retain(|key, _| empty.dials.iter().all(|dial| dial.key != key));
         }
         Some((input, empty))
     });
@@ -153,10 +208,17 @@ pub(crate) fn keep_surveyed(lab: Lab, script: &str) {
     });
 
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
-        if lab.surveys.iter().any(|progress| progress.get_untracked().is_some()) && lab.activity.get_untracked() == Activity::Idle {
+        if lab
+            .surveys
+            .iter()
+            .any(|progress| progress.get_untracked().is_some())
+            && lab.activity.get_untracked() == Activity::Idle
+        {
             lab.activity.set(Activity::Stopped { outdated: false });
         }
-        [basins, sweep].into_iter().for_each(|handle| handle.with(Pool::halt));
+        [basins, sweep]
+            .into_iter()
+            .for_each(|handle| handle.with(Pool::halt));
     };
     Effect::watch(move || lab.stop.track(), stop, false);
 }

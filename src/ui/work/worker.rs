@@ -19,24 +19,51 @@ struct Desk {
 }
 
 impl Desk {
-    fn answer(&mut self, Request { document, adjustments, job }: Request, send: &dyn Fn(Reply)) -> Result<Reply, InputError> {
+    fn answer(
+        &mut self,
+        Request {
+            document,
+            adjustments,
+            job,
+        }: Request,
+        send: &dyn Fn(Reply),
+    ) -> Result<Reply, InputError> {
         if let Some(document) = document {
-            *self = Self { document, opened: None };
+            *self = Self {
+                document,
+                opened: None,
+            };
         }
-        let opened = match self.opened.take().filter(|(sliders, _)| *sliders == adjustments.sliders) {
+        let opened = match self
+            .opened
+            .take()
+            .filter(|(sliders, _)| *sliders == adjustments.sliders)
+        {
             Some(opened) => opened,
-            None => (adjustments.sliders.clone(), Experiment::open(&self.document, &adjustments.sliders)?),
+            None => (
+                adjustments.sliders.clone(),
+                Experiment::open(&self.document, &adjustments.sliders)?,
+            ),
         };
         let (_, experiment) = &*self.opened.insert(opened);
         let plans = experiment.plans(&adjustments)?;
         let whole = |run: Run| Reply::Run(Box::new((experiment.outline().clone(), run)));
         Ok(match job {
-            Job::Survey(trials) => Reply::Surveyed(trials.iter().map(|(number, trial)| (*number, trial.attempt(experiment, &plans))).collect()),
+            Job::Survey(trials) => Reply::Surveyed(
+                trials
+                    .iter()
+                    .map(|(number, trial)| (*number, trial.attempt(experiment, &plans)))
+                    .collect(),
+            ),
             Job::Solve(panel) => {
                 let (mut reported, mut sent) = (js_sys::Date::now(), 0);
                 whole(experiment.run(&plans[panel], Detail::Full, &mut |run| {
                     if run.verdict.is_none() && js_sys::Date::now() - reported > REPORT_EVERY {
-                        send(if sent == 0 { whole(run.clone()) } else { Reply::Rows(run.history[sent..].to_vec()) });
+                        send(if sent == 0 {
+                            whole(run.clone())
+                        } else {
+                            Reply::Rows(run.history[sent..].to_vec())
+                        });
                         (reported, sent) = (js_sys::Date::now(), run.history.len());
                     }
                     true
