@@ -23,7 +23,7 @@ pub(super) fn solve(
     // A thread draws, so that the clock runs on during one long subproblem.
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
-        scope.spawn(move || draw(&receiver));
+        scope.spawn(move || draw(&receiver, PATIENCE, &mut io::stderr()));
         let label: String = inert(&plan.label).chars().take(16).collect();
         experiment.run(plan, detail, &mut |run| {
             let (k, violation) = (run.last().k, size(run.last().violation));
@@ -38,9 +38,9 @@ pub(super) fn solve(
 }
 
 /// Shows the latest state until the sender is gone, and then wipes the line.
-fn draw(states: &Receiver<String>) {
+fn draw(states: &Receiver<String>, patience: Duration, terminal: &mut dyn Write) {
     let began = Instant::now();
-    let (mut state, mut due, mut width) = (String::from("starting"), PATIENCE, 0);
+    let (mut state, mut due, mut width) = (String::from("starting"), patience, 0);
     loop {
         match states.recv_timeout(due.saturating_sub(began.elapsed())) {
             Ok(next) => state = next,
@@ -50,11 +50,37 @@ fn draw(states: &Receiver<String>) {
         if began.elapsed() >= due {
             let line = format!("{:.1} s  {state}", began.elapsed().as_secs_f64());
             width = width.max(line.chars().count());
-            let _ = write!(io::stderr(), "\r{line:<width$}");
+            let _ = write!(terminal, "\r{line:<width$}");
             due = began.elapsed() + TICK;
         }
     }
     if width > 0 {
-        let _ = write!(io::stderr(), "\r{:width$}\r", "");
+        let _ = write!(terminal, "\r{:width$}\r", "");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_long_solve_is_shown_and_its_line_is_wiped() {
+        let drawn = |patience| {
+            let (sender, receiver) = mpsc::channel();
+            sender.send("iteration 1".to_owned()).unwrap();
+            drop(sender);
+            let mut terminal = Vec::new();
+            draw(&receiver, patience, &mut terminal);
+            String::from_utf8(terminal).unwrap()
+        };
+        assert_eq!(drawn(Duration::from_secs(3600)), "");
+        let text = drawn(Duration::ZERO);
+        let [_, shown, wiped, ""] = text.split('\r').collect::<Vec<_>>()[..] else {
+            panic!("{text:?}")
+        };
+        assert!(
+            shown.ends_with(" s  iteration 1") && wiped == " ".repeat(shown.len()),
+            "{text:?}"
+        );
     }
 }

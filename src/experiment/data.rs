@@ -80,10 +80,24 @@ impl<'t> Reader<'t> {
     }
 
     fn formula(&self, node: &Node, text: &str) -> Result<Array> {
-        // Only a number can have a comma outside brackets: 0,3.
-        let numeric = text.contains(',') && !text.contains(|c: char| "([".contains(c));
-        if numeric {
-            return node.number("a value").map(Array::scalar);
+        let has_brackets = text.contains(['(', '[']);
+        match read_number(text) {
+            Ok(x) => return Ok(Array::scalar(x)),
+            Err(why) if !has_brackets && text.contains(',') => {
+                return Err(node.error(format!("{why}; a list goes in brackets, as in [1, 2]")));
+            }
+            Err(_) => {}
+        }
+        let ending = text
+            .rsplit_once('.')
+            .map_or("", |(_, ending)| ending.trim());
+        if ["csv", "tsv", "txt", "dat", "mtx"]
+            .iter()
+            .any(|known| ending.eq_ignore_ascii_case(known))
+        {
+            return Err(node.error(
+                "text here is a formula; name a table as in A = { file = \"matrix.csv\" }",
+            ));
         }
         self.scope
             .evaluate(text)

@@ -157,6 +157,32 @@ impl<'e, 'a> File<'e, 'a> {
     }
 }
 
+/// The text of an entry of `subject_to`. A formula runs on over line ends, so `x >= 0` above
+/// `y >= 0` would be the chain x ≥ 0·y ≥ 0.
+pub(super) fn constraint<'e>(node: &'e Node) -> Result<&'e str> {
+    const COMPARISONS: [char; 7] = ['<', '>', '=', '≤', '≥', '⩽', '⩾'];
+    let text = node.text("a constraint")?;
+    let (mut offset, mut complete) = (0, false);
+    for line in text.split_inclusive('\n') {
+        let (content, compares) = (line.trim(), line.contains(COMPARISONS));
+        if complete && compares && !content.starts_with(COMPARISONS) {
+            let start = offset + line.len() - line.trim_start().len();
+            return Err(node.error_within(
+                &(start..start + content.len()),
+                "give each constraint its own entry in a list, as in [\"x >= 0\", \"y >= 0\"]; \
+                 to continue one, end the line above with an operator",
+            ));
+        }
+        if !content.is_empty() {
+            let continued = content.ends_with(COMPARISONS)
+                || content.ends_with(['+', '-', '−', '*', '/', '^', '(', '[', ',']);
+            complete = (complete || compares) && !continued;
+        }
+        offset += line.len();
+    }
+    Ok(text)
+}
+
 /// Explains a top-level key that is right elsewhere.
 fn check_key(entry: &Entry) -> Result<()> {
     if names::find(&entry.key, &KEYS).is_some() {

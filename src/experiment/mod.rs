@@ -198,11 +198,11 @@ impl Experiment {
 }
 
 fn compile(file: &File, manifold: Kind, scope: &Scope) -> Result<Compiled> {
-    let texts = file
+    let constraints = file
         .constraints
         .iter()
-        .map(|node| node.text("a constraint"));
-    let constraints = texts.collect::<Result<Vec<_>>>()?;
+        .map(file::constraint)
+        .collect::<Result<Vec<_>>>()?;
     let cost = file.cost.text("the cost")?;
     formula::compile(manifold.shape(), scope, cost, file.maximize, &constraints).map_err(|error| {
         let node = match error.source {

@@ -45,6 +45,8 @@ pub(super) fn read_with(text: &str, mark: Mark) -> Option<f64> {
         return Some(scientific(percent, mark)? / 100.0);
     }
     match text.split_once('/') {
+        // 1/2·10³ is 500 to some and 0.0005 to others.
+        Some((_, below)) if below.contains('*') => None,
         Some((above, below)) => Some(scientific(above, mark)? / scientific(below, mark)?),
         None => scientific(text, mark),
     }
@@ -198,7 +200,8 @@ mod tests {
     #[test]
     fn refuses_what_is_no_number_or_could_be_two() {
         for text in [
-            "", "-", ".", "e5", "1e", "1 2", "1.2.3", "1,2,3", "--1", "0x10", "1/2/3", "nan",
+            "", "-", ".", "e5", "1e", "1 2", "1.2.3", "1,2,3", "--1", "0x10", "1/2/3", "1/2*10^3",
+            "nan",
         ] {
             assert!(read_number(text).is_err(), "{text}");
         }

@@ -8,7 +8,7 @@ use super::{Experiment, clock};
 use crate::limits;
 use crate::manifold::Kind;
 use crate::problem::Problem;
-use crate::solver::{Iteration, Solver, Status, Verdict};
+use crate::solver::{Error, Iteration, Solver, Status, Verdict};
 
 /// How much of a solve is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -116,7 +116,10 @@ pub(crate) fn run_plan(
     progress: &mut dyn FnMut(&Run) -> bool,
 ) -> Result<Run> {
     let mut since = clock::now();
-    let refuse = |error: crate::solver::Error| InputError::new(error.to_string());
+    let refuse = |error| match error {
+        Error::Setting(error) => InputError::new(error.message).about(&error.key),
+        _ => InputError::new(error.to_string()),
+    };
     let solver = if problem.inequalities() + problem.equalities() == 0 {
         Solver::unconstrained(manifold.build(), problem, &plan.settings)
     } else {

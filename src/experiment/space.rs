@@ -123,7 +123,18 @@ pub(super) fn start(node: &Node, kind: Kind, reader: &mut Reader) -> Result<Vec<
     let (found, (rows, cols)) = (array.shape(), kind.shape());
     let same_vector = rows.min(cols) == 1 && found == (cols, rows);
     if found != (rows, cols) && !same_vector {
-        return Err(node.error(wrong_shape(kind, found)));
+        let commas = node
+            .raw
+            .as_bytes()
+            .windows(3)
+            .any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']))
+            && node.raw.contains(", ");
+        let hint = if commas && found.0 > rows {
+            "; in a list, the decimal mark is a point"
+        } else {
+            ""
+        };
+        return Err(node.error(wrong_shape(kind, found) + hint));
     }
     let given: Vec<f64> = (0..rows * cols)
         .map(|i| array.get(i % found.0, i / found.0))

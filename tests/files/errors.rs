@@ -86,6 +86,10 @@ fn nothing_is_dropped_without_a_word() {
             ("[data]\nc = 1\n⟦subject_to⟧ = ['x <= 0']", "move it above"),
             ("[data]\n⟦start⟧ = [1, 0, 0]", "move it above"),
             ("⟦Minimise⟧ = 'y'", "twice"),
+            (
+                "subject_to = '''\nx >= 0\n\n ⟦-y >= 0⟧\n'''",
+                "its own entry",
+            ),
             ("⟦minimize⟧ = 'y'", "twice"),
             ("maximize = ⟦'y'⟧", "not both"),
             ("[settings]\nrho = 1\n⟦ρ⟧ = 2", "twice"),
@@ -114,6 +118,14 @@ fn broken_toml_is_explained() {
             ("⟦z >= 0.2⟧", "key = value"),
             ("[settings]\n⟦rho⟧ =\n", "no value"),
             ("start = [⟦1 -2 3⟧]", "commas"),
+            ("start = [1, 0, 0]⟦;⟧", "semicolon"),
+            ("start = ⟦1, 0, 0⟧", "brackets"),
+            ("start = ⟦[0,6, 0,8, 0]⟧", "decimal mark"),
+            (
+                "sliders.a = { value = 0,⟦5⟧, min = 0, max = 1 }",
+                "decimal mark",
+            ),
+            ("data.A = ⟦'matrix.csv'⟧", "{ file = "),
             ("start = [0,⟦05⟧, 1]", "decimal mark"),
         ],
     );

@@ -83,6 +83,7 @@ fn spellings_give_the_same_run() {
                 "[“z >= 0.2”,]",
                 "[\n  z >= 0.2, # bare\n]",
                 "z ≥ 0.2",
+                "'''z >=\n0.2'''",
             ],
         ),
         (

@@ -150,6 +150,12 @@ impl<'a> Scanner<'a> {
         let rest = self.rest();
         let length = rest.find(['=', '\n', '#', ':']).unwrap_or(rest.len());
         let (key, after) = rest.split_at(length);
+        if self.text[..self.at].ends_with(',') && key.starts_with(|c: char| c.is_ascii_digit()) {
+            return Err(self.error(
+                1,
+                "between braces a comma separates keys, so the decimal mark is a point",
+            ));
+        }
         if after.starts_with(':') {
             self.at += length;
             return Err(self.error(1, "write = between a key and its value, not a colon"));
@@ -249,6 +255,12 @@ impl<'a> Scanner<'a> {
         let assigned = value.split_once('=').map(|(_, right)| right.trim_start());
         if nested && assigned.is_some_and(|right| right.starts_with(['"', '{']) || depth > 0) {
             return Err(self.unclosed());
+        }
+        if value.starts_with(';') {
+            return Err(self.error(
+                1,
+                "commas separate the entries of a list, and no semicolon ends a line",
+            ));
         }
         if value.ends_with(DOUBLE) {
             return Err(self.error(

@@ -1,5 +1,9 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
 use super::*;
 use crate::experiment::error::Place;
+use crate::experiment::write_number;
 
 fn read_with(bytes: &[u8], options: &Options) -> Result<Table> {
     read(&mut Cursor::new(bytes), options, limits::TABLE_CELLS)
@@ -276,4 +280,30 @@ fn a_sparse_matrix_never_passes_for_three_columns() {
         read_with(b"1 2 1\n1 2 5\n", &named)
             .is_err_and(|error| error.message.contains("%%MatrixMarket"))
     );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    /// A table reads back exactly, and with any one cell spoiled that cell is named.
+    #[test]
+    fn any_matrix_in_any_dialect_reads_back(
+        matrix in (2..5_usize).prop_flat_map(|width| {
+            let entry = prop_oneof![-1e3..1e3, (-99..99).prop_map(f64::from), prop::num::f64::NORMAL];
+            prop::collection::vec(prop::collection::vec(entry, width), 2..6)
+        }),
+        (separator, mark) in prop::sample::select(&[(",", "."), (", ", "."), (";", ","), ("\t", "."), ("  ", ".")][..]),
+        heading in prop::sample::select(&["", "A title\n", "# a comment, 1\n\n"][..]),
+        spoiled in any::<[prop::sample::Index; 2]>(),
+    ) {
+        let write = |cells: &[Vec<String>]| {
+            heading.to_owned() + &cells.iter().map(|row| row.join(separator) + "\r\n").collect::<String>()
+        };
+        let cell = |&x: &f64| write_number(x).replace('.', mark);
+        let mut cells: Vec<Vec<String>> = matrix.iter().map(|row| row.iter().map(cell).collect()).collect();
+        prop_assert_eq!(&rows(&table(&write(&cells))), &matrix);
+        let (i, j) = (spoiled[0].index(matrix.len()), spoiled[1].index(matrix[0].len()));
+        cells[i][j] = "oops".into();
+        assert_refused(&write(&cells), (heading.lines().count() + i + 1, j + 1), "`oops`");
+    }
 }
