@@ -249,9 +249,8 @@ fn paths_go_as_the_descriptions_say() {
             .all(|method| at(&rows(&format!("wavy-band{method}"))[0], "/point/2") < -0.95)
     );
     let (gentle, harsh) = (rows("two-penalties"), rows("two-penalties --set rho=1000"));
-    assert!(
-        harsh.len() == 3 && at(&harsh[0], "/evaluations") > 2.5 * at(&gentle[0], "/evaluations")
-    );
+    assert!(at(&harsh[0], "/violation") < 0.01 && at(&gentle[0], "/violation") > 0.5);
+    assert!(at(&harsh[0], "/evaluations") > 2.5 * at(&gentle[0], "/evaluations"));
     assert!(
         last_rho("hyperbola") == 10.0 && last_rho("hyperbola --method quadratic-penalty") > 1e6
     );
