@@ -26,12 +26,14 @@ mod tests;
 #[cfg(feature = "web")]
 mod touch;
 
+#[cfg(any(feature = "cli", test))]
+pub(crate) use show::LAYERS;
 pub(crate) use {
     backend::svg,
     colour::Theme,
     sheet::{Figure, PICTURE, figure},
     shot::Shot,
-    show::{LAYERS, Layer, Show},
+    show::{Layer, Show},
     stage::Stage,
     survey::Survey,
     sweep::Sweep,
@@ -46,7 +48,7 @@ pub(crate) use {
     geometry::{Xy, distance, shifted},
     history::{Quantity, history_chart},
     stage::Scene,
-    surface::{Basins, Space},
+    surface::Basins,
     survey::{Outcomes, Trial},
     sweep::CELLS,
     touch::coordinates,

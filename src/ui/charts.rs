@@ -57,7 +57,7 @@ pub(super) fn chart_canvas(
         Tooltip::get(),
         StoredValue::new(None::<Chart>),
     );
-    Effect::new(move || {
+    Effect::new(move |_| {
         let (canvas, size) = easel.ready()?;
         shown.set_value(chart.run(()));
         let shown = shown.read_value();

@@ -17,6 +17,29 @@ pub(super) fn button(
     erased(label, class, Box::new(action))
 }
 
+/// Text in which what follows `_` after a one-letter symbol is set as its subscript: θ_ρ, u_min.
+pub(super) fn prose(text: &str) -> AnyView {
+    let (mut parts, mut rest) = (Vec::new(), text);
+    while let Some((before, after)) = rest.split_once('_') {
+        let symbol = before
+            .rsplit(|c: char| !c.is_alphabetic())
+            .next()
+            .unwrap_or_default();
+        let end = after
+            .find(|c: char| !c.is_alphabetic())
+            .unwrap_or(after.len());
+        parts.push(match symbol.chars().count() {
+            1 if end > 0 => {
+                view! { {before.to_owned()}<sub>{after[..end].to_owned()}</sub> }.into_any()
+            }
+            _ => format!("{before}_{}", &after[..end]).into_any(),
+        });
+        rest = &after[end..];
+    }
+    parts.push(rest.to_owned().into_any());
+    parts.into_any()
+}
+
 /// The value of an option, and its label.
 pub(super) type Choice = (String, String);
 
@@ -40,7 +63,7 @@ pub(super) fn select(
         _ => view! { <optgroup label=name>{options(choices)}</optgroup> }.into_any(),
     };
     // The value can be set only once its option is there, which a microtask later it is.
-    Effect::new(move || {
+    Effect::new(move |_| {
         groups.track();
         let (select, value) = (node.get(), value.get());
         queue_microtask(move || select.iter().for_each(|select| select.set_value(&value)));

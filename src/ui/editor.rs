@@ -55,7 +55,7 @@ fn tables(lab: Lab) -> impl IntoView {
 pub(super) fn editor(lab: Lab) -> impl IntoView {
     let (area, chooser) = (NodeRef::<Textarea>::new(), NodeRef::<Input>::new());
     let (scrolled, error) = (RwSignal::new(0), input_error(lab));
-    Effect::new(move || {
+    Effect::new(move |_| {
         let (area, document) = (area.get()?, lab.document.read());
         // Setting the same text again would cost the caret and the undo history.
         (area.value() != document.text).then(|| area.set_value(&document.text))

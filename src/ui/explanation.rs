@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 
+use super::controls::prose;
 use super::lab::Lab;
 use crate::explain::{Part, explain};
 
@@ -16,7 +17,7 @@ fn part(
         <div class="part">
             <h3>{title}</h3>
             <div class="formulas" inner_html=formulas.concat() />
-            <p>{sentence}</p>
+            <p>{prose(&sentence)}</p>
         </div>
     }
 }
@@ -31,7 +32,7 @@ fn explanation(lab: Lab, panel: usize) -> impl IntoView {
             <p class="headline">
                 <i class="key" />
                 <b>{format!("{}, {}. ", run.plan.label, if k == 0 { "start".into() } else { format!("iteration {k}") })}</b>
-                {explanation.headline}
+                {prose(&explanation.headline)}
             </p>
             {explanation.parts.into_iter().map(part).collect_view()}
         })

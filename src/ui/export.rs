@@ -52,11 +52,13 @@ pub(super) fn share(lab: Lab) -> AnyView {
             );
         });
     });
+    let select_all =
+        |event: leptos::ev::FocusEvent| event_target::<HtmlInputElement>(&event).select();
     let field = move |label: &'static str, suffix: &'static str| {
         view! {
             <label hidden=move || link.read().is_empty()>
                 {label}
-                <input type="text" readonly prop:value=move || link.get() + suffix on:focus=|event| event_target::<HtmlInputElement>(&event).select() />
+                <input type="text" readonly prop:value=move || link.get() + suffix on:focus=select_all />
             </label>
         }
     };

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
-use super::controls::button;
+use super::controls::{button, prose};
 use super::lab::{Lab, Origin, Reading};
 use super::{address, header};
 use crate::explain::LESSONS;
@@ -70,7 +70,7 @@ fn screen(
 ) -> impl IntoView {
     let (count, shown) = (lesson.screens.len(), lesson.screens[screen].clone());
     let answer = shown.answer.map(|answer| match answered {
-        true => view! { <p class="answer" role="note">{answer}</p> }.into_any(),
+        true => view! { <p class="answer" role="note">{prose(&answer)}</p> }.into_any(),
         false => button("Show the answer", "small", move || reveal(lab)),
     });
     let next = match (screen + 1 < count, index + 1 < LESSONS.len()) {
@@ -85,8 +85,8 @@ fn screen(
         </div>
         <h2>{lesson.title.clone()}</h2>
         <div class="prose" aria-live="polite">
-            {shown.text.into_iter().map(|paragraph| view! { <p>{paragraph}</p> }).collect_view()}
-            {shown.question.map(|question| view! { <div class="question"><p>{question}</p>{answer}</div> })}
+            {shown.text.into_iter().map(|paragraph| view! { <p>{prose(&paragraph)}</p> }).collect_view()}
+            {shown.question.map(|question| view! { <div class="question"><p>{prose(&question)}</p>{answer}</div> })}
         </div>
         <div class="row">
             {(screen > 0).then(|| button("Previous", "", move || turn_to(lab, index, screen - 1)))}

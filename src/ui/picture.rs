@@ -261,9 +261,9 @@ pub(super) fn picture(lab: Lab, panel: usize) -> impl IntoView {
         over_start: RwSignal::new(false),
         tooltip,
     };
-    Effect::new(move || picture.draw());
+    Effect::new(move |_| picture.draw());
     if panel == 0 {
-        Effect::new(move || easel.ready().map(|(_, size)| lab.picture_size.set(size)));
+        Effect::new(move |_| easel.ready().map(|(_, size)| lab.picture_size.set(size)));
     }
     let class = move || match (picture.has_camera(), picture.over_start.get()) {
         (false, _) => "picture",

@@ -195,6 +195,10 @@ pub(super) fn settings(lab: Lab) -> impl IntoView {
         scope: RwSignal::new("both".into()),
         in_effect,
     };
+    Effect::new(move |_| {
+        lab.origin.track();
+        board.scope.set("both".into());
+    });
     let profile = Memo::new(move |_| {
         let profile = lab
             .adjustments
@@ -227,7 +231,7 @@ pub(super) fn settings(lab: Lab) -> impl IntoView {
     };
 
     let unfolded = RwSignal::new(false);
-    Effect::new(move || {
+    Effect::new(move |_| {
         if lab
             .error
             .read()

@@ -29,7 +29,7 @@ fn apply(lab: Lab, cell: [usize; 2]) {
 fn map(lab: Lab, panel: usize) -> impl IntoView {
     let (easel, tooltip) = (Easel::new(), Tooltip::get());
     let chosen = RwSignal::new(None::<[usize; 2]>);
-    Effect::new(move || {
+    Effect::new(move |_| {
         let (canvas, size) = easel.ready()?;
         let (sweep, runs) = (lab.sweep.read(), lab.runs.read());
         let (sweep, settings) = (sweep.as_ref()?, &runs.get(panel)?.plan.settings);

@@ -25,7 +25,7 @@ pub(super) fn switch(lab: Lab) -> impl IntoView {
     );
     let dark = Memo::new(move |_| chosen.get().unwrap_or(system.get()));
     let name = |dark: bool| if dark { "dark" } else { "light" };
-    Effect::new(move || {
+    Effect::new(move |_| {
         lab.theme.set(if dark.get() {
             Theme::DARK
         } else {

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 use web_sys::{Element, Event, KeyboardEvent, MouseEvent};
 
 use super::browser::{listen, within};
+use super::controls::prose;
 use crate::explain::lookup;
 use crate::plot::{Colour, Xy};
 
@@ -109,13 +110,13 @@ pub(super) fn provide() -> impl IntoView {
         }
     });
     let line = |(colour, text): (Option<Colour>, String)| {
-        view! { <p>{colour.map(|colour| view! { <i class="dot" style=format!("background:{}", colour.css()) /> })}{text}</p> }
+        view! { <p>{colour.map(|colour| view! { <i class="dot" style=format!("background:{}", colour.css()) /> })}{prose(&text)}</p> }
     };
     let tip = move || {
         tooltip.0.get().map(|tip| {
             view! {
                 <div class="tooltip" role="tooltip" style=placement(&tip)>
-                    <b>{tip.title.clone()}</b>
+                    <b>{prose(&tip.title)}</b>
                     {tip.lines.clone().into_iter().map(line).collect_view()}
                 </div>
             }

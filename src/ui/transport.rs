@@ -68,7 +68,7 @@ fn counter(
 ) -> AnyView {
     let node = NodeRef::<leptos::html::Input>::new();
     // The browser clamps a value to the old maximum, so the maximum goes first.
-    Effect::new(move || {
+    Effect::new(move |_| {
         if let Some(input) = node.get() {
             input.set_max(&last.get().to_string());
             input.set_value(&value.get().to_string());

@@ -75,7 +75,7 @@ pub(super) fn fold(
 pub(super) fn views(lab: Lab) -> impl IntoView {
     let open = RwSignal::new(false);
     let any_on = Memo::new(move |_| lab.show.get() != Show::default());
-    Effect::new(move || any_on.get().then(|| open.set(true)));
+    Effect::new(move |_| any_on.get().then(|| open.set(true)));
 
     let offered = move || {
         COLOURINGS

@@ -130,7 +130,7 @@ pub(crate) fn keep_solved(lab: Lab, script: &str) {
         waiting: [None, None],
         published: false,
     }));
-    Effect::new(move || {
+    Effect::new(move |_| {
         lab.again.track();
         let input = Input {
             document: lab.document.get(),

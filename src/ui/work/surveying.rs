@@ -39,7 +39,7 @@ struct Pool {
 struct Handle(StoredValue<Option<Pool>, LocalStorage>);
 
 impl Handle {
-    fn new<S: Survey + Send + Sync>(
+    fn new<S: Survey + Send + Sync + 'static>(
         lab: Lab,
         script: &str,
         survey: RwSignal<Option<S>>,
@@ -178,7 +178,7 @@ pub(crate) fn keep_surveyed(lab: Lab, script: &str) {
             lab.with_stage(|stage| stage.basins(show, camera, size))??,
         ))
     });
-    Effect::new(move || {
+    Effect::new(move |_| {
         lab.again.track();
         let map = map.get();
         if map.is_none() {
@@ -200,7 +200,7 @@ pub(crate) fn keep_surveyed(lab: Lab, script: &str) {
         }
         Some((input, empty))
     });
-    Effect::new(move || {
+    Effect::new(move |_| {
         lab.again.track();
         let grid = grid.get();
         lab.sweep.set(grid.as_ref().map(|(_, empty)| empty.clone()));
@@ -223,7 +223,7 @@ pub(crate) fn keep_surveyed(lab: Lab, script: &str) {
     Effect::watch(move || lab.stop.track(), stop, false);
 }
 
-fn begin<S: Survey + Send + Sync>(survey: RwSignal<Option<S>>, empty: S) -> Begin {
+fn begin<S: Survey + Send + Sync + 'static>(survey: RwSignal<Option<S>>, empty: S) -> Begin {
     Box::new(move || {
         let trials = empty.trials();
         survey.set(Some(empty));
