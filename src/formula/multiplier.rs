@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::array::{Array, Storage};
-use crate::kernel::{Sparse, Symmetric, View, multiply_add};
+use crate::kernel::{Sliced, Symmetric, View, multiply_add};
 
 /// Below this order a whole matrix is in the nearest cache, and its symmetry saves nothing.
 const PACKED_FROM: usize = 32;
@@ -18,21 +18,22 @@ enum Matrix {
     Dense(Array),
     Symmetric(Symmetric),
     /// M and Mᵀ: each product then gathers, which is faster than scattering.
-    Sparse([Arc<Sparse>; 2]),
+    Sparse([Arc<Sliced>; 2]),
 }
 
 impl Multiplier {
     pub fn new(array: &Array, from_left: bool, known_symmetric: bool) -> Multiplier {
         let is_symmetric = || known_symmetric || array.is_symmetric();
         let matrix = match &array.storage {
-            Storage::Sparse(m) => Matrix::Sparse([
-                m.clone(),
-                if is_symmetric() {
-                    m.clone()
+            Storage::Sparse(m) => {
+                let sliced = Arc::new(Sliced::new(m));
+                let transposed = if is_symmetric() {
+                    sliced.clone()
                 } else {
-                    Arc::new(m.transposed())
-                },
-            ]),
+                    Arc::new(Sliced::new(&m.transposed()))
+                };
+                Matrix::Sparse([sliced, transposed])
+            }
             _ if from_left && array.shape.rows >= PACKED_FROM && is_symmetric() => {
                 Matrix::Symmetric(Symmetric::new(array.view()))
             }

@@ -30,6 +30,7 @@ macro_rules! vectorised {
 mod dense;
 mod elimination;
 mod quad;
+mod sliced;
 mod sparse;
 mod symmetric;
 mod vector;
@@ -37,6 +38,7 @@ mod vector;
 pub(crate) use dense::{View, for_each_in_tiles, multiply_add};
 pub(crate) use elimination::{determinant, invert};
 use quad::Quad;
+pub(crate) use sliced::Sliced;
 pub(crate) use sparse::{Sparse, Triplet};
 pub(crate) use symmetric::Symmetric;
 pub(crate) use vector::{axpy, dot, norm};

@@ -1,7 +1,5 @@
 //! Sparse matrices, compressed by columns.
 
-use super::axpy;
-
 /// Row, column and value, counted from 0.
 pub(crate) type Triplet = (usize, usize, f64);
 
@@ -76,9 +74,21 @@ impl Sparse {
     }
 
     pub fn is_symmetric(&self) -> bool {
-        let mut symmetric = self.rows == self.cols();
-        self.for_each(|i, j, value| symmetric = symmetric && self.get(j, i) == value);
+        // Going through the columns meets the entries of each row in order, as its column must hold them.
+        let (mut symmetric, mut next) = (self.rows == self.cols(), self.starts.clone());
+        self.for_each(|i, j, value| {
+            symmetric = symmetric
+                && next[i] < self.starts[i + 1]
+                && (self.indices[next[i]], self.values[next[i]]) == (j as u32, value);
+            if symmetric {
+                next[i] += 1;
+            }
+        });
         symmetric
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows, self.cols())
     }
 
     fn cols(&self) -> usize {
@@ -108,35 +118,6 @@ impl Sparse {
             rows.iter()
                 .zip(values)
                 .for_each(|(&i, &value)| visit(i as usize, j, value));
-        }
-    }
-
-    /// Y ← Y + XS, where X and Y have `height` rows. With one row this is y ← y + Sᵀx.
-    pub fn right_multiply_add(&self, x: &[f64], height: usize, y: &mut [f64]) {
-        match height {
-            1 => self.gather::<1>(x, y),
-            2 => self.gather::<2>(x, y),
-            3 => self.gather::<3>(x, y),
-            _ => self.for_each(|i, j, s| {
-                axpy(
-                    s,
-                    &x[i * height..][..height],
-                    &mut y[j * height..][..height],
-                )
-            }),
-        }
-    }
-
-    fn gather<const M: usize>(&self, x: &[f64], y: &mut [f64]) {
-        let x = x.as_chunks::<M>().0;
-        for (j, y) in y.as_chunks_mut::<M>().0.iter_mut().enumerate() {
-            let (rows, values) = self.column(j);
-            let mut sum = *y;
-            for (&i, value) in rows.iter().zip(values) {
-                let x = &x[i as usize];
-                (0..M).for_each(|l| sum[l] += value * x[l]);
-            }
-            *y = sum;
         }
     }
 }

@@ -17,13 +17,20 @@ pub(crate) struct Symmetric {
 impl Symmetric {
     pub fn new(a: View) -> Symmetric {
         let (order, panels) = (a.rows, a.rows.div_ceil(4));
-        let entry = |i: usize, j: usize| if i.max(j) < order { a.get(i, j) } else { 0.0 };
-        let mut tiles = Vec::with_capacity(panels * (panels + 1) / 2);
-        for j in (0..order).step_by(4) {
-            for i in (j..order).step_by(4) {
-                tiles.push(Tile(
-                    [0, 1, 2, 3].map(|c| Quad([0, 1, 2, 3].map(|r| entry(i + r, j + c)))),
-                ));
+        let mut tiles = vec![Tile([Quad::splat(0.0); 4]); panels * (panels + 1) / 2];
+        let mut rest = tiles.as_mut_slice();
+        for (j, columns) in a.data.chunks(4 * order).enumerate() {
+            let panel;
+            (panel, rest) = rest.split_at_mut(panels - j);
+            for (c, column) in columns.chunks_exact(order).enumerate() {
+                let (quads, last) = column[4 * j..].as_chunks();
+                panel
+                    .iter_mut()
+                    .zip(quads)
+                    .for_each(|(tile, quad)| tile.0[c] = Quad(*quad));
+                if let Some(tile) = panel.get_mut(quads.len()) {
+                    tile.0[c].0[..last.len()].copy_from_slice(last);
+                }
             }
         }
         Symmetric { tiles, order }

@@ -146,7 +146,7 @@ impl<'a> Layout<'a> {
                 };
             }
             if role.multiplies.contains(&true) {
-                // A packed triangle, or a sparse transpose.
+                // A packed triangle, or sparse slices.
                 running.bytes += node.bytes() / 2.0;
             }
             running.check(node)?;
