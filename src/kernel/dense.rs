@@ -107,7 +107,7 @@ vectorised! {
                 for (b, c) in b.chunks_exact(k).zip(c.chunks_exact_mut(m)) {
                     let c = &mut c[4 * panel..];
                     if rows.len() == 4 * k {
-                        for (c, sum) in c.iter_mut().zip(four_inner_products(four_slices(rows, k), b)) {
+                        for (c, sum) in c.iter_mut().zip(four_inner_products::<Q>(four_slices(rows, k), b)) {
                             *c += sum;
                         }
                     } else {
@@ -132,9 +132,9 @@ fn four_slices(data: &[f64], len: usize) -> [&[f64]; 4] {
 }
 
 #[inline(always)]
-fn four_inner_products(rows: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
+fn four_inner_products<Q: Quad>(rows: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
     let whole = x.len() / 4 * 4;
-    let mut sums = [Quad::splat(0.0); 4];
+    let mut sums = [Q::splat(0.0); 4];
     let [r0, r1, r2, r3] = rows;
     let quads = |row| <[f64]>::as_chunks::<4>(row).0;
     for ((((x, r0), r1), r2), r3) in quads(x)
@@ -144,15 +144,16 @@ fn four_inner_products(rows: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
         .zip(quads(r2))
         .zip(quads(r3))
     {
-        let x = Quad(*x);
-        sums = [
-            sums[0] + Quad(*r0) * x,
-            sums[1] + Quad(*r1) * x,
-            sums[2] + Quad(*r2) * x,
-            sums[3] + Quad(*r3) * x,
-        ];
+        for (sum, row) in sums.iter_mut().zip([r0, r1, r2, r3]) {
+            *sum = sum.plus_product(row, Q::load(x));
+        }
     }
-    let mut totals = Quad::totals(&sums).0;
+    let mut totals = [
+        sums[0].total(),
+        sums[1].total(),
+        sums[2].total(),
+        sums[3].total(),
+    ];
     for (l, x) in x.iter().enumerate().skip(whole) {
         for (total, row) in totals.iter_mut().zip(rows) {
             *total += row[l] * x;

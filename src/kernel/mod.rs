@@ -4,25 +4,26 @@
 //! AVX2, which is chosen at run time; in WebAssembly the same code becomes simd128. The order of
 //! the additions is fixed and none is fused with a product, so all of them give the same bits.
 
-/// Defines a function that runs its body with the widest vector instructions at hand.
+/// Defines a function that runs its body with the widest vector instructions at hand, which
+/// the body can name as the [`Quad`] type `Q`.
 macro_rules! vectorised {
     ($(#[$doc:meta])* $vis:vis fn $name:ident($($arg:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block) => {
         $(#[$doc])*
         #[inline(never)]
         $vis fn $name($($arg: $type),*) $(-> $result)? {
             #[inline(always)]
-            fn portable($($arg: $type),*) $(-> $result)? $body
+            fn portable<Q: $crate::kernel::Quad>($($arg: $type),*) $(-> $result)? $body
 
             #[cfg(target_arch = "x86_64")]
             if std::arch::is_x86_feature_detected!("avx2") {
                 #[target_feature(enable = "avx2")]
                 fn avx2($($arg: $type),*) $(-> $result)? {
-                    portable($($arg),*)
+                    portable::<$crate::kernel::quad::avx2::Avx2>($($arg),*)
                 }
                 // SAFETY: the processor was just found to have AVX2.
                 return unsafe { avx2($($arg),*) };
             }
-            portable($($arg),*)
+            portable::<$crate::kernel::quad::Baseline>($($arg),*)
         }
     };
 }

@@ -2,13 +2,14 @@
 
 use super::{Quad, View};
 
-/// Four columns of four entries.
-#[derive(Clone, Copy)]
+/// Two rows of four columns, column by column: one line of the cache. With more rows at a time, a
+/// product would not fit in the registers of simd128.
+#[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Tile([Quad; 4]);
+struct Tile([[f64; 4]; 2]);
 
 /// The lower triangle of a symmetric matrix, in the order in which a product reads it: panels of
-/// four columns, each from its diagonal tile downwards, padded with zeros.
+/// four columns, each from the top of its diagonal block downwards, padded with zeros.
 pub(crate) struct Symmetric {
     tiles: Vec<Tile>,
     order: usize,
@@ -17,19 +18,14 @@ pub(crate) struct Symmetric {
 impl Symmetric {
     pub fn new(a: View) -> Symmetric {
         let (order, panels) = (a.rows, a.rows.div_ceil(4));
-        let mut tiles = vec![Tile([Quad::splat(0.0); 4]); panels * (panels + 1) / 2];
+        let mut tiles = vec![Tile::default(); panels * (panels + 1)];
         let mut rest = tiles.as_mut_slice();
         for (j, columns) in a.data.chunks(4 * order).enumerate() {
             let panel;
-            (panel, rest) = rest.split_at_mut(panels - j);
+            (panel, rest) = rest.split_at_mut(2 * (panels - j));
             for (c, column) in columns.chunks_exact(order).enumerate() {
-                let (quads, last) = column[4 * j..].as_chunks();
-                panel
-                    .iter_mut()
-                    .zip(quads)
-                    .for_each(|(tile, quad)| tile.0[c] = Quad(*quad));
-                if let Some(tile) = panel.get_mut(quads.len()) {
-                    tile.0[c].0[..last.len()].copy_from_slice(last);
+                for (i, entry) in column[4 * j..].iter().enumerate() {
+                    panel[i / 2].0.as_flattened_mut()[2 * c + i % 2] = *entry;
                 }
             }
         }
@@ -47,6 +43,7 @@ impl Symmetric {
         padded_x[..self.order].copy_from_slice(x);
         padded_x[self.order..].fill(0.0);
         padded_y[..self.order].copy_from_slice(y);
+        padded_y[self.order..].fill(0.0);
         sweep(
             &self.tiles,
             padded_x.as_chunks().0,
@@ -57,22 +54,35 @@ impl Symmetric {
 }
 
 vectorised! {
-    /// A tile T in block row i and block column j adds T·xⱼ to yᵢ and Tᵀ·xᵢ to yⱼ.
-    fn sweep(tiles: &[Tile], x: &[[f64; 4]], y: &mut [[f64; 4]]) {
+    /// A tile T in the rows i and the columns j adds T·xⱼ to yᵢ and Tᵀ·xᵢ to yⱼ.
+    fn sweep(tiles: &[Tile], x: &[[f64; 2]], y: &mut [[f64; 2]]) {
         let mut rest = tiles;
-        for j in 0..x.len() {
+        for j in (0..x.len()).step_by(2) {
             let panel;
             (panel, rest) = rest.split_at(x.len() - j);
-            let [w0, w1, w2, w3] = x[j];
-            let w = [Quad::splat(w0), Quad::splat(w1), Quad::splat(w2), Quad::splat(w3)];
-            let down = |t: &[Quad; 4]| (t[0] * w[0] + t[1] * w[1]) + (t[2] * w[2] + t[3] * w[3]);
-            let mut across = [Quad::splat(0.0); 4];
-            for ((Tile(t), x), y) in panel[1..].iter().zip(&x[j + 1..]).zip(&mut y[j + 1..]) {
-                let x = Quad(*x);
-                across = [across[0] + t[0] * x, across[1] + t[1] * x, across[2] + t[2] * x, across[3] + t[3] * x];
-                *y = (Quad(*y) + down(t)).0;
+            let ([w0, w1], [w2, w3]) = (x[j], x[j + 1]);
+            let w = [Q::load(&[w0, w0, w1, w1]), Q::load(&[w2, w2, w3, w3])];
+            let mut across = [Q::splat(0.0); 2];
+            add_across(&panel[0], &x[j], &mut across);
+            add_across(&panel[1], &x[j + 1], &mut across);
+            for ((tile, x), y) in panel[2..].iter().zip(&x[j + 2..]).zip(&mut y[j + 2..]) {
+                add_across(tile, x, &mut across);
+                Q::load(&tile.0[0]).times(w[0]).plus_product(&tile.0[1], w[1]).add_halves_to(y);
             }
-            y[j] = (Quad(y[j]) + down(&panel[0].0) + Quad::totals(&across)).0;
+            for (y, sums) in y[j..j + 2].iter_mut().zip(across) {
+                let [a, b, c, d] = sums.lanes();
+                *y = [y[0] + (a + b), y[1] + (c + d)];
+            }
         }
     }
+}
+
+/// Adds the terms of Tᵀ·x to `across`, which has two lanes for each column.
+#[inline(always)]
+fn add_across<Q: Quad>(Tile([left, right]): &Tile, x: &[f64; 2], across: &mut [Q; 2]) {
+    let x = Q::twice(x);
+    *across = [
+        across[0].plus_product(left, x),
+        across[1].plus_product(right, x),
+    ];
 }

@@ -60,20 +60,25 @@ fn plain_axpy(a: f64, x: &[f64], y: &mut [f64]) {
 vectorised! {
     fn long_dot(x: &[f64], y: &[f64]) -> f64 {
         let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
-        let mut sums = [0.0; LANES];
+        let mut sums = [Q::splat(0.0); LANES / 4];
         for (x, y) in x.iter().zip(y) {
-            for lane in 0..LANES {
-                sums[lane] += x[lane] * y[lane];
+            for ((sum, x), y) in sums.iter_mut().zip(x.as_chunks().0).zip(y.as_chunks().0) {
+                *sum = sum.plus_product(x, Q::load(y));
             }
         }
-        let quarter = |i: usize| (sums[i] + sums[i + 8]) + (sums[i + 4] + sums[i + 12]);
-        (quarter(0) + quarter(2)) + (quarter(1) + quarter(3)) + short_dot(x_rest, y_rest)
+        sums[0].plus(sums[2]).plus(sums[1].plus(sums[3])).total() + short_dot(x_rest, y_rest)
     }
 }
 
 vectorised! {
     fn long_axpy(a: f64, x: &[f64], y: &mut [f64]) {
-        plain_axpy(a, x, y)
+        let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks_mut::<LANES>());
+        for (x, y) in x.iter().zip(y) {
+            for (x, y) in x.as_chunks().0.iter().zip(y.as_chunks_mut().0) {
+                *y = Q::load(y).plus_product(x, Q::splat(a)).lanes();
+            }
+        }
+        plain_axpy(a, x_rest, y_rest)
     }
 }
 
