@@ -1,7 +1,10 @@
 //! Every limit on what a user may ask for. Past one, the input is refused with a message.
 
-/// Bytes in one formula.
-pub(crate) const FORMULA_BYTES: usize = 1_000_000;
+/// Bytes in a cost and its constraints together, and likewise in all data formulas.
+pub(crate) const FORMULA_BYTES: usize = 2_000_000;
+
+/// Distinct operations in a cost and its constraints, or in one data formula.
+pub(crate) const FORMULA_OPERATIONS: usize = 400_000;
 
 /// Brackets, calls, signs and powers inside one another. A sum or product of any length is one level.
 pub(crate) const FORMULA_NESTING: usize = 100;

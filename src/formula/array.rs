@@ -11,6 +11,8 @@ use crate::kernel::{Sparse, Triplet, View, for_each_in_tiles};
 pub(crate) struct Array {
     pub(super) shape: Shape,
     pub(super) storage: Storage,
+    /// Whether it equals its transpose, once that has been looked at.
+    symmetric: Option<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +45,7 @@ impl Array {
         Array {
             shape,
             storage: Storage::Dense(Arc::new(entries)),
+            symmetric: None,
         }
     }
 
@@ -50,6 +53,7 @@ impl Array {
         Array {
             shape,
             storage: Storage::Sparse(Arc::new(Sparse::new(shape.rows, shape.cols, triplets))),
+            symmetric: None,
         }
     }
 
@@ -136,7 +140,18 @@ impl Array {
         }
     }
 
+    /// The same array, remembering whether it is symmetric, for data that many formulas may name.
+    pub(super) fn examined(self) -> Array {
+        Array {
+            symmetric: Some(self.is_symmetric()),
+            ..self
+        }
+    }
+
     pub(super) fn is_symmetric(&self) -> bool {
+        if let Some(known) = self.symmetric {
+            return known;
+        }
         let n = self.shape.rows;
         match &self.storage {
             Storage::Sparse(matrix) => matrix.is_symmetric(),

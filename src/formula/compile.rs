@@ -10,7 +10,7 @@ use super::graph::Op;
 use super::problem::FormulaProblem;
 use super::scope::Scope;
 use super::shape::Shape;
-use super::syntax::{comparison_mathml, expression_mathml};
+use super::syntax::{check_length, comparison_mathml, expression_mathml};
 use super::tape::Tape;
 use crate::limits::{CONSTRAINTS, POINT_ENTRIES};
 
@@ -56,6 +56,11 @@ pub(crate) fn compile(
             cost,
             format!("the point is {shape}, but it must have from 1 to {POINT_ENTRIES} entries"),
         );
+    }
+    let mut length = check_length(0, cost).map_err(|error| error.within(Source::Cost))?;
+    for (index, text) in constraints.iter().enumerate() {
+        length =
+            check_length(length, text).map_err(|error| error.within(Source::Constraint(index)))?;
     }
     let mut checker = Checker::new(scope, Some(shape));
     checker.graph.place = (Source::Cost, 0..cost.len());

@@ -65,8 +65,11 @@ impl Random {
         probability: f64,
         mut keep: impl FnMut(usize),
     ) {
+        if probability == 0.0 {
+            return;
+        }
         let (log_miss, mut next) = (libm::log1p(-probability), candidates.start);
-        while probability > 0.0 {
+        loop {
             next = next.saturating_add((libm::log(self.uniform()) / log_miss) as usize);
             if next >= candidates.end {
                 break;

@@ -25,3 +25,7 @@ pub use error::FormulaError;
 pub(crate) use error::Source;
 pub use problem::FormulaProblem;
 pub(crate) use scope::Scope;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/formulas.md")]
+struct Manual;

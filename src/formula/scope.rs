@@ -8,7 +8,7 @@ use super::check::Checker;
 use super::error::{Result, Source, quote};
 use super::function::Function;
 use super::graph::Budget;
-use super::syntax::as_name;
+use super::syntax::{as_name, check_length};
 use crate::limits::FORMULA_MEMORY;
 
 #[derive(Clone, Debug, Default)]
@@ -16,6 +16,8 @@ pub(crate) struct Scope {
     arrays: HashMap<String, Array>,
     /// The limits hold for all of a problem's data together.
     budget: Cell<Budget>,
+    /// Bytes of the formulas evaluated so far.
+    read: Cell<usize>,
 }
 
 impl Scope {
@@ -52,7 +54,7 @@ impl Scope {
             ),
             _ => {
                 budget.bytes = bytes;
-                self.arrays.insert(name, array);
+                self.arrays.insert(name, array.examined());
                 return Ok(());
             }
         })
@@ -78,6 +80,7 @@ impl Scope {
 
     /// The value of a formula without p.
     pub fn evaluate(&self, text: &str) -> Result<Array> {
+        self.read.set(check_length(self.read.get(), text)?);
         let mut checker = Checker::new(self, None);
         let (_, id) = checker.expression(text, Source::Data)?;
         let array = checker.graph.fold(&[id])?.remove(0);

@@ -55,7 +55,19 @@ fn too_much_is_refused_before_it_is_allocated() {
     assert!(
         refused(Formulas::minimize("x").subject_to("p*p' >= 0")).contains("too many constraints")
     );
-    assert!(refused(Formulas::minimize(&"x + ".repeat(300_000))).contains("bytes long"));
+    let long = format!("x = {}1", " ".repeat(1_500_000));
+    assert!(
+        refused(Formulas::minimize(&"x + ".repeat(600_000)))
+            .contains("this formula is 2400000 bytes long")
+    );
+    assert!(
+        refused(Formulas::minimize("x").subject_to(&long).subject_to(&long))
+            .starts_with("in constraint 2: with this one")
+    );
+    assert!(
+        refused(Formulas::minimize(&format!("{}x", "x*y*".repeat(250_000))))
+            .contains("too many operations")
+    );
 }
 
 #[test]

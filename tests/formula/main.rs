@@ -3,6 +3,7 @@
 mod data;
 mod errors;
 mod limits;
+mod manual;
 mod memory;
 mod operations;
 mod pasted;

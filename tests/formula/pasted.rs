@@ -4,7 +4,7 @@ use riemann_lab::formula::Formulas;
 
 use crate::support::*;
 
-fn values_of(constraint: &str) -> (usize, Vec<f64>) {
+pub fn values_of(constraint: &str) -> (usize, Vec<f64>) {
     let formulas = with_data(Formulas::minimize("0")).subject_to(constraint);
     let mut problem = formulas
         .build((3, 1))

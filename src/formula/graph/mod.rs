@@ -70,6 +70,11 @@ impl Graph {
         }
     }
 
+    /// The number of nodes, used or not.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
     /// The node for `op` on `args`, as it is written: no rule rearranges it.
     pub fn add(&mut self, op: Op, args: &[Id], shape: Shape) -> Id {
         if let Some(value) = self.immediate(&op, args, shape) {

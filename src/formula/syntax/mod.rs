@@ -4,6 +4,7 @@ mod call;
 mod characters;
 mod list;
 mod mathml;
+mod mistake;
 mod parse;
 mod print;
 #[cfg(test)]
@@ -14,5 +15,5 @@ mod tree;
 pub(super) use characters::other_spelling;
 pub(super) use mathml::{comparison_mathml, expression_mathml};
 pub(super) use parse::{Known, parse_comparison, parse_expression};
-pub(super) use token::as_name;
+pub(super) use token::{as_name, check_length};
 pub(super) use tree::{Comparison, Expr, Form, Operator, Raise, Relation, Subscript};

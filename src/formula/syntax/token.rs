@@ -45,18 +45,26 @@ const MODULES: [&str; 11] = [
     "LinearAlgebra",
 ];
 
+/// The bytes of `text` and of the formulas `before` it, unless they are too many to read.
+pub(in crate::formula) fn check_length(before: usize, text: &str) -> Result<usize> {
+    let total = before + text.len();
+    if total <= FORMULA_BYTES {
+        return Ok(total);
+    }
+    let subject = if text.len() > FORMULA_BYTES {
+        format!("this formula is {}", text.len())
+    } else {
+        format!("with this one, the formulas are {total}")
+    };
+    let hint = "Put the numbers in a matrix under [data], and use `dot`, `sum` or `*`";
+    fail(
+        &(0..text.ceil_char_boundary(1)),
+        format!("{subject} bytes long, and the limit is {FORMULA_BYTES}. {hint}"),
+    )
+}
+
 /// The tokens of `text`, the last of which is [`Token::End`].
 pub(super) fn tokenize(text: &str) -> Result<Vec<Lexeme>> {
-    if text.len() > FORMULA_BYTES {
-        let message = format!(
-            "this formula is {} bytes long, and the limit is {FORMULA_BYTES}",
-            text.len()
-        );
-        return fail(
-            &(0..text.ceil_char_boundary(1)),
-            message + ". Put its numbers in a matrix under [data]",
-        );
-    }
     let characters = text
         .char_indices()
         .filter_map(|(at, c)| Some((plain(c)?, at..at + c.len_utf8())))
@@ -95,6 +103,7 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Lexeme>> {
 
 /// The name as formulas spell it, if `text` is one name and nothing else.
 pub(in crate::formula) fn as_name(text: &str) -> Option<String> {
+    check_length(0, text).ok()?;
     match tokenize(text).ok()?.as_slice() {
         [
             Lexeme {

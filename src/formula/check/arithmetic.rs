@@ -1,0 +1,167 @@
+//! Checking sums, products and powers.
+
+use std::ops::Range;
+
+use super::{Checker, Value};
+use crate::formula::error::{Result, fail};
+use crate::formula::function::Function;
+use crate::formula::graph::Graph;
+use crate::formula::shape::Shape;
+use crate::formula::syntax::{Expr, Operator, Raise};
+
+impl Checker<'_> {
+    pub(super) fn sum(&mut self, terms: &mut [(bool, Expr)], span: &Range<usize>) -> Result<Value> {
+        let (mut weighted, mut array) = (Vec::with_capacity(terms.len()), None);
+        for (minus, term) in terms {
+            let term = self.expr(term)?;
+            weighted.push((if *minus { -1.0 } else { 1.0 }, term.id));
+            match &array {
+                Some(array) => {
+                    self.same_shape(if *minus { "subtract" } else { "add" }, array, &term)?;
+                }
+                None if term.shape.is_scalar() => {}
+                None => array = Some(term),
+            }
+        }
+        self.build(span, &|graph| graph.linear(&weighted))
+    }
+
+    pub(super) fn product(
+        &mut self,
+        factors: &mut [(Operator, Expr)],
+        span: &Range<usize>,
+    ) -> Result<Value> {
+        let (mut left, mut after_inner) = (self.expr(&mut factors[0].1)?, false);
+        for (operator, factor) in &mut factors[1..] {
+            let right = self.expr(factor)?;
+            if after_inner && *operator == Operator::Cross && !right.shape.is_scalar() {
+                return fail(
+                    span,
+                    "a triple product needs brackets: write `dot(a, cross(b, c))`",
+                );
+            }
+            left = self.binary(&left, operator, &right)?;
+            after_inner = *operator == Operator::Inner;
+        }
+        Ok(Value {
+            span: span.clone(),
+            ..left
+        })
+    }
+
+    fn binary(&mut self, left: &Value, operator: &mut Operator, right: &Value) -> Result<Value> {
+        let (a, b, span) = (left.id, right.id, left.span.start..right.span.end);
+        let is_column = |shape: Shape| shape.cols == 1 && shape.rows > 1;
+        match operator {
+            Operator::Inner if is_column(left.shape) && left.shape.rows == right.shape.rows => {
+                return self.build(&span, &|graph| {
+                    let b = graph.transposed(b);
+                    graph.product(b, a)
+                });
+            }
+            Operator::Cross if is_column(left.shape) && is_column(right.shape) => {
+                return self.apply(Function::Cross, &[left.clone(), right.clone()], &span);
+            }
+            Operator::EntrywiseTimes | Operator::EntrywiseOver => {
+                self.same_shape("combine, entry by entry,", left, right)?;
+                let combine = if *operator == Operator::EntrywiseTimes {
+                    Graph::multiply
+                } else {
+                    Graph::divide
+                };
+                if left.shape.is_scalar() || right.shape.is_scalar() {
+                    *operator = match operator {
+                        Operator::EntrywiseTimes => Operator::Times,
+                        _ if right.shape.is_scalar() => Operator::Over,
+                        _ => Operator::EntrywiseOver,
+                    };
+                }
+                return self.build(&span, &|graph| combine(graph, a, b));
+            }
+            // A number over a vector can only mean each entry; over a square matrix it may mean the inverse.
+            Operator::Over
+                if right.shape.is_scalar()
+                    || (left.shape.is_scalar() && !right.shape.is_square()) =>
+            {
+                return self.build(&span, &|graph| graph.divide(a, b));
+            }
+            Operator::Over => {
+                let inverse = if right.shape.is_square() {
+                    ", or `inv(A)` for the inverse"
+                } else {
+                    ""
+                };
+                return fail(
+                    &span,
+                    format!(
+                        "cannot divide by an array: {}. Write `./` to divide entry by entry{inverse}",
+                        self.describe(right)
+                    ),
+                );
+            }
+            _ => *operator = Operator::Times,
+        }
+        if !left.shape.is_scalar()
+            && !right.shape.is_scalar()
+            && left.shape.cols != right.shape.rows
+        {
+            let hint = if left.shape == right.shape {
+                ". Write `dot(a, b)` or `a'*b` for the inner product, or `.*` to multiply entry by entry"
+            } else if left.shape.rows == right.shape.rows || left.shape.cols == right.shape.cols {
+                ". Is a transpose `'` missing?"
+            } else {
+                ". The left needs as many columns as the right has rows"
+            };
+            return self.mismatch("multiply", left, right, hint);
+        }
+        self.build(&span, &|graph| graph.product(a, b))
+    }
+
+    pub(super) fn power(
+        &mut self,
+        base: &mut Expr,
+        raise: &mut Raise,
+        exponent: &mut Expr,
+        span: &Range<usize>,
+    ) -> Result<Value> {
+        let (base, mut exponent) = (self.expr(base)?, self.expr(exponent)?);
+        if exponent.shape.is_scalar() && self.graph[exponent.id].is_constant {
+            let value = self.graph.evaluate(exponent.id)?;
+            exponent.id = self.graph.number(value);
+        }
+        let is_matrix = |shape: Shape| shape.is_square() && !shape.is_scalar();
+        let has_matrix = is_matrix(base.shape) || is_matrix(exponent.shape);
+        *raise = match *raise {
+            _ if base.shape.is_scalar() && exponent.shape.is_scalar() => Raise::Matrix,
+            Raise::Python if has_matrix => {
+                return fail(
+                    span,
+                    "`**` is ambiguous with a square matrix. Write `.^` for the power of each entry, or `^` for the matrix power",
+                );
+            }
+            Raise::Matrix if base.shape.is_scalar() && !has_matrix => Raise::Entrywise,
+            Raise::Matrix => {
+                return match self.graph.literal(exponent.id) {
+                    Some(n) if has_matrix && n.fract() == 0.0 && n.abs() <= f64::from(i32::MAX) => {
+                        self.build(span, &|graph| graph.matrix_power(base.id, n as i32))
+                    }
+                    _ if has_matrix => fail(
+                        span,
+                        "a matrix power needs a constant whole exponent. Write `.^` for the power of each entry",
+                    ),
+                    _ => fail(
+                        span,
+                        format!(
+                            "`^` needs a number or a square matrix, but {}. Write `.^` for the power \
+                             of each entry, or `norm(a)^2` for the squared length",
+                            self.describe(&base)
+                        ),
+                    ),
+                };
+            }
+            _ => Raise::Entrywise,
+        };
+        self.same_shape("combine, entry by entry,", &base, &exponent)?;
+        self.build(span, &|graph| graph.power(base.id, exponent.id))
+    }
+}

@@ -1,0 +1,54 @@
+//! What to say of a token that cannot stand where it does.
+
+use super::parse::Parser;
+use super::token::Token;
+use crate::formula::error::FormulaError;
+
+impl Parser<'_> {
+    pub(super) fn missing_value(&self) -> FormulaError {
+        let span = &self.lexeme(0).span;
+        let message = match self.peek(0) {
+            Token::End => format!("a value is missing after {}", self.quote(span)),
+            Token::Sign('\'') => {
+                "`'` is the transpose, and follows a value. Remove it if it is a quotation mark"
+                    .into()
+            }
+            _ => format!(
+                "a number, a name or `(` is missing before {}",
+                self.quote(span)
+            ),
+        };
+        FormulaError::new(span, message)
+    }
+
+    /// The error for a token that follows a whole value and cannot continue it.
+    pub(super) fn unexpected(&self) -> FormulaError {
+        let (before, found) = (&self.lexemes[self.next - 1], self.lexeme(0));
+        let shown = self.quote(&found.span);
+        let message = match (&before.token, &found.token, self.peek(1)) {
+            (Token::Number(_), Token::Sign(','), Token::Number(_))
+                if !found.spaced && !self.lexeme(1).spaced =>
+            {
+                let span = before.span.start..self.lexeme(1).span.end;
+                let hint =
+                    "Write decimals with a point, as in `0.5`, and thousands without a separator";
+                return FormulaError::new(
+                    &span,
+                    format!("{} has a comma in it. {hint}", self.quote(&span)),
+                );
+            }
+            (_, Token::Number(_), _) => format!(
+                "an operator is missing before {shown}: write `*` for a product or `^` for a power"
+            ),
+            (_, Token::Sign(')' | ']' | '}' | '⟩'), _) => {
+                format!("this {shown} closes no bracket")
+            }
+            (_, Token::Sign(',' | ';') | Token::Name(_), _) => format!(
+                "{shown} cannot join formulas. Give each constraint its own entry in `subject_to`, and write a vector as `[a, b]`"
+            ),
+            (_, Token::Sign(':'), _) => "`:` makes a range only in an index, as in `p[1:3]`".into(),
+            _ => format!("{shown} was not expected here"),
+        };
+        FormulaError::new(&found.span, message)
+    }
+}
