@@ -27,7 +27,7 @@ pub(super) fn part(step: &Step) -> Option<Part> {
             row.stationarity,
             "1e-5 s = ",
             KKT_TOLERANCE * row.gradient_scale,
-            "the forces do not quite cancel",
+            "the forces do not cancel",
         ),
         (
             step.has_g,
@@ -58,7 +58,8 @@ pub(super) fn part(step: &Step) -> Option<Part> {
     }
     let sentence = match step.verdict {
         _ if !row.passes_kkt() && faults.is_empty() => "Not passed: the cost or its gradient is not finite.".into(),
-        _ if !row.passes_kkt() => format!("Not passed: {}.", faults.join(", and ")),
+        _ if !row.passes_kkt() && step.method().is_none() => "Not passed: the gradient is still too long.".into(),
+        _ if !row.passes_kkt() => format!("Not passed: {}.", faults.join("; ")),
         Some(verdict) if verdict.saddle => {
             "Passed, but the test sees only slopes: in some allowed direction the cost curves the wrong way.".into()
         }

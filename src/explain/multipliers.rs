@@ -187,10 +187,10 @@ fn update_sentence(step: &Step, update: &MultiplierUpdate) -> String {
             } else {
                 "falls"
             };
-            format!("{constraint} is {side} 0, so {name} {way} to push it back.")
+            format!("{constraint} is {side} 0, so {name} {way}, to push it back.")
         }
         None if update.constraint > 0.0 => {
-            format!("{constraint} is broken, so {name} rises to push harder.")
+            format!("{constraint} is broken, so {name} rises, to push harder.")
         }
         None => format!("{constraint} has room to spare, so {name} eases off."),
     }

@@ -24,8 +24,9 @@ pub(super) fn decision(step: &Step, update: &RhoUpdate) -> String {
         RhoChange::Capped => format!("ρ is at its ceiling, {next}"),
     };
     let progress = |test: Comparison, factor: &str| {
-        let digits = digits_apart(test.sigma, test.threshold)
-            .max(digits_apart(test.sigma, test.before).min(6));
+        // A change that six digits cannot show is called none.
+        let change = Some(digits_apart(test.sigma, test.before)).filter(|&digits| digits <= 6);
+        let digits = digits_apart(test.sigma, test.threshold).max(change.unwrap_or(3));
         let [sigma, before, threshold] =
             [test.sigma, test.before, test.threshold].map(|x| rounded(x, digits));
         if test.before.is_infinite() {
@@ -194,20 +195,20 @@ pub(super) fn schedule(step: &Step) -> Option<Part> {
         } else if next == now {
             formulas.push(format!("{symbol} ← {symbol} = {after}"));
             clauses.push(format!("{symbol} stays"));
-        } else {
-            let named = step.settings.number(key) == Some(factor);
-            let rule = if named {
-                format!("θ_{symbol} {symbol} = ")
-            } else {
-                String::new()
-            };
+        } else if step.settings.number(key) == Some(factor) {
             let [factor, _] = apart(factor, 1.0);
-            formulas.push(format!("{symbol} ← {rule}{factor}·{before} = {after}"));
-            clauses.push(if named {
-                effect.into()
+            formulas.push(format!(
+                "{symbol} ← θ_{symbol} {symbol} = {factor}·{before} = {after}"
+            ));
+            clauses.push(effect.into());
+        } else {
+            formulas.push(format!("{symbol} ← {after}"));
+            let how = if next > now {
+                "is reset for the fresh start"
             } else {
-                format!("a safeguard sets {symbol}")
-            });
+                "follows the progress made"
+            };
+            clauses.push(format!("{symbol} {how}"));
         }
     }
     let sentence = capitalised(&clauses.join(", and ")) + ".";

@@ -146,7 +146,10 @@ fn ending(step: &Step, verdict: &Verdict) -> String {
         Status::IterationLimit => format!("The run ends at its iteration limit, with {state}."),
         Status::Stalled => format!("The run can make no more progress, and ends with {state}."),
         Status::Infeasible => {
-            format!("The violation has settled above zero, so the run ends with {state}.")
+            format!(
+                "The violation is stuck at {violation} even with ρ = {}, so the run ends.",
+                short(row.rho)
+            )
         }
         Status::Unbounded => {
             format!("The cost has reached {cost} with no limit in sight, so the run ends.")

@@ -141,7 +141,7 @@ fn the_classic_method_is_explained_in_its_own_sign() {
         [
             "λ ← λ − ρ h",
             "λ_1 ← 0 − 1·(-1) = 1",
-            "h₁ is below 0, so λ₁ rises to push it back. The readouts and charts show −λ."
+            "h₁ is below 0, so λ₁ rises, to push it back. The readouts and charts show −λ."
         ]
     );
     // With λ = 1 the second subproblem is least at x = 1.5.
@@ -235,6 +235,58 @@ fn a_safeguard_that_turns_the_run_makes_the_headline() {
         cap.part(2, "Safeguards"),
         ["L-BFGS began with the curvature learnt from 2 earlier steps."]
     );
+}
+
+#[test]
+fn each_safeguard_gives_its_numbers() {
+    use Safeguard::*;
+    // The third iteration of this run raises ρ to 3.33.
+    let mut cap = Solved::new(CAP, &format!("{PRECISE}mu_max = 2"));
+    for (safeguard, phrase) in [
+        (
+            Scaled {
+                cost: 8.0,
+                smallest: 0.5,
+                largest: 2.0,
+            },
+            "by 8 and the constraints by 0.5 to 2.",
+        ),
+        (FirstRho { rho: 12.0 }, "The first ρ, 12,"),
+        (
+            Discarded {
+                violation: 40.0,
+                cost: -9.0,
+            },
+            "violation of 40, so its result is discarded and it starts again with ρ = 3.33",
+        ),
+        (
+            LeftSaddle {
+                curvature: -4.0,
+                step: 0.3,
+            },
+            "curvature −4 in an allowed direction, so the run moves 0.3",
+        ),
+        (Shielded { inequalities: 2 }, "at 2 active constraints"),
+        (
+            Refitted {
+                from: 0.5,
+                to: 0.002,
+            },
+            "from 0.5 to 0.002",
+        ),
+        (Refined { gap: 0.01 }, "off by 0.01"),
+        (
+            Eased {
+                gradient_norm: 0.10004,
+                tolerance: 0.1,
+            },
+            "to 0.10004, not 0.1, so the next ρ is 3.33",
+        ),
+    ] {
+        cap.0.history[3].safeguards = vec![safeguard];
+        let said = format!("{:?}", explain(&cap.0, 3, &cap.1));
+        assert_eq!(said.matches(phrase).count(), 1, "{said}");
+    }
 }
 
 /// Every method and profile on every small preset.

@@ -316,6 +316,14 @@ fn every_screen_fits_its_column_and_asks_a_question() {
                         .is_some_and(|answer| count(answer) <= 60)
             );
             assert_ne!(screen.reveal.as_ref(), Some(&screen.setup));
+            for lab in [&screen.setup].into_iter().chain(&screen.reveal) {
+                for name in &lab.view.show {
+                    assert!(
+                        crate::plot::LAYERS.iter().any(|(_, known)| known == name),
+                        "{name}"
+                    );
+                }
+            }
             for run in solve(&screen.setup) {
                 assert!(run.plan.label.chars().count() < 18, "{}", run.plan.label);
             }
