@@ -70,7 +70,7 @@ fn best_view(space: Space, points: &[(World, f64)]) -> Camera {
     let tilts: &[f64] = if space == Space::Torus {
         &[0.75, 0.95, -0.75, -0.95]
     } else {
-        &[0.3, 0.0, 0.6, -0.3, 0.9, -0.6, 1.2, -0.9, -1.2]
+        &[0.3, 0.6, -0.3, 0.9, -0.6, 1.2, -0.9, -1.2]
     };
     let views = tilts.iter().flat_map(|&pitch| {
         (0..36).map(move |i| Camera {

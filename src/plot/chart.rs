@@ -133,11 +133,16 @@ impl Chart {
             right,
             bottom,
         } = frame.rect;
+        let x_name = if 3.0 * text_width(self.x_name, SMALL) > frame.rect.width() {
+            self.x_name.chars().take(4).chain(['.']).collect()
+        } else {
+            self.x_name.to_owned()
+        };
         frame.draw(
             &mut drawing,
             theme,
             Pen::new(theme.grid, 1.0),
-            self.x_name,
+            &x_name,
             self.counted,
         );
         drawing.line(
@@ -212,8 +217,21 @@ impl Chart {
         theme: &Theme,
         mut taken: Vec<Rect>,
     ) {
+        let mut named: Vec<(&str, f64)> = Vec::new();
         for series in &self.series {
             let symbol = series.label.rsplit(' ').next().unwrap_or_default();
+            let end = series
+                .points
+                .last()
+                .map_or(0.0, |&point| frame.at(point)[1]);
+            // Two lines of one symbol that end together share its name.
+            if named
+                .iter()
+                .any(|&(other, at)| other == symbol && (at - end).abs() < 8.0)
+            {
+                continue;
+            }
+            named.push((symbol, end));
             let size = [text_width(symbol, SMALL) + 2.0, SMALL + 1.0];
             let place = |tenths: usize| {
                 let [x, y] = frame.at(*series.points.get(series.points.len() * tenths / 10)?);
@@ -232,7 +250,7 @@ impl Chart {
                     && frame.rect.contains(place.at(1.0, 0.5));
                 (inside && !taken.iter().any(|other| place.overlaps(*other))).then_some(place)
             };
-            if let Some(place) = [8, 6, 4].into_iter().find_map(place) {
+            if let Some(place) = [8, 6, 9, 4].into_iter().find_map(place) {
                 drawing.text(place.centre(), symbol, SMALL, theme.ink, Align::Centre);
                 taken.push(place);
             }

@@ -25,6 +25,14 @@ pub(super) fn strip(drawing: &mut Drawing, place: Rect, ramp: Ramp, theme: &Them
 
 /// A ramp with its name and the values at its ends, in the top left corner.
 pub(super) fn ramp(drawing: &mut Drawing, name: &str, ramp: Ramp, ends: [f64; 2], theme: &Theme) {
+    // An end that the eye cannot tell from zero is only the sample nearest to it.
+    let ends = ends.map(|end| {
+        if end.abs() < 2e-3 * (ends[1] - ends[0]).abs() {
+            0.0
+        } else {
+            end
+        }
+    });
     let labels = (2..=6)
         .map(|digits| ends.map(|end| printed(&rounded(end, digits))))
         .find(|[low, high]| low != high);

@@ -112,19 +112,11 @@ impl Stage {
             self.sight(shot),
             self.probe.as_mut(),
         ) {
-            (Scene::Surface(_), Some(sight), mut probe) => {
-                backdrop = Some(self.surface.backdrop(&sight, shot, probe.as_deref_mut()));
-                surface::overlay(&sight, shot, probe)
+            (Scene::Surface(_), Some(sight), probe) => {
+                return self.surface.paint(&sight, shot, probe);
             }
             (Scene::Frames { orthogonal }, Some(sight), _) => {
-                backdrop = Some(self.surface.backdrop(
-                    &sight,
-                    &Shot {
-                        show: Show::default(),
-                        ..*shot
-                    },
-                    None,
-                ));
+                backdrop = Some(self.surface.plain(&sight, shot));
                 frames::draw(&sight, shot, orthogonal)
             }
             (Scene::Circle, _, Some(probe)) => circle::draw(shot, probe),
@@ -166,7 +158,7 @@ impl Stage {
                 space,
                 lens: space.lens(size, camera),
             },
-            self.probe.as_mut()?,
+            self.probe.as_ref()?,
         ))
     }
 }

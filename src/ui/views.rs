@@ -1,7 +1,7 @@
 //! The switches for the extra layers and views.
 
 use leptos::prelude::*;
-use web_sys::HtmlDetailsElement;
+use web_sys::{Event, HtmlDetailsElement};
 
 use super::controls::select;
 use super::lab::Lab;
@@ -63,8 +63,25 @@ pub(super) fn fold(
     open: RwSignal<bool>,
     content: AnyView,
 ) -> AnyView {
+    let toggled = move |event: Event| {
+        let details = event_target::<HtmlDetailsElement>(&event);
+        // Opened by the user and not by a lesson, it comes into view within its column.
+        if let (true, false, Some(column)) = (
+            details.open(),
+            open.get_untracked(),
+            details.parent_element(),
+        ) {
+            let (fold, seen) = (
+                details.get_bounding_client_rect(),
+                column.get_bounding_client_rect(),
+            );
+            let hidden = (fold.bottom() + 8.0 - seen.bottom()).min(fold.top() - seen.top());
+            column.set_scroll_top(column.scroll_top() + hidden.max(0.0) as i32);
+        }
+        open.set(details.open());
+    };
     view! {
-        <details class=class prop:open=open on:toggle=move |event| open.set(event_target::<HtmlDetailsElement>(&event).open())>
+        <details class=class prop:open=open on:toggle=toggled>
             <summary>{title}</summary>
             {content}
         </details>

@@ -76,32 +76,40 @@ pub(crate) fn draw(shot: &Shot, probe: &mut Probe) -> Drawing {
         theme.grid.faded(0.5),
     );
     // The far half first, so that the near half covers it.
+    let is_near = |i: usize| lens.turned(above(angles[i], -FLOOR)).z >= 0.0;
     for near in [false, true] {
-        let steps =
-            (0..STEPS).filter(|&i| (lens.turned(above(angles[i], -FLOOR)).z >= 0.0) == near);
-        for (i, j) in steps.map(|i| (i, i + 1)) {
-            let shade = if excess[i] + excess[j] > 0.0 {
-                0.5
+        for i in (0..STEPS).filter(|&i| is_near(i) == near) {
+            let shade = if excess[i] + excess[i + 1] > 0.0 {
+                0.4
             } else {
                 0.0
             };
-            let colour = Ramp::COST
-                .at(share(cost[i]))
-                .mix(SHADE, shade + if near { 0.0 } else { 0.08 });
-            let ends = [top(angles[j], cost[j]), top(angles[i], cost[i])];
+            let colour = Ramp::COST.at(share(cost[i])).mix(SHADE, shade);
+            // Each strip reaches under the next, or a seam would show between them.
+            let strip = [i, i + 1, (i + 2).min(STEPS)];
+            let corners = (strip.into_iter().map(|j| foot(angles[j])))
+                .chain(strip.into_iter().rev().map(|j| top(angles[j], cost[j])));
             drawing.polygon(
-                [foot(angles[i]), foot(angles[j])].into_iter().chain(ends),
-                colour.faded(0.85),
-            );
-            drawing.line(
-                [foot(angles[i]), foot(angles[j])],
-                Pen::new(theme.muted, 1.6 * weight),
-            );
-            drawing.line(
-                ends,
-                Pen::new(theme.ink, if near { 2.0 } else { 1.3 } * weight),
+                corners,
+                colour.mix(theme.paper, if near { 0.0 } else { 0.3 }),
             );
         }
+    }
+    for (near, strength) in [(false, 0.55), (true, 1.0)] {
+        let half = |place: &dyn Fn(usize) -> Xy| -> Vec<Xy> {
+            let is_in = |i: usize| is_near(i) == near || is_near(i.saturating_sub(1)) == near;
+            (0..=STEPS)
+                .map(|i| if is_in(i) { place(i) } else { [f64::NAN; 2] })
+                .collect()
+        };
+        drawing.line(
+            half(&|i| foot(angles[i])),
+            Pen::new(theme.muted, 1.6 * weight).faded(strength),
+        );
+        drawing.line(
+            half(&|i| top(angles[i], cost[i])),
+            Pen::new(theme.ink, 2.0 * weight).faded(strength),
+        );
     }
     for constraint in Scalar::all(&probe.outline.constraints).take(12) {
         let (values, colour) = (
@@ -169,7 +177,7 @@ pub(crate) fn draw(shot: &Shot, probe: &mut Probe) -> Drawing {
             &mut drawing,
             0,
             "infeasible",
-            Ramp::COST.at(0.5).mix(SHADE, 0.45),
+            Ramp::COST.at(0.5).mix(SHADE, 0.4),
             theme,
         );
     }

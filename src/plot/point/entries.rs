@@ -30,8 +30,13 @@ fn on_scale<'a>(shot: &Shot<'a>) -> impl Iterator<Item = f64> + use<'a> {
 /// The entries as bars, against the vector that they should come close to, if there is one.
 pub(crate) fn bars(shot: &Shot, truth: &[f64]) -> Drawing {
     let (mut drawing, theme, p) = (Drawing::new(shot.size), &shot.theme, shot.point());
+    // With a truth to show, the scale is that of the answer and not of the start.
+    let skipped = if truth.is_empty() { 0 } else { p.len() };
     let y = Axis::spanning(
-        on_scale(shot).chain(truth.iter().copied()).chain([0.0]),
+        on_scale(shot)
+            .skip(skipped)
+            .chain(truth.iter().copied())
+            .chain([0.0]),
         0.06,
     );
     let outer =

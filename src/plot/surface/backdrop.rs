@@ -11,9 +11,9 @@ use super::space::{Space, wrapped};
 use crate::explain::{printed, short};
 use crate::plot::axis::Axis;
 use crate::plot::chart::Frame;
-use crate::plot::colour::{self, Colour, DARK, Theme, WHITE};
+use crate::plot::colour::{self, Colour, DARK, Theme};
 use crate::plot::drawing::{Align, Drawing, Pen, SMALL};
-use crate::plot::geometry::{Xy, circle, distance, shifted};
+use crate::plot::geometry::{Xy, circle, shifted};
 use crate::plot::lens::World;
 
 /// Lines grow with the picture, so that a large one reads from the back of a room.
@@ -54,15 +54,9 @@ pub(super) fn ground(
 }
 
 /// The surface in one colour: under several unit vectors, or a problem too costly to sample.
-pub(crate) fn plain(sight: &Sight, size: Xy, theme: &Theme) -> Drawing {
+pub(super) fn plain(sight: &Sight, size: Xy, theme: &Theme) -> Drawing {
     let grid = Grid::new(sight.space, super::window(sight).as_ref(), 4600);
-    let mut drawing = ground(
-        sight,
-        size,
-        &grid,
-        &|_| Colour::hex(0xeef4f2),
-        &vec![-1.0; grid.points.len()],
-    );
+    let mut drawing = ground(sight, size, &grid, &|_| Colour::hex(0xeef4f2), &[]);
     rim(&mut drawing, sight, &grid, theme);
     drawing
 }
@@ -96,45 +90,6 @@ pub(super) fn boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief) 
                 positive_parts(&curve.iter().map(allowed).collect::<Vec<_>>()),
                 Pen::new(colour, 3.0 * weight),
             );
-        }
-    }
-    if relief.boundaries.len() <= 12 {
-        name_boundaries(drawing, sight, relief);
-    }
-}
-
-/// Names each boundary near the edge of the picture, clear of the action and of the other names.
-fn name_boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief) {
-    let frame = sight.lens.frame;
-    let (room, ring) = (
-        frame.inset(14.0, 40.0, 14.0, 14.0),
-        0.42 * frame.shorter_side(),
-    );
-    let mut taken: Vec<Xy> = Vec::new();
-    for boundary in &relief.boundaries {
-        let awkwardness = |at: Xy| {
-            let crowding: f64 = taken
-                .iter()
-                .map(|&other| 4.0 * (50.0 - distance(at, other)).max(0.0))
-                .sum();
-            (distance(at, frame.centre()) - ring).abs() + crowding + 0.03 * at[1] - 0.01 * at[0]
-        };
-        let seen = boundary
-            .curves
-            .iter()
-            .flatten()
-            .map(|(world, _)| sight.see(*world));
-        let places = seen
-            .filter(|&(at, exposure)| exposure > 0.1 && room.contains(at))
-            .map(|(at, _)| (awkwardness(at), at));
-        if let Some((_, at)) = places.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            drawing.label(
-                at,
-                &boundary.constraint.name(),
-                WHITE,
-                colour::constraint(boundary.constraint.entry),
-            );
-            taken.push(at);
         }
     }
 }

@@ -22,8 +22,7 @@ const SOLUTIONS: usize = 16;
 pub(crate) struct Basins {
     pub(super) space: Space,
     pub(super) grid: Grid,
-    /// The largest gᵢ at each start.
-    pub(super) excess: Vec<f64>,
+
     outcomes: Vec<Option<Outcomes>>,
     /// One outcome for each distinct solution, the lowest cost first.
     solutions: Vec<Outcome>,
@@ -33,12 +32,11 @@ pub(crate) struct Basins {
 }
 
 impl Basins {
-    pub(super) fn new(space: Space, grid: Grid, excess: Vec<f64>, maximize: bool) -> Self {
+    pub(super) fn new(space: Space, grid: Grid, maximize: bool) -> Self {
         Self {
             space,
             outcomes: vec![None; grid.points.len()],
             grid,
-            excess,
             solutions: Vec::new(),
             maximize,
             done: 0,
@@ -136,7 +134,7 @@ impl Basins {
             .known(panel)
             .any(|outcome| outcome.status != Status::Converged)
         {
-            legend::swatch(drawing, 1, "failed", GREY, theme);
+            legend::swatch(drawing, 0, "failed", GREY, theme);
         }
     }
 
@@ -206,12 +204,7 @@ mod tests {
         let (experiment, runs) =
             solved("manifold = 'sphere(2)'\nminimize = '-x^2 - 0.1*x'\nsubject_to = ['z <= 0.9']");
         let grid = Grid::new(Space::Sphere, None, 128);
-        let mut basins = Basins::new(
-            Space::Sphere,
-            grid.clone(),
-            vec![-1.0; grid.points.len()],
-            false,
-        );
+        let mut basins = Basins::new(Space::Sphere, grid.clone(), false);
         basins.complete(&experiment, &runs.map(|run| run.plan));
         assert_eq!(basins.done, grid.points.len());
         let colours = basins.colours(0, false);

@@ -7,7 +7,7 @@ use crate::explain::{indexed, largest, short};
 use crate::plot::colour::{self, Colour, DARK, WHITE};
 use crate::plot::drawing::{Drawing, Pen};
 use crate::plot::geometry::{Rect, distance, shifted, spaced};
-use crate::plot::lens::World;
+use crate::plot::lens::{Lens, World};
 use crate::plot::probe::Probe;
 use crate::solver::Iteration;
 
@@ -63,7 +63,23 @@ fn balance(probe: &mut Probe, row: &Iteration) -> Vec<Force> {
     forces
 }
 
-pub(super) fn draw(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, row: &Iteration) {
+/// The length in the world of the longest arrow.
+fn reach(lens: &Lens) -> f64 {
+    0.23 * lens.frame.shorter_side() / lens.scale
+}
+
+pub(super) fn tangent_plane(drawing: &mut Drawing, Sight { space, lens }: &Sight, row: &Iteration) {
+    let world = space.locate(&row.point, lens);
+    let normal = space.normal(world);
+    let first = normal.cross(&World::ith(normal.iamin(), 1.0)).normalize();
+    let second = normal.cross(&first);
+    let edge = spaced(0.0, std::f64::consts::TAU, 48)
+        .map(|t| lens.screen(world + (first * t.cos() + second * t.sin()) * 1.1 * reach(lens)));
+    drawing.polygon(edge.clone(), WHITE.faded(0.45));
+    drawing.line(edge, Pen::new(DARK.faded(0.3), 0.8));
+}
+
+pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, row: &Iteration) {
     let Sight { space, lens } = sight;
     let world = space.locate(&row.point, lens);
     let (origin, weight) = (lens.screen(world), weight(drawing.size));
@@ -76,19 +92,9 @@ pub(super) fn draw(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, row:
         .map(|force| space.push(&row.point, &force.vector))
         .collect();
     let longest = pushed.iter().map(World::norm).fold(1e-4, f64::max);
-    let reach = 0.23 * lens.frame.shorter_side() / lens.scale;
-
-    let normal = space.normal(world);
-    let first = normal.cross(&World::ith(normal.iamin(), 1.0)).normalize();
-    let second = normal.cross(&first);
-    let edge = spaced(0.0, std::f64::consts::TAU, 48)
-        .map(|t| lens.screen(world + (first * t.cos() + second * t.sin()) * 1.1 * reach));
-    drawing.polygon(edge.clone(), WHITE.faded(0.5));
-    drawing.line(edge, Pen::new(DARK.faded(0.3), 0.8));
-
     let tips: Vec<_> = pushed
         .iter()
-        .map(|vector| lens.screen(world + vector * (reach / longest)))
+        .map(|vector| lens.screen(world + vector * (reach(lens) / longest)))
         .collect();
     for (force, &tip) in forces.iter().zip(&tips) {
         drawing.arrow(origin, tip, Pen::new(force.colour, 2.6 * weight));

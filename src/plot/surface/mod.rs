@@ -8,6 +8,7 @@ mod basins;
 mod contour;
 mod forces;
 mod mesh;
+mod names;
 mod raster;
 mod relief;
 mod sight;
@@ -18,7 +19,7 @@ mod trail;
 use std::rc::Rc;
 
 pub(super) use {
-    backdrop::{plain, weight},
+    backdrop::weight,
     mesh::Samples,
     relief::Scalar,
     sight::Sight,
@@ -29,7 +30,7 @@ pub(crate) use {basins::Basins, space::Space};
 
 use self::mesh::Grid;
 use self::relief::{Field, Relief};
-use super::colour::{self, Colour, Ramp, SHADE, Theme};
+use super::colour::{self, Ramp, SHADE, Theme};
 use super::drawing::{Drawing, Marker, Pen};
 use super::geometry::{Xy, extent};
 use super::legend;
@@ -38,6 +39,7 @@ use super::probe::Probe;
 use super::section::Section;
 use super::shot::Shot;
 use super::show::Layer;
+use super::stage::Painting;
 use crate::solver::Penalty;
 
 /// What a backdrop's colour stands for.
@@ -96,31 +98,45 @@ fn affordable(probe: &Probe, most: usize) -> usize {
 }
 
 /// An empty map of the starts in this view.
-pub(super) fn basins(sight: &Sight, probe: &mut Probe) -> Basins {
+pub(super) fn basins(sight: &Sight, probe: &Probe) -> Basins {
     let grid = Grid::new(
         sight.space,
         window(sight).as_ref(),
         affordable(probe, basins::STARTS),
     );
-    let samples = Samples::new(
-        &mut probe.problem,
-        &mut grid.points.iter().map(|point| sight.space.trim(point)),
-    );
-    Basins::new(
-        sight.space,
-        grid,
-        samples.excess(None),
-        probe.outline.maximize,
-    )
+    Basins::new(sight.space, grid, probe.outline.maximize)
 }
 
 impl Surface {
-    pub fn backdrop(
-        &mut self,
-        sight: &Sight,
-        shot: &Shot,
-        probe: Option<&mut Probe>,
-    ) -> Rc<Drawing> {
+    /// The surface in one colour, for unit vectors or a problem too costly to sample.
+    pub fn plain(&mut self, sight: &Sight, shot: &Shot) -> Rc<Drawing> {
+        let key = (*sight, shot.size, shot.theme, Colouring::Cost);
+        cached(&mut self.backdrops, shot.panel, key, || {
+            backdrop::plain(sight, shot.size, &shot.theme)
+        })
+    }
+
+    pub fn paint(&mut self, sight: &Sight, shot: &Shot, probe: Option<&mut Probe>) -> Painting {
+        let Some(probe) = probe else {
+            return Painting {
+                backdrop: Some(self.plain(sight, shot)),
+                overlay: overlay(sight, shot, None),
+            };
+        };
+        let relief = cached(
+            &mut self.reliefs,
+            shot.panel,
+            (sight.space, window(sight)),
+            || {
+                let grid = Grid::new(sight.space, window(sight).as_ref(), affordable(probe, 7200));
+                Relief::new(
+                    sight.space,
+                    grid,
+                    &mut probe.problem,
+                    &probe.outline.constraints,
+                )
+            },
+        );
         let basins = shot
             .basins
             .filter(|basins| shot.show.maps_starts() && basins.space == sight.space);
@@ -136,30 +152,17 @@ impl Surface {
             None => Colouring::Cost,
         };
         let key = (*sight, shot.size, shot.theme, colouring.clone());
-        cached(&mut self.backdrops, shot.panel, key, || {
-            let Some(probe) = probe else {
-                return plain(sight, shot.size, &shot.theme);
-            };
-            let relief = cached(
-                &mut self.reliefs,
-                shot.panel,
-                (sight.space, window(sight)),
-                || {
-                    let grid =
-                        Grid::new(sight.space, window(sight).as_ref(), affordable(probe, 7200));
-                    Relief::new(
-                        sight.space,
-                        grid,
-                        &mut probe.problem,
-                        &probe.outline.constraints,
-                    )
-                },
-            );
+        let backdrop = cached(&mut self.backdrops, shot.panel, key, || {
             coloured(sight, shot, &relief, &colouring, probe.outline.maximize)
-        })
+        });
+        Painting {
+            backdrop: Some(backdrop),
+            overlay: overlay(sight, shot, Some((probe, &relief))),
+        }
     }
 }
 
+/// Only the cost is shaded where it is infeasible: a shade would hide a valley or a basin.
 fn coloured(
     sight: &Sight,
     shot: &Shot,
@@ -168,31 +171,17 @@ fn coloured(
     maximize: bool,
 ) -> Drawing {
     let (size, theme) = (shot.size, &shot.theme);
-    let finish = |mut drawing: Drawing, plain_colour: Colour| {
+    let finish = |mut drawing: Drawing| {
         backdrop::boundaries(&mut drawing, sight, relief);
         backdrop::rim(&mut drawing, sight, &relief.grid, theme);
         drawing.clip = sight.lens.frame;
-        if relief.excess.iter().any(|&excess| excess > 0.0) {
-            legend::swatch(
-                &mut drawing,
-                0,
-                "infeasible",
-                plain_colour.mix(SHADE, raster::SHADING.into()),
-                theme,
-            );
-        }
         drawing
     };
-    let shaded = |field: &Field, name: &str, ramp: Ramp, sign: f64| {
-        let mut drawing = backdrop::ground(
-            sight,
-            size,
-            &relief.grid,
-            &|node| ramp.at(field.shades[node]),
-            &relief.excess,
-        );
+    let shaded = |field: &Field, name: &str, ramp: Ramp, sign: f64, excess: &[f64]| {
+        let colour = |node: usize| ramp.at(field.shades[node]);
+        let mut drawing = backdrop::ground(sight, size, &relief.grid, &colour, excess);
         backdrop::contour_lines(&mut drawing, sight, field);
-        let mut drawing = finish(drawing, ramp.at(0.5));
+        let mut drawing = finish(drawing);
         legend::ramp(
             &mut drawing,
             name,
@@ -200,19 +189,22 @@ fn coloured(
             [sign * field.tone.low, sign * field.tone.high],
             theme,
         );
+        if excess.iter().any(|&excess| excess > 0.0) {
+            let shade = ramp.at(0.5).mix(SHADE, raster::SHADING.into());
+            legend::swatch(&mut drawing, 0, "infeasible", shade, theme);
+        }
         drawing
     };
     match (colouring, shot.basins) {
         (&Colouring::Starts { panel, work, .. }, Some(basins)) => {
             let colours = basins.colours(panel, work);
-            let ground = backdrop::ground(
+            let mut drawing = finish(backdrop::ground(
                 sight,
                 size,
                 &basins.grid,
                 &|node| colours[node],
-                &basins.excess,
-            );
-            let mut drawing = finish(ground, colour::WHITE);
+                &[],
+            ));
             basins.annotate(&mut drawing, sight, panel, work, theme);
             drawing
         }
@@ -224,36 +216,33 @@ fn coloured(
                 }
                 _ => Tone::fitted(&values),
             };
-            shaded(
-                &Field::new(&relief.grid, &values, tone),
-                "subproblem",
-                Ramp::SUBPROBLEM,
-                1.0,
-            )
+            let field = Field::new(&relief.grid, &values, tone);
+            shaded(&field, "subproblem", Ramp::SUBPROBLEM, 1.0, &[])
         }
-        _ => shaded(
-            &relief.cost,
-            "cost f",
-            Ramp::COST,
-            if maximize { -1.0 } else { 1.0 },
-        ),
+        _ => {
+            let sign = if maximize { -1.0 } else { 1.0 };
+            shaded(&relief.cost, "cost f", Ramp::COST, sign, &relief.excess)
+        }
     }
 }
 
-/// Everything that moves with the cursor.
-pub(super) fn overlay(sight: &Sight, shot: &Shot, probe: Option<&mut Probe>) -> Drawing {
+/// Everything that depends on the run or moves with the cursor.
+fn overlay(sight: &Sight, shot: &Shot, problem: Option<(&mut Probe, &Relief)>) -> Drawing {
     let mut drawing = Drawing {
         clip: sight.lens.frame,
         ..Drawing::new(shot.size)
     };
-    trail::path(&mut drawing, sight, shot);
-    if let Some(probe) = probe {
-        if let Some(section) = shot
+    if let Some((probe, relief)) = problem {
+        let has_forces = shot.show.has(Layer::Forces) && shot.is_at_outer_iterate();
+        if has_forces {
+            forces::tangent_plane(&mut drawing, sight, shot.row());
+        }
+        names::boundaries(&mut drawing, sight, relief, shot);
+        let section = shot
             .show
             .has(Layer::Section)
-            .then(|| Section::new(probe, shot.row()))
-            .flatten()
-        {
+            .then(|| Section::new(probe, shot.row()));
+        if let Some(section) = section.flatten() {
             let points: Vec<&[f64]> = section
                 .points
                 .iter()
@@ -267,9 +256,12 @@ pub(super) fn overlay(sight: &Sight, shot: &Shot, probe: Option<&mut Probe>) -> 
                 None,
             );
         }
-        if shot.show.has(Layer::Forces) && shot.is_at_outer_iterate() {
-            forces::draw(&mut drawing, sight, probe, shot.row());
+        trail::path(&mut drawing, sight, shot);
+        if has_forces {
+            forces::arrows(&mut drawing, sight, probe, shot.row());
         }
+    } else {
+        trail::path(&mut drawing, sight, shot);
     }
     let (at, exposure) = sight.see_point(shot.point());
     current(

@@ -10,7 +10,7 @@ use crate::plot::lens::{Lens, World};
 /// The most pixels painted for a picture. Its colour is smooth, and all edges are drawn as lines.
 const PIXELS: f64 = 150_000.0;
 /// How much of the shade an infeasible region takes on.
-pub(crate) const SHADING: f32 = 0.42;
+pub(crate) const SHADING: f32 = 0.34;
 
 /// What varies across a triangle: red, green, blue, the largest gᵢ, and depth.
 type Attributes = [f32; 5];
@@ -99,7 +99,7 @@ fn light(normal: World) -> f32 {
     (1.0 - 0.24 * (1.0 - lit).powi(2).min(1.5) - 0.07 * (1.0 - lit)) as f32
 }
 
-/// Paints each node in its colour, shaded where `excess` is positive.
+/// Paints each node in its colour, shaded where `excess` has a positive entry.
 pub(super) fn paint(
     space: Space,
     grid: &Grid,
@@ -146,7 +146,7 @@ pub(super) fn paint(
                 red,
                 green,
                 blue,
-                excess[node] as f32,
+                excess.get(node).map_or(-1.0, |&excess| excess as f32),
                 lens.turned(grid.world[node]).z as f32,
             ],
         })

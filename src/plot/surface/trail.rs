@@ -1,10 +1,11 @@
 //! A run's path on a surface, up to the cursor.
 
 use super::backdrop::weight;
+use super::names;
 use super::sight::Sight;
 use crate::plot::colour::{Colour, DARK, RUNS, WHITE};
 use crate::plot::drawing::{Drawing, Marker, Pen};
-use crate::plot::geometry::{Xy, circle, distance, shifted};
+use crate::plot::geometry::{Xy, circle, distance};
 use crate::plot::shot::Shot;
 
 /// How strongly something is drawn: faintly if the surface hides it.
@@ -99,19 +100,12 @@ pub(super) fn path(drawing: &mut Drawing, sight: &Sight, shot: &Shot) {
     );
 
     if drawing.clip.contains(start) {
-        // The name goes on the side away from the first step.
-        let next = shot
-            .run
-            .history
-            .get(1)
-            .map_or(start, |row| sight.see_point(&row.point).0);
-        let side = if next[1] > start[1] { -1.0 } else { 1.0 };
-        let colour = DARK.faded(strength(exposure).max(0.7));
-        drawing.label(
-            shifted(start, [0.0, side * (10.0 * weight + 11.0)]),
-            "start",
-            colour,
-            WHITE.faded(0.8),
+        names::start(
+            drawing,
+            sight,
+            shot,
+            start,
+            DARK.faded(strength(exposure).max(0.7)),
         );
     }
 }

@@ -1,0 +1,87 @@
+//! The names on a surface, each where it hides least.
+
+use super::backdrop::weight;
+use super::relief::Relief;
+use super::sight::Sight;
+use crate::plot::colour::{self, Colour, WHITE};
+use crate::plot::drawing::Drawing;
+use crate::plot::geometry::{Xy, distance, shifted};
+use crate::plot::shot::Shot;
+
+const MOST_BOUNDARIES: usize = 12;
+
+/// Places on the screen along the run's first steps, and its end. They do not depend on the cursor,
+/// so names hold still while it moves.
+fn action(sight: &Sight, shot: &Shot) -> Vec<Xy> {
+    let rows = shot.run.history.iter();
+    let points: Vec<&[f64]> = (rows.clone().take(6).chain(rows.last()))
+        .map(|row| row.point.as_slice())
+        .filter(|point| !point.is_empty())
+        .collect();
+    let along = sight
+        .route(&points)
+        .into_iter()
+        .step_by(3)
+        .map(|world| sight.see(world).0);
+    along
+        .chain(points.iter().map(|p| sight.see_point(p).0))
+        .collect()
+}
+
+fn clearance(at: Xy, others: &[Xy]) -> f64 {
+    others
+        .iter()
+        .map(|&other| distance(at, other))
+        .fold(f64::INFINITY, f64::min)
+}
+
+/// Names each boundary near the edge of the picture, clear of the path and of the other names.
+pub(super) fn boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief, shot: &Shot) {
+    if relief.boundaries.len() > MOST_BOUNDARIES {
+        return;
+    }
+    let frame = sight.lens.frame;
+    let (room, ring) = (
+        frame.inset(14.0, 52.0, 14.0, 14.0),
+        0.42 * frame.shorter_side(),
+    );
+    let mut taken = action(sight, shot);
+    for boundary in &relief.boundaries {
+        let awkwardness = |at: Xy| {
+            let crowding = 4.0 * (50.0 - clearance(at, &taken)).max(0.0);
+            (distance(at, frame.centre()) - ring).abs() + crowding + 0.03 * at[1] - 0.01 * at[0]
+        };
+        let seen = boundary
+            .curves
+            .iter()
+            .flatten()
+            .map(|(world, _)| sight.see(*world));
+        let places = seen
+            .filter(|&(at, exposure)| exposure > 0.1 && room.contains(at))
+            .map(|(at, _)| (awkwardness(at), at));
+        if let Some((_, at)) = places.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            let plate = colour::constraint(boundary.constraint.entry);
+            drawing.label(at, &boundary.constraint.name(), WHITE, plate);
+            taken.push(at);
+        }
+    }
+}
+
+/// Names the start, on the side that the path leaves most free.
+pub(super) fn start(drawing: &mut Drawing, sight: &Sight, shot: &Shot, at: Xy, colour: Colour) {
+    let (path, ring) = (action(sight, shot), 10.0 * weight(shot.size));
+    let (across, down) = (ring + 22.0, ring + 11.0);
+    let freedom = |centre: &Xy| {
+        let nearest = [-14.0, 0.0, 14.0].map(|x| clearance(shifted(*centre, [x, 0.0]), &path));
+        nearest.into_iter().fold(ring + 7.0, f64::min)
+    };
+    // Of equally free places, the last is taken.
+    let places = [[across, 0.0], [-across, 0.0], [0.0, -down], [0.0, down]]
+        .map(|offset| drawing.label_place(shifted(at, offset), "start").centre());
+    if let Some(centre) = places
+        .into_iter()
+        .max_by(|a, b| freedom(a).total_cmp(&freedom(b)))
+    {
+        drawing.label(centre, "start", colour, WHITE.faded(0.8));
+    }
+}
