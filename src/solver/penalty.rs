@@ -191,16 +191,14 @@ impl Penalty {
         } = &self.scales;
         match self.term {
             Term::Augmented => {
+                let compliance = (0.5 / (self.rho * cost)).min(f64::MAX);
                 let inequalities = sum_terms(g, g_scales, a, |i, g, scale| {
                     let (mu, rho) = (entry(&self.mu, i, 0.0), self.stiffness(scale));
                     let slope = mu + rho * g;
-                    if slope >= 0.0 || slope.is_nan() {
-                        (0.5 * g * (mu + slope), slope)
-                    } else if mu == 0.0 {
-                        (0.0, 0.0)
-                    } else {
-                        (-0.5 * mu * mu / rho, 0.0)
-                    }
+                    // Both are computed, since which one applies is unpredictable.
+                    let active = (0.5 * g * (mu + slope), slope);
+                    let slack = (-(mu * scale).powi(2) * compliance, 0.0);
+                    std::hint::select_unpredictable(slope < 0.0, slack, active)
                 });
                 inequalities
                     + sum_terms(h, h_scales, b, |j, h, scale| {

@@ -108,7 +108,11 @@ impl<'a> Run<'a> {
             1.0 + self.first_cost + self.cost_gradient,
         );
         self.horizon = Horizon {
-            size: 1e12 * size,
+            size: if self.subproblem.is_confined() {
+                f64::INFINITY
+            } else {
+                1e12 * size
+            },
             value: -1e20 * fall,
         };
         record.safeguards = safeguards;

@@ -340,6 +340,11 @@ impl<'a> Subproblem<'a> {
         }
     }
 
+    /// Whether the manifold curves back on itself in a surrounding space, so that no point runs off.
+    pub(super) fn is_confined(&self) -> bool {
+        self.manifold.is_embedded() && self.manifold.longest_step().is_finite()
+    }
+
     /// A length over which the problem may be expected to change much, near this point.
     pub(super) fn length_scale(&self, at: &Sample) -> f64 {
         match self.manifold.longest_step() {

@@ -1,8 +1,14 @@
 //! Problems and helpers that several tests share.
 
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64;
+use riemann_lab::experiment::Experiment;
 use riemann_lab::manifold::Sphere;
 use riemann_lab::solver::Iteration;
-use riemann_lab::{Closures, Settings, Solver};
+use riemann_lab::{
+    Closures, Manifold, Method, Problem, Profile, Settings, Solution, Solver, Status,
+};
 
 pub const CAP_START: [f64; 3] = [-0.6, -0.8, 0.0];
 
@@ -15,6 +21,12 @@ pub fn cap() -> Closures<'static> {
     .inequality(|p| 0.2 - p[2], |_| vec![0.0, 0.0, -1.0])
     .inequality(|p| p[1] - 0.9, |_| vec![0.0, 1.0, 0.0])
     .equality(|p| p[0] - p[1] - 0.1, |_| vec![1.0, -1.0, 0.0])
+}
+
+/// The cap's minimiser, where z = 0.2 and x − y = 0.1.
+pub fn cap_answer() -> [f64; 3] {
+    let y = (-0.2 - 7.64_f64.sqrt()) / 4.0;
+    [y + 0.1, y, 0.2]
 }
 
 pub fn cap_solver<'a>(settings: &Settings) -> Solver<'a> {
@@ -36,4 +48,86 @@ pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
         found.len() == expected.len() && found.iter().zip(expected).all(close),
         "{found:?} is not within {tolerance:e} of {expected:?}"
     );
+}
+
+#[track_caller]
+pub fn assert_solves_cap(solution: &Solution) {
+    assert_eq!(solution.verdict.status, Status::Converged, "{}", solution.verdict);
+    assert_close(&solution.point, &cap_answer(), 1e-4);
+}
+
+pub fn textbook(method: Method) -> Settings {
+    Settings::new(method, Profile::Textbook)
+}
+
+pub fn tuned(method: Method) -> Settings {
+    Settings::new(method, Profile::Tuned)
+}
+
+/// Every method in every profile.
+pub fn variants() -> impl Iterator<Item = Settings> {
+    Method::ALL.iter().flat_map(|&method| [textbook(method), tuned(method)])
+}
+
+pub fn normals(count: usize, seed: u64) -> Vec<f64> {
+    let mut generator = Pcg64::seed_from_u64(seed);
+    (0..count).map(|_| generator.sample(StandardNormal)).collect()
+}
+
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    x.iter().zip(y).map(|(x, y)| x * y).sum()
+}
+
+pub fn preset(id: &str) -> String {
+    std::fs::read_to_string(format!("assets/presets/{id}.toml")).unwrap()
+}
+
+/// A problem in the plane, or in as many dimensions as the start has.
+pub fn flat(cost: &str, constraints: &[&str], start: &[f64]) -> Experiment {
+    let text = format!(
+        "manifold = 'euclidean({})'\nminimize = {cost:?}\nsubject_to = {constraints:?}\nstart = {start:?}",
+        start.len()
+    );
+    Experiment::parse(&text).unwrap()
+}
+
+pub fn solver_of(experiment: &Experiment, settings: &Settings) -> Solver<'static> {
+    let solver = Solver::new(experiment.manifold(), experiment.problem(), settings).unwrap();
+    match experiment.start() {
+        Some(start) => solver.start(start).unwrap(),
+        None => solver,
+    }
+}
+
+/// Solves, and asserts that the status is `converged` exactly if the KKT test passes.
+#[track_caller]
+pub fn solve(experiment: &Experiment, settings: &Settings) -> Solution {
+    let solution = solver_of(experiment, settings).solve();
+    assert_eq!(
+        solution.verdict.status == Status::Converged,
+        passes_kkt(&experiment.manifold(), &mut experiment.problem(), &solution),
+        "{settings:?}: {}",
+        solution.verdict
+    );
+    solution
+}
+
+/// The KKT test, from the point and the multipliers alone.
+pub fn passes_kkt(manifold: &dyn Manifold, problem: &mut dyn Problem, found: &Solution) -> bool {
+    let Solution { point, mu, lambda, .. } = found;
+    let (mut g, mut h) = (vec![0.0; mu.len()], vec![0.0; lambda.len()]);
+    let cost = problem.evaluate(point, &mut g, &mut h);
+    let mut norm = |mu: &[f64], lambda: &[f64]| {
+        let mut gradient = vec![0.0; point.len()];
+        problem.gradient(point, 1.0, mu, lambda, &mut gradient);
+        manifold.riemannian_gradient(point, &mut gradient);
+        manifold.norm(point, &gradient)
+    };
+    let slope = norm(&vec![0.0; mu.len()], &vec![0.0; lambda.len()]);
+    let s = slope.max(1.0);
+    (cost + slope).is_finite()
+        && manifold.contains(point)
+        && norm(mu, lambda) <= 1e-5 * s
+        && h.iter().all(|h| h.abs() <= 1e-6)
+        && (g.iter().zip(mu)).all(|(&g, &mu)| g <= 1e-6 && mu >= 0.0 && (-g).min(mu / s) <= 1e-5)
 }

@@ -1,6 +1,6 @@
 //! Riemannian L-BFGS.
 
-use super::line_search::LineSearch;
+use super::line_search::{LineSearch, Step};
 use super::{Descent, steepest_step};
 use crate::Manifold;
 use crate::kernel::axpy;
@@ -64,30 +64,36 @@ impl Lbfgs {
         manifold.project(&at.p, direction);
     }
 
-    /// Learns from the step of `t` times the direction.
-    fn remember(&mut self, manifold: &dyn Manifold, from: &Sample, to: &Sample, t: f64) {
+    /// Learns from a step along the direction.
+    fn remember(
+        &mut self,
+        manifold: &dyn Manifold,
+        from: &Sample,
+        to: &Sample,
+        Step { t, length }: Step,
+    ) {
         let (older, new) = self.pairs[..=self.stored].split_at_mut(self.stored);
-        // In a surrounding space the old pairs can stay as they are: projecting the direction
-        // gives P·H·P, which is still positive definite on the tangent space.
-        if !manifold.is_embedded() {
-            for pair in older {
-                manifold.transport(&from.p, &to.p, &mut pair.s);
-                manifold.transport(&from.p, &to.p, &mut pair.y);
-            }
-        }
         let Pair { s, y, weight, .. } = &mut new[0];
         for (s, direction) in s.iter_mut().zip(&self.direction) {
             *s = t * direction;
         }
-        y.copy_from_slice(&from.gradient);
-        manifold.transport(&from.p, &to.p, s);
-        manifold.transport(&from.p, &to.p, y);
-        for (y, gradient) in y.iter_mut().zip(&to.gradient) {
-            *y = gradient - *y;
+        // In a surrounding space the pairs can stay as they are: projecting the direction gives
+        // P·H·P, which is still positive definite on the tangent space.
+        let mut carried = &from.gradient;
+        if !manifold.is_embedded() {
+            self.direction.copy_from_slice(carried);
+            let vectors = older.iter_mut().flat_map(|pair| [&mut pair.s, &mut pair.y]);
+            for vector in vectors.chain([&mut *s, &mut self.direction]) {
+                manifold.transport(&from.p, &to.p, vector);
+            }
+            carried = &self.direction;
+        }
+        for ((y, to), from) in y.iter_mut().zip(&to.gradient).zip(carried) {
+            *y = to - from;
         }
         let (sy, yy) = (manifold.inner(&to.p, s, y), manifold.inner(&to.p, y, y));
         // Only positive curvature keeps H positive definite.
-        if sy > 1e-14 * yy.sqrt() * manifold.norm(&to.p, s) && (sy / yy).is_normal() {
+        if sy > 1e-14 * yy.sqrt() * length && (sy / yy).is_normal() {
             (*weight, self.gamma) = (1.0 / sy, sy / yy);
             if self.stored + 1 < self.pairs.len() {
                 self.stored += 1;
@@ -114,9 +120,8 @@ impl Descent for Lbfgs {
             self.stored = 0;
             taken = steepest_step(subproblem, at, &mut self.direction, search);
         }
-        let (t, manifold) = (taken?, &*subproblem.manifold);
-        self.remember(manifold, at, &search.found, t);
-        Some(t * manifold.norm(&at.p, &self.direction))
+        self.remember(&*subproblem.manifold, at, &search.found, taken?);
+        taken.map(|step| step.length)
     }
 
     fn forget(&mut self) {

@@ -31,6 +31,13 @@ impl Trial {
     }
 }
 
+/// A step of `t` times a direction, and its length.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub t: f64,
+    pub length: f64,
+}
+
 pub(super) struct LineSearch {
     /// The point found.
     pub found: Sample,
@@ -95,7 +102,7 @@ impl LineSearch {
         from: &Sample,
         direction: &[f64],
         first: f64,
-    ) -> Option<f64> {
+    ) -> Option<Step> {
         let manifold = &subproblem.manifold;
         let slope = manifold.inner(&from.p, &from.gradient, direction);
         let length = manifold.norm(&from.p, direction);
@@ -157,7 +164,10 @@ impl LineSearch {
             };
             (t, width_before) = (low.t + share * width, width);
         }
-        (low.t > 0.0).then_some(low.t)
+        (low.t > 0.0).then_some(Step {
+            t: low.t,
+            length: low.t * length,
+        })
     }
 
     /// Where the minimum is likely to be, as a share of the way from `low` to `high`.

@@ -7,7 +7,7 @@ mod newton;
 
 pub(super) use newton::ConjugateGradients;
 
-use self::line_search::LineSearch;
+use self::line_search::{LineSearch, Step};
 use super::names::InnerMethod;
 use super::stop::Progress;
 use super::subproblem::{Sample, Subproblem, largest};
@@ -53,7 +53,7 @@ fn steepest_step(
     at: &Sample,
     direction: &mut [f64],
     search: &mut LineSearch,
-) -> Option<f64> {
+) -> Option<Step> {
     downhill(at, direction);
     let unit = subproblem.penalty.scales.cost;
     let first = search.stride * subproblem.length_scale(at) / at.gradient_norm.max(unit);
@@ -109,7 +109,7 @@ impl Horizon {
     };
 
     pub fn is_passed(&self, at: &Sample) -> bool {
-        at.value < self.value || crate::kernel::norm(&at.p) > self.size
+        at.value < self.value || (self.size.is_finite() && crate::kernel::norm(&at.p) > self.size)
     }
 }
 
@@ -258,6 +258,7 @@ impl InnerSolver {
         let value_before = at.value + offset;
         let (mut iterations, mut blocked_steps) = (0, 0);
         let (mut best, mut idle_steps) = ((at.value, f64::INFINITY), 0);
+        let patience = 30 + 2 * self.descent.warm_up() + subproblem.manifold.dimension().min(300);
         let stop = loop {
             self.search.noise = 1e-13 * (at.value.abs() + goal.magnitude);
             let step = (at.gradient_norm > 0.0)
@@ -319,7 +320,7 @@ impl InnerSolver {
                 // Every search ends at the edge of the domain: the steps only creep towards it.
                 _ if blocked_steps >= 30 => break InnerStop::NoDescent,
                 // Neither the cost nor its gradient falls: the steps follow rounding errors.
-                _ if idle_steps >= 30 + 2 * self.descent.warm_up() => break InnerStop::NoDescent,
+                _ if idle_steps >= patience => break InnerStop::NoDescent,
                 _ if iterations >= goal.iterations => break InnerStop::IterationLimit,
                 _ => {}
             }

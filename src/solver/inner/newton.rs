@@ -110,9 +110,9 @@ impl Descent for Newton {
         // Where the curvature is next to nothing, the step's length means nothing.
         let first =
             (subproblem.length_scale(at) / subproblem.manifold.norm(&at.p, direction)).min(1.0);
-        let t = search
+        let step = search
             .search(subproblem, at, direction, first)
             .or_else(|| steepest_step(subproblem, at, direction, search))?;
-        Some(t * subproblem.manifold.norm(&at.p, direction))
+        Some(step.length)
     }
 }

@@ -111,9 +111,8 @@ impl Run<'_> {
     /// How far the next subproblem may stray. Each restoration shortens it. On a compact manifold
     /// nothing can dive, so there is none at first.
     pub(super) fn leash(&self) -> Option<Leash> {
-        let manifold = &self.subproblem.manifold;
         let restorations = self.tuning.restorations as i32;
-        if manifold.longest_step().is_finite() && manifold.is_embedded() && restorations == 0 {
+        if self.subproblem.is_confined() && restorations == 0 {
             return None;
         }
         let share = 0.05f64.powi(restorations);
@@ -261,16 +260,34 @@ impl Run<'_> {
             0
         };
         let keeps_multipliers = self.parameters.method.rules().keeps_multipliers;
-        if keeps_multipliers
-            && self.tuning.unsolved >= 2
+        let is_too_stiff = self.tuning.unsolved >= 2
             && record.violation <= VIOLATION_TOLERANCE
-            && record.rho > self.tuning.first_rho
-        {
+            && record.rho > self.tuning.first_rho;
+        // The update of the multipliers changes the gradient by about ρσ. While more than that is
+        // left unsolved, σ says nothing about ρ.
+        let pull = record.rho * record.sigma.unwrap_or(0.0) * record.penalty.scales.cost;
+        let was_cut_short = report.stop == InnerStop::IterationLimit
+            && report.gradient_norm > pull
+            && self.subproblem.penalty.rho > record.rho;
+        if keeps_multipliers && (is_too_stiff || was_cut_short) {
+            let InnerReport {
+                gradient_norm,
+                tolerance,
+                ..
+            } = *report;
             record.safeguards.push(Safeguard::Eased {
-                gradient_norm: report.gradient_norm,
-                tolerance: report.tolerance,
+                gradient_norm,
+                tolerance,
             });
-            self.impose_rho(record, record.rho * self.parameters.theta_rho);
+            self.impose_rho(
+                record,
+                record.rho
+                    * if is_too_stiff {
+                        self.parameters.theta_rho
+                    } else {
+                        1.0
+                    },
+            );
         }
     }
 
