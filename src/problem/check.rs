@@ -47,7 +47,7 @@ pub fn check_gradients(
     p: &[f64],
 ) -> Result<GradientCheck, SizeError> {
     let (rows, columns) = manifold.shape();
-    SizeError::check("the point", rows * columns, p.len())?;
+    SizeError::check("the point", rows.saturating_mul(columns), p.len())?;
     problem.prepare(p)?;
     // One vector holds f, then g, then h.
     let split = 1 + problem.inequalities();

@@ -103,10 +103,8 @@ impl<'a> Solver<'a> {
         let mut solver = self.start(&state.point)?;
         let run = &mut solver.run;
         let (given, own) = (&state.penalty, &run.subproblem.penalty);
-        run.subproblem.check_sizes(given)?;
-        let positive = [given.rho, given.u().unwrap_or(1.0), state.epsilon]
-            .iter()
-            .all(|&x| x > 0.0 && x.is_finite());
+        run.subproblem.check_penalty(given)?;
+        let in_range = state.epsilon > 0.0 && state.epsilon.is_finite() && state.k < usize::MAX / 2;
         let form = |penalty: &Penalty| {
             (
                 penalty.term == Term::Augmented,
@@ -114,7 +112,7 @@ impl<'a> Solver<'a> {
                 penalty.lambda.len(),
             )
         };
-        if !positive || form(given) != form(own) || !given.mu.iter().all(|&mu| mu >= 0.0) {
+        if !in_range || form(given) != form(own) {
             return Err(Error::ForeignState);
         }
         (run.k, run.epsilon) = (state.k, state.epsilon);

@@ -24,8 +24,11 @@ pub enum Error {
     #[error("the start is not on the manifold, and no point of the manifold is nearest to it")]
     StartOffManifold,
     /// The state to go on from is not one that this method leaves.
-    #[error("the state belongs to another method, or its ρ, ϵ, u or μ is out of range")]
+    #[error("the state belongs to another method, or its k or ϵ is out of range")]
     ForeignState,
+    /// A number in a [`Penalty`](super::Penalty) is out of range.
+    #[error("a penalty needs finite numbers, with μ ≥ 0 and with ρ, u and its scales above 0")]
+    InvalidPenalty,
     /// The manifold's sizes leave it without a point.
     #[error("the manifold has no point; check its sizes")]
     EmptyManifold,

@@ -75,7 +75,9 @@ impl Parameters {
         let memory = match dimension {
             _ if !tuned => dimension.clamp(1, 30),
             0..=100 => 30,
-            _ => 6,
+            _ if settings.method().rules().keeps_multipliers => 6,
+            // A penalty without multipliers gets far stiffer.
+            _ => 30,
         };
         Ok(Self {
             method: settings.method(),

@@ -134,6 +134,15 @@ impl Penalty {
         self.terms(g, h, a, b);
     }
 
+    pub(super) fn is_valid(&self) -> bool {
+        let Scales { cost, g, h } = &self.scales;
+        let parameters = [self.rho, self.u().unwrap_or(1.0), *cost];
+        let mut positive = parameters.iter().chain(g).chain(h);
+        positive.all(|&x| x > 0.0 && x.is_finite())
+            && self.mu.iter().all(|&mu| mu >= 0.0 && mu.is_finite())
+            && self.lambda.iter().all(|lambda| lambda.is_finite())
+    }
+
     /// The ρ that an augmented term has in the problem's own units, for a constraint of this scale.
     #[inline]
     pub(super) fn stiffness(&self, scale: f64) -> f64 {

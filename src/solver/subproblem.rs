@@ -117,7 +117,7 @@ impl<'a> Subproblem<'a> {
         penalty: Penalty,
     ) -> Result<Self, Error> {
         let (subproblem, _) = Self::prepare(Box::new(manifold), Box::new(problem), penalty, 0)?;
-        subproblem.check_sizes(&subproblem.penalty)?;
+        subproblem.check_penalty(&subproblem.penalty)?;
         Ok(subproblem)
     }
 
@@ -202,15 +202,20 @@ impl<'a> Subproblem<'a> {
         SizeError::check(what, rows * columns, p.len())
     }
 
-    pub(super) fn check_sizes(&self, penalty: &Penalty) -> Result<(), SizeError> {
+    pub(super) fn check_penalty(&self, penalty: &Penalty) -> Result<(), Error> {
         let (inequalities, equalities) = self.counts();
-        [
+        for (what, count, given) in [
             ("mu", inequalities, &penalty.mu),
             ("lambda", equalities, &penalty.lambda),
-        ]
-        .into_iter()
-        .filter(|(.., given)| !given.is_empty())
-        .try_for_each(|(what, count, given)| SizeError::check(what, count, given.len()))
+        ] {
+            if !given.is_empty() {
+                SizeError::check(what, count, given.len())?;
+            }
+        }
+        penalty
+            .is_valid()
+            .then_some(())
+            .ok_or(Error::InvalidPenalty)
     }
 
     /// Forgets what the user asked about under an earlier penalty.

@@ -9,6 +9,8 @@ pub(super) const DECREASE: f64 = 1e-4;
 /// The slope must flatten to this share of what it was.
 const CURVATURE: f64 = 0.9;
 const TRIALS: usize = 60;
+/// The most trials within a bracket whose change in value may be all rounding.
+const BLIND_TRIALS: usize = 10;
 
 /// The cost φ and its slope φ′ at step length t.
 #[derive(Clone, Copy)]
@@ -120,6 +122,7 @@ impl LineSearch {
         };
         let (mut low, mut high) = (origin, None::<Trial>);
         let (mut t, mut width_before) = (first.min(longest), f64::INFINITY);
+        let mut blind_trials = 0;
         self.blocked = false;
         for _ in 0..TRIALS {
             let trial = self.try_step(subproblem, from, direction, t);
@@ -152,6 +155,10 @@ impl LineSearch {
                 t = (factor * t).min(longest);
                 continue;
             };
+            blind_trials += usize::from((trial.value - from.value).abs() <= self.noise);
+            if blind_trials >= BLIND_TRIALS {
+                break;
+            }
             let width = high.t - low.t;
             // Pressing up against the edge of the domain would leave no room for the next step.
             if width <= 1e-12 * high.t || (low.t > 0.0 && high.value.is_nan()) {

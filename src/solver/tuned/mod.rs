@@ -11,14 +11,15 @@ use super::run::Run;
 use super::scaling;
 use super::subproblem::{Sample, largest};
 use super::{
-    InnerReport, InnerStop, Iteration, Method, RhoChange, RhoTest, Safeguard, Term,
-    VIOLATION_TOLERANCE,
+    InnerStop, Iteration, Method, RhoChange, RhoTest, Safeguard, Term, VIOLATION_TOLERANCE,
 };
 
 const RESTORATIONS: usize = 4;
 const RESCALINGS: usize = 8;
 const REFINEMENTS: usize = 8;
 const SHIELDS: usize = 20;
+/// A subproblem that is cut short after fewer steps is unsolved for that reason, not for its ρ.
+const FEW_STEPS: usize = 100;
 
 /// What the safeguards remember. Each acts a bounded number of times, so none can cycle.
 #[derive(Default)]
@@ -230,18 +231,24 @@ impl Run<'_> {
         inequalities > 0
     }
 
-    /// A penalty without multipliers only gets stiffer with each update, so a subproblem that ran
-    /// out of steps while its cost still fell is given more of them first.
+    /// Whether a subproblem that ran out of steps is given more of them before any update.
     pub(super) fn should_go_on(&self, outcome: &Outcome) -> bool {
-        let InnerReport {
-            stop,
-            value_before,
-            value_after,
-            ..
-        } = &outcome.report;
-        *stop == InnerStop::IterationLimit
-            && !self.parameters.method.rules().keeps_multipliers
-            && value_before - value_after > 1e-4 * value_after.abs()
+        let (report, penalty) = (&outcome.report, &self.subproblem.penalty);
+        if report.stop != InnerStop::IterationLimit {
+            return false;
+        }
+        if !self.parameters.method.rules().keeps_multipliers {
+            // Such a penalty only gets stiffer with each update, so let its cost settle first.
+            return report.value_before - report.value_after > 1e-4 * report.value_after.abs();
+        }
+        // An update changes the gradient by about as much as it changes the multipliers. While
+        // much of that is left unsolved, neither their estimates nor σ mean much.
+        let multipliers = penalty.mu.iter().chain(&penalty.lambda);
+        let changes = multipliers.zip(&self.at.weights).enumerate();
+        let pull = largest(changes.map(|(i, (used, estimate))| {
+            (estimate - used).abs() * penalty.scales.of(i, self.at.inequalities)
+        }));
+        report.gradient_norm > 0.3 * pull && outcome.iterations < FEW_STEPS
     }
 
     /// A subproblem that stays unsolved at a feasible point is too stiff, and more ρ is no cure.
@@ -260,34 +267,17 @@ impl Run<'_> {
             0
         };
         let keeps_multipliers = self.parameters.method.rules().keeps_multipliers;
-        let is_too_stiff = self.tuning.unsolved >= 2
+        if keeps_multipliers
+            && self.tuning.unsolved >= 2
+            && (outcome.iterations >= FEW_STEPS || report.stop == InnerStop::NoDescent)
             && record.violation <= VIOLATION_TOLERANCE
-            && record.rho > self.tuning.first_rho;
-        // The update of the multipliers changes the gradient by about ρσ. While more than that is
-        // left unsolved, σ says nothing about ρ.
-        let pull = record.rho * record.sigma.unwrap_or(0.0) * record.penalty.scales.cost;
-        let was_cut_short = report.stop == InnerStop::IterationLimit
-            && report.gradient_norm > pull
-            && self.subproblem.penalty.rho > record.rho;
-        if keeps_multipliers && (is_too_stiff || was_cut_short) {
-            let InnerReport {
-                gradient_norm,
-                tolerance,
-                ..
-            } = *report;
+            && record.rho > self.tuning.first_rho
+        {
             record.safeguards.push(Safeguard::Eased {
-                gradient_norm,
-                tolerance,
+                gradient_norm: report.gradient_norm,
+                tolerance: report.tolerance,
             });
-            self.impose_rho(
-                record,
-                record.rho
-                    * if is_too_stiff {
-                        self.parameters.theta_rho
-                    } else {
-                        1.0
-                    },
-            );
+            self.impose_rho(record, record.rho * self.parameters.theta_rho);
         }
     }
 
