@@ -52,7 +52,12 @@ pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
 
 #[track_caller]
 pub fn assert_solves_cap(solution: &Solution) {
-    assert_eq!(solution.verdict.status, Status::Converged, "{}", solution.verdict);
+    assert_eq!(
+        solution.verdict.status,
+        Status::Converged,
+        "{}",
+        solution.verdict
+    );
     assert_close(&solution.point, &cap_answer(), 1e-4);
 }
 
@@ -66,12 +71,16 @@ pub fn tuned(method: Method) -> Settings {
 
 /// Every method in every profile.
 pub fn variants() -> impl Iterator<Item = Settings> {
-    Method::ALL.iter().flat_map(|&method| [textbook(method), tuned(method)])
+    Method::ALL
+        .iter()
+        .flat_map(|&method| [textbook(method), tuned(method)])
 }
 
 pub fn normals(count: usize, seed: u64) -> Vec<f64> {
     let mut generator = Pcg64::seed_from_u64(seed);
-    (0..count).map(|_| generator.sample(StandardNormal)).collect()
+    (0..count)
+        .map(|_| generator.sample(StandardNormal))
+        .collect()
 }
 
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
@@ -114,7 +123,9 @@ pub fn solve(experiment: &Experiment, settings: &Settings) -> Solution {
 
 /// The KKT test, from the point and the multipliers alone.
 pub fn passes_kkt(manifold: &dyn Manifold, problem: &mut dyn Problem, found: &Solution) -> bool {
-    let Solution { point, mu, lambda, .. } = found;
+    let Solution {
+        point, mu, lambda, ..
+    } = found;
     let (mut g, mut h) = (vec![0.0; mu.len()], vec![0.0; lambda.len()]);
     let cost = problem.evaluate(point, &mut g, &mut h);
     let mut norm = |mu: &[f64], lambda: &[f64]| {

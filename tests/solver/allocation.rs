@@ -1,0 +1,92 @@
+//! The inner loop allocates nothing: an outer iteration allocates as often for few steps as for many.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use riemann_lab::formula::Formulas;
+use riemann_lab::manifold::{
+    Euclidean, Hyperbolic, Oblique, Rotations, Spd, Sphere, Stiefel, Torus,
+};
+use riemann_lab::problem::Constraints;
+use riemann_lab::solver::Stop;
+use riemann_lab::{Closures, Manifold, Method, Problem, Settings, Solver};
+
+use crate::common::textbook;
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: every request is passed unchanged to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn assert_steps_are_free(manifold: &dyn Manifold, problem: &mut dyn Problem, settings: &Settings) {
+    let mut allocations = |steps: usize| {
+        let solver = Solver::new(manifold, &mut *problem, settings).unwrap();
+        let mut solver = solver.stop_inner_when(Stop::Iterations(steps));
+        solver.current();
+        let before = ALLOCATIONS.get();
+        assert_eq!(solver.step().unwrap().inner_iterations, steps);
+        ALLOCATIONS.get() - before
+    };
+    // The first run also fills the thread's scratch space.
+    allocations(2);
+    assert_eq!(allocations(2), allocations(8), "{settings:?}");
+}
+
+#[test]
+fn formulas_on_every_manifold() {
+    let manifolds: [&dyn Manifold; 8] = [
+        &Euclidean::new(9),
+        &Sphere::new(9),
+        &Torus::new(9),
+        &Hyperbolic::new(9),
+        &Stiefel::new(5, 2),
+        &Oblique::new(3, 4),
+        &Rotations::new(4),
+        &Spd::new(4),
+    ];
+    for manifold in manifolds {
+        let (rows, columns) = manifold.shape();
+        let formulas = Formulas::minimize("sum((p - 0.1*C).^4)")
+            .define("C", &format!("randn({rows}, {columns}, 1)"))
+            .subject_to("p <= 0.1")
+            .subject_to("sum(p) = 1");
+        let mut problem = formulas.build(manifold.shape()).unwrap();
+        for method in [Method::Alm, Method::Epm] {
+            for inner in ["lbfgs", "newton", "gradient-descent"] {
+                let settings = textbook(method).with("inner", inner).unwrap();
+                assert_steps_are_free(manifold, &mut problem, &settings.with("memory", 3).unwrap());
+            }
+        }
+    }
+}
+
+#[test]
+fn closures_that_write_in_place() {
+    let mut problem = Closures::in_place(|p| p[0].powi(4), |p, out| out[0] = 4.0 * p[0].powi(3))
+        .inequalities(Constraints::weighted_in_place(
+            10,
+            |p, out| out.copy_from_slice(p),
+            |_, weights, out| out.copy_from_slice(weights),
+        ));
+    assert_steps_are_free(
+        &Euclidean::new(10),
+        &mut problem,
+        &Settings::default()
+            .with("inner", "gradient-descent")
+            .unwrap(),
+    );
+}

@@ -1,0 +1,182 @@
+//! Random problems under random valid settings end in a status that is true of them.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use riemann_lab::formula::{FormulaProblem, Formulas};
+use riemann_lab::manifold::{
+    Euclidean, Hyperbolic, Oblique, Rotations, Spd, Sphere, Stiefel, Torus,
+};
+use riemann_lab::solver::Value;
+use riemann_lab::{Manifold, Method, Problem, Profile, Settings, Solver, Status};
+
+use crate::common::passes_kkt;
+
+const CASES: u64 = 600;
+
+/// Each manifold, and whether smooth functions on it are bounded.
+fn manifold(random: &mut Pcg64) -> (Box<dyn Manifold>, bool) {
+    let n = random.random_range(2..4);
+    match random.random_range(0..8) {
+        0 => (Box::new(Euclidean::new(n)), false),
+        1 => (Box::new(Sphere::new(n)), true),
+        2 => (Box::new(Torus::new(n)), false),
+        3 => (Box::new(Hyperbolic::new(n)), true),
+        4 => (Box::new(Stiefel::new(n + 1, 2)), true),
+        5 => (Box::new(Oblique::new(n, 2)), true),
+        6 => (Box::new(Rotations::new(n)), true),
+        _ => (Box::new(Spd::new(n)), false),
+    }
+}
+
+fn pick<T: Clone>(random: &mut Pcg64, choices: &[T]) -> T {
+    choices[random.random_range(0..choices.len())].clone()
+}
+
+/// A function of the point, in any units. Only `log` and `sqrt` have a limited domain.
+fn function(random: &mut Pcg64, (rows, columns): (usize, usize)) -> String {
+    let data = format!("randn({rows}, {columns}, {})", random.random_range(0..1000));
+    let form = pick(
+        random,
+        &[
+            "sum(C.*p)",
+            "sum(C.*p)",
+            "sum((p - C).^2)",
+            "sum((p - C).^2)",
+            "sum(C.*p.^2)",
+            "sum(C.*p)^3",
+            "sum(sin(C.*p))",
+            "exp(sum(C.*p))",
+            "log(2 + sum(C.*p))",
+            "sqrt(2 + sum(C.*p))",
+        ],
+    );
+    let unit = pick(random, &[1e-3, 1.0, 1.0, 1.0, 1e3]);
+    format!("{unit}*({})", form.replace('C', &data))
+}
+
+fn settings(random: &mut Pcg64) -> Settings {
+    let mut settings = Settings::new(pick(random, Method::ALL), pick(random, Profile::ALL));
+    let mut power = |low: f64, high: f64| Value::from(10_f64.powf(random.random_range(low..high)));
+    let numbers = [
+        ("rho", power(-4.0, 6.0)),
+        ("theta_rho", power(-3.0, -0.01)),
+        ("tau", power(-2.0, -0.01)),
+        ("mu", power(-2.0, 3.0)),
+        ("lambda", power(-2.0, 3.0)),
+        ("mu_max", power(-2.0, 6.0)),
+        ("lambda_max", power(-2.0, 6.0)),
+        ("u", power(-8.0, 2.0)),
+        ("theta_u", power(-2.0, 0.0)),
+        ("epsilon", power(-10.0, 1.0)),
+        ("theta_epsilon", power(-2.0, 0.0)),
+        ("min_stepsize", power(-14.0, 0.0)),
+    ];
+    let choices = [
+        (
+            "penalty_rule",
+            pick(random, &["on-progress", "adaptive"]).into(),
+        ),
+        (
+            "inner",
+            pick(random, &["lbfgs", "newton", "gradient-descent"]).into(),
+        ),
+        ("memory", random.random_range(1..5).into()),
+        ("smoothing", "huber".into()),
+        ("stop", "schedule".into()),
+        ("warm_start", false.into()),
+    ];
+    for (key, value) in numbers.into_iter().chain(choices) {
+        if Settings::has(settings.method(), key) && random.random_bool(0.25) {
+            settings.set(key, value).unwrap();
+        }
+    }
+    for (key, most) in [
+        ("max_iterations", 120),
+        ("inner_iterations", 100),
+        ("seed", 1000),
+    ] {
+        settings.set(key, random.random_range(1..most)).unwrap();
+    }
+    settings
+}
+
+/// The cost and the violation.
+fn values(problem: &mut FormulaProblem, p: &[f64]) -> (f64, f64) {
+    let (mut g, mut h) = (
+        vec![0.0; problem.inequalities()],
+        vec![0.0; problem.equalities()],
+    );
+    let cost = problem.evaluate(p, &mut g, &mut h);
+    let violations = g.into_iter().chain(h.iter().map(|h| h.abs()));
+    (cost, violations.fold(0.0, f64::max))
+}
+
+fn check(seed: u64) -> Status {
+    let random = &mut Pcg64::seed_from_u64(seed);
+    let ((manifold, is_bounded), settings) = (manifold(random), settings(random));
+    let shape = manifold.shape();
+    let mut texts = vec![function(random, shape)];
+    let mut formulas = Formulas::minimize(&texts[0]);
+    // Most constraints are made to hold at one point, so that most problems are feasible.
+    let witness = manifold.random_point(seed + 1000);
+    for _ in 0..random.random_range(1..4) {
+        let left = function(random, shape);
+        let (level, _) = values(
+            &mut Formulas::minimize(&left).build(shape).unwrap(),
+            &witness,
+        );
+        let level = if level.is_finite() && random.random_bool(0.9) {
+            level
+        } else {
+            -1.0
+        };
+        let relation = match settings.method() {
+            Method::ClassicAlm => "=",
+            _ => pick(random, &["=", "<=", ">="]),
+        };
+        let constraint = format!("{left} {relation} {level:e}");
+        formulas = formulas.subject_to(&constraint);
+        texts.push(constraint);
+    }
+    let mut problem = formulas.build(shape).unwrap();
+    let solution = Solver::new(&manifold, problem.clone(), &settings)
+        .unwrap()
+        .solve();
+
+    let context = format!("seed {seed}: {texts:?} under {settings:?}\n{solution:?}");
+    let (status, (cost, violation)) = (
+        solution.verdict.status,
+        values(&mut problem, &solution.point),
+    );
+    let passes = passes_kkt(&manifold, &mut problem, &solution);
+    let limit = settings.get("max_iterations").unwrap();
+    let is_true = match status {
+        Status::Converged => passes,
+        Status::IterationLimit => !passes && limit == solution.iterations.into(),
+        Status::Infeasible => violation > 1e-6,
+        Status::Unbounded => !is_bounded || texts[0].contains("log"),
+        Status::NonFinite => solution.iterations == 0,
+        _ => !passes,
+    };
+    assert!(is_true && manifold.contains(&solution.point), "{context}");
+    if status != Status::NonFinite {
+        assert_eq!(
+            (solution.cost, solution.violation),
+            (cost, violation),
+            "{context}"
+        );
+    }
+    assert!(
+        status == Status::Converged || !solution.verdict.saddle,
+        "{context}"
+    );
+    status
+}
+
+#[test]
+fn every_status_is_truthful() {
+    let statuses: Vec<Status> = (0..CASES).map(check).collect();
+    for status in Status::ALL {
+        assert!(statuses.contains(status), "no case ended {status}");
+    }
+}

@@ -1,0 +1,91 @@
+//! The problems in tests/reference, against their answers.
+
+use riemann_lab::experiment::Experiment;
+use riemann_lab::{Method, Problem, Settings, Solution, Status};
+use serde_json::{Map, Value};
+
+use crate::common::{assert_close, solve, textbook, tuned, variants};
+
+fn problems(folder: &str, count: usize) -> Vec<(Experiment, Value)> {
+    let folder = format!("tests/reference/{folder}");
+    let text = std::fs::read_to_string(format!("{folder}/answers.json")).unwrap();
+    let answers: Map<String, Value> = serde_json::from_str(&text).unwrap();
+    assert_eq!(answers.len(), count);
+    let load = |name| Experiment::load(format!("{folder}/{name}.toml")).unwrap();
+    answers
+        .into_iter()
+        .map(|(name, answer)| (load(name), answer))
+        .collect()
+}
+
+#[track_caller]
+fn assert_right(solution: &Solution, answer: &Value) {
+    let Solution { verdict, cost, .. } = solution;
+    let status = answer["status"].as_str().unwrap_or("converged");
+    assert_eq!(
+        verdict.status.name(),
+        status,
+        "{verdict}; expected {answer}"
+    );
+    assert!(!verdict.saddle, "{verdict}; expected {answer}");
+    if let Some(best) = answer["cost"].as_f64() {
+        assert_close(&[*cost], &[best], 1e-4 * (1.0 + best.abs()));
+    }
+}
+
+fn assert_solves_the_manifolds(settings: Settings) {
+    for (experiment, answer) in problems("manifolds", 24) {
+        let solution = solve(&experiment, &settings);
+        assert_right(&solution, &answer);
+        for (key, found) in [("mu", &solution.mu), ("lambda", &solution.lambda)] {
+            let expected: Vec<f64> = serde_json::from_value(answer[key].clone()).unwrap();
+            assert_close(found, &expected, 1e-2);
+        }
+    }
+}
+
+#[test]
+fn textbook_alm_solves_the_manifolds() {
+    assert_solves_the_manifolds(textbook(Method::Alm));
+}
+
+#[test]
+fn textbook_epm_solves_the_manifolds_with_both_smoothings() {
+    for smoothing in ["log-sum-exp", "huber"] {
+        assert_solves_the_manifolds(textbook(Method::Epm).with("smoothing", smoothing).unwrap());
+    }
+}
+
+#[test]
+fn the_tuned_profile_solves_the_manifolds() {
+    assert_solves_the_manifolds(tuned(Method::Alm));
+    assert_solves_the_manifolds(tuned(Method::Epm));
+}
+
+#[test]
+fn the_tuned_profile_gets_every_hard_problem_right() {
+    for (experiment, answer) in problems("hard", 10) {
+        for method in [Method::Alm, Method::Epm] {
+            assert_right(&solve(&experiment, &tuned(method)), &answer);
+        }
+    }
+}
+
+#[test]
+fn no_method_misjudges_a_hard_problem() {
+    for (experiment, answer) in problems("hard", 10) {
+        let has_inequalities = experiment.problem().inequalities() > 0;
+        for settings in variants() {
+            if settings.method() == Method::ClassicAlm && has_inequalities {
+                continue;
+            }
+            let status = solve(&experiment, &settings).verdict.status;
+            let listed = answer["status"].as_str().unwrap_or("converged");
+            let gave_up = matches!(status, Status::Stalled | Status::IterationLimit);
+            assert!(
+                gave_up || status.name() == listed,
+                "{settings:?}: {status}; expected {answer}"
+            );
+        }
+    }
+}

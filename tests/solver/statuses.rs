@@ -1,0 +1,224 @@
+//! The six statuses, their sentences, the saddle check, and the tuned profile's safeguards.
+
+use riemann_lab::experiment::Experiment;
+use riemann_lab::solver::{Safeguard, Verdict};
+use riemann_lab::{Method, Settings, Status};
+
+use crate::common::{
+    assert_close, cap_solver, flat, history, solve, solver_of, textbook, tuned, variants,
+};
+
+#[track_caller]
+fn assert_says(verdict: &Verdict, status: Status, phrases: &[&str]) {
+    assert_eq!(verdict.status, status, "{verdict}");
+    for phrase in phrases {
+        assert!(
+            verdict.reason.contains(phrase),
+            "no “{phrase}” in {verdict}"
+        );
+    }
+}
+
+fn safeguards(experiment: &Experiment, settings: &Settings) -> Vec<Safeguard> {
+    let mut solver = solver_of(experiment, settings);
+    let mut all = solver.current().safeguards.clone();
+    all.extend(
+        history(&mut solver)
+            .into_iter()
+            .flat_map(|record| record.safeguards),
+    );
+    all
+}
+
+#[test]
+fn converged_gives_the_numbers_of_the_kkt_test() {
+    let verdict = cap_solver(&Settings::default()).solve().verdict;
+    assert_says(
+        &verdict,
+        Status::Converged,
+        &["violation", "stationarity", "complementarity"],
+    );
+    assert!(!verdict.saddle);
+}
+
+#[test]
+fn the_iteration_limit_says_what_fails_and_offers_the_tuned_profile() {
+    for method in [Method::Alm, Method::Epm, Method::QuadraticPenalty] {
+        let solution = cap_solver(&textbook(method).with("max_iterations", 2).unwrap()).solve();
+        let phrases = [
+            "2 iterations",
+            "the violation is",
+            "max_iterations",
+            "tuned",
+        ];
+        assert_says(&solution.verdict, Status::IterationLimit, &phrases);
+        assert_eq!(solution.iterations, 2);
+    }
+}
+
+#[test]
+fn a_smoothing_that_stays_wide_stalls() {
+    let settings = textbook(Method::Epm).with("u_min", 0.01).unwrap();
+    assert_says(
+        &cap_solver(&settings).solve().verdict,
+        Status::Stalled,
+        &["u_min"],
+    );
+}
+
+#[test]
+fn a_diving_subproblem_stalls_unless_the_tuned_profile_discards_it() {
+    let concave = flat("-x^4", &["-1 <= x <= 1"], &[0.5]);
+    let verdict = solve(&concave, &textbook(Method::Alm)).verdict;
+    assert_says(
+        &verdict,
+        Status::Stalled,
+        &["unbounded below", "larger rho", "tuned"],
+    );
+
+    let settings = tuned(Method::Alm).with("rho", 0.01).unwrap();
+    assert_close(&[solve(&concave, &settings).cost], &[-1.0], 1e-4);
+    let taken = safeguards(&concave, &settings);
+    assert!(
+        taken
+            .iter()
+            .any(|step| matches!(step, Safeguard::Discarded { .. }))
+    );
+}
+
+#[test]
+fn every_method_finds_contradictory_constraints_infeasible() {
+    let lines = flat("x^2 + y^2", &["x + y = 1", "x + y = 2"], &[1.0, 2.0]);
+    for settings in variants() {
+        let solution = solve(&lines, &settings);
+        assert_says(
+            &solution.verdict,
+            Status::Infeasible,
+            &["violation of", "contradict"],
+        );
+        assert!(solution.violation >= 0.5 - 1e-9);
+    }
+}
+
+#[test]
+fn every_method_finds_a_feasible_ray_unbounded() {
+    let ray = flat("x + 2*y - z", &["x + y + z = 1"], &[0.0; 3]);
+    for settings in variants() {
+        let solution = solve(&ray, &settings);
+        assert_says(
+            &solution.verdict,
+            Status::Unbounded,
+            &["without limit", "sign of the cost"],
+        );
+    }
+}
+
+#[test]
+fn non_finite_names_what_is_undefined_at_the_start() {
+    for (cost, constraint, culprit) in [
+        ("log(x - 1)", "y = 1", "The cost is NaN"),
+        ("y", "1/x = 1", "Equality 1 is inf"),
+        ("sqrt(x)", "y = 1", "The cost's gradient"),
+        ("y", "sqrt(x) = 1", "A constraint's gradient"),
+    ] {
+        for settings in variants() {
+            let solution = solve(&flat(cost, &[constraint], &[0.0, 0.0]), &settings);
+            assert_says(
+                &solution.verdict,
+                Status::NonFinite,
+                &[culprit, "Try a start"],
+            );
+            assert_eq!(solution.iterations, 0);
+        }
+    }
+}
+
+#[test]
+fn a_saddle_is_named_by_the_textbook_and_left_by_the_tuned_profile() {
+    // By symmetry the iterates stay on x = y, and so reach the maximum.
+    let circle = flat("x*y", &["x^2 + y^2 = 2"], &[1.1, 1.1]);
+    let stuck = solve(&circle, &textbook(Method::Alm));
+    assert_says(
+        &stuck.verdict,
+        Status::Converged,
+        &["saddle", "curvature -2", "tuned"],
+    );
+    assert!(stuck.verdict.saddle);
+    assert_close(&stuck.point, &[1.0, 1.0], 1e-5);
+
+    for &method in Method::ALL {
+        let freed = solve(&circle, &tuned(method));
+        assert!(!freed.verdict.saddle);
+        assert_close(&[freed.cost], &[-1.0], 1e-4);
+        let taken = safeguards(&circle, &tuned(method));
+        assert!(
+            taken
+                .iter()
+                .any(|step| matches!(step, Safeguard::LeftSaddle { .. }))
+        );
+    }
+}
+
+#[test]
+fn negative_curvature_across_an_active_constraint_is_no_saddle() {
+    for constraint in ["y = 1", "-1 <= y <= 1"] {
+        let problem = flat("x^2 - y^2", &[constraint], &[0.3, 0.5]);
+        let verdict = solve(&problem, &textbook(Method::Alm).with("rho", 10).unwrap()).verdict;
+        assert_eq!((verdict.status, verdict.saddle), (Status::Converged, false));
+    }
+}
+
+#[test]
+fn a_saddle_is_found_in_many_dimensions() {
+    let mut start = vec![0.0; 200];
+    start[1] = 1.0;
+    let problem = flat("dot(p, p) - 2*x1^2 + x1^4", &["x2 = 1"], &start);
+    assert!(solve(&problem, &textbook(Method::Alm)).verdict.saddle);
+    assert_close(&[solve(&problem, &tuned(Method::Alm)).cost], &[0.75], 1e-4);
+}
+
+#[test]
+fn the_tuned_profile_leaves_a_local_minimum_of_the_violation() {
+    let cubic = flat("(x - 2)^2", &["x^3 - 3*x + 3 = 0"], &[2.0]);
+    assert_says(
+        &solve(&cubic, &textbook(Method::Alm)).verdict,
+        Status::Infeasible,
+        &["tuned"],
+    );
+    assert_close(
+        &solve(&cubic, &tuned(Method::Alm)).point,
+        &[-2.1038034],
+        1e-5,
+    );
+    let taken = safeguards(&cubic, &tuned(Method::Alm));
+    assert!(
+        taken
+            .iter()
+            .any(|step| matches!(step, Safeguard::Restored { .. }))
+    );
+}
+
+#[test]
+fn the_tuned_profile_does_not_depend_on_units() {
+    for (cost, constraint) in [(1e3, 1e-3), (1e-3, 1e3), (1e3, 1e3), (1e-3, 1e-3)] {
+        let problem = flat(
+            &format!("{cost}*(x + 2*y)"),
+            &[&format!("{constraint}*(x^2 + y^2 - 5) <= 0")],
+            &[3.0, 1.0],
+        );
+        for method in [Method::Alm, Method::Epm] {
+            let solution = solve(&problem, &tuned(method));
+            assert_says(&solution.verdict, Status::Converged, &[]);
+            assert_close(&solution.point, &[-1.0, -2.0], 1e-3);
+            assert_close(&[solution.mu[0] * constraint / cost], &[0.5], 1e-3);
+        }
+    }
+}
+
+#[test]
+fn the_textbook_profile_takes_no_safeguard() {
+    let problem = flat("1000*x*y", &["x^2 + y^2 = 2"], &[1.1, 1.1]);
+    for &method in Method::ALL {
+        assert_eq!(safeguards(&problem, &textbook(method)), []);
+    }
+}
