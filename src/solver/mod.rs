@@ -1,10 +1,11 @@
 //! The constrained solvers.
 //!
 //! A [`Solver`] runs one [`Method`] under its [`Settings`]. Each outer iteration minimises a
-//! [`Subproblem`], updates the [`Penalty`], and leaves an [`Iteration`] with every number behind
-//! what it decided. The KKT test alone decides whether the [`Verdict`] is `converged`.
+//! [`Subproblem`], updates the [`Penalty`], and leaves an [`Iteration`] as its record. The KKT
+//! test alone decides whether the [`Verdict`] is `converged`.
 
 mod curvature;
+mod decisions;
 mod driver;
 mod ending;
 mod error;
@@ -27,6 +28,9 @@ mod subproblem;
 mod tuned;
 mod verdict;
 
+pub(crate) use decisions::{
+    Clip, Comparison, Decisions, MultiplierUpdate, RhoChange, RhoTest, RhoUpdate, Shrink,
+};
 pub use driver::Solver;
 pub use error::Error;
 pub(crate) use keys::{Form, KEYS, Key};
@@ -34,10 +38,7 @@ pub use keys::{SettingError, Value};
 pub use names::{Method, Profile, Smoothing, Status, Verdict};
 pub use observer::{Quantity, print, record};
 pub use penalty::{Penalty, Scales, Term};
-pub use record::{
-    Clip, Comparison, Decisions, InnerReport, InnerStop, Iteration, MultiplierUpdate, RhoChange,
-    RhoTest, RhoUpdate, Safeguard, Shrink,
-};
+pub use record::{InnerReport, InnerStop, Iteration, Safeguard};
 pub(crate) use record::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
 pub use settings::Settings;
 pub use solution::{Solution, State};

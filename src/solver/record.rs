@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Penalty, Stop};
+use super::{Decisions, Penalty, Stop};
 
 /// The record of one outer iteration. Record 0 describes the start and the first subproblem.
 ///
@@ -57,7 +57,7 @@ pub struct Iteration {
     /// The subproblem that was solved, with the multipliers as they were before the update.
     pub penalty: Penalty,
     /// What was decided after the subproblem. Record 0 has none.
-    pub decisions: Option<Decisions>,
+    pub(crate) decisions: Option<Decisions>,
     /// What the tuned profile did besides, in order.
     pub safeguards: Vec<Safeguard>,
 }
@@ -68,6 +68,11 @@ pub(crate) const VIOLATION_TOLERANCE: f64 = 1e-6;
 pub(crate) const KKT_TOLERANCE: f64 = 1e-5;
 
 impl Iteration {
+    /// How the subproblem went. Record 0 has none.
+    pub fn inner(&self) -> Option<&InnerReport> {
+        self.decisions.as_ref().map(|decisions| &decisions.inner)
+    }
+
     /// Whether the violation is at most 1e-6, the stationarity at most 1e-5·s and the
     /// complementarity at most 1e-5.
     pub fn passes_kkt(&self) -> bool {
@@ -112,25 +117,6 @@ impl Iteration {
     }
 }
 
-/// The updates that follow a subproblem, each with the numbers that decided it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Decisions {
-    /// How the subproblem went.
-    pub inner: InnerReport,
-    /// The updates of at most 12 multipliers, μ before λ. Among more, those clipped at a bound
-    /// are chosen first, then those that moved most. Empty for a method without multipliers.
-    pub multipliers: Vec<MultiplierUpdate>,
-    /// How many of all the multipliers were clipped at μ_max, λ_min or λ_max.
-    pub clipped: usize,
-    /// What became of ρ.
-    pub rho: RhoUpdate,
-    /// What became of ϵ.
-    pub epsilon: Shrink,
-    /// What became of u, for EPM.
-    pub u: Option<Shrink>,
-}
-
 /// The inner solver's account of one subproblem.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -171,126 +157,6 @@ pub enum InnerStop {
     Criterion(Stop),
     /// The inner solver given to the solver returned.
     Custom,
-}
-
-/// One multiplier's update: `after` = clip(`before` + `rho`·`constraint`).
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct MultiplierUpdate {
-    /// Whether this is a λ. Otherwise it is a μ.
-    pub equality: bool,
-    /// Its place among the λ or among the μ, from 0.
-    pub index: usize,
-    /// Its value in the subproblem.
-    pub before: f64,
-    /// ρ for this constraint in the problem's own units. In the textbook profile it is just ρ.
-    pub rho: f64,
-    /// The constraint's value.
-    pub constraint: f64,
-    /// The sum before clipping.
-    pub unclipped: f64,
-    /// Its value in the next subproblem.
-    pub after: f64,
-    /// The bound that it met, which is then the value of `after`.
-    pub clip: Option<Clip>,
-}
-
-/// A bound on a multiplier.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Clip {
-    /// μ ≥ 0: the inequality is slack.
-    Zero,
-    /// λ_min
-    Lower,
-    /// μ_max or λ_max
-    Upper,
-}
-
-/// The update of ρ.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct RhoUpdate {
-    /// Which way it went.
-    pub change: RhoChange,
-    /// The test that decided.
-    pub test: RhoTest,
-    /// θ_ρ: growing divides by it, and falling multiplies.
-    pub theta: f64,
-    /// ρ in the next subproblem.
-    pub next: f64,
-}
-
-/// Which way ρ went.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum RhoChange {
-    /// To ρ/θ_ρ.
-    Grew,
-    /// Nowhere.
-    Stayed,
-    /// To θ_ρ·ρ.
-    Fell,
-    /// It was to grow, and met its ceiling, which is then the next ρ.
-    Capped,
-}
-
-/// The test that decided the update of ρ.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum RhoTest {
-    /// ρ grows if σ > τ·σ_before.
-    OnStall(Comparison),
-    /// ρ grows if σ ≤ θ_ρ·σ_before.
-    OnProgress(Comparison),
-    /// The adaptive rule let ρ fall, as σ ≤ 1e-3 and σ ≤ θ_ρ·τ·σ_before.
-    NearSolution(Comparison),
-    /// ρ is held, since a σ this small may be rounding noise, which cannot fall.
-    Held {
-        /// σ in the problem's own units; for a method without σ, the violation.
-        sigma: f64,
-        /// The level at or below which ρ is held.
-        floor: f64,
-    },
-    /// EPM: ρ grows if the violation is at least u.
-    Violation {
-        /// The violation, in the same units as u.
-        violation: f64,
-        /// The u just used.
-        u: f64,
-    },
-    /// The quadratic penalty's ρ grows in every iteration.
-    Always,
-    /// A [`Safeguard`] of this iteration set ρ.
-    Safeguard,
-    /// There are no constraints, or the subproblem had no solution to update from.
-    Skipped,
-}
-
-/// σ against a multiple of the σ before it.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Comparison {
-    /// This iteration's σ.
-    pub sigma: f64,
-    /// The last iteration's, or ∞ at first.
-    pub before: f64,
-    /// The multiple.
-    pub factor: f64,
-    /// `factor`·`before`
-    pub threshold: f64,
-}
-
-/// The update of ϵ or u: `next` = max(`floor`, `factor`·current).
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Shrink {
-    /// θ_ϵ or θ_u, unless the tuned profile chose another to match the progress made.
-    pub factor: f64,
-    /// ϵ_min or u_min.
-    pub floor: f64,
-    /// The value in the next subproblem.
-    pub next: f64,
 }
 
 /// Something that the tuned profile did.
@@ -357,7 +223,7 @@ pub enum Safeguard {
         /// Σ|μᵢgᵢ| + Σ|λⱼhⱼ|: by about how much.
         gap: f64,
     },
-    /// The subproblem was not solved, so ρ was kept from growing, or lowered to make it easier.
+    /// The subproblem was not solved, so the updates wait for it, or ρ was lowered to make it easier.
     Eased {
         /// The gradient norm that the inner solver reached.
         gradient_norm: f64,

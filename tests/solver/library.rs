@@ -232,7 +232,7 @@ fn inner_criteria_combine_and_say_which_fired() {
     let short = first(Stop::Iterations(2) | Stop::GradientBelow(1e-9));
     assert_eq!(short.inner_iterations, 2);
     assert_eq!(
-        short.decisions.unwrap().inner.stop,
+        short.inner().unwrap().stop,
         InnerStop::Criterion(Stop::Iterations(2))
     );
     assert!(first(Stop::Iterations(2) & Stop::GradientBelow(1e-9)).stationarity <= 1e-9);

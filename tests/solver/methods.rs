@@ -1,7 +1,7 @@
 //! The four methods, the three inner solvers, and the settings that refine them.
 
 use riemann_lab::experiment::Experiment;
-use riemann_lab::solver::{InnerStop, Iteration, RhoChange};
+use riemann_lab::solver::{InnerStop, Iteration};
 use riemann_lab::{Method, Profile, Settings, Status};
 
 use crate::common::{
@@ -98,8 +98,8 @@ fn inexact_minimisation_still_converges() {
             .unwrap();
         let records = history(&mut cap_solver(&settings));
         assert!(records.iter().all(|record| record.inner_iterations <= 1));
-        let mut decisions = records.into_iter().flat_map(|record| record.decisions);
-        assert!(decisions.any(|decisions| decisions.inner.stop == InnerStop::IterationLimit));
+        let mut reports = records.iter().filter_map(Iteration::inner);
+        assert!(reports.any(|report| report.stop == InnerStop::IterationLimit));
         assert_solves_cap(&cap_solver(&settings).solve());
     }
 }
@@ -129,8 +129,7 @@ fn the_adaptive_penalty_falls_near_the_solution() {
             let settings = textbook(method).with("rho", 100).unwrap();
             let records = records(&settings.with("penalty_rule", rule).unwrap());
             assert!(records.last().unwrap().passes_kkt());
-            let mut decisions = records.into_iter().flat_map(|record| record.decisions);
-            decisions.any(|decisions| decisions.rho.change == RhoChange::Fell)
+            !records.is_sorted_by_key(|record| record.rho)
         };
         assert!(falls("adaptive") && !falls("on-stall"));
     }

@@ -95,14 +95,7 @@ fn the_inner_solver_can_be_replaced() {
     };
     let mut solver = cap_solver(&Settings::default()).with_inner_solver(fixed_steps);
     assert_eq!(
-        solver
-            .step()
-            .unwrap()
-            .decisions
-            .as_ref()
-            .unwrap()
-            .inner
-            .stop,
+        solver.step().unwrap().inner().unwrap().stop,
         InnerStop::Custom
     );
     assert_solves_cap(&solver.solve());
