@@ -18,19 +18,14 @@ impl Run<'_> {
         // Near an inflection the curvature is about the square root of the slope.
         let unit = self.subproblem.penalty.scales.cost.max(1.0);
         let flat = bend.doubt + (10.0 * (record.stationarity * unit).sqrt() + 1e-4 * unit) / length;
-        if self.tuning.escapes >= ESCAPES {
-            return false;
-        }
-        let mut beside = bend
-            .is_negative()
-            .then(|| self.down_the_bend(bend))
-            .flatten();
-        if beside.is_none()
-            && bend.curvature <= flat
-            && self.subproblem.manifold.dimension() <= SMALL
-        {
-            beside = self.off_the_flat(record, bend);
-        }
+        let beside = match bend.curvature {
+            _ if self.tuning.escapes >= ESCAPES => None,
+            _ if bend.is_negative() => self.down_the_bend(bend),
+            curvature if curvature <= flat && self.subproblem.manifold.dimension() <= SMALL => {
+                self.off_the_flat(record, bend)
+            }
+            _ => None,
+        };
         let Some(beside) = beside else {
             return false;
         };
@@ -75,8 +70,7 @@ impl Run<'_> {
         None
     }
 
-    /// A saddle of higher order, like that of x³, or one where constraints cross, shows only in a
-    /// feasible point that is lower.
+    /// A saddle of higher order, like that of x³, shows only in a feasible point that is lower.
     fn off_the_flat(&mut self, record: &Iteration, bend: &Bend) -> Option<Sample> {
         let length = self.subproblem.length_scale(&self.at);
         let steps = [0.1, -0.1, 0.01, -0.01].map(|share| share * length);
