@@ -21,13 +21,14 @@ MEBIBYTE = 1 << 20
 Finding = tuple[str, bool]
 
 
-def median(solve: Callable[[], Run], repeats: int) -> Run:
-    return sorted((solve() for _ in range(repeats)), key=lambda run: run.seconds)[repeats // 2]
+def fastest(solve: Callable[[], Run], repeats: int) -> Run:
+    """Other work on the machine only ever adds time."""
+    return min((solve() for _ in range(repeats)), key=lambda run: run.seconds)
 
 
 def best_ipopt(case: Case) -> Run:
     """The faster of the two ways to give IPOPT the problem, preferring one that succeeds."""
-    runs = [median(Ipopt(case, expand=expand).solve, 3) for expand in (False, True)]
+    runs = [fastest(Ipopt(case, expand=expand).solve, 3) for expand in (False, True)]
     return min(runs, key=lambda run: (run.status != "Solve_Succeeded", run.seconds))
 
 
@@ -48,7 +49,7 @@ def race(labs: list[Lab]) -> tuple[dict[str, Run], list[Finding]]:
     runs, ratios = {}, []
     findings: list[Finding] = []
     for lab in labs:
-        ours, peer = median(lab.solve, 9), best_ipopt(lab.case)
+        ours, peer = fastest(lab.solve, 9), best_ipopt(lab.case)
         runs[lab.case.name] = ours
         ratios.append(peer.seconds / ours.seconds)
         cells = (f"{1e3 * r.seconds:10.2f}{r.evaluations:13}{r.cost:12.5f}" for r in (ours, peer))
@@ -64,7 +65,7 @@ def convergence(lab: Lab, run: Run) -> Finding:
 
 
 def sparse_scaling(small: Lab, large: Lab) -> Iterator[Finding]:
-    runs = [median(lab.solve, 9) for lab in (small, large)]
+    runs = [fastest(lab.solve, 9) for lab in (small, large)]
     yield convergence(large, runs[1])
     measures = {
         "µs per evaluation": [1e6 * run.seconds / run.evaluations for run in runs],
@@ -102,7 +103,7 @@ def main() -> int:
     def lab(case: Case) -> Lab:
         return Lab(arguments.program, arguments.folder, case)
 
-    print(f"{processor()}, one thread; CasADi {version('casadi')}; medians of solve time\n")
+    print(f"{processor()}, one thread; CasADi {version('casadi')}; least solve times\n")
     runs, findings = race([lab(case) for case in RACES])
     native = {name: asdict(run) for name, run in runs.items()}
     (arguments.folder / "native.json").write_text(json.dumps(native, indent=2), encoding="utf-8")

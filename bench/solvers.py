@@ -70,7 +70,8 @@ class Ipopt:
         self.solver = casadi.nlpsol("peer", "ipopt", equations, options)
 
     def solve(self) -> Run:
-        started = time.perf_counter()
+        # Processor time, so that waiting for a busy machine never counts against the peer.
+        started = time.process_time()
         solution = self.solver(**self.inputs)
-        seconds, stats = time.perf_counter() - started, self.solver.stats()
+        seconds, stats = time.process_time() - started, self.solver.stats()
         return Run(seconds, stats["n_call_nlp_f"], float(solution["f"]), stats["return_status"])
