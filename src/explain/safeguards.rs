@@ -99,6 +99,12 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
                 short(gap)
             )
         }
+        Safeguard::Held { from, to } => {
+            let [from, to] = apart(from, to);
+            format!(
+                "The violation fell from {from} to {to}, in step with u, so it comes from the smoothing and ρ stays at {next}."
+            )
+        }
         Safeguard::Eased {
             gradient_norm,
             tolerance,

@@ -276,6 +276,10 @@ fn each_safeguard_gives_its_numbers() {
         ),
         (Refined { gap: 0.01 }, "off by 0.01"),
         (
+            Held { from: 0.5, to: 0.1 },
+            "from 0.5 to 0.1, in step with u",
+        ),
+        (
             Eased {
                 gradient_norm: 0.10004,
                 tolerance: 0.1,

@@ -243,6 +243,7 @@ impl Run<'_> {
                 return None;
             }
             self.ease(record, outcome);
+            self.hold_rho(record);
         }
         let weary = own_rule
             && self.parameters.tuned

@@ -223,6 +223,13 @@ pub enum Safeguard {
         /// Σ|μᵢgᵢ| + Σ|λⱼhⱼ|: by about how much.
         gap: f64,
     },
+    /// EPM's violation exceeds u, but fell in step with it, so ρ was kept from growing.
+    Held {
+        /// The scaled violation in the iteration before.
+        from: f64,
+        /// The scaled violation now.
+        to: f64,
+    },
     /// The subproblem was not solved, so the updates wait for it, or ρ was lowered to make it easier.
     Eased {
         /// The gradient norm that the inner solver reached.

@@ -199,6 +199,26 @@ fn the_tuned_profile_leaves_a_local_minimum_of_the_violation() {
 }
 
 #[test]
+fn tuned_epm_does_not_raise_rho_for_a_violation_that_smoothing_causes() {
+    // Non-negative orthonormal columns have no strictly feasible point.
+    let text = "manifold = 'stiefel(20, 3)'
+        maximize = 'sum((randn(10, 20, 1)*p).^2)'
+        subject_to = 'p >= 0'";
+    let problem = Experiment::parse(text).unwrap();
+    let mut taken = Vec::new();
+    for seed in 0..4 {
+        let settings = tuned(Method::Epm).with("seed", seed).unwrap();
+        assert_says(&solve(&problem, &settings).verdict, Status::Converged, &[]);
+        taken.extend(safeguards(&problem, &settings));
+    }
+    assert!(
+        taken
+            .iter()
+            .any(|step| matches!(step, Safeguard::Held { .. }))
+    );
+}
+
+#[test]
 fn the_tuned_profile_does_not_depend_on_units() {
     for (cost, constraint) in [(1e3, 1e-3), (1e-3, 1e3), (1e3, 1e3), (1e-3, 1e-3)] {
         let problem = flat(

@@ -34,6 +34,8 @@ pub(super) struct Tuning {
     shields: usize,
     /// Subproblems in a row that ended unsolved.
     unsolved: usize,
+    /// EPM's last scaled violation and u.
+    last_width: Option<(f64, f64)>,
 }
 
 impl Run<'_> {
@@ -278,6 +280,29 @@ impl Run<'_> {
                 tolerance: report.tolerance,
             });
             self.impose_rho(record, record.rho * self.parameters.theta_rho);
+        }
+    }
+
+    /// Where the constraints leave no interior, smoothing alone keeps the violation at a multiple
+    /// of u. It then falls in step with u, and a larger ρ would only make the subproblem stiffer.
+    pub(super) fn hold_rho(&mut self, record: &mut Iteration) {
+        let test = record
+            .decisions
+            .as_ref()
+            .map(|decisions| decisions.rho.test);
+        let Some(RhoTest::Violation { violation, u }) = test else {
+            return;
+        };
+        let Some((before, wider)) = self.tuning.last_width.replace((violation, u)) else {
+            return;
+        };
+        let follows_u = u <= 0.5 * wider && violation / u <= 1.2 * before / wider;
+        if follows_u && (u..10.0 * u).contains(&violation) {
+            record.safeguards.push(Safeguard::Held {
+                from: before,
+                to: violation,
+            });
+            self.impose_rho(record, record.rho);
         }
     }
 
