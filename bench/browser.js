@@ -123,7 +123,7 @@ async function againstNative(lab) {
   for (const [name, { seconds }] of Object.entries(JSON.parse(read("target/bench/native.json")))) {
     await lab.open();
     // The right panel is given next to nothing to do, so that one thread is measured.
-    await lab.edit(`${read(`target/bench/${name}.toml`)}\n[[run]]\n[[run]]\ninner_iterations = 1\nmax_iterations = 1\n`);
+    await lab.edit(`${read(`target/bench/${name}.toml`)}\n[[run]]\ninner_iterations = 1\nmax_iterations = 1\n`);
     await lab.page.getByRole("radio", { name: "Left" }).check();
     const [time] = await solveTimes(lab);
     if (!/^converged/.test(await lab.verdicts.first().textContent())) throw new Error(`${name} did not converge`);

@@ -36,9 +36,6 @@ pub(crate) const FILE_PARTS: usize = 200_000;
 /// Entries of `subject_to`.
 pub(crate) const FORMULAS: usize = 100_000;
 
-/// Bytes of the cost and all constraints together.
-pub(crate) const ALL_FORMULA_BYTES: usize = 4 << 20;
-
 /// Entries under one header of a problem file, such as `[data]`.
 pub(crate) const NAMES: usize = 10_000;
 

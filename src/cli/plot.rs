@@ -11,7 +11,7 @@ use super::terminal::{inert, print, tell};
 use super::{Outcome, progress};
 use crate::experiment::{Detail, Run, setting_key};
 use crate::plot::{
-    Figure, LAYERS, Layer, PICTURE, Shot, Show, Stage, Survey, Sweep, Theme, figure, svg,
+    Figure, LAYERS, Layer, PICTURE, Shot, Show, Stage, Survey, Sweep, Theme, figure, png_url, svg,
 };
 use crate::solver::Status;
 
@@ -109,6 +109,7 @@ impl Plot {
         let file = svg(
             &figure(which, &mut stage, &[shot(0), shot(1)], sweep.as_ref())?,
             Theme::LIGHT.paper,
+            png_url,
         )?;
         if self.output.as_os_str() == "-" {
             print(&file)?;

@@ -121,17 +121,12 @@ impl<'e, 'a> File<'e, 'a> {
             }
             (None, None) => return Err(missing("cost; add a line such as minimize = \"x + y\"")),
         };
-        let mut bytes = cost.raw.len();
-        for (i, node) in list(subject_to).iter().enumerate() {
-            bytes += node.raw.len();
-            if i == limits::FORMULAS || bytes > limits::ALL_FORMULA_BYTES {
-                return Err(node.error(format!(
-                    "the formulas pass the limit of {} entries or {} MiB here; \
-                     write many constraints as one on arrays, such as A*p <= b",
-                    limits::FORMULAS,
-                    limits::ALL_FORMULA_BYTES >> 20
-                )));
-            }
+        if let Some(node) = list(subject_to).get(limits::FORMULAS) {
+            return Err(node.error(format!(
+                "the constraints pass the limit of {} entries here; \
+                 write many constraints as one on arrays, such as A*p <= b",
+                limits::FORMULAS
+            )));
         }
         Ok(Self {
             title: text(title, "the title")?,

@@ -54,6 +54,7 @@ impl<'a> View<'a> {
 const BLOCK: usize = 16;
 
 /// C ← C + AB.
+#[cfg_attr(feature = "web", unsafe(export_name = "fast_dense"))]
 pub(crate) fn multiply_add(a: View, b: View, c: &mut [f64]) {
     debug_assert!(a.cols == b.rows && c.len() == a.rows * b.cols);
     match (a.rows, a.by_rows) {

@@ -10,6 +10,7 @@ macro_rules! vectorised {
     ($(#[$doc:meta])* $vis:vis fn $name:ident($($arg:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block) => {
         $(#[$doc])*
         #[inline(never)]
+        #[cfg_attr(feature = "web", unsafe(export_name = concat!("fast_", stringify!($name))))]
         $vis fn $name($($arg: $type),*) $(-> $result)? {
             #[inline(always)]
             fn portable<Q: $crate::kernel::Quad>($($arg: $type),*) $(-> $result)? $body

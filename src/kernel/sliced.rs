@@ -69,6 +69,7 @@ impl Sliced {
     }
 
     /// Y ← Y + XS, where X and Y have `height` rows. With one row this is y ← y + Sᵀx.
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_sliced"))]
     pub fn right_multiply_add(&self, x: &[f64], height: usize, y: &mut [f64]) {
         match height {
             1 => self.gather::<1>(x, y),

@@ -183,6 +183,7 @@ pub(crate) fn scale(a: f64, x: &mut [f64]) {
 }
 
 /// out ← p + t·x
+#[cfg_attr(feature = "web", unsafe(export_name = "fast_advance"))]
 fn advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
     for ((out, p), x) in out.iter_mut().zip(p).zip(x) {
         *out = p + t * x;

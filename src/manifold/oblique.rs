@@ -53,6 +53,7 @@ impl Manifold for Oblique {
         self.n.saturating_sub(1) * self.k
     }
 
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_project"))]
     fn project(&self, p: &[f64], x: &mut [f64]) {
         by_column_length!(project_columns(self.n, p, x));
     }
@@ -65,6 +66,7 @@ impl Manifold for Oblique {
         is_array(p, self.n * self.k) && p.chunks_exact(self.n.max(1)).all(is_unit)
     }
 
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_retract"))]
     fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
         advance(p, x, t, out);
         by_column_length!(shorten_columns(self.n, out));

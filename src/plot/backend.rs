@@ -2,7 +2,6 @@
 
 use std::fmt::Write;
 
-use base64::Engine;
 use plotters::prelude::{
     DrawingBackend, FontDesc, FontFamily, FontStyle, RGBAColor, SVGBackend, ShapeStyle,
 };
@@ -89,18 +88,30 @@ pub(crate) fn draw_shapes<B: DrawingBackend>(
     })
 }
 
-fn png(image: &Image) -> Result<Vec<u8>, png::EncodingError> {
+/// The image as a data URL. The page has its canvas do this, which spares it the encoder.
+#[cfg(feature = "cli")]
+pub(crate) fn png_url(image: &Image) -> Result<String, String> {
+    use base64::prelude::{BASE64_STANDARD, Engine};
+
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, image.width as u32, image.height as u32);
     encoder.set_color(png::ColorType::Rgba);
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(&image.rgba)?;
-    writer.finish()?;
-    Ok(bytes)
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(&image.rgba).and(writer.finish()))
+        .map_err(|error| error.to_string())?;
+    Ok(format!(
+        "data:image/png;base64,{}",
+        BASE64_STANDARD.encode(bytes)
+    ))
 }
 
-/// The drawing as a self-contained SVG file.
-pub(crate) fn svg(drawing: &Drawing, paper: Colour) -> Result<String, String> {
+/// The drawing as a self-contained SVG file, with each image as the data URL that `embed` gives.
+pub(crate) fn svg(
+    drawing: &Drawing,
+    paper: Colour,
+    embed: fn(&Image) -> Result<String, String>,
+) -> Result<String, String> {
     let (width, height) = fine(&drawing.size);
     let mut shapes = String::new();
     let mut backend = SVGBackend::with_string(&mut shapes, (width as u32, height as u32));
@@ -119,8 +130,7 @@ pub(crate) fn svg(drawing: &Drawing, paper: Colour) -> Result<String, String> {
         drawing.size[0], drawing.size[1]
     );
     for image in &drawing.images {
-        let data =
-            base64::prelude::BASE64_STANDARD.encode(png(image).map_err(|error| error.to_string())?);
+        let url = embed(image)?;
         let ((x, y), (width, height)) = (
             fine(&image.place.at(0.0, 0.0)),
             fine(&[image.place.width(), image.place.height()]),
@@ -128,7 +138,7 @@ pub(crate) fn svg(drawing: &Drawing, paper: Colour) -> Result<String, String> {
         let _ = writeln!(
             file,
             "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" \
-             href=\"data:image/png;base64,{data}\"/>"
+             href=\"{url}\"/>"
         );
     }
     Ok(file

@@ -26,6 +26,8 @@ mod tests;
 #[cfg(feature = "web")]
 mod touch;
 
+#[cfg(feature = "cli")]
+pub(crate) use backend::png_url;
 #[cfg(any(feature = "cli", test))]
 pub(crate) use show::LAYERS;
 pub(crate) use {

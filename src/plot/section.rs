@@ -39,7 +39,8 @@ impl Section {
             |u| 4.0 * u,
         );
         let half = ((1.8 * value.abs()).max(bend) / slope)
-            .clamp(1e-7, 0.8 * (1.0 + 0.2 * crate::kernel::norm(p)));
+            .min(0.8 * (1.0 + 0.2 * crate::kernel::norm(p)))
+            .max(1e-7);
         let point = |t: f64| {
             let mut q = vec![0.0; p.len()];
             probe.manifold.retract(p, &normal, t / slope, &mut q);

@@ -141,6 +141,7 @@ fn markup_in_a_title_stays_text_in_svg() {
     let file = svg(
         &lab(&experiment, &runs, 1, Show::default(), None),
         Theme::LIGHT.paper,
+        |_| Ok(String::new()),
     )
     .unwrap();
     assert!(

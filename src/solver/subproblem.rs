@@ -360,6 +360,7 @@ impl<'a> Subproblem<'a> {
 }
 
 /// Looks at every entry, since a loop without an early exit is vectorised.
+#[cfg_attr(feature = "web", unsafe(export_name = "fast_finite"))]
 fn all_finite(numbers: &[f64]) -> bool {
     numbers.iter().fold(true, |all, x| all & x.is_finite())
 }

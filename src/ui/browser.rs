@@ -6,9 +6,18 @@ use web_sys::{Blob, BlobPropertyBag, Element, Event, HtmlAnchorElement, MouseEve
 
 use crate::plot::Xy;
 
+// An id is opaque here: tools that replace the clock give out ids beyond web-sys's 32 bits.
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_name = setTimeout)]
+    fn set_timeout(callback: &Closure<dyn FnMut()>, milliseconds: u32) -> JsValue;
+    #[wasm_bindgen(js_name = clearTimeout)]
+    fn clear_timeout(id: &JsValue);
+}
+
 /// Calls a function once after a delay, unless it is dropped first.
 pub(super) struct Timer {
-    id: i32,
+    id: JsValue,
     _callback: Closure<dyn FnMut()>,
 }
 
@@ -19,12 +28,8 @@ impl Timer {
 
     fn boxed(milliseconds: u32, callback: Box<dyn FnOnce()>) -> Self {
         let callback = Closure::once(callback);
-        let id = window().set_timeout_with_callback_and_timeout_and_arguments_0(
-            callback.as_ref().unchecked_ref(),
-            milliseconds as i32,
-        );
         Self {
-            id: id.unwrap_or_default(),
+            id: set_timeout(&callback, milliseconds),
             _callback: callback,
         }
     }
@@ -32,7 +37,7 @@ impl Timer {
 
 impl Drop for Timer {
     fn drop(&mut self) {
-        window().clear_timeout_with_handle(self.id);
+        clear_timeout(&self.id);
     }
 }
 

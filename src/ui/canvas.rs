@@ -92,6 +92,15 @@ fn blank(canvas: &HtmlCanvasElement, size: Xy) -> Result<CanvasRenderingContext2
     Ok(context)
 }
 
+/// A canvas that holds the image until this is called again.
+pub(super) fn on_canvas(image: &Image) -> Result<HtmlCanvasElement, JsValue> {
+    let scratch = SCRATCH.with(Clone::clone);
+    let pixels = ImageData::new_with_u8_clamped_array(Clamped(&image.rgba), image.width as u32)?;
+    blank(&scratch, [image.width as f64, image.height as f64])?
+        .put_image_data(&pixels, 0.0, 0.0)?;
+    Ok(scratch)
+}
+
 /// Clears a canvas and paints `under`, which has the same size, and then the drawing.
 pub(super) fn paint(
     canvas: &HtmlCanvasElement,
@@ -104,18 +113,10 @@ pub(super) fn paint(
         context.draw_image_with_html_canvas_element(under, 0.0, 0.0)?;
     }
     context.scale(ratio, ratio)?;
-    for Image {
-        place,
-        width,
-        height,
-        rgba,
-    } in &drawing.images
-    {
-        let scratch = SCRATCH.with(Clone::clone);
-        let pixels = ImageData::new_with_u8_clamped_array(Clamped(rgba), *width as u32)?;
-        blank(&scratch, [*width as f64, *height as f64])?.put_image_data(&pixels, 0.0, 0.0)?;
+    for image in &drawing.images {
+        let place = image.place;
         context.draw_image_with_html_canvas_element_and_dw_and_dh(
-            &scratch,
+            &on_canvas(image)?,
             place.left,
             place.top,
             place.width(),

@@ -2,9 +2,14 @@
 
 use leptos::prelude::*;
 
+use super::browser::Timer;
 use super::controls::prose;
 use super::lab::Lab;
 use crate::explain::{Part, explain};
+
+/// Milliseconds for which the input must rest before the formulas are typeset. Laying them out
+/// takes a browser longer than a frame.
+const REST: u32 = 70;
 
 fn part(
     Part {
@@ -23,21 +28,34 @@ fn part(
 }
 
 fn explanation(lab: Lab, panel: usize) -> impl IntoView {
-    let content = move || {
+    let (heading, parts) = (RwSignal::new(None), RwSignal::new(Vec::new()));
+    // Each run of the effect drops the timer of the one before.
+    Effect::new(move |_: Option<Option<Timer>>| {
         let (k, runs, outline) = (lab.k(), lab.runs.read(), lab.outline.get()?);
         let run = runs.get(panel)?;
         let k = k.min(run.history.len() - 1);
         let explanation = explain(run, k, &outline);
-        Some(view! {
-            <p class="headline">
-                <i class="key" />
-                <b>{format!("{}, {}. ", run.plan.label, if k == 0 { "start".into() } else { format!("iteration {k}") })}</b>
-                {prose(&explanation.headline)}
-            </p>
-            {explanation.parts.into_iter().map(part).collect_view()}
+        let place = if k == 0 {
+            "start".into()
+        } else {
+            format!("iteration {k}")
+        };
+        heading.set(Some((
+            format!("{}, {place}. ", run.plan.label),
+            explanation.headline,
+        )));
+        Some(Timer::new(REST, move || parts.set(explanation.parts)))
+    });
+    let headline = move || {
+        heading.get().map(|(place, headline)| {
+            view! { <p class="headline"><i class="key" /><b>{place}</b>{prose(&headline)}</p> }
         })
     };
-    view! { <div class=["explanation left", "explanation right"][panel]>{content}</div> }
+    view! {
+        <div class=["explanation left", "explanation right"][panel]>
+            {headline} {move || parts.get().into_iter().map(part).collect_view()}
+        </div>
+    }
 }
 
 pub(super) fn explanations(lab: Lab) -> impl IntoView {

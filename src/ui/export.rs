@@ -8,13 +8,13 @@ use web_sys::HtmlInputElement;
 
 use super::alerts::sentence;
 use super::browser::reason;
-use super::canvas::{new_canvas, paint};
+use super::canvas::{new_canvas, on_canvas, paint};
 use super::controls::{button, select};
 use super::header::menu;
 use super::lab::Lab;
 use super::{address, files};
 use crate::experiment::{history_csv, report_json};
-use crate::plot::{Drawing, Figure, PICTURE, Shot, Theme, figure, svg};
+use crate::plot::{Drawing, Figure, Image, PICTURE, Shot, Theme, figure, svg};
 
 /// Pixels of a PNG for each pixel of the figure.
 const PNG_RATIO: f64 = 2.0;
@@ -81,6 +81,12 @@ fn png(drawing: &Drawing) -> Result<Vec<u8>, JsValue> {
         .map_err(|error| error.to_string().into())
 }
 
+fn png_url(image: &Image) -> Result<String, String> {
+    on_canvas(image)
+        .and_then(|canvas| canvas.to_data_url())
+        .map_err(|error| reason(&error))
+}
+
 pub(super) fn export(lab: Lab) -> AnyView {
     let chosen = RwSignal::new("lab".to_owned());
     let figures = Memo::new(|_| {
@@ -122,7 +128,7 @@ pub(super) fn export(lab: Lab) -> AnyView {
             "svg",
             "image/svg+xml",
             drawing()
-                .and_then(|drawing| svg(&drawing, Theme::LIGHT.paper))
+                .and_then(|drawing| svg(&drawing, Theme::LIGHT.paper, png_url))
                 .map(String::into_bytes),
         )
     };

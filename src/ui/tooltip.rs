@@ -15,6 +15,8 @@ struct Tip {
     /// The place in the window that it speaks of, and how far to keep above or below it.
     at: Xy,
     clearance: f64,
+    /// Whether the focus opened it. The pointer does not close such a tip, nor the focus any other.
+    by_focus: bool,
     title: String,
     lines: Vec<(Option<Colour>, String)>,
 }
@@ -35,12 +37,13 @@ impl Tooltip {
         self.0.set(Some(Tip {
             at: [event.client_x().into(), event.client_y().into()],
             clearance: 20.0,
+            by_focus: false,
             title,
             lines,
         }));
     }
 
-    fn explain(self, element: Option<Element>) {
+    fn explain(self, element: Option<Element>, by_focus: bool) {
         let tip = element.and_then(|element| {
             let (entry, place) = (
                 lookup(&element.get_attribute("data-help")?)?,
@@ -52,6 +55,7 @@ impl Tooltip {
                     place.top() + place.height() / 2.0,
                 ],
                 clearance: place.height() / 2.0 + 6.0,
+                by_focus,
                 title: if entry.plain == entry.name {
                     entry.name.into()
                 } else {
@@ -60,8 +64,12 @@ impl Tooltip {
                 lines: vec![(None, entry.help.into())],
             })
         });
-        self.0
-            .maybe_update(|shown| std::mem::replace(shown, tip.clone()) != tip);
+        self.0.maybe_update(|shown| {
+            let foreign = shown
+                .as_ref()
+                .is_some_and(|shown| shown.by_focus != by_focus);
+            (tip.is_some() || !foreign) && std::mem::replace(shown, tip.clone()) != tip
+        });
     }
 }
 
@@ -93,15 +101,32 @@ pub(super) fn provide() -> impl IntoView {
     let tooltip = Tooltip(RwSignal::new(None));
     provide_context(tooltip);
     listen("pointerover", move |event: Event| {
-        tooltip.explain(within(&event, "[data-help]"))
+        tooltip.explain(within(&event, "[data-help]"), false)
     });
     listen("focusin", move |event: Event| {
         tooltip.explain(
             within(&event, ":focus-visible, [tabindex][data-help]")
                 .and_then(|_| within(&event, "[data-help]")),
+            true,
         );
     });
-    for name in ["focusout", "input", "wheel", "touchmove"] {
+    listen("focusout", move |_: Event| tooltip.explain(None, true));
+    // Focusing scrolls the page, and the tip must go with its subject.
+    listen("scroll", move |_: Event| {
+        if tooltip
+            .0
+            .read_untracked()
+            .as_ref()
+            .is_some_and(|tip| tip.by_focus)
+        {
+            let focused = document().active_element();
+            tooltip.explain(
+                focused.and_then(|element| element.closest("[data-help]").ok()?),
+                true,
+            );
+        }
+    });
+    for name in ["input", "wheel", "touchmove"] {
         listen(name, move |_: Event| tooltip.hide());
     }
     listen("keydown", move |event: KeyboardEvent| {

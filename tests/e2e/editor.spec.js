@@ -91,7 +91,7 @@ test("a problem file never causes a request", async ({ lab, page, site }) => {
   const requests = [];
   page.on("request", (request) => request.url().startsWith("http") && requests.push(request.url()));
   await lab.edit(WITH_TABLE.replace("a.csv", `${site}index.html`));
-  await expect(lab.alert).toContainText("is not here");
+  await expect(lab.alert).toContainText("never fetched");
   expect(requests).toEqual([]);
 });
 

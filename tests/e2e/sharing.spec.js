@@ -29,7 +29,7 @@ test("a link opened elsewhere gives the same numbers and the same pictures", asy
 test("a link of format 1 opens whole", async ({ lab, page }) => {
   await lab.open(read("tests/fixtures/format-1/link.txt").trim());
   await expect(lab.iteration).toHaveValue("3");
-  await expect(page.getByRole("checkbox", { name: "Forces" })).toBeChecked();
+  await expect(page.getByRole("checkbox", { name: "Forces", includeHidden: true })).toBeChecked();
   await lab.iteration.press("End");
   for (const panel of [0, 1]) expect(await lab.number(panel, "cost")).toBeCloseTo(capCost(0.5), 4);
 });
@@ -84,7 +84,7 @@ test("the figure is exported as the command line draws it, and the history as ta
   expect(reports.map((report) => report.method)).toEqual(["alm", "epm"]);
   expect(reports[1].cost).toBeCloseTo(capCost(0.2), 4);
   const lines = String(await lab.saved("CSV")).trim().split("\n");
-  expect(lines.filter((line) => line.startsWith("EPM")).length).toBeGreaterThanOrEqual(reports[1].iterations);
+  expect(lines.filter((line) => line.startsWith('"EPM"')).length).toBeGreaterThanOrEqual(reports[1].iterations);
 });
 
 test("markup in a title or a label stays text in the page, the SVG and the CSV", async ({ lab, page }) => {

@@ -7,9 +7,9 @@ test("every method's step is explained with its own numbers", async ({ lab, page
   for (const method of ["alm", "epm", "classic-alm", "quadratic-penalty"]) {
     await lab.choose("Left method", method);
     await expect(explanation.locator(".headline")).toContainText(/iteration 2\..*ρ/s);
-    const numbers = (await explanation.locator("math mn").allTextContents()).map(Number);
     const rho = await lab.number(0, "rho");
-    expect(numbers.some((number) => Math.abs(number / rho - 1) < 0.01), `${method}: ${rho} in ${numbers}`).toBe(true);
+    const shares = async () => (await explanation.locator("math mn").allTextContents()).map((number) => number / rho);
+    await expect.poll(shares, method).toContainEqual(expect.closeTo(1, 2));
   }
 });
 

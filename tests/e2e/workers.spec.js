@@ -74,10 +74,11 @@ for (const [how, death] of [
 ]) {
   test(`if a worker ${how}, the page says so and keeps the problem`, async ({ page, site }) => {
     const lab = new Lab(page, site);
-    const text = read("assets/presets/cap.toml").replace("value = 0.2", "value = 0.3");
+    const text = `${read("assets/presets/cap.toml")}# mine`;
     await lab.open();
-    await page.workers()[0].evaluate(death);
     await lab.edit(text);
+    await page.workers()[0].evaluate(death);
+    await lab.type("height", "0.3");
     await expect(lab.alert).toContainText("worker has died");
     await expect(lab.source).toHaveValue(text);
     await lab.press("Solve again");

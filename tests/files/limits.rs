@@ -61,8 +61,8 @@ fn a_problem_file_past_a_limit_is_refused() {
             "limit",
         ),
         (
-            format!("{HEAD}subject_to = '{}x <= 1'", "x + ".repeat(300_000)),
-            "limit",
+            format!("{HEAD}subject_to = '{}x <= 1'", "x + ".repeat(500_000)),
+            "the limit is 2000000",
         ),
         (
             "manifold = 'sphere(1e30)'\nminimize = 'x'".into(),

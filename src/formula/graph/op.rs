@@ -97,6 +97,7 @@ impl Op {
     }
 
     /// Overwrites `out`, of this `shape`, with the value.
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_forward"))]
     pub fn forward(&self, args: Args, shape: Shape, out: &mut [f64], scratch: &mut [f64]) {
         let data = |k: usize| args(k).data;
         match self {
@@ -185,6 +186,7 @@ impl Op {
     }
 
     /// Adds to `into` the adjoint of argument `k`, given the `value` and the `adjoint` of the result.
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_pull"))]
     pub fn pull(
         &self,
         k: usize,

@@ -10,7 +10,7 @@ use crate::plot::lens::{Lens, World};
 /// The most pixels painted for a picture. Its colour is smooth, and all edges are drawn as lines.
 const PIXELS: f64 = 150_000.0;
 /// How much of the shade an infeasible region takes on.
-pub(crate) const SHADING: f32 = 0.34;
+pub(crate) const SHADING: f32 = 0.55;
 
 /// What varies across a triangle: red, green, blue, the largest gᵢ, and depth.
 type Attributes = [f32; 5];
@@ -100,6 +100,7 @@ fn light(normal: World) -> f32 {
 }
 
 /// Paints each node in its colour, shaded where `excess` has a positive entry.
+#[cfg_attr(feature = "web", unsafe(export_name = "fast_paint"))]
 pub(super) fn paint(
     space: Space,
     grid: &Grid,

@@ -49,6 +49,7 @@ impl Lbfgs {
     }
 
     /// direction ← −H·grad, by the two-loop recursion.
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_direction"))]
     fn find_direction(&mut self, manifold: &dyn Manifold, at: &Sample) {
         let (direction, pairs) = (&mut self.direction, &mut self.pairs[..self.stored]);
         direction.copy_from_slice(&at.gradient);
@@ -65,6 +66,7 @@ impl Lbfgs {
     }
 
     /// Learns from a step along the direction.
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_remember"))]
     fn remember(
         &mut self,
         manifold: &dyn Manifold,

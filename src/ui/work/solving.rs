@@ -7,12 +7,16 @@ use leptos::prelude::*;
 use super::crew::Crew;
 use super::message::{Job, Reply};
 use crate::experiment::Run;
+use crate::solver::Iteration;
 use crate::ui::browser::Timer;
 use crate::ui::lab::{Activity, Input, Lab};
 
 /// Milliseconds that an outdated job has to finish before it is cancelled. Letting quick ones finish
 /// keeps the picture moving under a slider.
 const GRACE: u32 = 80;
+
+/// Milliseconds of rest between two pictures of a long run, so that drawing never fills the page's time.
+const REST: u32 = 150;
 
 struct Solving {
     lab: Lab,
@@ -24,6 +28,10 @@ struct Solving {
     /// Each run waits here until the other has something to show as well.
     waiting: [Option<Run>; 2],
     published: bool,
+    /// Iterations that have arrived and are not yet shown.
+    rows: [Vec<Iteration>; 2],
+    rest: Option<Timer>,
+    handle: Handle,
 }
 
 type Handle = StoredValue<Option<Solving>, LocalStorage>;
@@ -33,7 +41,8 @@ fn with(handle: Handle, act: impl FnOnce(&mut Solving)) {
 }
 
 impl Solving {
-    fn request(&mut self, input: Input, handle: Handle) {
+    fn request(&mut self, input: Input) {
+        let handle = self.handle;
         self.next = Some(input);
         self.lab.activity.set(Activity::Reading);
         if !self.crew.is_busy() {
@@ -44,6 +53,7 @@ impl Solving {
     }
 
     fn begin(&mut self) {
+        self.show_rows();
         self.crew.cancel();
         (self.current, self.grace, self.waiting, self.published) =
             (self.next.take(), None, [None, None], false);
@@ -62,7 +72,19 @@ impl Solving {
         }
     }
 
+    fn show_rows(&mut self) {
+        self.rest = None;
+        for (panel, rows) in self.rows.iter_mut().enumerate() {
+            if !rows.is_empty() {
+                self.lab
+                    .runs
+                    .update(|runs| rows.drain(..).for_each(|row| runs[panel].push(row)));
+            }
+        }
+    }
+
     fn halt(&mut self, activity: Activity) {
+        self.show_rows();
         if activity == Activity::Crashed {
             self.crew.dismiss()
         } else {
@@ -80,13 +102,17 @@ impl Solving {
             Some(Reply::Refused(error)) if self.next.is_none() => lab.error.set(Some(error)),
             Some(Reply::Refused(_)) => {}
             Some(Reply::Rows(rows)) => {
-                let extend = |run: &mut Run| rows.into_iter().for_each(|row| run.push(row));
                 match &mut self.waiting[panel] {
-                    Some(run) => extend(run),
-                    None => lab.runs.update(|runs| extend(&mut runs[panel])),
+                    Some(run) => rows.into_iter().for_each(|row| run.push(row)),
+                    None => self.rows[panel].extend(rows),
                 }
+                let handle = self.handle;
+                self.rest
+                    .get_or_insert_with(|| Timer::new(REST, move || with(handle, Self::show_rows)));
+                return;
             }
             Some(Reply::Run(reply)) if self.published => {
+                self.rows[panel].clear();
                 lab.runs.update(|runs| runs[panel] = reply.1)
             }
             Some(Reply::Run(reply)) => {
@@ -129,6 +155,9 @@ pub(crate) fn keep_solved(lab: Lab, script: &str) {
         grace: None,
         waiting: [None, None],
         published: false,
+        rows: Default::default(),
+        rest: None,
+        handle,
     }));
     Effect::new(move |_| {
         lab.again.track();
@@ -136,7 +165,7 @@ pub(crate) fn keep_solved(lab: Lab, script: &str) {
             document: lab.document.get(),
             adjustments: lab.adjustments.get(),
         };
-        with(handle, |solving| solving.request(input, handle));
+        with(handle, |solving| solving.request(input));
     });
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
         with(handle, |solving| {
