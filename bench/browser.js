@@ -36,11 +36,12 @@ function firstLoad() {
 }
 
 /**
- * The median milliseconds that each run's solver takes, by its own clock, over repeated solves.
+ * The milliseconds that each run's solver takes, by its own clock, over repeated solves.
  * @param {Lab} lab
+ * @param {number} share which quantile of them
  * @returns {Promise<number[]>}
  */
-async function solveTimes(lab) {
+async function solveTimes(lab, share) {
   /** @type {{ seconds: number }[][]} */
   const reports = [];
   await lab.unfold("More settings");
@@ -48,9 +49,9 @@ async function solveTimes(lab) {
   for (let i = 0; i < 9; i++) {
     // A limit that is not reached changes nothing, but has the page solve again.
     await lab.type("max_iterations", String(300 + i));
-    reports.push(JSON.parse(await lab.saved("JSON")));
+    reports.push(JSON.parse(String(await lab.saved("JSON"))));
   }
-  return [0, 1].map((panel) => 1000 * quantile(reports.map((runs) => runs[panel].seconds), 0.5));
+  return [0, 1].map((panel) => 1000 * quantile(reports.map((runs) => runs[panel].seconds), share));
 }
 
 /** @param {Lab} lab */
@@ -58,7 +59,7 @@ async function presets(lab) {
   let slowest = { id: "", time: 0 };
   for (const id of idsIn("presets").filter((/** @type {string} */ id) => /"(sphere|euclidean)\(2\)"/.test(read(`assets/presets/${id}.toml`)))) {
     await lab.open(`preset=${id}`);
-    const [left, right] = await solveTimes(lab);
+    const [left, right] = await solveTimes(lab, 0.5);
     if (id === "cap") report("both runs of the opening preset", left + right, "ms", 5);
     if (left + right > slowest.time) slowest = { id, time: left + right };
   }
@@ -66,8 +67,8 @@ async function presets(lab) {
 }
 
 /**
- * Runs in the page. Gives the milliseconds from each of 100 events until the page is idle again,
- * laid out, and has every canvas rasterised.
+ * Runs in the page. Gives the milliseconds from each of 100 events, of a drag or of a key, until the
+ * page is idle again, laid out, and has every canvas rasterised.
  * @param {{ selector: string, values?: string[], key?: string }} action
  */
 async function timeEvents({ selector, values, key }) {
@@ -76,6 +77,7 @@ async function timeEvents({ selector, values, key }) {
   const probe = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true }));
   const channel = new MessageChannel();
   const times = [];
+  if (values) dispatchEvent(new PointerEvent("pointerdown"));
   for (let i = 0; i < 120; i++) {
     await new Promise((next) => requestAnimationFrame(() => setTimeout(next, 20)));
     const begun = performance.now();
@@ -94,6 +96,7 @@ async function timeEvents({ selector, values, key }) {
     probe.getImageData(0, 0, 1, 1);
     times.push(performance.now() - begun);
   }
+  dispatchEvent(new PointerEvent("pointerup"));
   return times.slice(20);
 }
 
@@ -125,7 +128,8 @@ async function againstNative(lab) {
     // The right panel is given next to nothing to do, so that one thread is measured.
     await lab.edit(`${read(`target/bench/${name}.toml`)}\n[[run]]\ninner_iterations = 1\nmax_iterations = 1\n`);
     await lab.page.getByRole("radio", { name: "Left" }).check();
-    const [time] = await solveTimes(lab);
+    // The least of nine, as the native time is.
+    const [time] = await solveTimes(lab, 0);
     if (!/^converged/.test(await lab.verdicts.first().textContent())) throw new Error(`${name} did not converge`);
     report(`${name}: ${time.toFixed(1)} ms in Chromium, over native`, time / 1000 / seconds, "×", 2);
   }

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use crate::formula::quote;
+
 /// Why a problem file, a table, a setting or a link was refused.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -14,7 +16,7 @@ pub struct InputError {
     /// Where the fault is, if it is in a file.
     pub place: Option<Place>,
     /// The key of the setting at fault, if one is.
-    pub setting: Option<String>,
+    pub(crate) setting: Option<String>,
 }
 
 /// A place in a problem file or in one of its tables.
@@ -118,23 +120,6 @@ impl fmt::Display for InputError {
 }
 
 impl std::error::Error for InputError {}
-
-/// A user's text, short enough for a message, with what cannot be seen spelled out.
-pub(crate) fn quote(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let mut shown = String::from("`");
-    for (i, c) in text.chars().enumerate() {
-        match c {
-            _ if i == LONGEST => {
-                shown.push('…');
-                break;
-            }
-            _ if c.is_control() => shown.extend(c.escape_default()),
-            _ => shown.push(c),
-        }
-    }
-    shown + "`"
-}
 
 /// "1 row", "3 rows".
 pub(crate) fn count(n: usize, noun: &str) -> String {

@@ -11,9 +11,9 @@
 //!     subject_to = ["z >= 0.6"]
 //!     "#,
 //! )?;
-//! let run = experiment.solve()?;
-//! assert_eq!(run.status(), Some(Status::Converged));
-//! assert!((run.last().cost - 0.2).abs() < 1e-5);
+//! let solution = experiment.solve()?;
+//! assert_eq!(solution.verdict.status, Status::Converged);
+//! assert!((solution.cost - 0.2).abs() < 1e-5);
 //! # Ok::<(), riemann_lab::experiment::InputError>(())
 //! ```
 
@@ -54,7 +54,7 @@ pub(crate) use document::Document;
 pub use error::{InputError, Place};
 pub(crate) use error::{count, quote};
 pub(crate) use link::{Camera, Shared, View};
-pub(crate) use number::{read_number, write_number, write_rounded};
+pub(crate) use number::{read_number, write_rounded};
 pub(crate) use outline::{Outline, Slider};
 pub(crate) use picture::Picture;
 #[cfg(feature = "web")]
@@ -62,13 +62,12 @@ pub(crate) use plan::label;
 pub(crate) use plan::{Adjustments, Panel, Plan};
 pub(crate) use presets::{PRESETS, Preset};
 pub(crate) use report::{history_csv, report_json};
-pub use run::Run;
-pub(crate) use run::{Detail, run_plan};
+pub(crate) use run::{Detail, Run, run_plan};
 pub(crate) use settings::{check_setting, read_method, read_profile, setting_key};
 
 use crate::formula::{self, Compiled, FormulaProblem, Scope, Source};
 use crate::manifold::{Kind, Manifold};
-use crate::solver::Settings;
+use crate::solver::{Settings, Solution, Solver};
 use data::Tables;
 use error::Result;
 use file::File;
@@ -120,15 +119,20 @@ impl Experiment {
         self.runs.first().clone()
     }
 
-    /// Solves the file's first run. Without constraints, the inner solver runs alone.
-    pub fn solve(&self) -> Result<Run, InputError> {
-        self.solve_with(self.settings())
+    /// Solves the file's first run. The cost is the file's own, also for `maximize`.
+    pub fn solve(&self) -> Result<Solution, InputError> {
+        let mut solution = self.solver(&self.settings())?.solve();
+        if self.outline.maximize {
+            solution.cost = 0.0 - solution.cost;
+        }
+        Ok(solution)
     }
 
-    /// Solves the problem from the file's start, with other settings.
-    pub fn solve_with(&self, settings: Settings) -> Result<Run, InputError> {
-        let plan = self.plan_from(String::new(), settings, None);
-        self.run(&plan, Detail::Rows, &mut |_| true)
+    /// A solver of [`problem`](Self::problem) at the file's start. Without constraints, it runs the
+    /// inner solver alone.
+    pub fn solver(&self, settings: &Settings) -> Result<Solver<'static>, InputError> {
+        let plan = self.plan_from(String::new(), settings.clone(), None);
+        run::solver(self.outline.manifold, self.problem(), &plan)
     }
 
     /// Opens a document with some of its sliders moved. It reads nothing but the document.
@@ -188,12 +192,14 @@ impl Experiment {
             work: compiled.problem.work(),
             setup: compiled.setup,
         };
-        Ok(Self {
+        let experiment = Self {
             outline,
             problem: compiled.problem,
             start,
             runs,
-        })
+        };
+        experiment.check_runs()?;
+        Ok(experiment)
     }
 }
 

@@ -55,6 +55,8 @@ pub(super) struct Setting {
 #[derive(Clone)]
 pub(super) struct Recipe {
     pub method: Method,
+    /// Where the file names the method.
+    span: Option<Range<usize>>,
     pub label: Option<String>,
     pub profile: Option<Profile>,
     pub settings: Vec<Setting>,
@@ -64,6 +66,7 @@ impl Recipe {
     fn plain(method: Method) -> Self {
         Self {
             method,
+            span: None,
             label: None,
             profile: None,
             settings: Vec::new(),
@@ -76,7 +79,10 @@ impl Recipe {
         for entry in node.entries("[[run]]")? {
             let (node, known) = (&entry.node, ["method", "label", "profile"]);
             match names::find(&entry.key, &known) {
-                Some("method") => recipe.method = word(node, read_method)?,
+                Some("method") => {
+                    (recipe.method, recipe.span) =
+                        (word(node, read_method)?, Some(node.span.clone()))
+                }
                 Some("label") => recipe.label = Some(node.text("the label")?.into()),
                 Some(_) => recipe.profile = Some(word(node, read_profile)?),
                 None if setting_key(&entry.key).is_err()
@@ -213,18 +219,27 @@ impl Runs {
         Ok(recipe)
     }
 
+    /// Points an error at the setting that it is about, or else at the run's method.
+    fn place(&self, recipe: &Recipe, error: InputError) -> InputError {
+        let span = match &error.setting {
+            Some(key) => {
+                let mut given = self.shared.iter().chain(&recipe.settings);
+                given
+                    .rfind(|setting| setting.key == key)
+                    .and_then(|setting| setting.span.as_ref())
+            }
+            None => recipe.span.as_ref(),
+        };
+        match span {
+            Some(span) => error.or_at(span),
+            None => error,
+        }
+    }
+
     fn settings(&self, recipe: &Recipe) -> Result<Settings> {
         let mut settings = Settings::new(recipe.method, recipe.profile.unwrap_or(self.profile));
-        let given = || self.shared.iter().chain(&recipe.settings);
         let refuse = |error: SettingError| {
-            let refusal = InputError::new(error.to_string()).about(&error.key);
-            match given()
-                .rfind(|setting| setting.key == error.key)
-                .and_then(|setting| setting.span.clone())
-            {
-                Some(span) => refusal.or_at(&span),
-                None => refusal,
-            }
+            self.place(recipe, InputError::new(error.to_string()).about(&error.key))
         };
         let shared = self
             .shared
@@ -239,6 +254,20 @@ impl Runs {
 }
 
 impl Experiment {
+    /// Refuses a run that does not fit the constraints, while its place in the file is known.
+    pub(super) fn check_runs(&self) -> Result<()> {
+        for recipe in &self.runs.recipes {
+            let mut given = self.runs.shared.iter().chain(&recipe.settings);
+            if recipe.method == Method::ClassicAlm
+                || given.any(|setting| matches!(setting.value, Value::List(_)))
+            {
+                self.solver(&self.runs.settings(recipe)?)
+                    .map_err(|error| self.runs.place(recipe, error))?;
+            }
+        }
+        Ok(())
+    }
+
     /// The two panels. A file with one run is compared with the other default method.
     pub(crate) fn plans(&self, adjustments: &Adjustments) -> Result<[Plan; 2]> {
         let plan = |i: usize| {

@@ -29,7 +29,7 @@ const PATH_NUMBERS: usize = 1 << 16;
 
 /// A solve, finished or under way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Run {
+pub(crate) struct Run {
     pub(crate) plan: Plan,
     /// The start, and then one record for each outer iteration. Costs are the file's own, also
     /// for `maximize`.
@@ -87,6 +87,13 @@ impl Run {
 }
 
 impl Experiment {
+    /// The file's first run, with every record.
+    #[cfg(test)]
+    pub(crate) fn first_run(&self) -> Run {
+        let plan = self.plan_from(String::new(), self.settings(), None);
+        self.run(&plan, Detail::Rows, &mut |_| true).unwrap()
+    }
+
     /// Solves. `progress` is called after the start and after each iteration, and cancels by
     /// returning `false`; the run then has no verdict.
     pub(crate) fn run(
@@ -106,6 +113,25 @@ impl Experiment {
     }
 }
 
+/// A solver at the plan's start.
+pub(super) fn solver<'a>(
+    manifold: Kind,
+    problem: impl Problem + 'a,
+    plan: &Plan,
+) -> Result<Solver<'a>> {
+    let solver = if problem.inequalities() + problem.equalities() == 0 {
+        Solver::unconstrained(manifold.build(), problem, &plan.settings)
+    } else {
+        Solver::new(manifold.build(), problem, &plan.settings)
+    };
+    solver
+        .and_then(|solver| solver.start(&plan.start))
+        .map_err(|error| match error {
+            Error::Setting(error) => InputError::new(error.message).about(&error.key),
+            _ => InputError::new(error.to_string()),
+        })
+}
+
 /// [`Experiment::run`] for any problem. With `negate`, costs are recorded with the other sign.
 pub(crate) fn run_plan(
     manifold: Kind,
@@ -116,20 +142,8 @@ pub(crate) fn run_plan(
     progress: &mut dyn FnMut(&Run) -> bool,
 ) -> Result<Run> {
     let mut since = clock::now();
-    let refuse = |error| match error {
-        Error::Setting(error) => InputError::new(error.message).about(&error.key),
-        _ => InputError::new(error.to_string()),
-    };
-    let solver = if problem.inequalities() + problem.equalities() == 0 {
-        Solver::unconstrained(manifold.build(), problem, &plan.settings)
-    } else {
-        Solver::new(manifold.build(), problem, &plan.settings)
-    };
     let paths = detail == Detail::Full && plan.start.len() <= SMALL_POINT;
-    let mut solver = solver
-        .and_then(|solver| solver.start(&plan.start))
-        .map_err(refuse)?
-        .with_inner_path(paths);
+    let mut solver = solver(manifold, problem, plan)?.with_inner_path(paths);
 
     let own = |record: &Iteration| {
         let mut record = record.clone();

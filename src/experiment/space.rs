@@ -109,12 +109,12 @@ fn split(node: &Node, text: &str) -> Result<(&'static str, Vec<Range<usize>>)> {
         depth += isize::from(matches!(c, '(' | '[')) - isize::from(matches!(c, ')' | ']'));
         depth == 0 && matches!(c, ',' | ';')
     };
-    let spans = text[inner].split(divides).take(3).filter_map(|size| {
+    let spans = text[inner].split(divides).filter_map(|size| {
         let span = start..start + size.len();
         start = span.end + 1;
         (!size.trim().is_empty()).then_some(span)
     });
-    Ok((name, spans.collect()))
+    Ok((name, spans.take(3).collect()))
 }
 
 /// The file's start, moved onto the manifold.

@@ -13,7 +13,7 @@ mod subproblem;
 mod tests;
 mod typeset;
 
-pub(crate) use glossary::{Entry, lookup};
-pub(crate) use lesson::{LESSONS, Lesson, LessonFile, Screen};
+pub(crate) use glossary::lookup;
+pub(crate) use lesson::{LESSONS, Lesson};
 pub(crate) use number::{indexed, largest, power_of_ten, printed, rounded, short};
-pub(crate) use step::{Explanation, Part, explain};
+pub(crate) use step::{Part, explain};

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::step::Explanation;
 use super::step::draft;
-use super::{Explanation, explain, lookup};
+use super::{explain, lookup};
 use crate::experiment::{Adjustments, Detail, Document, Experiment, Outline, PRESETS, Run};
 use crate::solver::{Method, Profile, Safeguard};
 
@@ -19,7 +20,7 @@ impl Solved {
     /// `run` is the body of a `[[run]]`.
     fn new(problem: &str, run: &str) -> Self {
         let experiment = Experiment::parse(&format!("{problem}\n[[run]]\n{run}")).unwrap();
-        Self(experiment.solve().unwrap(), experiment.outline().clone())
+        Self(experiment.first_run(), experiment.outline().clone())
     }
 
     fn headline(&self, k: usize) -> String {

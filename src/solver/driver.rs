@@ -98,7 +98,9 @@ impl<'a> Solver<'a> {
         Ok(self)
     }
 
-    /// Goes on from the state of an earlier run of the same method, for up to `max_iterations` more.
+    /// Goes on from the state of an earlier run, for up to `max_iterations` more. The state's penalty,
+    /// with its ρ, u, smoothing and multipliers, replaces that of the settings, and must be of the
+    /// form that this method uses.
     pub fn resume(self, state: State) -> Result<Self, Error> {
         let mut solver = self.start(&state.point)?;
         let run = &mut solver.run;

@@ -38,7 +38,7 @@ pub enum Quantity {
 
 impl Quantity {
     /// Its value in a record, or NaN if the record has none.
-    pub fn of(self, record: &Iteration) -> f64 {
+    pub(crate) fn of(self, record: &Iteration) -> f64 {
         match self {
             Quantity::Iteration => record.k as f64,
             Quantity::Cost => record.cost,

@@ -11,6 +11,7 @@ pub enum Term {
     /// ρ/2·(h + λ/ρ)² and ρ/2·max(0, g + μ/ρ)². With zero multipliers, the quadratic penalty.
     Augmented,
     /// ρ·|h| and ρ·max(0, g), smoothed.
+    #[non_exhaustive]
     Smoothed {
         /// How the kink is rounded off.
         smoothing: Smoothing,

@@ -8,6 +8,8 @@ use super::{Decisions, Penalty, Stop};
 ///
 /// Everything is in the problem's own units, except that the tuned profile's ρ, ϵ, u and σ belong
 /// to the scaled problem (see [`Scales`](super::Scales)).
+///
+/// Its serialised form may change between versions. To store a run, store its [`State`](super::State).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Iteration {
@@ -143,6 +145,7 @@ pub enum InnerStop {
     /// It took as many steps as it may.
     IterationLimit,
     /// Its last step was too short to go on.
+    #[non_exhaustive]
     SmallStep {
         /// The length of that step.
         step: f64,
@@ -164,6 +167,7 @@ pub enum InnerStop {
 #[non_exhaustive]
 pub enum Safeguard {
     /// The cost and the constraints were measured by their gradients, for the next subproblem.
+    #[non_exhaustive]
     Scaled {
         /// The unit of the cost.
         cost: f64,
@@ -173,16 +177,19 @@ pub enum Safeguard {
         largest: f64,
     },
     /// The first ρ was chosen from the problem.
+    #[non_exhaustive]
     FirstRho {
         /// Its value.
         rho: f64,
     },
     /// L-BFGS began with the curvature that it had learnt in earlier subproblems.
+    #[non_exhaustive]
     KeptCurvature {
         /// How many pairs it had.
         pairs: usize,
     },
     /// The subproblem led far outside the feasible set. Its result was discarded and ρ raised.
+    #[non_exhaustive]
     Discarded {
         /// The violation where it was given up.
         violation: f64,
@@ -190,6 +197,7 @@ pub enum Safeguard {
         cost: f64,
     },
     /// The point passed the KKT test but is no minimum. The next subproblem starts beside it.
+    #[non_exhaustive]
     LeftSaddle {
         /// The Lagrangian's curvature in the direction taken.
         curvature: f64,
@@ -198,6 +206,7 @@ pub enum Safeguard {
     },
     /// The iterates were stuck. The next subproblem starts afresh from a point found by
     /// minimising the violation alone.
+    #[non_exhaustive]
     Restored {
         /// The violation where they were stuck.
         from: f64,
@@ -206,12 +215,14 @@ pub enum Safeguard {
     },
     /// The edge of the cost's domain blocked the subproblem where inequalities are active. Their
     /// multipliers, or ρ for a method without any, were raised to keep the next one inside.
+    #[non_exhaustive]
     Shielded {
         /// How many inequalities.
         inequalities: usize,
     },
     /// Rounding spoilt the penalty's estimates of the multipliers, so they were fitted by least
     /// squares.
+    #[non_exhaustive]
     Refitted {
         /// The stationarity with the penalty's estimates.
         from: f64,
@@ -219,11 +230,13 @@ pub enum Safeguard {
         to: f64,
     },
     /// The point passed the KKT test, but its cost may still be off, so the run went on.
+    #[non_exhaustive]
     Refined {
         /// Σ|μᵢgᵢ| + Σ|λⱼhⱼ|: by about how much.
         gap: f64,
     },
     /// EPM's violation exceeds u, but fell in step with it, so ρ was kept from growing.
+    #[non_exhaustive]
     Held {
         /// The scaled violation in the iteration before.
         from: f64,
@@ -231,6 +244,7 @@ pub enum Safeguard {
         to: f64,
     },
     /// The subproblem was not solved, so the updates wait for it, or ρ was lowered to make it easier.
+    #[non_exhaustive]
     Eased {
         /// The gradient norm that the inner solver reached.
         gradient_norm: f64,

@@ -99,7 +99,9 @@ pub(super) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters
     );
     if !parameters.tuned {
         reason += match status {
-            Status::Converged if saddle => " The tuned profile leaves such points by itself.",
+            Status::Converged if saddle => {
+                " The tuned profile tries to leave such points by itself."
+            }
             Status::IterationLimit | Status::Stalled => {
                 " Or try the tuned profile, which scales the problem and adds safeguards."
             }

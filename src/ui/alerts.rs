@@ -5,6 +5,7 @@ use leptos::prelude::*;
 use super::browser::Timer;
 use super::controls::button;
 use super::lab::{Activity, Lab};
+use crate::experiment::{Adjustments, InputError};
 
 /// Milliseconds of work after which its progress is shown.
 const LONG: u32 = 200;
@@ -31,34 +32,41 @@ fn banner(message: String, action: AnyView) -> AnyView {
     view! { <div class="banner"><p role="alert">{message}</p>{action}</div> }.into_any()
 }
 
-/// What is wrong with the input, unless a setting's own field says so.
+/// Whether the user's settings may be at fault while their fields are not on the page.
+fn is_out_of_reach(lab: Lab, error: &InputError) -> bool {
+    error.place.is_none()
+        && (lab.outline.read().is_none() || lab.embedded.get())
+        && *lab.adjustments.read() != Adjustments::default()
+}
+
+/// What is wrong with the input, unless a setting's own field or its own banner says so.
 pub(super) fn input_error(lab: Lab) -> Memo<Option<String>> {
     Memo::new(move |_| {
         lab.error
             .read()
             .as_ref()
             .filter(|error| error.setting.is_none() || error.place.is_some())
+            .filter(|error| !is_out_of_reach(lab, error))
             .map(ToString::to_string)
     })
 }
 
 pub(super) fn alerts(lab: Lab) -> impl IntoView {
-    let error = input_error(lab);
+    let message = input_error(lab);
     let refusal = move || {
-        let in_file = lab
-            .error
-            .read()
-            .as_ref()
-            .is_some_and(|error| error.place.is_some());
-        let message = error
+        let error = lab.error.get()?;
+        if is_out_of_reach(lab, &error) {
+            let reset = move || lab.adjustments.set(Adjustments::default());
+            return Some(banner(
+                error.to_string(),
+                button("Use the file's settings", "small", reset),
+            ));
+        }
+        let message = message
             .get()
             .filter(|_| !lab.editing.get() || lab.embedded.get())?;
-        Some(banner(
-            message,
-            in_file
-                .then(|| button("Show in the file", "small", move || lab.editing.set(true)))
-                .into_any(),
-        ))
+        let show = |_| button("Show in the file", "small", move || lab.editing.set(true));
+        Some(banner(message, error.place.map(show).into_any()))
     };
     let notice = move || {
         lab.notice.get().map(|message| {

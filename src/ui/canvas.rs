@@ -70,10 +70,13 @@ pub(super) fn new_canvas() -> HtmlCanvasElement {
         .unchecked_into()
 }
 
+/// A drawing, and the pixel ratio at which it was painted.
+type Painted = Option<(Rc<Drawing>, f64)>;
+
 thread_local! {
     static SCRATCH: HtmlCanvasElement = new_canvas();
-    /// Each panel's last backdrop, painted at some pixel ratio.
-    static BACKDROPS: RefCell<Vec<(Option<(Rc<Drawing>, f64)>, HtmlCanvasElement)>> = RefCell::new(vec![(None, new_canvas()), (None, new_canvas())]);
+    /// Each panel's last backdrop.
+    static BACKDROPS: RefCell<Vec<(Painted, HtmlCanvasElement)>> = RefCell::new(vec![(None, new_canvas()), (None, new_canvas())]);
 }
 
 /// The canvas's context, blank and of the given size in its own pixels.
@@ -138,7 +141,7 @@ pub(super) fn backdrop(
     ratio: f64,
 ) -> Result<HtmlCanvasElement, JsValue> {
     BACKDROPS.with_borrow_mut(|slots| {
-        let holds = |held: &Option<(Rc<Drawing>, f64)>| {
+        let holds = |held: &Painted| {
             held.as_ref()
                 .is_some_and(|held| Rc::ptr_eq(&held.0, drawing) && held.1 == ratio)
         };

@@ -7,7 +7,7 @@ use web_sys::Storage;
 
 use super::address;
 use super::lab::{Lab, Origin};
-use crate::experiment::{Adjustments, Document, Shared};
+use crate::experiment::{Adjustments, Document, Shared, names};
 
 /// A draft's ID is the time of its first edit, in milliseconds.
 const PREFIX: &str = "riemann-lab.draft.";
@@ -102,14 +102,21 @@ pub(super) fn begin(lab: Lab) {
     lab.origin.set(Origin::Draft(id));
 }
 
-/// Whether an edit touched a line that begins with `key`.
-fn rewritten(key: &str, before: &str, after: &str) -> bool {
-    let sets = |line: &&str| {
-        line.trim_start()
-            .strip_prefix(key)
-            .is_some_and(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'))
-    };
-    !before.lines().filter(sets).eq(after.lines().filter(sets))
+/// The lines that set `key`, however it is spelled, and those that continue them.
+fn lines_of<'a>(key: &str, text: &'a str) -> impl Iterator<Item = &'a str> {
+    let mut inside = false;
+    text.lines().map(str::trim).filter(move |line| {
+        let name = match line.split_once('=') {
+            _ if line.is_empty() || line.starts_with('#') => return false,
+            Some((path, _)) => path.rsplit('.').next(),
+            None => line
+                .trim_start_matches('[')
+                .starts_with(char::is_alphabetic)
+                .then_some(*line),
+        };
+        inside = name.map_or(inside, |name| names::find(name, &[key]).is_some());
+        inside
+    })
 }
 
 /// Takes in a change to the problem's text or tables. What it sets anew is no longer overridden by
@@ -120,7 +127,7 @@ pub(super) fn edit(lab: Lab, document: Document) {
         _ => begin(lab),
     }
     let before = lab.document.get_untracked();
-    let changed = |key: &str| rewritten(key, &before.text, &document.text);
+    let changed = |key: &str| !lines_of(key, &before.text).eq(lines_of(key, &document.text));
     lab.adjustments.update(
         |Adjustments {
              sliders,

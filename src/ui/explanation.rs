@@ -1,14 +1,15 @@
 //! What each run did in the iteration under the cursor, and why.
 
 use leptos::prelude::*;
+use web_sys::Event;
 
-use super::browser::Timer;
+use super::browser::{Timer, listen};
 use super::controls::prose;
 use super::lab::Lab;
 use crate::explain::{Part, explain};
 
-/// Milliseconds for which the input must rest before the formulas are typeset. Laying them out
-/// takes a browser longer than a frame.
+/// Milliseconds for which a drag must rest before the formulas are typeset. Laying them out
+/// takes a browser much of a frame.
 const REST: u32 = 70;
 
 fn part(
@@ -27,7 +28,7 @@ fn part(
     }
 }
 
-fn explanation(lab: Lab, panel: usize) -> impl IntoView {
+fn explanation(lab: Lab, panel: usize, is_dragging: RwSignal<bool>) -> impl IntoView {
     let (heading, parts) = (RwSignal::new(None), RwSignal::new(Vec::new()));
     // Each run of the effect drops the timer of the one before.
     Effect::new(move |_: Option<Option<Timer>>| {
@@ -44,6 +45,10 @@ fn explanation(lab: Lab, panel: usize) -> impl IntoView {
             format!("{}, {place}. ", run.plan.label),
             explanation.headline,
         )));
+        if !is_dragging.get() {
+            parts.set(explanation.parts);
+            return None;
+        }
         Some(Timer::new(REST, move || parts.set(explanation.parts)))
     });
     let headline = move || {
@@ -59,10 +64,14 @@ fn explanation(lab: Lab, panel: usize) -> impl IntoView {
 }
 
 pub(super) fn explanations(lab: Lab) -> impl IntoView {
+    let is_dragging = RwSignal::new(false);
+    for name in ["pointerdown", "pointerup", "pointercancel"] {
+        listen(name, move |_: Event| is_dragging.set(name == "pointerdown"));
+    }
     view! {
         <section class="pair explanations" aria-labelledby="explanation-title">
             <h2 class="unseen" id="explanation-title">"Explanation"</h2>
-            {explanation(lab, 0)} {explanation(lab, 1)}
+            {explanation(lab, 0, is_dragging)} {explanation(lab, 1, is_dragging)}
         </section>
     }
 }

@@ -104,3 +104,24 @@ test("a file past a limit is refused, and a long sum solves", async ({ lab }) =>
   await lab.edit(OWN.replace('"z"', `"${Array.from({ length: 10_000 }, (_, i) => `${i + 1}e-7*z`).join(" + ")}"`));
   expect(await lab.number(0, "cost")).toBeCloseTo(0.25 * 5.0005, 4);
 });
+
+test("a draft with a bad setting opens with a way back", async ({ lab, page }) => {
+  await lab.open();
+  await lab.edit(OWN);
+  await lab.type("rho", "");
+  await page.reload();
+  await expect(lab.alert).toContainText("rho");
+  await lab.press("Use the file's settings");
+  await expect(lab.verdicts).toHaveText([/converged/, /converged/]);
+  await expect(lab.source).toHaveValue(OWN);
+});
+
+test("a setting typed in the file, however spelled, replaces the slider's", async ({ lab }) => {
+  await lab.open();
+  await lab.edit(`${OWN}\n[settings]\nρ = 2\n`);
+  await lab.type("rho", "7");
+  await lab.edit(`${OWN}\n[settings]\nρ = 2\ntau = 0.5\n`);
+  await expect(lab.field("rho")).toHaveValue("7");
+  await lab.edit(`${OWN}\n[settings]\nρ = 3\ntau = 0.5\n`);
+  await expect(lab.field("rho")).toHaveValue("3");
+});

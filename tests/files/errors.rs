@@ -196,3 +196,38 @@ fn manifolds_are_checked() {
         ],
     );
 }
+
+#[test]
+fn two_constraints_on_one_line_are_not_read_as_a_chain() {
+    assert_all_refused(
+        SOUND,
+        &[
+            ("subject_to = 'x>=0.2 ⟦y⟧>=0.3'", "second constraint"),
+            (
+                "subject_to = ['x = 0.2 ⟦y⟧ + z = 0.3']",
+                "second constraint",
+            ),
+        ],
+    );
+    for chain in ["2 x <= 2y <= 3 z", "0 <= (2 x) <= 1"] {
+        Experiment::parse(&format!("{SOUND}subject_to = '{chain}'")).unwrap();
+    }
+}
+
+#[test]
+fn a_run_that_does_not_fit_the_constraints_is_refused_at_its_place() {
+    assert_all_refused(
+        &format!("{SOUND}subject_to = 'z >= 0'\n"),
+        &[
+            ("[settings]\nmu = ⟦[1, 2]⟧", "mu"),
+            ("[[run]]\n[[run]]\nlambda = ⟦[1, 2]⟧", "lambda"),
+            ("[[run]]\nmethod = ⟦'classic-alm'⟧", "equalit"),
+        ],
+    );
+}
+
+#[test]
+fn a_size_after_empty_ones_is_not_lost() {
+    let error = Experiment::parse("manifold = 'sphere(2,,,5)'\nminimize = 'x'").unwrap_err();
+    assert!(error.message.contains("sphere"), "{error}");
+}

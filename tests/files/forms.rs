@@ -25,11 +25,11 @@ smoothing = "log-sum-exp"
 
 #[test]
 fn spellings_give_the_same_run() {
-    let history = |text: &str| {
+    let solution = |text: &str| {
         let experiment = Experiment::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-        experiment.solve().unwrap().history
+        experiment.solve().unwrap()
     };
-    let clean = history(CLEAN);
+    let clean = solution(CLEAN);
     let spellings: [(&str, &[&str]); 16] = [
         (
             "manifold",
@@ -116,7 +116,7 @@ fn spellings_give_the_same_run() {
         assert!(CLEAN.contains(usual), "{usual}");
         for other in others {
             assert!(
-                history(&CLEAN.replacen(usual, other, 1)) == clean,
+                solution(&CLEAN.replacen(usual, other, 1)) == clean,
                 "{other}"
             );
         }
@@ -125,8 +125,8 @@ fn spellings_give_the_same_run() {
 
 #[test]
 fn encodings_and_line_ends_give_the_same_run() {
-    let history = |bytes: Vec<u8>| pipe("solve - --json", bytes).json()["history"].clone();
-    let clean = history(CLEAN.into());
+    let solution = |bytes: Vec<u8>| pipe("solve - --json", bytes).json()["history"].clone();
+    let clean = solution(CLEAN.into());
     let windows = format!("\u{FEFF}{}", CLEAN.replace('\n', "\r\n"));
     let curly = CLEAN.replace("\"c'*p\"", "\u{93}c\u{92}*p\u{94}");
     for bytes in [
@@ -137,7 +137,7 @@ fn encodings_and_line_ends_give_the_same_run() {
         CLEAN.replace('\n', "\r").into_bytes(),
         curly.chars().map(|c| c as u8).collect(),
     ] {
-        assert_eq!(history(bytes), clean);
+        assert_eq!(solution(bytes), clean);
     }
 }
 
@@ -152,9 +152,9 @@ fn sizes_may_use_sliders_and_data() {
 fn the_start_is_projected_or_drawn_from_the_seed() {
     let start = |more: &str| {
         let text = format!("manifold = 'sphere(1)'\nminimize = 'x'\n{more}");
-        Experiment::parse(&text).unwrap().solve().unwrap().history[0]
-            .point
-            .clone()
+        let experiment = Experiment::parse(&text).unwrap();
+        let mut solver = experiment.solver(&experiment.settings()).unwrap();
+        solver.current().point.clone()
     };
     assert_eq!(start("start = [0, 5]"), [0.0, 1.0]);
     assert_eq!(start(""), start("settings.seed = 0"));

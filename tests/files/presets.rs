@@ -136,7 +136,7 @@ fn every_run_of_every_preset_ends_as_expected() {
             _ => Status::Converged,
         };
         let experiment = Experiment::parse(&run(&format!("presets {id}")).out).unwrap();
-        let verdict = experiment.solve().unwrap().verdict.unwrap();
+        let verdict = experiment.solve().unwrap().verdict;
         assert_eq!(
             (verdict.status, verdict.saddle),
             (expected, id == "saddle"),

@@ -101,11 +101,7 @@ pub fn flat(cost: &str, constraints: &[&str], start: &[f64]) -> Experiment {
 }
 
 pub fn solver_of(experiment: &Experiment, settings: &Settings) -> Solver<'static> {
-    let solver = Solver::new(experiment.manifold(), experiment.problem(), settings).unwrap();
-    match experiment.start() {
-        Some(start) => solver.start(start).unwrap(),
-        None => solver,
-    }
+    experiment.solver(settings).unwrap()
 }
 
 /// Solves, and asserts that the status is `converged` exactly if the KKT test passes.

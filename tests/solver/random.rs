@@ -139,9 +139,9 @@ fn check(seed: u64) -> Status {
         texts.push(constraint);
     }
     let mut problem = formulas.build(shape).unwrap();
-    let solution = Solver::new(&manifold, problem.clone(), &settings)
-        .unwrap()
-        .solve();
+    let mut solver = Solver::new(&manifold, problem.clone(), &settings).unwrap();
+    let first = solver.current().clone();
+    let solution = solver.solve();
 
     let context = format!("seed {seed}: {texts:?} under {settings:?}\n{solution:?}");
     let (status, (cost, violation)) = (
@@ -154,8 +154,16 @@ fn check(seed: u64) -> Status {
         Status::Converged => passes,
         Status::IterationLimit => !passes && limit == solution.iterations.into(),
         Status::Infeasible => violation > 1e-6,
-        Status::Unbounded => !is_bounded || texts[0].contains("log"),
-        Status::NonFinite => solution.iterations == 0,
+        Status::Unbounded => {
+            let extent = solution.point.iter().fold(1.0, |most, x| x.abs().max(most));
+            (!is_bounded || texts[0].contains("log"))
+                && violation <= 1e-6 * extent
+                && cost < first.cost
+        }
+        Status::NonFinite => {
+            solution.iterations == 0
+                && !(first.cost + first.violation + first.stationarity).is_finite()
+        }
         _ => !passes,
     };
     assert!(is_true && manifold.contains(&solution.point), "{context}");

@@ -21,7 +21,7 @@ pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
             break;
         }
     }
-    let separator = dialect::separator(&peek(source)?, options.decimal);
+    let (separator, about_commas) = dialect::separator(&peek(source)?, options.decimal);
     let mut values = Vec::with_capacity(count_cells(source, separator, room)?);
     let mut rows = Rows::new(source, separator, options.skip);
     let mut skipped = Vec::new();
@@ -62,11 +62,12 @@ pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
         .take(width)
         .enumerate()
         .all(|(j, &x)| x == j as f64);
-    let doubt =
-        (header.is_empty() && options.header.is_none() && counts_up && width > 2).then(|| {
+    let doubt = (header.is_empty() && options.header.is_none() && counts_up && width > 2)
+        .then(|| {
             "its first row, 0, 1, 2, …, was read as data; if it is a header, add header = true"
                 .into()
-        });
+        })
+        .or(about_commas.map(String::from));
     let by_column = (0..width).flat_map(|j| values.iter().skip(j).step_by(width).copied());
     let mut entries = Vec::with_capacity(values.len());
     entries.extend(by_column);

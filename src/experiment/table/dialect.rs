@@ -12,11 +12,11 @@ use crate::limits;
 /// In order of preference: where semicolons and commas both fit, the commas are decimal.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 
-/// The separator that makes the most numbers of the first rows.
-pub(super) fn separator(head: &[u8], decimal: Option<Mark>) -> u8 {
+/// The separator that makes the most numbers of the first rows, and the doubt about it, if any.
+pub(super) fn separator(head: &[u8], decimal: Option<Mark>) -> (u8, Option<&'static str>) {
     // Excel's way of saying it.
     if let [b's', b'e', b'p', b'=', stated, b'\r' | b'\n', ..] = head {
-        return *stated;
+        return (*stated, None);
     }
     let lines = || head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
     let sample: Vec<_> = lines().filter(|line| !line.is_empty()).take(100).collect();
@@ -27,26 +27,47 @@ pub(super) fn separator(head: &[u8], decimal: Option<Mark>) -> u8 {
             best = (score, separator);
         }
     }
-    let one_comma = |line: &&[u8]| line.iter().filter(|&&byte| byte == b',').count() <= 1;
-    // 0,05 is one number: nobody writes the second of two as 05.
-    let padded = |line: &&[u8]| {
-        line.windows(4)
-            .any(|four| matches!(four, [b'0'..=b'9', b',', b'0', b'0'..=b'9']))
+    match (best.1, decimal) {
+        (b',', None | Some(Mark::Comma)) => commas(&sample, decimal.is_some()),
+        (separator, _) => (separator, None),
+    }
+}
+
+/// Tells two columns of whole numbers from one column with decimal commas.
+fn commas(lines: &[&[u8]], stated_decimal: bool) -> (u8, Option<&'static str>) {
+    let count = |line: &[u8]| line.iter().filter(|&&byte| byte == b',').count();
+    let is_numeric = |line: &&&[u8]| fit(line, b',') > 0;
+    let numeric = || lines.iter().filter(is_numeric);
+    if numeric().any(|line| count(line) > 1 || line.contains(&b'.')) {
+        return (b',', None);
+    }
+    let header = lines.iter().take_while(|line| !is_numeric(line)).last();
+    let has_two_names = header.is_some_and(|line| count(line) == 1 && !line.starts_with(b"#"));
+    let is_tight = |line: &&[u8]| {
+        line.windows(3)
+            .any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']))
     };
-    let decimals = decimal.map_or(sample.iter().any(padded), |mark| mark == Mark::Comma);
-    let numeric = sample
-        .iter()
-        .copied()
-        .filter(|line| fit(line, b',') > 0)
-        .collect::<Vec<_>>();
-    let one_column = decimals
-        && numeric
-            .iter()
-            .all(|line| one_comma(line) && !line.contains(&b'.'));
-    if best.1 == b',' && one_column {
-        b';'
+    // In 0,05 the 05 is unlikely to be a number of its own.
+    let is_padded = |line: &&[u8]| {
+        line.windows(3)
+            .any(|three| matches!(three, [b',', b'0', b'0'..=b'9']))
+    };
+    if stated_decimal {
+        (b';', None)
+    } else if has_two_names || !numeric().all(is_tight) {
+        (b',', None)
+    } else if numeric().any(is_padded) {
+        (
+            b';',
+            Some("its commas were read as decimal marks; for two columns, add decimal = \".\""),
+        )
     } else {
-        best.1
+        (
+            b',',
+            Some(
+                "its commas were read as separating two columns; if they are decimal marks, add decimal = \",\"",
+            ),
+        )
     }
 }
 
@@ -156,6 +177,17 @@ impl<'a> Rows<'a> {
             first,
             [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..]
         ) && !cell::is_missing(&cell::text(first))
+            && !self.begins_with_error_code(first)
+    }
+
+    /// Whether numbers follow a cell such as `#####` or `#NV`, as a spreadsheet writes a bad value.
+    fn begins_with_error_code(&self, first: &[u8]) -> bool {
+        let is_code = |byte: &u8| byte.is_ascii_uppercase() || b"#/".contains(byte);
+        let mut others = self.cells.iter().skip(1);
+        matches!(first, [b'#', _, ..])
+            && first.iter().all(is_code)
+            && self.cells.len() > 1
+            && others.all(|other| cell::is_number(&cell::text(other)))
     }
 
     pub fn texts(&self) -> Vec<String> {

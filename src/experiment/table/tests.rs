@@ -3,7 +3,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::experiment::error::Place;
-use crate::experiment::write_number;
+use crate::experiment::number::write_number;
 
 fn read_with(bytes: &[u8], options: &Options) -> Result<Table> {
     read(&mut Cursor::new(bytes), options, limits::TABLE_CELLS)
@@ -306,4 +306,36 @@ proptest! {
         cells[i][j] = "oops".into();
         assert_refused(&write(&cells), (heading.lines().count() + i + 1, j + 1), "`oops`");
     }
+}
+
+#[test]
+fn one_comma_a_row_is_a_guess_unless_something_settles_it() {
+    for (text, shape, doubt) in [
+        ("1,5\n2,5\n3,25", (3, 2), "two columns"),
+        ("Price\n1,5\n2,5", (2, 2), "two columns"),
+        ("2020,01\n2020,02", (2, 1), "decimal marks"),
+        ("year,month\n2020,01\n2020,02", (2, 2), ""),
+        ("1, 5\n2, 5", (2, 2), ""),
+        ("1,5\n2.5,5", (2, 2), ""),
+    ] {
+        let table = table(text);
+        assert_eq!(table.array.shape(), shape, "{text:?}");
+        match table.doubt {
+            Some(found) => assert!(
+                !doubt.is_empty() && found.contains(doubt),
+                "{text:?}: {found}"
+            ),
+            None => assert_eq!(doubt, "", "{text:?}"),
+        }
+    }
+}
+
+#[test]
+fn a_spreadsheets_error_code_is_no_comment() {
+    assert_refused("1;2\n#####;4\n5;6", (2, 1), "#####");
+    assert_refused("#NV;2\n3;4", (1, 1), "#NV");
+    assert_eq!(
+        rows(&table("1.5,2\n#3,4\n#####\n5,6")),
+        [[1.5, 2.0], [5.0, 6.0]]
+    );
 }

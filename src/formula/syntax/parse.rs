@@ -47,6 +47,16 @@ pub(in crate::formula) fn parse_comparison(
     let mut parser = Parser::new(text, known)?;
     let (first, mut rest, mut strict) = (parser.sum()?, Vec::new(), false);
     while let Token::Relation(relation) = *parser.peek(0) {
+        if let (Some(span), false) = (parser.spaced_factor.take(), rest.is_empty()) {
+            let hint = "Give each constraint its own entry in a list, or write `*` before it";
+            return fail(
+                &span,
+                format!(
+                    "{} could begin a second constraint or be a factor. {hint}",
+                    parser.quote(&span)
+                ),
+            );
+        }
         let sign = &text[parser.advance()];
         strict |= relation != Relation::Equal
             && sign.ends_with(['<', '>', '＜', '＞'])
@@ -82,6 +92,8 @@ pub(super) struct Parser<'a> {
     pub has_comma: Vec<bool>,
     pub context: Context,
     nesting: usize,
+    /// The last factor outside all brackets that only a space joins to the one before.
+    spaced_factor: Option<Range<usize>>,
 }
 
 impl<'a> Parser<'a> {
@@ -110,6 +122,7 @@ impl<'a> Parser<'a> {
             has_comma,
             context: Context::Plain,
             nesting: 0,
+            spaced_factor: None,
         })
     }
 
@@ -185,6 +198,9 @@ impl<'a> Parser<'a> {
                 operator
             } else if self.at_factor() {
                 self.check_juxtaposition(&factors[factors.len() - 1])?;
+                if self.nesting == 0 && self.lexeme(0).spaced {
+                    self.spaced_factor = Some(self.lexeme(0).span.clone());
+                }
                 Operator::Times
             } else {
                 break;

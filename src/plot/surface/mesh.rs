@@ -63,6 +63,9 @@ impl Grid {
     }
 }
 
+/// A number made of f, g and h.
+type Formula<'a> = &'a dyn Fn(f64, &[f64], &[f64]) -> f64;
+
 /// f, g and h at each of a list of points.
 #[derive(Clone, Debug)]
 pub(crate) struct Samples {
@@ -72,9 +75,9 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
-    pub fn new<'a>(
+    pub fn new(
         problem: &mut dyn Problem,
-        points: &mut dyn ExactSizeIterator<Item = &'a [f64]>,
+        points: &mut dyn ExactSizeIterator<Item = &[f64]>,
     ) -> Self {
         let inequalities = problem.inequalities();
         let stride = 1 + inequalities + problem.equalities();
@@ -91,7 +94,8 @@ impl Samples {
     }
 
     /// One number for each point, from its f, g and h.
-    pub fn map(&self, field: &dyn Fn(f64, &[f64], &[f64]) -> f64) -> Vec<f64> {
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_map"))]
+    pub fn map(&self, field: Formula) -> Vec<f64> {
         let value = |row: &[f64]| {
             field(
                 row[0],

@@ -55,18 +55,19 @@ enum Colouring {
     },
 }
 
-type BackdropKey = (Sight, Xy, Theme, Colouring);
+/// Each panel's last value, with its key.
+type Slots<K, V> = [Option<(K, Rc<V>)>; 2];
 
 /// What has been worked out for one problem, kept for the next frame.
 #[derive(Default)]
 pub(super) struct Surface {
-    reliefs: [Option<((Space, Option<Lens>), Rc<Relief>)>; 2],
-    backdrops: [Option<(BackdropKey, Rc<Drawing>)>; 2],
+    reliefs: Slots<(Space, Option<Lens>), Relief>,
+    backdrops: Slots<(Sight, Xy, Theme, Colouring), Drawing>,
 }
 
 /// The value for `key` in either panel's slot, or a new one in this panel's.
 fn cached<K: PartialEq, V>(
-    slots: &mut [Option<(K, Rc<V>)>; 2],
+    slots: &mut Slots<K, V>,
     panel: usize,
     key: K,
     make: impl FnOnce() -> V,

@@ -1,5 +1,7 @@
 //! Paints a grid as smoothly shaded triangles, lit if the surface is a solid.
 
+use nalgebra::Vector4;
+
 use super::mesh::Grid;
 use super::space::Space;
 use crate::plot::colour::{Colour, SHADE};
@@ -12,82 +14,88 @@ const PIXELS: f64 = 150_000.0;
 /// How much of the shade an infeasible region takes on.
 pub(crate) const SHADING: f32 = 0.55;
 
-/// What varies across a triangle: red, green, blue, the largest gᵢ, and depth.
-type Attributes = [f32; 5];
-
 #[derive(Clone, Copy)]
 struct Vertex {
     x: f32,
     y: f32,
-    attributes: Attributes,
+    /// Red, green, blue and the largest gᵢ.
+    shade: Vector4<f32>,
+    depth: f32,
 }
 
 struct Raster {
-    width: usize,
-    height: usize,
-    rgba: Vec<[u8; 4]>,
-    depth: Vec<f32>,
+    width: i32,
+    height: i32,
+    /// The bytes of red, green, blue and opacity, and the depth.
+    pixels: Vec<([u8; 4], f32)>,
+}
+
+/// The nearest byte to a number from 0 to 255. Adding 2²³ leaves it in the lowest bits, which in
+/// WebAssembly is several times faster than a cast.
+#[inline(always)]
+fn byte(x: f32) -> u8 {
+    (x + 8_388_608.0).to_bits() as u8
 }
 
 impl Raster {
-    fn triangle(&mut self, mut corners: [&Vertex; 3]) {
-        for (i, j) in [(0, 1), (1, 2), (0, 1)] {
-            if corners[i].y > corners[j].y {
-                corners.swap(i, j);
-            }
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_triangle"))]
+    fn triangle(&mut self, [mut a, mut b, mut c]: [&Vertex; 3]) {
+        if a.y > b.y {
+            (a, b) = (b, a);
         }
-        let [a, b, c] = corners;
+        if b.y > c.y {
+            (b, c) = (c, b);
+        }
+        if a.y > b.y {
+            (a, b) = (b, a);
+        }
         let area = (b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y);
-        if !area.is_normal() {
+        if !area.is_normal() || area.abs() < 1e-3 {
             return;
         }
-        let slope = |to_b: f32, to_c: f32| -> Attributes {
-            let (to_b, to_c) = (to_b / area, to_c / area);
-            std::array::from_fn(|i| {
-                (b.attributes[i] - a.attributes[i]) * to_b
-                    + (c.attributes[i] - a.attributes[i]) * to_c
-            })
+        let per_area = 1.0 / area;
+        let slope = |to_b: f32, to_c: f32| {
+            let (to_b, to_c) = (to_b * per_area, to_c * per_area);
+            (
+                (b.shade - a.shade) * to_b + (c.shade - a.shade) * to_c,
+                (b.depth - a.depth) * to_b + (c.depth - a.depth) * to_c,
+            )
         };
         let (across, down) = (slope(c.y - a.y, a.y - b.y), slope(a.x - c.x, b.x - a.x));
-        let edge = |from: &Vertex, to: &Vertex, y: f32| {
-            from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y)
-        };
-        let shade = SHADE.rgb.map(|channel| SHADING * f32::from(channel));
-        for row in a.y.ceil() as usize..(c.y.ceil() as usize).min(self.height) {
+        let lean = |from: &Vertex, to: &Vertex| (to.x - from.x) / (to.y - from.y);
+        let (long, upper, lower) = (lean(a, c), lean(a, b), lean(b, c));
+        let [red, green, blue] = SHADE.rgb;
+        let veil = Vector4::new(red.into(), green.into(), blue.into(), 0.0) * SHADING;
+        for row in (a.y.ceil() as i32).max(0)..(c.y.ceil() as i32).min(self.height) {
             let y = row as f32;
-            let (long, short) = (
-                edge(a, c, y),
-                if y < b.y {
-                    edge(a, b, y)
-                } else {
-                    edge(b, c, y)
-                },
-            );
-            let (left, right) = if long < short {
-                (long, short)
+            let short = if y < b.y {
+                a.x + upper * (y - a.y)
             } else {
-                (short, long)
+                b.x + lower * (y - b.y)
             };
+            let ends = [short.ceil() as i32, (a.x + long * (y - a.y)).ceil() as i32];
             let (first, last) = (
-                left.ceil() as usize,
-                (right.ceil() as usize).min(self.width),
+                ends[0].min(ends[1]).max(0),
+                ends[0].max(ends[1]).min(self.width),
             );
-            let mut value: Attributes = std::array::from_fn(|i| {
-                a.attributes[i] + across[i] * (first as f32 - a.x) + down[i] * (y - a.y)
-            });
-            for index in row * self.width + first.min(last)..row * self.width + last {
-                if value[4] > self.depth[index] {
-                    self.depth[index] = value[4];
-                    let channel = |i: usize| {
-                        if value[3] > 0.0 {
-                            value[i] * (1.0 - SHADING) + shade[i]
-                        } else {
-                            value[i]
-                        }
+            if first >= last {
+                continue;
+            }
+            let (right, below) = (first as f32 - a.x, y - a.y);
+            let mut shade = a.shade + across.0 * right + down.0 * below;
+            let mut depth = a.depth + across.1 * right + down.1 * below;
+            let start = row * self.width;
+            for pixel in &mut self.pixels[(start + first) as usize..(start + last) as usize] {
+                if depth > pixel.1 {
+                    let seen = if shade.w > 0.0 {
+                        shade * (1.0 - SHADING) + veil
+                    } else {
+                        shade
                     };
-                    self.rgba[index] = [channel(0) as u8, channel(1) as u8, channel(2) as u8, 255];
+                    *pixel = ([byte(seen.x), byte(seen.y), byte(seen.z), 255], depth);
                 }
-                value = std::array::from_fn(|i| value[i] + across[i]);
+                shade += across.0;
+                depth += across.1;
             }
         }
     }
@@ -137,27 +145,22 @@ pub(super) fn paint(
             return None;
         }
         let brightness = if space.is_solid() { light(normal) } else { 1.0 };
-        let [red, green, blue] = colour(node)
-            .rgb
-            .map(|channel| f32::from(channel) * brightness);
+        // A margin keeps the rounding of a thin triangle's slopes within a byte's range.
+        let channel = |value: u8| 1.0 + f32::from(value) * brightness * (253.0 / 255.0);
+        let [red, green, blue] = colour(node).rgb;
+        let excess = excess.get(node).map_or(-1.0, |&excess| excess as f32);
         Some(Vertex {
             x: ((x - left) / place.width() * width as f64 - 0.5) as f32,
             y: ((y - top) / place.height() * height as f64 - 0.5) as f32,
-            attributes: [
-                red,
-                green,
-                blue,
-                excess.get(node).map_or(-1.0, |&excess| excess as f32),
-                lens.turned(grid.world[node]).z as f32,
-            ],
+            shade: Vector4::new(channel(red), channel(green), channel(blue), excess),
+            depth: lens.turned(grid.world[node]).z as f32,
         })
     };
     let vertices: Vec<_> = screen.into_iter().enumerate().map(vertex).collect();
     let mut raster = Raster {
-        width,
-        height,
-        rgba: vec![[0; 4]; width * height],
-        depth: vec![f32::MIN; width * height],
+        width: width as i32,
+        height: height as i32,
+        pixels: vec![([0; 4], f32::MIN); width * height],
     };
     for cell in grid.cells() {
         if let [Some(a), Some(b), Some(c), Some(d)] = cell.map(|node| vertices[node].as_ref()) {
@@ -169,6 +172,12 @@ pub(super) fn paint(
         place,
         width,
         height,
-        rgba: raster.rgba.as_flattened().into(),
+        rgba: raster
+            .pixels
+            .iter()
+            .map(|pixel| pixel.0)
+            .collect::<Vec<_>>()
+            .as_flattened()
+            .into(),
     })
 }

@@ -19,12 +19,15 @@ const BATCH: f64 = 90.0;
 /// Makes the empty picture and returns its trials.
 type Begin = Box<dyn FnOnce() -> Vec<(usize, Trial)>>;
 
+/// Takes in the outcomes of a batch.
+type Record = Box<dyn Fn(Vec<(usize, Outcomes)>)>;
+
 struct Pool {
     lab: Lab,
     crew: Crew,
     /// The share done, while there is work.
     progress: RwSignal<Option<f64>>,
-    record: Box<dyn Fn(Vec<(usize, Outcomes)>)>,
+    record: Record,
     input: Option<Input>,
     calm: Option<Timer>,
     queue: VecDeque<(usize, Trial)>,
