@@ -63,7 +63,13 @@ impl Frame {
         for (value, label) in self.y_ticks() {
             let [_, y] = self.at([0.0, value]);
             drawing.line([[left, y], [right, y]], grid);
-            drawing.text([left - 5.0, y], &label, SMALL, theme.muted, Align::Right);
+            drawing.text(
+                [left - 5.0, y.max(7.0)],
+                &label,
+                SMALL,
+                theme.muted,
+                Align::Right,
+            );
         }
         let mut ticks = self.x.ticks((self.rect.width() / 44.0).min(9.0) as usize);
         ticks.retain(|(value, _)| !counted || value.fract() == 0.0);
@@ -209,7 +215,7 @@ impl Chart {
         drawing
     }
 
-    /// Writes each symbol above its line, at the first of a few places that is still free.
+    /// Writes each symbol on its line, at the first of a few places that is still free.
     fn name_series(
         &self,
         drawing: &mut Drawing,
@@ -218,7 +224,14 @@ impl Chart {
         mut taken: Vec<Rect>,
     ) {
         let mut named: Vec<(&str, f64)> = Vec::new();
-        for series in &self.series {
+        // A longer line has more room.
+        let reach = |series: &Series| series.points.last().map_or(0.0, |point| point[0]);
+        let furthest = self.series.iter().map(reach).fold(0.0, f64::max);
+        let (long, short): (Vec<_>, Vec<_>) = self
+            .series
+            .iter()
+            .partition(|series| reach(series) == furthest);
+        for series in long.into_iter().chain(short) {
             let symbol = series.label.rsplit(' ').next().unwrap_or_default();
             let end = series
                 .points
@@ -232,25 +245,16 @@ impl Chart {
                 continue;
             }
             named.push((symbol, end));
-            let size = [text_width(symbol, SMALL) + 2.0, SMALL + 1.0];
+            let size = [text_width(symbol, SMALL) + 8.0, SMALL + 6.0];
             let place = |tenths: usize| {
-                let [x, y] = frame.at(*series.points.get(series.points.len() * tenths / 10)?);
-                let place = Rect::around(
-                    [
-                        x,
-                        if y - frame.rect.top < 16.0 {
-                            y + 9.0
-                        } else {
-                            y - 10.0
-                        },
-                    ],
-                    size,
-                );
+                let at = frame.at(*series.points.get(series.points.len() * tenths / 10)?);
+                let place = Rect::around(at, size);
                 let inside = frame.rect.contains(place.at(0.0, 0.5))
                     && frame.rect.contains(place.at(1.0, 0.5));
                 (inside && !taken.iter().any(|other| place.overlaps(*other))).then_some(place)
             };
-            if let Some(place) = [8, 6, 9, 4].into_iter().find_map(place) {
+            if let Some(place) = [8, 6, 9, 4, 7, 5].into_iter().find_map(place) {
+                drawing.rect(place.inset(2.0, 4.0, 2.0, 2.0), theme.paper.faded(0.9));
                 drawing.text(place.centre(), symbol, SMALL, theme.ink, Align::Centre);
                 taken.push(place);
             }

@@ -47,6 +47,29 @@ fn names(Constraint { g, h, .. }: &Constraint) -> String {
         .join(", ")
 }
 
+/// All of an outline that the formulas and the words under them show.
+fn wording(outline: &Outline) -> impl PartialEq {
+    let Outline {
+        title,
+        description,
+        manifold,
+        maximize,
+        cost,
+        constraints,
+        notes,
+        ..
+    } = outline;
+    (
+        title,
+        description,
+        manifold,
+        maximize,
+        cost,
+        constraints,
+        notes,
+    )
+}
+
 fn formulas(outline: &Outline) -> impl IntoView + use<> {
     let constraint = |(index, constraint): (usize, &Constraint)| {
         let (colour, help) = (
@@ -170,8 +193,16 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
             })
             .collect::<Vec<_>>()
     });
+    // Moving a slider gives a new outline, which is costly to lay out and mostly reads the same.
+    let stated = Memo::new_with_compare(
+        move |_| lab.outline.get(),
+        |old, new| match (old, new) {
+            (Some(Some(old)), Some(Some(new))) => wording(old) != wording(new),
+            _ => true,
+        },
+    );
     let words = move || {
-        lab.outline.get().map(|outline| {
+        stated.get().map(|outline| {
             view! {
                 <p class="description">
                     <b>{outline.title.clone()}</b>
@@ -184,7 +215,7 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
     view! {
         <section class="statement" aria-label="Statement">
             <div class="formulas">
-                {move || lab.outline.read().as_deref().map(formulas)}
+                {move || stated.read().as_deref().map(formulas)}
                 <span class="data">{move || lab.outline.read().as_deref().map(data)}</span>
             </div>
             <div class="sliders">{move || sliders.get().into_iter().map(|entry| slider(lab, entry)).collect_view()}</div>

@@ -39,7 +39,7 @@ test("every symbol and setting explains itself on hover and on focus", async ({ 
 for (const id of ["cap", "rosenbrock-disc", "arm", "hyperbolic-mean"]) {
   test(`the overlays draw on ${id}, and come off again`, async ({ lab }) => {
     await lab.open(`preset=${id}`);
-    await lab.iteration.fill("2");
+    await lab.iteration.fill("1");
     const plain = await lab.pixels();
     for (const layer of ["Inner iterates", "Forces", "Cross-section", "Follow the iterate"]) {
       await lab.expectRedrawn(() => lab.show(layer));

@@ -1,6 +1,7 @@
 //! Problem files, tables and the command line, as a user meets them.
 #![cfg(feature = "cli")]
 
+mod build_flags;
 mod command;
 mod command_line;
 mod docs;

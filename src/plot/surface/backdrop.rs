@@ -33,9 +33,7 @@ pub(super) fn ground(
         clip: sight.lens.frame,
         ..Drawing::new(size)
     };
-    drawing
-        .images
-        .extend(paint(sight.space, grid, &sight.lens, colour, excess));
+    drawing.images.extend(paint(sight, grid, colour, excess));
     // Magnified, the graticule's straight pieces would be far from the true lines.
     if sight.lens.scale < 4.0 * size[1] {
         let pen = Pen::new(

@@ -6,6 +6,7 @@
 mod backdrop;
 mod basins;
 mod contour;
+mod cover;
 mod forces;
 mod mesh;
 mod names;
@@ -55,14 +56,18 @@ enum Colouring {
     },
 }
 
+/// A surface, and the [`window`] on it.
+type Region = (Space, Option<Lens>);
+
 /// Each panel's last value, with its key.
 type Slots<K, V> = [Option<(K, Rc<V>)>; 2];
 
 /// What has been worked out for one problem, kept for the next frame.
 #[derive(Default)]
 pub(super) struct Surface {
-    reliefs: Slots<(Space, Option<Lens>), Relief>,
+    reliefs: Slots<Region, Relief>,
     backdrops: Slots<(Sight, Xy, Theme, Colouring), Drawing>,
+    subproblems: Slots<(Region, Penalty, bool), Field>,
 }
 
 /// The value for `key` in either panel's slot, or a new one in this panel's.
@@ -154,7 +159,14 @@ impl Surface {
         };
         let key = (*sight, shot.size, shot.theme, colouring.clone());
         let backdrop = cached(&mut self.backdrops, shot.panel, key, || {
-            coloured(sight, shot, &relief, &colouring, probe.outline.maximize)
+            coloured(
+                sight,
+                shot,
+                &relief,
+                &mut self.subproblems,
+                &colouring,
+                probe.outline.maximize,
+            )
         });
         Painting {
             backdrop: Some(backdrop),
@@ -168,6 +180,7 @@ fn coloured(
     sight: &Sight,
     shot: &Shot,
     relief: &Relief,
+    subproblems: &mut Slots<(Region, Penalty, bool), Field>,
     colouring: &Colouring,
     maximize: bool,
 ) -> Drawing {
@@ -210,14 +223,16 @@ fn coloured(
             drawing
         }
         (Colouring::Subproblem(penalty), _) => {
-            let values = relief.samples.map(&|f, g, h| penalty.value(f, g, h));
-            let tone = match extent(values.iter().copied()) {
-                Some([low, _]) if !shot.show.has(Layer::Follow) => {
-                    Tone::of_subproblem(relief.cost.tone, low)
-                }
-                _ => Tone::fitted(&values),
-            };
-            let field = Field::new(&relief.grid, &values, tone);
+            let follows = shot.show.has(Layer::Follow);
+            let key = ((sight.space, window(sight)), penalty.clone(), follows);
+            let field = cached(subproblems, shot.panel, key, || {
+                let values = relief.samples.map(&|f, g, h| penalty.value(f, g, h));
+                let tone = match extent(values.iter().copied()) {
+                    Some([low, _]) if !follows => Tone::of_subproblem(relief.cost.tone, low),
+                    _ => Tone::fitted(&values),
+                };
+                Field::new(&relief.grid, &values, tone)
+            });
             shaded(&field, "subproblem", Ramp::SUBPROBLEM, 1.0, &[])
         }
         _ => {

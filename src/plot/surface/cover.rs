@@ -1,0 +1,139 @@
+//! Where on a grid each pixel lies, for one camera. Colouring the pixels is then quick.
+
+use nalgebra::Vector3;
+
+use super::mesh::Grid;
+use super::sight::Sight;
+use crate::plot::geometry::{Rect, extent};
+
+/// The most pixels painted for a picture. Its colour is smooth, and all edges are drawn as lines.
+const PIXELS: f64 = 150_000.0;
+
+/// A place in a cell of the grid.
+#[derive(Clone, Copy)]
+pub(super) struct Spot {
+    /// The cell's first node, or [`Spot::NOWHERE`].
+    pub node: u32,
+    /// The shares of the way to the next column and to the next row, and the depth.
+    pub at: Vector3<f32>,
+}
+
+impl Spot {
+    pub const NOWHERE: u32 = u32::MAX;
+}
+
+#[derive(Clone, Copy)]
+struct Vertex {
+    x: f32,
+    y: f32,
+    at: Vector3<f32>,
+}
+
+pub(super) struct Cover {
+    pub place: Rect,
+    pub width: usize,
+    pub height: usize,
+    /// The nearest spot at each pixel, row by row.
+    pub spots: Vec<Spot>,
+}
+
+impl Cover {
+    /// `None` if nothing of the grid is in view.
+    pub fn new(Sight { space, lens }: &Sight, grid: &Grid) -> Option<Self> {
+        let screen: Vec<_> = grid.world.iter().map(|&world| lens.screen(world)).collect();
+        let [left, right] = extent(screen.iter().map(|s| s[0]))?;
+        let [top, bottom] = extent(screen.iter().map(|s| s[1]))?;
+        // On whole pixels, a canvas copies the image instead of resampling it.
+        let [left, top] = lens.frame.nearest([left, top]).map(f64::round);
+        let [right, bottom] = lens.frame.nearest([right, bottom]).map(f64::round);
+        let place = Rect {
+            left,
+            top,
+            right,
+            bottom,
+        };
+        let density = (PIXELS / (place.width() * place.height())).sqrt().min(1.0);
+        let [width, height] =
+            [place.width(), place.height()].map(|side| (side * density).ceil() as usize);
+        if width * height == 0 {
+            return None;
+        }
+
+        let toward = lens.toward_viewer();
+        let (across, down) = (width as f64 / place.width(), height as f64 / place.height());
+        let pixel = |(&world, [x, y]): (_, [f64; 2])| {
+            // Nodes well round the back are corners of no visible triangle.
+            (space.normal(world).dot(&toward) >= -0.3 && (x + y).is_finite()).then(|| {
+                [
+                    ((x - left) * across - 0.5) as f32,
+                    ((y - top) * down - 0.5) as f32,
+                    world.dot(&toward) as f32,
+                ]
+            })
+        };
+        let pixels: Vec<_> = grid.world.iter().zip(screen).map(pixel).collect();
+        let empty = Spot {
+            node: Spot::NOWHERE,
+            at: Vector3::new(0.0, 0.0, f32::MIN),
+        };
+        let mut cover = Self {
+            place,
+            width,
+            height,
+            spots: vec![empty; width * height],
+        };
+        for [first, second, third, fourth] in grid.cells() {
+            if let (Some(a), Some(b), Some(c), Some(d)) =
+                (pixels[first], pixels[second], pixels[third], pixels[fourth])
+            {
+                let vertex = |[x, y, depth]: [f32; 3], s, t| Vertex {
+                    x,
+                    y,
+                    at: Vector3::new(s, t, depth),
+                };
+                let (a, c) = (vertex(a, 0.0, 0.0), vertex(c, 1.0, 1.0));
+                cover.triangle(first as u32, &a, &vertex(b, 1.0, 0.0), &c);
+                cover.triangle(first as u32, &a, &c, &vertex(d, 0.0, 1.0));
+            }
+        }
+        Some(cover)
+    }
+
+    #[cfg_attr(feature = "web", unsafe(export_name = "fast_triangle"))]
+    fn triangle(&mut self, node: u32, a: &Vertex, b: &Vertex, c: &Vertex) {
+        let (a, b) = if a.y > b.y { (b, a) } else { (a, b) };
+        let (b, c) = if b.y > c.y { (c, b) } else { (b, c) };
+        let (a, b) = if a.y > b.y { (b, a) } else { (a, b) };
+        let rows = (a.y.ceil() as i32).max(0)..(c.y.ceil() as i32).min(self.height as i32);
+        let area = (b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y);
+        if rows.is_empty() || !area.is_normal() {
+            return;
+        }
+        let (to_b, to_c) = ((b.at - a.at) * area.recip(), (c.at - a.at) * area.recip());
+        let across = to_b * (c.y - a.y) + to_c * (a.y - b.y);
+        let down = to_b * (a.x - c.x) + to_c * (b.x - a.x);
+        let lean = |from: &Vertex, to: &Vertex| (to.x - from.x) / (to.y - from.y);
+        let (long, upper, lower) = (lean(a, c), lean(a, b), lean(b, c));
+        for row in rows {
+            let y = row as f32;
+            let short = if y < b.y {
+                a.x + upper * (y - a.y)
+            } else {
+                b.x + lower * (y - b.y)
+            };
+            let (one, other) = (short.ceil() as i32, (a.x + long * (y - a.y)).ceil() as i32);
+            let (first, last) = (one.min(other).max(0), one.max(other).min(self.width as i32));
+            if first >= last {
+                continue;
+            }
+            let mut at = a.at + across * (first as f32 - a.x) + down * (y - a.y);
+            let start = row as usize * self.width;
+            for spot in &mut self.spots[start + first as usize..start + last as usize] {
+                if at.z > spot.at.z {
+                    *spot = Spot { node, at };
+                }
+                at += across;
+            }
+        }
+    }
+}
