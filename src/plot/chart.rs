@@ -169,10 +169,20 @@ impl Chart {
                 text_width(name, SMALL - 1.0),
                 if y - top < 14.0 { y + 8.0 } else { y - 7.0 },
             );
-            let place = Rect::around([left + 4.0 + width / 2.0, middle], [width, 11.0]);
+            let spare = (right - left - width - 12.0).max(0.0);
+            let places = [0.0, 1.0, 0.5].map(|share| {
+                Rect::around(
+                    [left + 4.0 + share * spare + width / 2.0, middle],
+                    [width, 11.0],
+                )
+            });
+            let place = places
+                .into_iter()
+                .find(|&place| !self.crosses(&frame, place))
+                .unwrap_or(places[0]);
             if (top..=bottom).contains(&y) && !taken.iter().any(|other| place.overlaps(*other)) {
                 drawing.text(
-                    [left + 4.0, middle],
+                    [place.left, middle],
                     name,
                     SMALL - 1.0,
                     theme.muted,
@@ -213,6 +223,15 @@ impl Chart {
             self.name_series(&mut drawing, &frame, theme, taken);
         }
         drawing
+    }
+
+    /// Whether any series passes through this place.
+    fn crosses(&self, frame: &Frame, place: Rect) -> bool {
+        let mut steps = self
+            .series
+            .iter()
+            .flat_map(|series| series.points.windows(2));
+        steps.any(|step| place.clip(frame.at(step[0]), frame.at(step[1])).is_some())
     }
 
     /// Writes each symbol on its line, at the first of a few places that is still free.

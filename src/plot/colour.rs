@@ -46,7 +46,7 @@ pub(crate) const DARK: Colour = Colour::hex(0x1c2430);
 /// Where a formula has no value, or a run has failed.
 pub(crate) const GREY: Colour = Colour::hex(0x9aa0a8);
 /// What an infeasible region is mixed with.
-pub(crate) const SHADE: Colour = Colour::hex(0x939bcb);
+pub(crate) const SHADE: Colour = Colour::hex(0xa3a3b2);
 
 pub(crate) const RUNS: [Colour; 2] = [Colour::hex(0x1f77d0), Colour::hex(0xd9540b)];
 

@@ -186,7 +186,7 @@ fn advice(ending: &Ending, last: &Iteration, parameters: &Parameters) -> String 
         )
     } else if unsolved && inner.stop == InnerStop::IterationLimit {
         format!(
-            "The inner solver used all its {} steps: try more inner_iterations.",
+            "The inner solver stopped at inner_iterations = {}: try more.",
             last.inner_iterations
         )
     } else if out_of_time && last.k < 50 {

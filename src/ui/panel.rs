@@ -91,9 +91,10 @@ fn method_select(lab: Lab, panel: usize) -> impl IntoView {
 
 /// The first few of a list of multipliers.
 fn few(values: &[f64]) -> Option<String> {
+    let most = if values.len() > 3 { 2 } else { 3 };
     let shown: Vec<String> = values
         .iter()
-        .take(3)
+        .take(most)
         .map(|&value| short(if value.abs() < 1e-12 { 0.0 } else { value }))
         .collect();
     (!values.is_empty()).then(|| shown.join(", ") + if values.len() > 3 { ", …" } else { "" })

@@ -105,7 +105,9 @@ impl Board {
             placeholder: if agreed {
                 String::new()
             } else {
-                shown.join(" | ")
+                Some(shown.join(" | "))
+                    .filter(|both| both.len() <= 7)
+                    .unwrap_or_else(|| "differs".into())
             },
             position: Dial::find(key)
                 .zip(number)

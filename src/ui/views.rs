@@ -10,8 +10,8 @@ use crate::plot::{Layer, Scene, Show};
 const COLOURINGS: [(Option<Layer>, &str, &str); 4] = [
     (None, "cost", "Cost"),
     (Some(Layer::Subproblem), "subproblem", "Subproblem"),
-    (Some(Layer::Basins), "basins", "Solution reached"),
-    (Some(Layer::Work), "work", "Work needed"),
+    (Some(Layer::Basins), "basins", "Basin"),
+    (Some(Layer::Work), "work", "Work"),
 ];
 
 /// Each switch, with its key in the glossary and its label.

@@ -109,7 +109,7 @@ impl Basins {
                 drawing.marker(at, Marker::Triangle, 8.0, DARK);
                 drawing.marker(at, Marker::Triangle, 5.5, colour::category(index));
                 let name = printed(&format!("f = {}", short(solution.cost)));
-                let place = drawing.label_place(shifted(at, [0.0, 19.0]), &name);
+                let place = drawing.label_place(shifted(at, [0.0, -22.0]), &name);
                 if !taken.iter().any(|other| place.overlaps(*other)) {
                     drawing.label(
                         place.centre(),

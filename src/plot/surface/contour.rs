@@ -117,4 +117,19 @@ mod tests {
             );
         }
     }
+
+    #[test]
+    fn a_curve_along_the_seam_is_found() {
+        let grid = Grid::new(Space::Sphere, None, 5000);
+        let field: Vec<f64> = grid.world.iter().map(|world| world.y).collect();
+        let curves = contours(&grid, &field, &[0.0]);
+        for side in [-1.0, 1.0] {
+            assert!(
+                curves
+                    .iter()
+                    .flatten()
+                    .any(|at| side * at.world(&grid).x > 0.99)
+            );
+        }
+    }
 }

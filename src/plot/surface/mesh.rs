@@ -7,6 +7,9 @@ use crate::plot::geometry::spaced;
 use crate::plot::lens::{Lens, World};
 use crate::problem::Problem;
 
+/// The grid overlaps itself a little, so that a curve along its seam is still crossed.
+const HALF_TURN: f64 = PI + 1e-6;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Grid {
     /// Nodes in a row; rows follow one another.
@@ -28,7 +31,7 @@ impl Grid {
             |ratio: f64| 8 * (((nodes as f64 * ratio).sqrt() / 8.0).round() as usize).max(1);
         let (across, down) = (cells(aspect), cells(1.0 / aspect));
         let node = |u: f64, v: f64| -> (Point, World) {
-            let around = PI * (2.0 * u - 1.0);
+            let around = HALF_TURN * (2.0 * u - 1.0);
             let point = match (window, space) {
                 (Some(lens), _) => space
                     .pick(lens.frame.at(u, v), lens)
@@ -37,7 +40,7 @@ impl Grid {
                     space.at_angles(around, FRAC_PI_2 * (2.0 * v - 1.0)).into()
                 }
                 (None, Space::Disc) => [RIM * v * around.cos(), RIM * v * around.sin(), 0.0],
-                (None, _) => [around, PI * (2.0 * v - 1.0), 0.0],
+                (None, _) => [around, HALF_TURN * (2.0 * v - 1.0), 0.0],
             };
             match (window, space) {
                 (Some(lens), Space::Square) => (point, lens.world(lens.frame.at(u, v))),

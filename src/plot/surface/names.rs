@@ -5,7 +5,7 @@ use super::relief::Relief;
 use super::sight::Sight;
 use crate::plot::colour::{self, Colour, WHITE};
 use crate::plot::drawing::Drawing;
-use crate::plot::geometry::{Xy, distance, shifted};
+use crate::plot::geometry::{Rect, Xy, distance, shifted};
 use crate::plot::shot::Shot;
 
 const MOST_BOUNDARIES: usize = 12;
@@ -46,6 +46,7 @@ pub(super) fn boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief, 
         0.42 * frame.shorter_side(),
     );
     let mut taken = action(sight, shot);
+    taken.push(start_place(drawing, sight, shot, &taken));
     for boundary in &relief.boundaries {
         let awkwardness = |at: Xy| {
             let crowding = 4.0 * (50.0 - clearance(at, &taken)).max(0.0);
@@ -67,21 +68,38 @@ pub(super) fn boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief, 
     }
 }
 
-/// Names the start, on the side that the path leaves most free.
-pub(super) fn start(drawing: &mut Drawing, sight: &Sight, shot: &Shot, at: Xy, colour: Colour) {
-    let (path, ring) = (action(sight, shot), 10.0 * weight(shot.size));
+/// The middle of the start's name: on the side that the path and the colour key leave most free.
+fn start_place(drawing: &Drawing, sight: &Sight, shot: &Shot, path: &[Xy]) -> Xy {
+    let (at, ring) = (
+        sight.see_point(&shot.run.plan.start).0,
+        10.0 * weight(shot.size),
+    );
     let (across, down) = (ring + 22.0, ring + 11.0);
+    let key = Rect::around(
+        shifted(drawing.clip.at(0.0, 0.0), [40.0, 22.0]),
+        [120.0, 60.0],
+    );
     let freedom = |centre: &Xy| {
-        let nearest = [-14.0, 0.0, 14.0].map(|x| clearance(shifted(*centre, [x, 0.0]), &path));
-        nearest.into_iter().fold(ring + 7.0, f64::min)
+        let nearest = [-14.0, 0.0, 14.0].map(|x| clearance(shifted(*centre, [x, 0.0]), path));
+        nearest.into_iter().fold(
+            if key.contains(*centre) {
+                0.0
+            } else {
+                ring + 7.0
+            },
+            f64::min,
+        )
     };
     // Of equally free places, the last is taken.
     let places = [[across, 0.0], [-across, 0.0], [0.0, -down], [0.0, down]]
         .map(|offset| drawing.label_place(shifted(at, offset), "start").centre());
-    if let Some(centre) = places
+    places
         .into_iter()
         .max_by(|a, b| freedom(a).total_cmp(&freedom(b)))
-    {
-        drawing.label(centre, "start", colour, WHITE.faded(0.8));
-    }
+        .unwrap_or(at)
+}
+
+pub(super) fn start(drawing: &mut Drawing, sight: &Sight, shot: &Shot, colour: Colour) {
+    let centre = start_place(drawing, sight, shot, &action(sight, shot));
+    drawing.label(centre, "start", colour, WHITE.faded(0.8));
 }

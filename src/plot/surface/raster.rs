@@ -13,7 +13,7 @@ use crate::plot::drawing::Image;
 use crate::plot::lens::World;
 
 /// How much of the shade an infeasible region takes on.
-pub(crate) const SHADING: f32 = 0.52;
+pub(crate) const SHADING: f32 = 0.68;
 
 thread_local! {
     /// The last cover. Both panels share it, and it outlives a change of the problem.

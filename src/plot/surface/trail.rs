@@ -104,7 +104,6 @@ pub(super) fn path(drawing: &mut Drawing, sight: &Sight, shot: &Shot) {
             drawing,
             sight,
             shot,
-            start,
             DARK.faded(strength(exposure).max(0.7)),
         );
     }
