@@ -38,9 +38,12 @@ pub(super) enum Ending {
     Finished,
     /// The subproblem is unbounded below.
     Dived,
-    Infeasible,
+    /// At a local minimum of the violation. A search from there may have found a feasible point.
+    Infeasible {
+        feasible_elsewhere: bool,
+    },
     Unbounded,
-    /// With what is not finite.
+    /// With what is not finite, and what to try.
     NonFinite(String),
 }
 
@@ -92,22 +95,27 @@ impl Watch {
 }
 
 impl Run<'_> {
-    /// Names what is not finite at the start, if anything is.
+    /// Says what is not finite at the start, if anything is.
     pub(super) fn fault_at_start(&mut self) -> Option<String> {
+        let undefined = |what: &str| {
+            format!(
+                "{what} at the start. Try a start of your own, at which every formula and its derivative is defined."
+            )
+        };
         let at = &mut self.at;
         if !at.f.is_finite() {
-            return Some(format!("The cost is {}", Value::Number(at.f)));
+            return Some(undefined(&format!("The cost is {}", Value::Number(at.f))));
         }
         if let Some(i) = at.constraints.iter().position(|value| !value.is_finite()) {
             let (kind, index) = match i.checked_sub(at.inequalities) {
                 None => ("Inequality", i),
                 Some(j) => ("Equality", j),
             };
-            return Some(format!(
+            return Some(undefined(&format!(
                 "{kind} {} is {}",
                 index + 1,
                 Value::Number(at.constraints[i])
-            ));
+            )));
         }
         let count = at.constraints.len();
         let what = if !self
@@ -125,9 +133,9 @@ impl Run<'_> {
         {
             "The cost's gradient"
         } else {
-            "The penalised cost or its gradient"
+            return Some("The penalised cost or its gradient overflows at the start. Try a smaller rho, or a start nearer the feasible set.".into());
         };
-        Some(format!("{what} is not finite"))
+        Some(undefined(&format!("{what} is not finite")))
     }
 
     /// After a subproblem that dived or kept running outwards, looks for a feasible ray. If there
@@ -173,7 +181,9 @@ impl Run<'_> {
             && self.find_feasible(&base).is_none();
         hopeless.then(|| {
             self.at = base;
-            Ending::Infeasible
+            Ending::Infeasible {
+                feasible_elsewhere: false,
+            }
         })
     }
 
@@ -266,7 +276,10 @@ impl Run<'_> {
             if infeasible {
                 // After a restoration a feasible point is known, though the run has lost it.
                 return Some(if self.tuning.restorations == 0 {
-                    Ending::Infeasible
+                    // The tuned profile has just made this search.
+                    let feasible_elsewhere =
+                        !may_intervene && self.find_feasible(&self.at.clone()).is_some();
+                    Ending::Infeasible { feasible_elsewhere }
                 } else {
                     Ending::NoProgress
                 });

@@ -67,13 +67,18 @@ pub(super) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters
                  {violation}, and no feasible way down was found. Try a larger rho, or bounds on the variables."
             ),
         ),
-        Ending::Infeasible => (
-            Status::Infeasible,
-            format!(
-                "The iterates settled at a violation of {violation}, with ρ = {rho}, and no point nearby has less. \
-                 Check whether the constraints contradict each other; if they do not, try another start."
-            ),
-        ),
+        Ending::Infeasible { feasible_elsewhere } => {
+            let outlook = if *feasible_elsewhere {
+                "But there is a feasible point farther away: try another start, or a larger rho."
+            } else {
+                "Check whether the constraints contradict each other; if they do not, try another start."
+            };
+            let reason = format!(
+                "The iterates settled at a violation of {violation}, with ρ = {rho}, and no small move lowers \
+                 the violations taken together. {outlook}"
+            );
+            (Status::Infeasible, reason)
+        }
         Ending::Unbounded => (
             Status::Unbounded,
             format!(
@@ -83,12 +88,7 @@ pub(super) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters
                 short(last.cost.abs())
             ),
         ),
-        Ending::NonFinite(what) => (
-            Status::NonFinite,
-            format!(
-                "{what} at the start. Try a start at which every formula and its derivative is defined."
-            ),
-        ),
+        Ending::NonFinite(reason) => (Status::NonFinite, reason.clone()),
     };
     let saddle = matches!(
         ending,
@@ -105,8 +105,14 @@ pub(super) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters
             Status::IterationLimit | Status::Stalled => {
                 " Or try the tuned profile, which scales the problem and adds safeguards."
             }
-            Status::Infeasible => {
-                " The tuned profile also looks for a feasible point farther away."
+            _ if matches!(
+                ending,
+                Ending::Infeasible {
+                    feasible_elsewhere: true
+                }
+            ) =>
+            {
+                " The tuned profile starts afresh from there."
             }
             _ => "",
         };

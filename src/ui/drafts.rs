@@ -22,17 +22,20 @@ pub(super) fn load(id: &str) -> Result<Shared, String> {
     Shared::from_json(&json).map_err(|error| error.to_string())
 }
 
-fn save(lab: Lab, id: &str) {
+/// Returns whether the browser had room for it.
+fn save(lab: Lab, id: &str) -> bool {
     let mut state = lab.state();
     state.view.camera = lab.camera.get_untracked();
-    if storage().is_none_or(|storage| {
+    let kept = storage().is_some_and(|storage| {
         storage
             .set_item(&format!("{PREFIX}{id}"), &state.to_json())
-            .is_err()
-    }) {
+            .is_ok()
+    });
+    if !kept {
         let advice = "This browser has no room to keep the draft, so a reload would lose it. Save it as a file.";
         lab.notice.set(Some(advice.into()));
     }
+    kept
 }
 
 /// The ID and the name of every draft, the newest first.
@@ -71,11 +74,25 @@ fn list() -> Vec<(String, String)> {
 /// Saves the open draft whenever it changes, and returns the list of drafts.
 pub(super) fn keep_saved(lab: Lab) -> RwSignal<Vec<(String, String)>> {
     let drafts = RwSignal::new(Vec::new());
+    // The draft that this tab last saved, and the problem in it.
+    let saved = StoredValue::new(None::<(String, Arc<Document>)>);
     Effect::new(move |listed: Option<(Origin, String)>| {
-        let origin = lab.origin.get();
+        let mut origin = lab.origin.get();
+        let is_foreign = |(id, document): (String, Arc<Document>)| {
+            origin == Origin::Draft(id.clone())
+                && load(&id).is_ok_and(|stored| {
+                    stored.document != *document && stored.document != **lab.document.read()
+                })
+        };
+        if saved.write_value().take().is_some_and(is_foreign) {
+            begin(lab);
+            origin = lab.origin.get_untracked();
+            let advice = "This draft was changed in another tab. That version is kept under Problem, and this one is now a copy.";
+            lab.notice.set(Some(advice.into()));
+        }
         if let Origin::Draft(id) = &origin {
             lab.adjustments.track();
-            save(lab, id);
+            saved.set_value(save(lab, id).then(|| (id.clone(), lab.document.get())));
         }
         let now = (origin, lab.document.read().title());
         if listed.as_ref() != Some(&now) {

@@ -82,6 +82,7 @@ fn page(worker_script: &str) -> impl IntoView + use<> {
                 <div class="lab">
                     {alerts::alerts(lab)}
                     {statement::statement(lab)}
+                    <div class="controls">{settings::settings(lab)}</div>
                     <div class="stage">
                         <div class="pair panels">{panel::panel(lab, 0)} {panel::panel(lab, 1)}</div>
                         {transport::transport(lab)}
@@ -90,7 +91,6 @@ fn page(worker_script: &str) -> impl IntoView + use<> {
                         {charts::charts(lab)}
                         {explanation::explanations(lab)}
                     </div>
-                    <div class="controls">{settings::settings(lab)}</div>
                 </div>
             </main>
             {alerts::progress(lab)}

@@ -90,7 +90,12 @@ impl Board {
         let number = texts
             .iter()
             .flatten()
-            .find_map(|text| read_number(text).ok());
+            .find_map(|text| read_number(text).ok())
+            .filter(|_| error.is_none())
+            .or_else(|| {
+                self.panels()
+                    .find_map(|panel| in_effect.get(panel)?.number(key))
+            });
         let shown: Vec<&str> = texts
             .iter()
             .map(|text| text.as_deref().unwrap_or("auto"))

@@ -1,4 +1,4 @@
-import { capCost, expect, read, test } from "./lab.js";
+import { Lab, capCost, expect, read, test } from "./lab.js";
 
 const OWN = 'title = "Mine"\nmanifold = "sphere(2)"\nminimize = "z"\nsubject_to = ["z >= 0.25"]\n';
 const WITH_TABLE = 'manifold = "sphere(1)"\nminimize = "p\'*A*p"\nsubject_to = ["x >= 0"]\n[data]\nA = { file = "a.csv" }\n';
@@ -123,5 +123,19 @@ test("a setting typed in the file, however spelled, replaces the slider's", asyn
   await lab.edit(`${OWN}\n[settings]\nρ = 2\ntau = 0.5\n`);
   await expect(lab.field("rho")).toHaveValue("7");
   await lab.edit(`${OWN}\n[settings]\nρ = 3\ntau = 0.5\n`);
+  await expect(lab.field("rho")).toHaveValue("3");
+});
+
+test("two tabs on one draft keep both versions", async ({ lab, page, context }) => {
+  await lab.open();
+  await lab.edit(OWN);
+  const other = new Lab(await context.newPage(), page.url());
+  await other.open();
+  await other.edit(`${OWN}# from the other tab`);
+  await lab.type("rho", "3");
+  await expect(lab.alert).toContainText("another tab");
+  await Promise.all([page.reload(), other.page.reload()]);
+  await expect(other.source).toHaveValue(`${OWN}# from the other tab`);
+  await expect(lab.source).toHaveValue(OWN);
   await expect(lab.field("rho")).toHaveValue("3");
 });

@@ -62,8 +62,10 @@ test("Back and Forward in the browser restore each problem as it was left", asyn
   await expect.poll(lab.numbers).toEqual(wavy);
 });
 
-test("embed hides the menus and keeps the lab live", async ({ lab }) => {
+test("embed hides the menus and keeps the lab live", async ({ lab, page }) => {
+  await page.setViewportSize({ width: 800, height: 450 });
   await lab.open("preset=cap&embed");
+  await expect(lab.button("Run")).toBeInViewport({ ratio: 1 });
   await expect(lab.button("Share")).toBeHidden();
   await expect(lab.field("rho")).toBeHidden();
   await lab.expectRedrawn(() => lab.press("Reset"));

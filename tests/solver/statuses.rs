@@ -242,3 +242,24 @@ fn the_textbook_profile_takes_no_safeguard() {
         assert_eq!(safeguards(&problem, &textbook(method)), []);
     }
 }
+
+#[test]
+fn a_local_trap_is_not_blamed_on_the_constraints() {
+    // In the negative octant the violations have the same norm everywhere.
+    let text = "manifold = 'sphere(2)'\nmaximize = '10*(x + 2y + 3z)^2'\nsubject_to = 'p >= 0'\nstart = [-1, -1, -1]";
+    let verdict = Experiment::parse(text).unwrap().solve().unwrap().verdict;
+    assert_eq!(verdict.status, Status::Infeasible);
+    assert!(
+        verdict.reason.contains("there is a feasible point"),
+        "{}",
+        verdict.reason
+    );
+}
+
+#[test]
+fn a_penalty_that_overflows_is_blamed_on_rho() {
+    let text = "manifold = 'sphere(1)'\nminimize = 'x'\nsubject_to = '1e9*y = 0'\nstart = [1, 1]\nsettings.rho = 1e300";
+    let verdict = Experiment::parse(text).unwrap().solve().unwrap().verdict;
+    assert_eq!(verdict.status, Status::NonFinite);
+    assert!(verdict.reason.contains("smaller rho"), "{}", verdict.reason);
+}

@@ -57,15 +57,13 @@ pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
         skipped.extend((n > 0).then(|| count(n, what)));
     }
     let width = layout.columns.len();
-    let counts_up = values
-        .iter()
-        .take(width)
-        .enumerate()
-        .all(|(j, &x)| x == j as f64);
-    let doubt = (header.is_empty() && options.header.is_none() && counts_up && width > 2)
+    let may_have_header = header.is_empty() && options.header.is_none() && height > 1;
+    let doubt = (may_have_header && begins_with_labels(&values, width))
         .then(|| {
-            "its first row, 0, 1, 2, …, was read as data; if it is a header, add header = true"
-                .into()
+            format!(
+                "its first row, {}, {}, …, was read as data; if it is a header, add header = true",
+                values[0], values[1]
+            )
         })
         .or(about_commas.map(String::from));
     let by_column = (0..width).flat_map(|j| values.iter().skip(j).step_by(width).copied());
@@ -78,6 +76,16 @@ pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
         skipped,
         doubt,
     })
+}
+
+/// Whether the first row counts up as labels do: from 0, through years, or above fractions.
+fn begins_with_labels(values: &[f64], width: usize) -> bool {
+    let (first, rest) = values.split_at(width);
+    let counts_up = width > 1
+        && first[0].fract() == 0.0
+        && first.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    let stands_out = || first[0] == 0.0 || rest.iter().any(|x| x.fract() != 0.0);
+    counts_up && ((1800.0..2200.0).contains(&first[0]) || (width > 2 && stands_out()))
 }
 
 /// With `1.5` beside it, the comma in `3,000` can only group thousands.
@@ -300,8 +308,21 @@ impl Layout {
             if self.first_is_bare && (text.is_empty() || !cell::is_missing(&text)) {
                 error.message += "; if this row is a header, add header = true beside the file";
             }
-            if !cell::is_missing(&text) {
-                error.message += "; to leave a column out, list the others, as in columns = [2, 3]";
+            let numeric = (1..)
+                .zip(row.texts())
+                .filter(|(_, cell)| cell::is_number(cell));
+            let mut others: Vec<String> = numeric
+                .take(13)
+                .map(|(j, _): (usize, _)| j.to_string())
+                .collect();
+            if let Some(last) = others.get_mut(12) {
+                *last = "…".into();
+            }
+            if !cell::is_missing(&text) && !others.is_empty() {
+                error.message += &format!(
+                    "; to leave this column out, add columns = [{}]",
+                    others.join(", ")
+                );
             }
         }
         error

@@ -339,3 +339,24 @@ fn a_spreadsheets_error_code_is_no_comment() {
         [[1.5, 2.0], [5.0, 6.0]]
     );
 }
+
+#[test]
+fn a_first_row_that_looks_like_labels_is_noted() {
+    for text in ["2021,2022,2023\n4,1,2", "1;2;3\n0.4;1;2", "0 1 2\n5 6 7"] {
+        assert!(
+            table(text).doubt.unwrap().contains("header = true"),
+            "{text:?}"
+        );
+    }
+    assert_eq!(table("1,2,3\n4,5,6").doubt, None);
+}
+
+#[test]
+fn a_column_of_words_is_answered_with_the_columns_to_keep() {
+    assert_refused(
+        "Month,a,b,c\nMay,0.4,-1.2,2.5",
+        (2, 1),
+        "columns = [2, 3, 4]",
+    );
+    assert_refused("a,b,c\n0.4,x1y,2.5", (2, 2), "columns = [1, 3]");
+}

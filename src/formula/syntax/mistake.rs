@@ -4,6 +4,8 @@ use super::parse::Parser;
 use super::token::Token;
 use crate::formula::error::FormulaError;
 
+const ONLY_THE_BODY: &str = "Write only the function's body, in `p`, without `lambda p:` or `@(p)`";
+
 impl Parser<'_> {
     pub(super) fn missing_value(&self) -> FormulaError {
         let span = &self.lexeme(0).span;
@@ -12,6 +14,12 @@ impl Parser<'_> {
             Token::Sign('\'') => {
                 "`'` is the transpose, and follows a value. Remove it if it is a quotation mark"
                     .into()
+            }
+            Token::Operator(_) if self.next == 0 && matches!(self.peek(1), Token::Sign('(')) => {
+                format!(
+                    "a formula cannot begin with {}. {ONLY_THE_BODY}",
+                    self.quote(span)
+                )
             }
             _ => format!(
                 "a number, a name or `(` is missing before {}",
@@ -46,6 +54,9 @@ impl Parser<'_> {
             (_, Token::Sign(',' | ';') | Token::Name(_), _) => format!(
                 "{shown} cannot join formulas. Give each constraint its own entry in `subject_to`, and write a vector as `[a, b]`"
             ),
+            (_, Token::Sign(':'), _) if matches!(&self.lexemes[0].token, Token::Name(name) if name == "lambda") => {
+                ONLY_THE_BODY.into()
+            }
             (_, Token::Sign(':'), _) => "`:` makes a range only in an index, as in `p[1:3]`".into(),
             _ => format!("{shown} was not expected here"),
         };

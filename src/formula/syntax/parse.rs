@@ -304,7 +304,10 @@ impl<'a> Parser<'a> {
                     Token::Raised(exponent) => self.raised(base, exponent)?,
                     Token::Raise(raise) => {
                         self.advance();
-                        let exponent = self.operand("exponent", "`a^(b*c)` or `a^b*c`")?;
+                        let exponent = self.operand(
+                            "exponent",
+                            "`a^(b*c)` or `a^b*c`, and a function's power as `sin(x)^2`",
+                        )?;
                         return self.node(
                             Form::Power(Box::new(base), raise, Box::new(exponent)),
                             start,

@@ -291,7 +291,9 @@ impl Lexer<'_> {
             '\\' => "Write LaTeX without its commands, as in `sqrt(x)/2`, and `A\\b` as `inv(A)*b`",
             '/' => "Divide with a single `/`",
             '°' => "Angles are in radians: write `30*pi/180` for 30°",
-            '%' => "Write a percentage as a fraction, such as `0.05`. Remainders are not smooth",
+            '%' => {
+                "Write a percentage as a fraction, such as `0.05`, and leave a comment out. Remainders are not smooth"
+            }
             '#' => "A comment goes outside the formula's quotes",
             '"' | '“' | '”' | '„' | '`' | '$' => "Remove it from the formula",
             '∞' => "Leave out a bound that is infinite",
