@@ -15,9 +15,12 @@ use crate::plot::lens::World;
 /// How much of the shade an infeasible region takes on.
 pub(crate) const SHADING: f32 = 0.68;
 
+/// A cover, with the view and the nodes that it was made for.
+type Known = (Sight, Vec<World>, Rc<Cover>);
+
 thread_local! {
     /// The last cover. Both panels share it, and it outlives a change of the problem.
-    static LAST: RefCell<Option<(Sight, Vec<World>, Rc<Cover>)>> = const { RefCell::new(None) };
+    static LAST: RefCell<Option<Known>> = const { RefCell::new(None) };
 }
 
 fn cover(sight: &Sight, grid: &Grid) -> Option<Rc<Cover>> {
