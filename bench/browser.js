@@ -1,5 +1,6 @@
 // Measures the release site in Chromium, and fails if a target is missed. Run by scripts/bench-page.
 
+import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -36,22 +37,21 @@ function firstLoad() {
 }
 
 /**
- * The milliseconds that each run's solver takes, by its own clock, over repeated solves.
+ * Solves again and again, and gives the milliseconds that each run took by the solver's own clock.
  * @param {Lab} lab
- * @param {number} share which quantile of them
- * @returns {Promise<number[]>}
+ * @param {number} count
+ * @returns {AsyncGenerator<number[]>}
  */
-async function solveTimes(lab, share) {
-  /** @type {{ seconds: number }[][]} */
-  const reports = [];
+async function* solves(lab, count) {
   await lab.unfold("More settings");
   await lab.press("Export");
-  for (let i = 0; i < 9; i++) {
+  for (let i = 0; i < count; i++) {
     // A limit that is not reached changes nothing, but has the page solve again.
     await lab.type("max_iterations", String(300 + i));
-    reports.push(JSON.parse(String(await lab.saved("JSON"))));
+    /** @type {{ seconds: number }[]} */
+    const reports = JSON.parse(String(await lab.saved("JSON")));
+    yield reports.map(({ seconds }) => 1000 * seconds);
   }
-  return [0, 1].map((panel) => 1000 * quantile(reports.map((runs) => runs[panel].seconds), share));
 }
 
 /** @param {Lab} lab */
@@ -59,9 +59,11 @@ async function presets(lab) {
   let slowest = { id: "", time: 0 };
   for (const id of idsIn("presets").filter((/** @type {string} */ id) => /"(sphere|euclidean)\(2\)"/.test(read(`assets/presets/${id}.toml`)))) {
     await lab.open(`preset=${id}`);
-    const [left, right] = await solveTimes(lab, 0.5);
-    if (id === "cap") report("both runs of the opening preset", left + right, "ms", 5);
-    if (left + right > slowest.time) slowest = { id, time: left + right };
+    const sums = [];
+    for await (const [left, right] of solves(lab, 9)) sums.push(left + right);
+    const time = quantile(sums, 0.5);
+    if (id === "cap") report("both runs of the opening preset", time, "ms", 5);
+    if (time > slowest.time) slowest = { id, time };
   }
   report(`both runs of the slowest on S² or the plane (${slowest.id})`, slowest.time, "ms", 15);
 }
@@ -122,16 +124,24 @@ async function responsiveness(lab) {
 
 /** @param {Lab} lab */
 async function againstNative(lab) {
-  if (!existsSync(join(ROOT, "target/bench/native.json"))) return console.log("Run scripts/bench first to compare with native times.");
-  for (const [name, { seconds }] of Object.entries(JSON.parse(read("target/bench/native.json")))) {
+  const [folder, program] = ["bench", "release/riemann-lab"].map((path) => join(ROOT, "target", path));
+  if (![folder, program].every(existsSync)) return console.log("Run scripts/bench first, to compare with the native program.");
+  for (const name of ["pca-150", "pca-1000", "cut-200", "cut-1000"]) {
+    const file = join(folder, `${name}.toml`);
     await lab.open();
     // The right panel is given next to nothing to do, so that one thread is measured.
-    await lab.edit(`${read(`target/bench/${name}.toml`)}\n[[run]]\ninner_iterations = 1\nmax_iterations = 1\n`);
+    await lab.edit(`${readFileSync(file, "utf8")}\n[[run]]\ninner_iterations = 1\nmax_iterations = 1\n`);
     await lab.page.getByRole("radio", { name: "Left" }).check();
-    // The least of nine, as the native time is.
-    const [time] = await solveTimes(lab, 0);
+    // The two take turns, and each is given its least time: other work only ever adds to it.
+    const page = [];
+    const native = [];
+    for await (const [left] of solves(lab, 15)) {
+      page.push(left);
+      native.push(1000 * JSON.parse(execFileSync(program, ["solve", file, "--json"], { encoding: "utf8", maxBuffer: 1 << 30 })).seconds);
+    }
     if (!/^converged/.test(await lab.verdicts.first().textContent())) throw new Error(`${name} did not converge`);
-    report(`${name}: ${time.toFixed(1)} ms in Chromium, over native`, time / 1000 / seconds, "×", 2);
+    const [time, least] = [Math.min(...page), Math.min(...native)];
+    report(`${name}: ${time.toFixed(1)} ms in Chromium, over ${least.toFixed(1)} ms`, time / least, "×", 2);
   }
 }
 

@@ -1,12 +1,10 @@
 """Measures tuned ALM against IPOPT, and how it scales. Exits with 1 if a target is missed."""
 
 import argparse
-import json
 import math
 import platform
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean
@@ -42,21 +40,20 @@ def judge(lab: Lab, ours: Run, peer: Run) -> Iterator[Finding]:
     yield f"{name}: {ratio:.1f} times as fast, at least 5", ratio >= 5
 
 
-def race(labs: list[Lab]) -> tuple[dict[str, Run], list[Finding]]:
+def race(labs: list[Lab]) -> list[Finding]:
     print(f"{'':10}{'tuned ALM':>35}{'IPOPT':>35}")
     columns = f"{'ms':>10}{'evaluations':>13}{'cost':>12}"
     print(f"{'case':10}{columns}{columns}{'ratio':>8}")
-    runs, ratios = {}, []
+    ratios = []
     findings: list[Finding] = []
     for lab in labs:
         ours, peer = fastest(lab.solve, 9), best_ipopt(lab.case)
-        runs[lab.case.name] = ours
         ratios.append(peer.seconds / ours.seconds)
         cells = (f"{1e3 * r.seconds:10.2f}{r.evaluations:13}{r.cost:12.5f}" for r in (ours, peer))
         print(f"{lab.case.name:10}{''.join(cells)}{ratios[-1]:8.1f}", flush=True)
         findings += judge(lab, ours, peer)
     mean = geometric_mean(ratios)
-    return runs, [*findings, (f"geometric mean: {mean:.1f} times as fast, at least 15", mean >= 15)]
+    return [*findings, (f"geometric mean: {mean:.1f} times as fast, at least 15", mean >= 15)]
 
 
 def convergence(lab: Lab, run: Run) -> Finding:
@@ -94,9 +91,7 @@ def processor() -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="the riemann-lab to measure")
-    parser.add_argument(
-        "folder", type=Path, help="where to write the problem files and native.json"
-    )
+    parser.add_argument("folder", type=Path, help="where to write the problem files")
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
 
@@ -104,9 +99,7 @@ def main() -> int:
         return Lab(arguments.program, arguments.folder, case)
 
     print(f"{processor()}, one thread; CasADi {version('casadi')}; least solve times\n")
-    runs, findings = race([lab(case) for case in RACES])
-    native = {name: asdict(run) for name, run in runs.items()}
-    (arguments.folder / "native.json").write_text(json.dumps(native, indent=2), encoding="utf-8")
+    findings = race([lab(case) for case in RACES])
     findings += sparse_scaling(lab(Cut(1000)), lab(Cut(10_000)))
     findings += dense_memory(lab(Pca(3000)))
     print()

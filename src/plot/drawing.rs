@@ -1,15 +1,17 @@
 //! A figure as a list of shapes.
 //!
 //! Everything that a backend gets wrong is settled here: coordinates that are not finite are
-//! dropped, lines are clipped and not clamped, and dashes become short lines.
+//! dropped, and lines are clipped and not clamped.
 
 use std::rc::Rc;
 
 use super::colour::{Colour, RUNS, WHITE};
-use super::geometry::{Rect, Xy, between, distance, shifted};
+use super::geometry::{Rect, Xy, between, distance, distance_to_segment, shifted};
 
 /// The size of tick labels and legends.
 pub(crate) const SMALL: f64 = 12.0;
+/// The most pixels by which a line may stray from its points.
+const SLACK: f64 = 0.16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pen {
@@ -84,8 +86,7 @@ pub(crate) enum Align {
 pub(crate) enum Shape {
     Line {
         points: Vec<Xy>,
-        colour: Colour,
-        width: f64,
+        pen: Pen,
     },
     Polygon {
         points: Vec<Xy>,
@@ -171,7 +172,7 @@ impl Drawing {
     /// A polyline, broken wherever a point is not finite.
     pub fn line(&mut self, points: impl IntoIterator<Item = Xy>, pen: Pen) {
         let mut piece: Vec<Xy> = Vec::new();
-        let mut previous = None;
+        let (mut previous, mut slack) = (None, 0.0);
         for point in points {
             let Some((from, to)) = previous
                 .replace(point)
@@ -183,55 +184,24 @@ impl Drawing {
             if piece.last() != Some(&from) {
                 self.stroke(std::mem::replace(&mut piece, vec![from]), pen);
             }
-            // Points closer than a backend can tell apart only cost time.
-            if piece.len() > 1 && distance(piece[piece.len() - 2], from) < 0.5 {
+            // Corners that no eye can see only cost time.
+            slack += match piece[..] {
+                [.., before, corner] => distance_to_segment(corner, before, to),
+                _ => f64::INFINITY,
+            };
+            if slack < SLACK {
                 piece.pop();
+            } else {
+                slack = 0.0;
             }
             piece.push(to);
         }
         self.stroke(piece, pen);
     }
 
-    fn stroke(
-        &mut self,
-        points: Vec<Xy>,
-        Pen {
-            colour,
-            width,
-            dash,
-        }: Pen,
-    ) {
-        let mut emit = |points: Vec<Xy>| {
-            if points.len() > 1 {
-                self.shapes.push(Shape::Line {
-                    points,
-                    colour,
-                    width,
-                });
-            }
-        };
-        let (Some(pattern), Some(&first)) = (dash, points.first()) else {
-            return emit(points);
-        };
-        let (mut phase, mut left, mut piece) = (0, pattern[0], vec![first]);
-        for pair in points.windows(2) {
-            let (length, mut done) = (distance(pair[0], pair[1]), 0.0);
-            while length - done > left {
-                done += left;
-                let turn = between(pair[0], pair[1], done / length);
-                if phase == 0 {
-                    piece.push(turn);
-                    emit(piece);
-                }
-                piece = vec![turn];
-                phase = 1 - phase;
-                left = pattern[phase];
-            }
-            left -= length - done;
-            piece.push(pair[1]);
-        }
-        if phase == 0 {
-            emit(piece);
+    fn stroke(&mut self, points: Vec<Xy>, pen: Pen) {
+        if points.len() > 1 {
+            self.shapes.push(Shape::Line { points, pen });
         }
     }
 

@@ -10,6 +10,12 @@ pub(crate) fn between(a: Xy, b: Xy, t: f64) -> Xy {
     [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])]
 }
 
+pub(super) fn distance_to_segment(at: Xy, a: Xy, b: Xy) -> f64 {
+    let ([x, y], [right, down]) = ([at[0] - a[0], at[1] - a[1]], [b[0] - a[0], b[1] - a[1]]);
+    let share = (x * right + y * down) / (right * right + down * down + 1e-300);
+    distance(at, between(a, b, share.clamp(0.0, 1.0)))
+}
+
 pub(crate) fn shifted(a: Xy, by: Xy) -> Xy {
     [a[0] + by[0], a[1] + by[1]]
 }

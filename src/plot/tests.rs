@@ -205,3 +205,25 @@ proptest! {
         assert_on_the_sheet(&lab(&experiment, &runs, cursor, show, own_camera.then_some(camera)));
     }
 }
+
+#[test]
+fn a_line_loses_only_the_corners_that_cannot_be_seen() {
+    use super::drawing::Pen;
+    use super::geometry::{distance_to_segment, spaced};
+
+    let arc = spaced(0.0, 3.0, 1000).map(|t| [200.0 + 150.0 * t.cos(), 200.0 + 150.0 * t.sin()]);
+    let given: Vec<_> = arc.chain([[50.0, 10.0], [50.0, 100.0]]).collect();
+    let mut drawing = Drawing::new([400.0; 2]);
+    drawing.line(given.iter().copied(), Pen::of_run(0, 1.0));
+    let [Shape::Line { points, .. }] = &drawing.shapes[..] else {
+        panic!("{:?}", drawing.shapes)
+    };
+    assert!(points.len() < 100, "{}", points.len());
+    for point in given {
+        assert!(
+            points
+                .windows(2)
+                .any(|pair| distance_to_segment(point, pair[0], pair[1]) < 0.16)
+        );
+    }
+}

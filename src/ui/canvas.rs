@@ -131,7 +131,19 @@ pub(super) fn paint(
     context.set_line_cap("round");
     let mut backend =
         CanvasBackend::with_canvas_object(canvas.clone()).ok_or("no canvas is available")?;
-    draw_shapes(&mut backend, drawing, 1.0).map_err(|error| error.to_string().into())
+    // The context keeps its dash from the last painting, so the first line always sets it.
+    let mut current = None;
+    let mut set_dash = |dash: Option<Xy>| {
+        if current.replace(dash) != Some(dash) {
+            let lengths = dash
+                .into_iter()
+                .flatten()
+                .map(|length| JsValue::from(length * FINE));
+            let _ = context.set_line_dash(&lengths.collect::<js_sys::Array>());
+        }
+    };
+    draw_shapes(&mut backend, drawing, 1.0, Some(&mut set_dash))
+        .map_err(|error| error.to_string().into())
 }
 
 /// A canvas with the backdrop on it, painted only if neither panel has it already.

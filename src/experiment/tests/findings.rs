@@ -1,4 +1,4 @@
-//! The fuzzer's checks, on inputs that once failed them.
+//! The fuzzer's checks on fixed inputs. An input that fails them under the fuzzer is added here.
 
 use super::*;
 
