@@ -39,9 +39,13 @@ test("every symbol and setting explains itself on hover and on focus", async ({ 
 for (const id of ["cap", "rosenbrock-disc", "arm", "hyperbolic-mean"]) {
   test(`the overlays draw on ${id}, and come off again`, async ({ lab }) => {
     await lab.open(`preset=${id}`);
+    // A first step is long enough to show its inner iterates, and a second short enough to magnify.
     await lab.iteration.fill("1");
+    await lab.expectRedrawn(() => lab.show("Inner iterates"));
+    await lab.show("Inner iterates", false);
+    await lab.iteration.fill("2");
     const plain = await lab.pixels();
-    for (const layer of ["Inner iterates", "Forces", "Cross-section", "Follow the iterate"]) {
+    for (const layer of ["Forces", "Cross-section", "Follow the iterate"]) {
       await lab.expectRedrawn(() => lab.show(layer));
       await lab.show(layer, false);
     }
