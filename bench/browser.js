@@ -116,6 +116,8 @@ async function responsiveness(lab) {
     await lab.colourBy("subproblem");
     for (const layer of ["Inner iterates", "Forces", "Cross-section"]) await lab.show(layer);
     const step = await lab.page.evaluate(timeEvents, { selector: "#iteration", values: range(1, 1) });
+    // The whole disc has nowhere to move to.
+    if (id === "hyperbolic-mean") await lab.pictures.first().press("+");
     const turn = await lab.page.evaluate(timeEvents, { selector: "canvas.picture", key: "ArrowLeft" });
     report(`${id} with all overlays: a step, median`, quantile(step, 0.5), "ms", FRAME);
     report(`${id} with all overlays: a turn, median`, quantile(turn, 0.5), "ms", FRAME);
@@ -130,7 +132,7 @@ async function againstNative(lab) {
     const file = join(folder, `${name}.toml`);
     await lab.open();
     // The right panel is given next to nothing to do, so that one thread is measured.
-    await lab.edit(`${readFileSync(file, "utf8")}\n[[run]]\ninner_iterations = 1\nmax_iterations = 1\n`);
+    await lab.edit(`${readFileSync(file, "utf8")}\n[[run]]\nprofile = "textbook"\ninner_iterations = 1\nmax_iterations = 1\n`);
     await lab.page.getByRole("radio", { name: "Left" }).check();
     // The two take turns, and each is given its least time: other work only ever adds to it.
     const page = [];

@@ -74,7 +74,7 @@ mod baseline {
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod baseline {
-    use std::arch::wasm32::{f64x2, f64x2_add, f64x2_mul, v128};
+    use std::arch::wasm32::{f64x2_add, f64x2_mul, v128, v128_load};
     use std::mem::transmute;
 
     #[derive(Clone, Copy)]
@@ -105,14 +105,15 @@ mod baseline {
 
         #[inline(always)]
         fn add_halves_to(self, pair: &mut [f64; 2]) {
-            let sum = f64x2_add(f64x2(pair[0], pair[1]), f64x2_add(self.0[0], self.0[1]));
+            let sum = f64x2_add(Self::twice(pair).0[0], f64x2_add(self.0[0], self.0[1]));
             // SAFETY: as in `load`.
             *pair = unsafe { transmute::<v128, [f64; 2]>(sum) };
         }
 
         #[inline(always)]
-        fn twice(&[a, b]: &[f64; 2]) -> Self {
-            Self([f64x2(a, b); 2])
+        fn twice(pair: &[f64; 2]) -> Self {
+            // SAFETY: `pair` has the 16 bytes that are read, and the load needs no alignment.
+            Self([unsafe { v128_load(pair.as_ptr().cast()) }; 2])
         }
     }
 }
