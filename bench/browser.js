@@ -22,7 +22,7 @@ function report(name, value, unit, most) {
   const missed = most !== undefined && !(value <= most);
   if (missed) process.exitCode = 1;
   const target = most === undefined ? "" : `at most ${+most.toFixed(1)}${missed ? "  MISSED" : ""}`;
-  console.log(`${name.padEnd(58)}${value.toFixed(2).padStart(9)} ${unit.padEnd(4)}${target}`);
+  console.log(`${name.padEnd(66)}${value.toFixed(2).padStart(9)} ${unit.padEnd(4)}${target}`);
 }
 
 /**
@@ -71,9 +71,9 @@ async function presets(lab) {
 /**
  * Runs in the page. Gives the milliseconds from each of 100 events, of a drag or of a key, until the
  * page is idle again, laid out, and has every canvas rasterised.
- * @param {{ selector: string, values?: string[], key?: string }} action
+ * @param {{ selector: string, values?: string[] }} action a slider and its values, or a picture to turn to and fro
  */
-async function timeEvents({ selector, values, key }) {
+async function timeEvents({ selector, values }) {
   const target = /** @type {HTMLInputElement} */ (document.querySelector(selector));
   const main = /** @type {HTMLElement} */ (document.querySelector("main"));
   const probe = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true }));
@@ -84,7 +84,7 @@ async function timeEvents({ selector, values, key }) {
     await new Promise((next) => requestAnimationFrame(() => setTimeout(next, 20)));
     const begun = performance.now();
     if (values) target.value = values[i % values.length];
-    target.dispatchEvent(values ? new Event("input", { bubbles: true }) : new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
+    target.dispatchEvent(values ? new Event("input", { bubbles: true }) : new KeyboardEvent("keydown", { key: i % 6 < 3 ? "ArrowLeft" : "ArrowRight", bubbles: true, cancelable: true }));
     await new Promise((next) => {
       channel.port1.onmessage = next;
       channel.port2.postMessage(null);
@@ -113,14 +113,16 @@ async function responsiveness(lab) {
   }
   for (const id of ["cap", "rosenbrock-disc", "arm", "hyperbolic-mean"]) {
     await lab.open(`preset=${id}`);
-    await lab.colourBy("subproblem");
     for (const layer of ["Inner iterates", "Forces", "Cross-section"]) await lab.show(layer);
-    const step = await lab.page.evaluate(timeEvents, { selector: "#iteration", values: range(1, 1) });
+    const stepping = () => lab.page.evaluate(timeEvents, { selector: "#iteration", values: range(1, 1) });
+    report(`${id} with overlays on the cost: a step, median`, quantile(await stepping(), 0.5), "ms", FRAME);
+    await lab.colourBy("subproblem");
+    const step = await stepping();
     // The whole disc has nowhere to move to.
     if (id === "hyperbolic-mean") await lab.pictures.first().press("+");
-    const turn = await lab.page.evaluate(timeEvents, { selector: "canvas.picture", key: "ArrowLeft" });
-    report(`${id} with all overlays: a step, median`, quantile(step, 0.5), "ms", FRAME);
-    report(`${id} with all overlays: a turn, median`, quantile(turn, 0.5), "ms", FRAME);
+    const turn = await lab.page.evaluate(timeEvents, { selector: "canvas.picture" });
+    report(`${id} with overlays on the subproblem: a step, median`, quantile(step, 0.5), "ms", FRAME);
+    report(`${id} with overlays on the subproblem: a turn, median`, quantile(turn, 0.5), "ms", FRAME);
   }
 }
 
