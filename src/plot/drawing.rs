@@ -112,7 +112,7 @@ pub(crate) struct Image {
     pub place: Rect,
     pub width: usize,
     pub height: usize,
-    pub rgba: Rc<[u8]>,
+    pub rgba: Rc<Vec<u8>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -35,8 +35,13 @@ pub(crate) fn circle(centre: Xy, radius: f64) -> Vec<Xy> {
 /// The least and the greatest of the finite values, if there are any.
 pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
     let finite = values.into_iter().filter(|v| v.is_finite());
+    // In WebAssembly, `min` and `max` are calls.
     finite.fold(None, |range, v| {
-        Some(range.map_or([v, v], |[low, high]: [f64; 2]| [low.min(v), high.max(v)]))
+        let [low, high] = range.unwrap_or([v, v]);
+        Some([
+            if v < low { v } else { low },
+            if v > high { v } else { high },
+        ])
     })
 }
 

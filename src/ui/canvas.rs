@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use leptos::html::Canvas;
 use leptos::prelude::*;
-use plotters_canvas::CanvasBackend;
 use wasm_bindgen::Clamped;
 use wasm_bindgen::prelude::*;
 use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement, ImageData, ResizeObserver};
 
+use super::brush::Brush;
 use crate::plot::{Drawing, FINE, Image, Xy, draw_shapes};
 
 /// A canvas element and its size in CSS pixels.
@@ -129,8 +129,7 @@ pub(super) fn paint(
     context.scale(1.0 / FINE, 1.0 / FINE)?;
     context.set_line_join("round");
     context.set_line_cap("round");
-    let mut backend =
-        CanvasBackend::with_canvas_object(canvas.clone()).ok_or("no canvas is available")?;
+    let mut brush = Brush::new(&context).ok_or("no canvas is available")?;
     // The context keeps its dash from the last painting, so the first line always sets it.
     let mut current = None;
     let mut set_dash = |dash: Option<Xy>| {
@@ -142,7 +141,7 @@ pub(super) fn paint(
             let _ = context.set_line_dash(&lengths.collect::<js_sys::Array>());
         }
     };
-    draw_shapes(&mut backend, drawing, 1.0, Some(&mut set_dash))
+    draw_shapes(&mut brush, drawing, 1.0, Some(&mut set_dash))
         .map_err(|error| error.to_string().into())
 }
 

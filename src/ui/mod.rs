@@ -3,6 +3,7 @@
 mod address;
 mod alerts;
 mod browser;
+mod brush;
 mod canvas;
 mod charts;
 mod controls;

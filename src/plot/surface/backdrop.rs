@@ -5,14 +5,14 @@ use std::f64::consts::PI;
 use super::contour::contours;
 use super::mesh::Grid;
 use super::raster::paint;
-use super::relief::{Boundary, Field, Relief};
+use super::relief::Boundary;
 use super::sight::{Sight, positive_parts};
 use super::space::{Space, wrapped};
 use crate::explain::{printed, short};
 use crate::plot::axis::Axis;
 use crate::plot::chart::Frame;
 use crate::plot::colour::{self, Colour, DARK, Theme};
-use crate::plot::drawing::{Align, Drawing, Pen, SMALL};
+use crate::plot::drawing::{Align, Drawing, Image, Pen, SMALL};
 use crate::plot::geometry::{Xy, circle, shifted};
 use crate::plot::lens::World;
 
@@ -21,59 +21,64 @@ pub(crate) fn weight(size: Xy) -> f64 {
     (size[0].min(size[1]) / 330.0).clamp(0.8, 1.5)
 }
 
-/// The colour of a surface and its shape, with nothing on it yet.
-pub(super) fn ground(
-    sight: &Sight,
-    size: Xy,
-    grid: &Grid,
-    colour: &dyn Fn(usize) -> Colour,
-    excess: &[f64],
-) -> Drawing {
-    let mut drawing = Drawing {
-        clip: sight.lens.frame,
-        ..Drawing::new(size)
-    };
-    drawing.images.extend(paint(sight, grid, colour, excess));
-    // Magnified, the graticule's straight pieces would be far from the true lines.
-    if sight.lens.scale < 4.0 * size[1] {
-        let pen = Pen::new(
-            DARK.faded(if sight.space == Space::Disc {
-                0.16
-            } else {
-                0.1
-            }),
-            0.8,
-        );
-        for curve in sight.space.graticule() {
-            sight.curve(&mut drawing, &curve, pen, None);
-        }
+/// The lines that lie under and over a surface's contours, whatever its colour stands for.
+pub(super) struct Linework {
+    under: Drawing,
+    over: Drawing,
+}
+
+impl Linework {
+    pub fn new(sight: &Sight, size: Xy, theme: &Theme, grid: &Grid, edges: &[Boundary]) -> Self {
+        let mut under = Drawing {
+            clip: sight.lens.frame,
+            ..Drawing::new(size)
+        };
+        let mut over = under.clone();
+        graticule(&mut under, sight);
+        boundaries(&mut over, sight, edges);
+        rim(&mut over, sight, grid, theme);
+        Self { under, over }
     }
-    drawing
+
+    /// The whole backdrop: these lines and the contours, on a painted surface.
+    pub fn on(&self, sight: &Sight, ground: Option<Image>, contours: &[Vec<World>]) -> Drawing {
+        let mut drawing = self.under.clone();
+        drawing.images.extend(ground);
+        let pen = Pen::new(Colour::hex(0x33506b).faded(0.42), 0.9);
+        for curve in contours {
+            sight.curve(&mut drawing, curve, pen, None);
+        }
+        drawing.shapes.extend_from_slice(&self.over.shapes);
+        drawing
+    }
 }
 
 /// The surface in one colour: under several unit vectors, or a problem too costly to sample.
 pub(super) fn plain(sight: &Sight, size: Xy, theme: &Theme) -> Drawing {
     let grid = Grid::new(sight.space, super::window(sight).as_ref(), 4600);
-    let mut drawing = ground(sight, size, &grid, &|_| Colour::hex(0xeef4f2), &[]);
-    rim(&mut drawing, sight, &grid, theme);
-    drawing
+    let ground = paint(sight, &grid, &|_| Colour::hex(0xeef4f2), &[]);
+    Linework::new(sight, size, theme, &grid, &[]).on(sight, ground, &[])
 }
 
-pub(super) fn contour_lines(drawing: &mut Drawing, sight: &Sight, field: &Field) {
-    for curve in &field.contours {
-        sight.curve(
-            drawing,
-            curve,
-            Pen::new(Colour::hex(0x33506b).faded(0.42), 0.9),
-            None,
-        );
+fn graticule(drawing: &mut Drawing, sight: &Sight) {
+    // Magnified, its straight pieces would be far from the true lines.
+    if sight.lens.scale >= 4.0 * drawing.size[1] {
+        return;
+    }
+    let opacity = if sight.space == Space::Disc {
+        0.16
+    } else {
+        0.1
+    };
+    for curve in sight.space.graticule() {
+        sight.curve(drawing, &curve, Pen::new(DARK.faded(opacity), 0.8), None);
     }
 }
 
 /// Each boundary is bold where the other inequalities hold, and dashed behind the globe.
-pub(super) fn boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief) {
+fn boundaries(drawing: &mut Drawing, sight: &Sight, edges: &[Boundary]) {
     let weight = weight(drawing.size);
-    for Boundary { constraint, curves } in &relief.boundaries {
+    for Boundary { constraint, curves } in edges {
         let colour = colour::constraint(constraint.entry);
         for curve in curves {
             let places: Vec<World> = curve.iter().map(|(world, _)| *world).collect();
@@ -93,7 +98,7 @@ pub(super) fn boundaries(drawing: &mut Drawing, sight: &Sight, relief: &Relief) 
 }
 
 /// The edge of the surface, and what tells its coordinates.
-pub(super) fn rim(drawing: &mut Drawing, sight: &Sight, grid: &Grid, theme: &Theme) {
+fn rim(drawing: &mut Drawing, sight: &Sight, grid: &Grid, theme: &Theme) {
     let Sight { space, lens } = sight;
     let pen = Pen::new(theme.muted, 1.8 * weight(drawing.size));
     match *space {

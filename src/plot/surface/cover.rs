@@ -5,6 +5,7 @@ use nalgebra::Vector3;
 use super::mesh::Grid;
 use super::sight::Sight;
 use crate::plot::geometry::{Rect, extent};
+use crate::plot::lens::World;
 
 /// The most pixels painted for a picture. Its colour is smooth, and all edges are drawn as lines.
 const PIXELS: f64 = 150_000.0;
@@ -35,6 +36,14 @@ pub(super) struct Cover {
     pub height: usize,
     /// The nearest spot at each pixel, row by row.
     pub spots: Vec<Spot>,
+    /// How well each node is lit. Those well round the back are corners of no visible triangle.
+    pub brightness: Vec<Option<f32>>,
+}
+
+/// The brightness of a surface with this normal, in the viewer's axes: lit from the upper left.
+fn light(normal: World) -> f32 {
+    let lit = normal.dot(&World::new(-0.38, 0.5, 0.78));
+    (1.0 - 0.24 * (1.0 - lit).powi(2).min(1.5) - 0.07 * (1.0 - lit)) as f32
 }
 
 impl Cover {
@@ -61,17 +70,21 @@ impl Cover {
 
         let toward = lens.toward_viewer();
         let (across, down) = (width as f64 / place.width(), height as f64 / place.height());
-        let pixel = |(&world, [x, y]): (_, [f64; 2])| {
-            // Nodes well round the back are corners of no visible triangle.
-            (space.normal(world).dot(&toward) >= -0.3 && (x + y).is_finite()).then(|| {
+        let lit = |&world: &World| {
+            let normal = lens.turned(space.normal(world));
+            (normal.z >= -0.3).then(|| if space.is_solid() { light(normal) } else { 1.0 })
+        };
+        let brightness: Vec<_> = grid.world.iter().map(lit).collect();
+        let pixel = |(node, [x, y]): (usize, [f64; 2])| {
+            (brightness[node].is_some() && (x + y).is_finite()).then(|| {
                 [
                     ((x - left) * across - 0.5) as f32,
                     ((y - top) * down - 0.5) as f32,
-                    world.dot(&toward) as f32,
+                    grid.world[node].dot(&toward) as f32,
                 ]
             })
         };
-        let pixels: Vec<_> = grid.world.iter().zip(screen).map(pixel).collect();
+        let pixels: Vec<_> = screen.into_iter().enumerate().map(pixel).collect();
         let empty = Spot {
             node: Spot::NOWHERE,
             at: Vector3::new(0.0, 0.0, f32::MIN),
@@ -81,6 +94,7 @@ impl Cover {
             width,
             height,
             spots: vec![empty; width * height],
+            brightness,
         };
         for [first, second, third, fourth] in grid.cells() {
             if let (Some(a), Some(b), Some(c), Some(d)) =

@@ -29,6 +29,7 @@ pub(super) use {
 };
 pub(crate) use {basins::Basins, space::Space};
 
+use self::backdrop::Linework;
 use self::mesh::Grid;
 use self::relief::{Field, Relief};
 use super::colour::{self, Ramp, SHADE, Theme};
@@ -66,6 +67,7 @@ type Slots<K, V> = [Option<(K, Rc<V>)>; 2];
 #[derive(Default)]
 pub(super) struct Surface {
     reliefs: Slots<Region, Relief>,
+    linework: Slots<(Sight, Xy, Theme), Linework>,
     backdrops: Slots<(Sight, Xy, Theme, Colouring), Drawing>,
     subproblems: Slots<(Region, Penalty, bool), Field>,
 }
@@ -159,10 +161,21 @@ impl Surface {
         };
         let key = (*sight, shot.size, shot.theme, colouring.clone());
         let backdrop = cached(&mut self.backdrops, shot.panel, key, || {
+            let view = (*sight, shot.size, shot.theme);
+            let lines = cached(&mut self.linework, shot.panel, view, || {
+                Linework::new(
+                    sight,
+                    shot.size,
+                    &shot.theme,
+                    &relief.grid,
+                    &relief.boundaries,
+                )
+            });
             coloured(
                 sight,
                 shot,
                 &relief,
+                &lines,
                 &mut self.subproblems,
                 &colouring,
                 probe.outline.maximize,
@@ -180,22 +193,16 @@ fn coloured(
     sight: &Sight,
     shot: &Shot,
     relief: &Relief,
+    lines: &Linework,
     subproblems: &mut Slots<(Region, Penalty, bool), Field>,
     colouring: &Colouring,
     maximize: bool,
 ) -> Drawing {
-    let (size, theme) = (shot.size, &shot.theme);
-    let finish = |mut drawing: Drawing| {
-        backdrop::boundaries(&mut drawing, sight, relief);
-        backdrop::rim(&mut drawing, sight, &relief.grid, theme);
-        drawing.clip = sight.lens.frame;
-        drawing
-    };
+    let theme = &shot.theme;
     let shaded = |field: &Field, name: &str, ramp: Ramp, sign: f64, excess: &[f64]| {
         let colour = |node: usize| ramp.at(field.shades[node]);
-        let mut drawing = backdrop::ground(sight, size, &relief.grid, &colour, excess);
-        backdrop::contour_lines(&mut drawing, sight, field);
-        let mut drawing = finish(drawing);
+        let ground = raster::paint(sight, &relief.grid, &colour, excess);
+        let mut drawing = lines.on(sight, ground, &field.contours);
         legend::ramp(
             &mut drawing,
             name,
@@ -212,13 +219,8 @@ fn coloured(
     match (colouring, shot.basins) {
         (&Colouring::Starts { panel, work, .. }, Some(basins)) => {
             let colours = basins.colours(panel, work);
-            let mut drawing = finish(backdrop::ground(
-                sight,
-                size,
-                &basins.grid,
-                &|node| colours[node],
-                &[],
-            ));
+            let ground = raster::paint(sight, &basins.grid, &|node| colours[node], &[]);
+            let mut drawing = lines.on(sight, ground, &[]);
             basins.annotate(&mut drawing, sight, panel, work, theme);
             drawing
         }

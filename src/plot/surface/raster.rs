@@ -39,17 +39,12 @@ fn cover(sight: &Sight, grid: &Grid) -> Option<Rc<Cover>> {
     })
 }
 
-/// The brightness of a surface with this normal, in the viewer's axes: lit from the upper left.
-fn light(normal: World) -> f32 {
-    let lit = normal.dot(&World::new(-0.38, 0.5, 0.78));
-    (1.0 - 0.24 * (1.0 - lit).powi(2).min(1.5) - 0.07 * (1.0 - lit)) as f32
-}
-
-/// The nearest byte to a number from 0 to 255. Adding 2²³ leaves it in the lowest bits, which in
-/// WebAssembly is several times faster than a cast.
+/// The pixel nearest to red, green and blue from 0 to 255. Adding 2²³ leaves each in its lowest
+/// bits, which in WebAssembly is several times faster than a cast.
 #[inline(always)]
-fn byte(x: f32) -> u8 {
-    (x + 8_388_608.0).to_bits() as u8
+fn opaque(shade: [f32; 4]) -> [u8; 4] {
+    let byte = |i: usize| (shade[i] + 8_388_608.0).to_bits() as u8;
+    (u32::from_le_bytes([byte(0), byte(1), byte(2), byte(3)]) | 0xff << 24).to_le_bytes()
 }
 
 /// Paints each node in its colour, shaded where `excess` has a positive entry.
@@ -60,42 +55,45 @@ pub(super) fn paint(
     colour: &dyn Fn(usize) -> Colour,
     excess: &[f64],
 ) -> Option<Image> {
-    let (cover, Sight { space, lens }) = (cover(sight, grid)?, sight);
+    let cover = cover(sight, grid)?;
     let channels =
         |Colour {
              rgb: [red, green, blue],
              ..
          }| Vector4::<f32>::new(red.into(), green.into(), blue.into(), 0.0);
     // Red, green, blue and the largest gᵢ.
-    let shade = |(node, &world)| {
-        let normal = lens.turned(space.normal(world));
-        if normal.z < -0.31 {
+    let shade = |(node, brightness): (usize, &Option<f32>)| {
+        let Some(brightness) = brightness else {
             return Vector4::zeros();
-        }
-        let brightness = if space.is_solid() { light(normal) } else { 1.0 };
+        };
         // The margin keeps rounding at the edge of a cell within a byte's range.
         let mut shade = (channels(colour(node)) * (brightness * 253.0 / 255.0)).add_scalar(1.0);
         shade.w = excess.get(node).map_or(-1.0, |&excess| excess as f32);
         shade
     };
-    let shades: Vec<_> = grid.world.iter().enumerate().map(shade).collect();
+    let shades: Vec<_> = cover.brightness.iter().enumerate().map(shade).collect();
     let veil = channels(SHADE) * SHADING;
+    let rows = shades.windows(2);
+    let cells: Vec<_> = (rows.clone().zip(rows.skip(grid.columns)))
+        .map(|(near, far)| {
+            let along = near[1] - near[0];
+            [near[0], along, far[0] - near[0], far[1] - far[0] - along]
+        })
+        .collect();
     let mut rgba = vec![[0; 4]; cover.spots.len()];
     for (pixel, &Spot { node, at }) in rgba.iter_mut().zip(&cover.spots) {
-        if node != Spot::NOWHERE {
-            let along = |node: usize| shades[node] + (shades[node + 1] - shades[node]) * at.x;
-            let (near, far) = (along(node as usize), along(node as usize + grid.columns));
-            let mut shade = near + (far - near) * at.y;
+        if let Some([corner, along, down, twist]) = cells.get(node as usize) {
+            let mut shade = corner + along * at.x + (down + twist * at.x) * at.y;
             if shade.w > 0.0 {
                 shade = shade * (1.0 - SHADING) + veil;
             }
-            *pixel = [byte(shade.x), byte(shade.y), byte(shade.z), 255];
+            *pixel = opaque(shade.into());
         }
     }
     Some(Image {
         place: cover.place,
         width: cover.width,
         height: cover.height,
-        rgba: rgba.as_flattened().into(),
+        rgba: Rc::new(rgba.into_flattened()),
     })
 }

@@ -168,7 +168,10 @@ impl Space {
     pub fn normal(self, world: World) -> World {
         match self {
             Self::Sphere => world,
-            Self::Torus => (world - World::new(world.x, world.y, 0.0).normalize() * RING) / TUBE,
+            Self::Torus => {
+                let outward = (1.0 - RING / (world.x * world.x + world.y * world.y).sqrt()) / TUBE;
+                World::new(outward * world.x, outward * world.y, world.z / TUBE)
+            }
             _ => World::z(),
         }
     }

@@ -65,7 +65,14 @@ impl Tone {
 
     pub fn shades(self, values: &[f64]) -> Vec<f64> {
         let span = self.span();
-        let bent = |x: f64| if x < 1e-4 { x } else { x.ln_1p() };
+        // Single precision is quicker, and still finer than a colour.
+        let bent = |x: f64| {
+            if x < 1e-4 {
+                x
+            } else {
+                (1.0 + x as f32).ln().into()
+            }
+        };
         values
             .iter()
             .map(|value| bent((value - self.low) / self.knee) / span)
