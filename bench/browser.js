@@ -60,7 +60,7 @@ async function presets(lab) {
   for (const id of idsIn("presets").filter((/** @type {string} */ id) => /"(sphere|euclidean)\(2\)"/.test(read(`assets/presets/${id}.toml`)))) {
     await lab.open(`preset=${id}`);
     const sums = [];
-    for await (const [left, right] of solves(lab, 9)) sums.push(left + right);
+    for await (const [left, right] of solves(lab, 21)) sums.push(left + right);
     const time = quantile(sums, 0.5);
     if (id === "cap") report("both runs of the opening preset", time, "ms", 5);
     if (time > slowest.time) slowest = { id, time };

@@ -14,6 +14,19 @@ pub(crate) struct Entry {
     pub(crate) help: &'static str,
 }
 
+impl Entry {
+    /// The symbol and its name, or the name alone if it repeats the symbol's words.
+    #[cfg(any(feature = "web", test))]
+    pub(crate) fn title(&self) -> String {
+        let words = |text: &str| text.to_lowercase().replace('-', " ");
+        if self.plain.len() > 3 && words(self.name).contains(&words(self.plain)) {
+            self.name.into()
+        } else {
+            format!("{}: {}", self.plain, self.name)
+        }
+    }
+}
+
 pub(crate) fn lookup(key: &str) -> Option<&'static Entry> {
     ENTRIES.iter().find(|entry| entry.key == key)
 }
@@ -257,6 +270,21 @@ mod tests {
                 "{key}"
             );
         }
+    }
+
+    #[test]
+    fn a_title_says_nothing_twice() {
+        let titles =
+            ["section", "iteration-limit", "u", "alm"].map(|key| lookup(key).unwrap().title());
+        assert_eq!(
+            titles,
+            [
+                "cross-section",
+                "iteration limit",
+                "u: smoothing width",
+                "ALM: augmented Lagrangian"
+            ]
+        );
     }
 
     #[test]

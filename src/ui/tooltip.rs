@@ -56,11 +56,7 @@ impl Tooltip {
                 ],
                 clearance: place.height() / 2.0 + 6.0,
                 by_focus,
-                title: if entry.plain == entry.name {
-                    entry.name.into()
-                } else {
-                    format!("{}: {}", entry.plain, entry.name)
-                },
+                title: entry.title(),
                 lines: vec![(None, entry.help.into())],
             })
         });

@@ -6,7 +6,7 @@ use super::sight::Sight;
 use crate::explain::{indexed, largest, short};
 use crate::plot::colour::{self, Colour, DARK, WHITE};
 use crate::plot::drawing::{Drawing, Pen};
-use crate::plot::geometry::{Rect, distance, shifted, spaced};
+use crate::plot::geometry::{distance, shifted, spaced};
 use crate::plot::lens::{Lens, World};
 use crate::plot::probe::Probe;
 use crate::solver::Iteration;
@@ -99,7 +99,10 @@ pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, ro
     for (force, &tip) in forces.iter().zip(&tips) {
         drawing.arrow(origin, tip, Pen::new(force.colour, 2.6 * weight));
     }
-    let mut taken: Vec<Rect> = Vec::new();
+    let note = format!("left over {}", short(row.stationarity));
+    let corner = lens.frame.at(0.0, 1.0);
+    drawing.label(corner, &note, LEFT_OVER, WHITE.faded(0.88));
+    let mut taken = vec![drawing.label_place(corner, &note)];
     for (force, &tip) in forces
         .iter()
         .zip(&tips)
@@ -114,7 +117,7 @@ pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, ro
                 way[1] * (size.height() / 2.0 + 5.0),
             ],
         );
-        let places = [0.0, 20.0, -20.0, 40.0]
+        let places = [0.0, 20.0, -20.0, 40.0, -40.0]
             .map(|down| drawing.label_place(shifted(centre, [0.0, down]), &force.name));
         let place = places
             .into_iter()
@@ -123,19 +126,49 @@ pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, ro
         drawing.label(place.centre(), &force.name, force.colour, WHITE.faded(0.88));
         taken.push(place);
     }
-    let note = format!("left over {}", short(row.stationarity));
-    drawing.label(lens.frame.at(0.0, 1.0), &note, LEFT_OVER, WHITE.faded(0.88));
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plot::drawing::Shape;
+    use crate::plot::geometry::Rect;
+    use crate::plot::lens::over;
+    use crate::plot::surface::Space;
     use crate::plot::tests::solved;
+
+    const FLOOR: &str =
+        "manifold = 'euclidean(2)'\nminimize = 'x^2 + 3*y'\nsubject_to = ['2*y >= 0']";
+
+    #[test]
+    fn an_arrow_into_the_corner_keeps_its_name_clear_of_the_note() {
+        let (experiment, runs) = solved(FLOOR);
+        let mut drawing = Drawing::new([300.0; 2]);
+        let sight = Sight {
+            space: Space::Plane { stretch: 1.0 },
+            lens: Lens::flat(drawing.clip, over([0.7, 0.4], 1.0)),
+        };
+        let mut probe = Probe::new(experiment.outline().clone().into(), &experiment);
+        arrows(
+            &mut drawing,
+            &sight,
+            &mut probe,
+            runs[0].history.last().unwrap(),
+        );
+        let place = |shape: &Shape| match shape {
+            Shape::Text { at, text, .. } => Some(drawing.label_place(*at, text)),
+            _ => None,
+        };
+        let places: Vec<Rect> = drawing.shapes.iter().filter_map(place).collect();
+        assert_eq!(places.len(), 3);
+        for (index, place) in places.iter().enumerate() {
+            assert!(!places[..index].iter().any(|other| place.overlaps(*other)));
+        }
+    }
 
     #[test]
     fn the_forces_on_a_weight_resting_on_a_floor_cancel() {
-        let (experiment, runs) =
-            solved("manifold = 'euclidean(2)'\nminimize = 'x^2 + 3*y'\nsubject_to = ['2*y >= 0']");
+        let (experiment, runs) = solved(FLOOR);
         let forces = balance(
             &mut Probe::new(experiment.outline().clone().into(), &experiment),
             runs[0].history.last().unwrap(),
