@@ -46,6 +46,8 @@ async function* solves(lab, count) {
   await lab.unfold("More settings");
   await lab.press("Export");
   for (let i = 0; i < count; i++) {
+    // Chromium drops downloads past ten in a second.
+    await lab.page.waitForTimeout(100);
     // A limit that is not reached changes nothing, but has the page solve again.
     await lab.type("max_iterations", String(300 + i));
     /** @type {{ seconds: number }[]} */
@@ -133,8 +135,8 @@ async function againstNative(lab) {
   for (const name of ["pca-150", "pca-1000", "cut-200", "cut-1000"]) {
     const file = join(folder, `${name}.toml`);
     await lab.open();
-    // The right panel is given next to nothing to do, so that one thread is measured.
-    await lab.edit(`${readFileSync(file, "utf8")}\n[[run]]\nprofile = "textbook"\ninner_iterations = 1\nmax_iterations = 1\n`);
+    // The right run overflows at its start, so that one thread is measured.
+    await lab.edit(`${readFileSync(file, "utf8")}\n[[run]]\nprofile = "textbook"\nrho = 1e308\ninner_iterations = 1\nmax_iterations = 1\n`);
     await lab.page.getByRole("radio", { name: "Left" }).check();
     // The two take turns, and each is given its least time: other work only ever adds to it.
     const page = [];
