@@ -1,14 +1,17 @@
 //! plotters' canvas backend, spared the styles that its context has already.
 //!
-//! It sends every style with every shape, and a browser parses each anew: for a figure's many
-//! lines and labels, that takes longer than drawing them.
+//! On its own it formats and sends every style with every shape, though most of a figure's lines
+//! and labels have the style of the one before.
 
 use plotters_backend::text_anchor::HPos;
 use plotters_backend::{
     BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
 };
 use plotters_canvas::CanvasBackend;
+use wasm_bindgen::JsValue;
 use web_sys::CanvasRenderingContext2d;
+
+use crate::plot::{Drawing, FINE, Xy, draw_shapes};
 
 type CanvasError = <CanvasBackend as DrawingBackend>::ErrorType;
 type Drawn = Result<(), DrawingErrorKind<CanvasError>>;
@@ -21,7 +24,7 @@ fn ink(BackendColor { rgb, alpha }: BackendColor) -> Ink {
 }
 
 /// Takes text that is upright, in one family, and centred vertically, as a drawing's is.
-pub(super) struct Brush<'a> {
+struct Brush<'a> {
     backend: CanvasBackend,
     context: &'a CanvasRenderingContext2d,
     /// The colour and width of the last line.
@@ -31,17 +34,33 @@ pub(super) struct Brush<'a> {
     font_size: Option<f64>,
 }
 
-impl<'a> Brush<'a> {
-    pub fn new(context: &'a CanvasRenderingContext2d) -> Option<Self> {
-        context.set_text_baseline("middle");
-        Some(Self {
-            backend: CanvasBackend::with_canvas_object(context.canvas()?)?,
-            context,
-            stroke: None,
-            fill: None,
-            font_size: None,
-        })
-    }
+/// Draws the shapes on a context whose unit is the CSS pixel.
+pub(super) fn draw(context: &CanvasRenderingContext2d, drawing: &Drawing) -> Result<(), JsValue> {
+    context.scale(1.0 / FINE, 1.0 / FINE)?;
+    context.set_line_join("round");
+    context.set_line_cap("round");
+    context.set_text_baseline("middle");
+    let backend = context.canvas().and_then(CanvasBackend::with_canvas_object);
+    let mut brush = Brush {
+        backend: backend.ok_or("no canvas is available")?,
+        context,
+        stroke: None,
+        fill: None,
+        font_size: None,
+    };
+    // The context keeps its dash from the last painting, so the first line always sets it.
+    let mut current = None;
+    let mut set_dash = |dash: Option<Xy>| {
+        if changed(&mut current, dash) {
+            let lengths = dash
+                .into_iter()
+                .flatten()
+                .map(|length| JsValue::from(length * FINE));
+            let _ = context.set_line_dash(&lengths.collect::<js_sys::Array>());
+        }
+    };
+    draw_shapes(&mut brush, drawing, 1.0, Some(&mut set_dash))
+        .map_err(|error| error.to_string().into())
 }
 
 /// Stores `value`, and tells whether it is new.
@@ -114,10 +133,7 @@ impl DrawingBackend for Brush<'_> {
         }
         if changed(&mut self.font_size, style.size()) {
             let font = format!("{}px {}", style.size(), style.family().as_str());
-            // Setting a font is slow even if the context has it, from its last painting.
-            if self.context.font() != font {
-                self.context.set_font(&font);
-            }
+            self.context.set_font(&font);
         }
         self.context.set_text_align(match style.anchor().h_pos {
             HPos::Left => "start",

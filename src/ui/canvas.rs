@@ -9,8 +9,8 @@ use wasm_bindgen::Clamped;
 use wasm_bindgen::prelude::*;
 use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement, ImageData, ResizeObserver};
 
-use super::brush::Brush;
-use crate::plot::{Drawing, FINE, Image, Xy, draw_shapes};
+use super::brush;
+use crate::plot::{Drawing, Image, Xy};
 
 /// A canvas element and its size in CSS pixels.
 #[derive(Clone, Copy)]
@@ -126,23 +126,7 @@ pub(super) fn paint(
             place.height(),
         )?;
     }
-    context.scale(1.0 / FINE, 1.0 / FINE)?;
-    context.set_line_join("round");
-    context.set_line_cap("round");
-    let mut brush = Brush::new(&context).ok_or("no canvas is available")?;
-    // The context keeps its dash from the last painting, so the first line always sets it.
-    let mut current = None;
-    let mut set_dash = |dash: Option<Xy>| {
-        if current.replace(dash) != Some(dash) {
-            let lengths = dash
-                .into_iter()
-                .flatten()
-                .map(|length| JsValue::from(length * FINE));
-            let _ = context.set_line_dash(&lengths.collect::<js_sys::Array>());
-        }
-    };
-    draw_shapes(&mut brush, drawing, 1.0, Some(&mut set_dash))
-        .map_err(|error| error.to_string().into())
+    brush::draw(&context, drawing)
 }
 
 /// A canvas with the backdrop on it, painted only if neither panel has it already.

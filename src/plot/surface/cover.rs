@@ -13,7 +13,7 @@ const PIXELS: f64 = 150_000.0;
 /// A place in a cell of the grid.
 #[derive(Clone, Copy)]
 pub(super) struct Spot {
-    /// The cell's first node, or [`Spot::NOWHERE`].
+    /// The cell's first node, or [`Spot::NOWHERE`], which lies past every cell.
     pub node: u32,
     /// The shares of the way to the next column and to the next row, and the depth.
     pub at: Vector3<f32>,
