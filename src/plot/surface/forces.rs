@@ -5,8 +5,8 @@ use super::relief::Scalar;
 use super::sight::Sight;
 use crate::explain::{indexed, largest, short};
 use crate::plot::colour::{self, Colour, DARK, WHITE};
-use crate::plot::drawing::{Drawing, Pen};
-use crate::plot::geometry::{distance, shifted, spaced};
+use crate::plot::drawing::{Drawing, Pen, Shape};
+use crate::plot::geometry::{Rect, distance, shifted, spaced};
 use crate::plot::lens::{Lens, World};
 use crate::plot::probe::Probe;
 use crate::solver::Iteration;
@@ -79,6 +79,15 @@ pub(super) fn tangent_plane(drawing: &mut Drawing, Sight { space, lens }: &Sight
     drawing.line(edge, Pen::new(DARK.faded(0.3), 0.8));
 }
 
+/// The places of the labels drawn so far.
+fn labels(drawing: &Drawing) -> Vec<Rect> {
+    let place = |shape: &Shape| match shape {
+        Shape::Text { at, text, .. } => Some(drawing.label_place(*at, text)),
+        _ => None,
+    };
+    drawing.shapes.iter().filter_map(place).collect()
+}
+
 pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, row: &Iteration) {
     let Sight { space, lens } = sight;
     let world = space.locate(&row.point, lens);
@@ -100,9 +109,9 @@ pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, ro
         drawing.arrow(origin, tip, Pen::new(force.colour, 2.6 * weight));
     }
     let note = format!("left over {}", short(row.stationarity));
-    let corner = lens.frame.at(0.0, 1.0);
-    drawing.label(corner, &note, LEFT_OVER, WHITE.faded(0.88));
-    let mut taken = vec![drawing.label_place(corner, &note)];
+    drawing.label(lens.frame.at(0.0, 1.0), &note, LEFT_OVER, WHITE.faded(0.88));
+    let mut taken = labels(drawing);
+    taken.extend(tips.iter().map(|&tip| Rect::around(tip, [4.0; 2])));
     for (force, &tip) in forces
         .iter()
         .zip(&tips)
@@ -117,8 +126,17 @@ pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, ro
                 way[1] * (size.height() / 2.0 + 5.0),
             ],
         );
-        let places = [0.0, 20.0, -20.0, 40.0, -40.0]
-            .map(|down| drawing.label_place(shifted(centre, [0.0, down]), &force.name));
+        let aside = size.width() / 2.0 + 9.0;
+        let places = [
+            centre,
+            shifted(tip, [aside, 0.0]),
+            shifted(tip, [-aside, 0.0]),
+            shifted(centre, [0.0, 20.0]),
+            shifted(centre, [0.0, -20.0]),
+            shifted(centre, [0.0, 40.0]),
+            shifted(centre, [0.0, -40.0]),
+        ]
+        .map(|at| drawing.label_place(at, &force.name));
         let place = places
             .into_iter()
             .find(|place| !taken.iter().any(|other| place.overlaps(*other)))
@@ -131,8 +149,6 @@ pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, ro
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plot::drawing::Shape;
-    use crate::plot::geometry::Rect;
     use crate::plot::lens::over;
     use crate::plot::surface::Space;
     use crate::plot::tests::solved;
@@ -141,7 +157,7 @@ mod tests {
         "manifold = 'euclidean(2)'\nminimize = 'x^2 + 3*y'\nsubject_to = ['2*y >= 0']";
 
     #[test]
-    fn an_arrow_into_the_corner_keeps_its_name_clear_of_the_note() {
+    fn an_arrow_into_the_corner_keeps_its_name_clear_of_the_note_and_of_its_tip() {
         let (experiment, runs) = solved(FLOOR);
         let mut drawing = Drawing::new([300.0; 2]);
         let sight = Sight {
@@ -155,14 +171,12 @@ mod tests {
             &mut probe,
             runs[0].history.last().unwrap(),
         );
-        let place = |shape: &Shape| match shape {
-            Shape::Text { at, text, .. } => Some(drawing.label_place(*at, text)),
-            _ => None,
-        };
-        let places: Vec<Rect> = drawing.shapes.iter().filter_map(place).collect();
+        let places = labels(&drawing);
         assert_eq!(places.len(), 3);
         for (index, place) in places.iter().enumerate() {
             assert!(!places[..index].iter().any(|other| place.overlaps(*other)));
+            // The tip of −grad f: 69 pixels below the solution, which is at (45, 210).
+            assert!(!place.contains([45.0, 279.0]));
         }
     }
 
