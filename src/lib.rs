@@ -44,6 +44,7 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod clock;
 pub mod experiment;
 #[cfg(feature = "plot")]
 mod explain;
@@ -55,6 +56,8 @@ pub mod manifold;
 mod plot;
 pub mod problem;
 pub mod solver;
+mod table;
+mod text;
 #[cfg(feature = "web")]
 mod ui;
 

@@ -6,8 +6,9 @@ use super::input::Input;
 use super::solve::{heading, verdict};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
 use super::{Outcome, progress};
-use crate::experiment::{Detail, Run, write_rounded};
+use crate::experiment::{Detail, Run};
 use crate::solver::Status;
+use crate::text::format::Notation;
 
 #[derive(Args)]
 pub(super) struct Compare {
@@ -63,7 +64,7 @@ fn row(run: &Run) -> Vec<String> {
         run.status().map_or("", Status::name).into(),
         cost(last.cost),
         size(last.violation),
-        write_rounded(last.rho, 4),
+        Notation::FILE.rounded(last.rho, 4),
         last.k.to_string(),
         run.evaluations.to_string(),
         duration(run.seconds),

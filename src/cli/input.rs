@@ -9,10 +9,14 @@ use clap::Args;
 
 use super::terminal::tell;
 use crate::experiment::{
-    Experiment, Folder, InputError, PRESETS, Panel, Place, Plan, Preset, check_setting, names,
-    quote, read_method, read_number, read_profile, read_text, setting_key,
+    Experiment, Folder, PRESETS, Panel, Plan, Preset, check_setting, read_method, read_profile,
+    read_text, setting_key,
 };
 use crate::solver::{Method, Profile, Settings};
+use crate::text::error::{InputError, Place};
+use crate::text::format::quote;
+use crate::text::names;
+use crate::text::number::read_number;
 
 #[derive(Args)]
 pub(super) struct Input {

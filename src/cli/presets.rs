@@ -4,7 +4,8 @@ use clap::Args;
 
 use super::Outcome;
 use super::terminal::{columns, print};
-use crate::experiment::{PRESETS, Preset, names};
+use crate::experiment::{PRESETS, Preset};
+use crate::text::names;
 
 #[derive(Args)]
 pub(super) struct Presets {

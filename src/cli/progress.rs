@@ -5,7 +5,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::terminal::{inert, size};
-use crate::experiment::{Detail, Experiment, InputError, Plan, Run};
+use crate::experiment::{Detail, Experiment, Plan, Run};
+use crate::text::error::InputError;
 
 /// A shorter solve shows nothing.
 const PATIENCE: Duration = Duration::from_millis(500);

@@ -5,8 +5,9 @@ use clap::Args;
 use super::input::{Input, MethodChoice};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
 use super::{Outcome, progress};
-use crate::experiment::{Detail, Outline, Run, count, report_json, write_rounded};
+use crate::experiment::{Detail, Outline, Run, report_json};
 use crate::solver::Status;
+use crate::text::format::{Notation, count};
 
 #[derive(Args)]
 pub(super) struct Solve {
@@ -79,7 +80,7 @@ fn report(outline: &Outline, run: &Run) -> String {
     } else {
         settings.method().name()
     };
-    let mut summary = vec![vec!["cost".into(), write_rounded(last.cost, 10)]];
+    let mut summary = vec![vec!["cost".into(), Notation::FILE.rounded(last.cost, 10)]];
     let (rows, cols) = outline.manifold.shape();
     let point_rows = if cols == 1 { 1 } else { rows };
     for i in 0..point_rows.min(SHOWN) {
@@ -131,7 +132,7 @@ fn list(numbers: &[f64]) -> String {
     let shown: Vec<String> = numbers
         .iter()
         .take(SHOWN)
-        .map(|&x| write_rounded(x, 7))
+        .map(|&x| Notation::FILE.rounded(x, 7))
         .collect();
     let more = if numbers.len() > SHOWN {
         format!(", … {} in all", numbers.len())
@@ -161,7 +162,7 @@ fn iterations(run: &Run) -> String {
         if record.k > 0 {
             row.extend([
                 size(record.stationarity),
-                write_rounded(record.rho, 4),
+                Notation::FILE.rounded(record.rho, 4),
                 size(record.epsilon),
             ]);
             for (column, value) in [(last.u, record.u), (last.sigma, record.sigma)] {

@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::data::Tables;
-use super::decode::decode;
-use super::error::{Result, too_large};
-use super::table::Source;
+use super::file::data::Tables;
 use crate::limits;
+use crate::table::Source;
+use crate::text::decode::decode;
+use crate::text::error::{Result, too_large};
 
 /// Reads a problem file, and stops at the limit even if the source has no end.
 pub(crate) fn read_text(source: impl Read) -> Result<String> {

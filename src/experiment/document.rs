@@ -4,9 +4,9 @@ use std::io::Cursor;
 
 use serde::{Deserialize, Serialize};
 
-use super::data::Tables;
-use super::error::quote;
-use super::table::Source;
+use super::file::data::Tables;
+use crate::table::Source;
+use crate::text::format::quote;
 
 /// A problem file and its tables by name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -5,15 +5,20 @@ use std::io::Cursor;
 
 use base64::Engine;
 
-use super::number::Mark;
-use super::table::{self, Column, Options};
-use super::{
-    Adjustments, Detail, Document, Experiment, Panel, Shared, bake, check_setting, decode,
-};
-use super::{history_csv, report_json};
+use super::Experiment;
+use super::adjustments::{Adjustments, Panel};
+use super::document::Document;
+use super::file::settings::check_setting;
+use super::link::Shared;
+use super::report::{history_csv, report_json};
+use super::rewrite::write_adjustments;
+use super::run::Detail;
 use crate::formula::{self, Array, Scope};
 use crate::problem::Problem;
 use crate::solver::{KEYS, Method, Profile, Status};
+use crate::table::{self, Column, Options};
+use crate::text::decode::decode;
+use crate::text::number::Mark;
 
 /// Larger problems are opened but not solved, which would only slow the search.
 const SMALL_WORK: usize = 2000;
@@ -114,7 +119,7 @@ pub fn problem_file(bytes: &[u8]) {
         report_json(outline, &run);
         history_csv(&[&run]);
     }
-    let text = bake(&document, &adjustments).expect("the adjustments are valid");
+    let text = write_adjustments(&document, &adjustments).expect("the adjustments are valid");
     let saved = Experiment::open(&Document { text, ..document }, &BTreeMap::new())
         .expect("a saved file opens");
     assert_eq!(saved.plans(&Adjustments::default()), Ok(plans));

@@ -5,10 +5,10 @@ use base64::engine::general_purpose::{GeneralPurpose, NO_PAD};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use serde::{Deserialize, Serialize};
 
+use super::adjustments::Adjustments;
 use super::document::Document;
-use super::error::{InputError, Result, too_large};
-use super::plan::Adjustments;
 use crate::limits;
+use crate::text::error::{InputError, Result, too_large};
 
 /// The newest format of links and drafts that this version reads. A field with a default may be
 /// added without raising it.

@@ -17,61 +17,51 @@
 //! # Ok::<(), riemann_lab::experiment::InputError>(())
 //! ```
 
-mod bake;
-mod clock;
-mod data;
-mod decode;
+mod adjustments;
 #[cfg(not(target_arch = "wasm32"))]
 mod disk;
 mod document;
-mod error;
 mod file;
 #[cfg(any(fuzzing, test))]
 pub mod fuzz;
 mod link;
-pub(crate) mod names;
-mod number;
 mod outline;
-mod picture;
 mod plan;
 mod presets;
 mod report;
+mod rewrite;
 mod run;
-mod settings;
-mod space;
-pub(crate) mod syntax;
-mod table;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeMap;
 
-pub(crate) use bake::bake;
-pub(crate) use decode::decode;
+pub(crate) use adjustments::{Adjustments, Panel};
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) use disk::{Folder, read_text};
 pub(crate) use document::Document;
-pub use error::{InputError, Place};
-pub(crate) use error::{count, quote};
-pub(crate) use link::{Camera, Shared, View};
-pub(crate) use number::{read_number, write_rounded};
-pub(crate) use outline::{Outline, Slider};
-pub(crate) use picture::Picture;
 #[cfg(feature = "web")]
-pub(crate) use plan::label;
-pub(crate) use plan::{Adjustments, Panel, Plan};
+pub(crate) use file::runs::label;
+pub(crate) use file::settings::{check_setting, read_method, read_profile, setting_key};
+pub(crate) use link::{Camera, Shared, View};
+pub(crate) use outline::{Outline, Picture, Slider};
+pub(crate) use plan::Plan;
 pub(crate) use presets::{PRESETS, Preset};
 pub(crate) use report::{history_csv, report_json};
+pub(crate) use rewrite::write_adjustments;
 pub(crate) use run::{Detail, Run, run_plan};
-pub(crate) use settings::{check_setting, read_method, read_profile, setting_key};
+
+pub use crate::text::error::{InputError, Place};
 
 use crate::formula::{self, Compiled, FormulaProblem, Scope, Source};
 use crate::manifold::{Kind, Manifold};
 use crate::solver::{Settings, Solution, Solver};
-use data::Tables;
-use error::Result;
-use file::File;
-use plan::Runs;
+use crate::text::decode::decode;
+use crate::text::error::Result;
+use crate::text::syntax;
+use file::data::{self, Tables};
+use file::runs::Runs;
+use file::{File, picture, space};
 
 /// A problem file, checked and compiled.
 pub struct Experiment {

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::picture::Picture;
 use crate::formula::Constraint;
 use crate::manifold::Kind;
 use crate::solver::{Method, Profile};
@@ -43,4 +42,22 @@ pub(crate) struct Slider {
     pub min: f64,
     pub max: f64,
     pub step: Option<f64>,
+}
+
+/// How a point is drawn.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Picture {
+    /// The manifold's own.
+    Automatic,
+    /// The extent of a flat map.
+    Window { x: [f64; 2], y: [f64; 2] },
+    /// The entries of p against those that it should find.
+    Estimate { truth: Vec<f64> },
+    /// The columns of p as nodes on a circle. Each edge is listed once, from 0.
+    Graph { edges: Vec<(u32, u32)> },
+    /// One point for each row of p, in the cluster of that row's largest entry.
+    Clusters {
+        points: Vec<[f64; 2]>,
+        axes: [String; 2],
+    },
 }

@@ -1,6 +1,6 @@
 //! The problem files that come with the lab.
 
-use super::names;
+use crate::text::names;
 
 /// A problem file in assets/presets.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::number::write_number;
 use super::outline::Outline;
 use super::run::Run;
 use crate::solver::Iteration;
+use crate::text::format::write_number;
 
 #[derive(Serialize)]
 struct Report<'a> {

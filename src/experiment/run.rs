@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{InputError, Result};
+use super::Experiment;
 use super::plan::Plan;
-use super::{Experiment, clock};
-use crate::limits;
 use crate::manifold::Kind;
 use crate::problem::Problem;
 use crate::solver::{Error, Iteration, Solver, Status, Verdict};
+use crate::text::error::{InputError, Result};
+use crate::{clock, limits};
 
 /// How much of a solve is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,26 +1,10 @@
 //! Numbers as a reader wants them.
 
-/// `x` to `digits` significant digits without trailing zeros, in a form that can be typed back.
+use crate::text::format::{Notation, in_digits, raised};
+
+/// `x` to `digits` significant digits, as the page writes it.
 pub(crate) fn rounded(x: f64, digits: usize) -> String {
-    if x.is_nan() {
-        return "NaN".into();
-    }
-    if x.is_infinite() {
-        return if x > 0.0 { "∞" } else { "-∞" }.into();
-    }
-    if x == 0.0 {
-        return "0".into();
-    }
-    let scientific = format!("{x:.*e}", digits.max(1) - 1);
-    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
-    match exponent.parse::<i32>() {
-        Ok(-3..=4) => scientific.parse::<f64>().unwrap_or(x).to_string(),
-        _ if mantissa.contains('.') => {
-            let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
-            format!("{mantissa}e{exponent}")
-        }
-        _ => scientific.clone(),
-    }
+    Notation::PAGE.rounded(x, digits)
 }
 
 /// `x` to three significant digits.
@@ -45,12 +29,6 @@ pub(crate) fn printed(text: &str) -> String {
     text.replace('-', "−")
 }
 
-fn in_digits(n: i64, digits: &str, minus: char) -> String {
-    let digit = |c: char| digits.chars().nth(c.to_digit(10)? as usize);
-    let text = n.to_string();
-    text.chars().map(|c| digit(c).unwrap_or(minus)).collect()
-}
-
 /// A symbol with the number of entry `index`, which readers count from 1: `μ₂` for index 1.
 pub(crate) fn indexed(symbol: &str, index: usize) -> String {
     symbol.to_owned() + &in_digits(index as i64 + 1, "₀₁₂₃₄₅₆₇₈₉", '₋')
@@ -62,7 +40,7 @@ pub(crate) fn power_of_ten(exponent: i64) -> String {
         0 => "1".into(),
         1 => "10".into(),
         2 => "100".into(),
-        _ => format!("10{}", in_digits(exponent, "⁰¹²³⁴⁵⁶⁷⁸⁹", '⁻')),
+        _ => format!("10{}", raised(exponent)),
     }
 }
 

@@ -1,8 +1,9 @@
 //! What the tuned profile did besides the textbook's steps.
 
 use super::number::{apart, short};
-use super::step::{Part, Step, counted};
+use super::step::{Part, Step};
 use crate::solver::Safeguard;
+use crate::text::format::count;
 
 /// Whether it turns the run, and so makes the headline.
 fn is_major(safeguard: &Safeguard) -> bool {
@@ -65,7 +66,7 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
         Safeguard::KeptCurvature { pairs } => {
             format!(
                 "L-BFGS began with the curvature learnt from {}.",
-                counted(pairs, "earlier step")
+                count(pairs, "earlier step")
             )
         }
         Safeguard::Discarded { violation, .. } => format!(
@@ -85,7 +86,7 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
         }
         Safeguard::Shielded { inequalities } => format!(
             "The edge of the cost's domain blocked the subproblem at {}, so the next one is pushed inside.",
-            counted(inequalities, "active constraint")
+            count(inequalities, "active constraint")
         ),
         Safeguard::Refitted { from, to } => {
             let [from, to] = apart(from, to);

@@ -174,8 +174,3 @@ pub(super) fn capitalised(sentence: &str) -> String {
     }
     sentence
 }
-
-/// "1 step", "2 steps".
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

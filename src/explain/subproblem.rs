@@ -1,8 +1,9 @@
 //! What the inner solver minimised, and why it stopped.
 
 use super::number::short;
-use super::step::{Part, Step, capitalised, compared, counted};
+use super::step::{Part, Step, capitalised, compared};
 use crate::solver::{InnerReport, InnerStop, Method, Smoothing, Term, Value};
+use crate::text::format::count;
 
 pub(super) fn part(step: &Step) -> Part {
     let row = step.row;
@@ -84,7 +85,7 @@ fn solver(step: &Step) -> &'static str {
 pub(super) fn steps(step: &Step) -> String {
     format!(
         "{} of {}",
-        counted(step.row.inner_iterations, "step"),
+        count(step.row.inner_iterations, "step"),
         solver(step)
     )
 }
@@ -120,7 +121,7 @@ fn outcome(step: &Step, inner: &InnerReport, formulas: &mut Vec<String>) -> Stri
     };
     let (solver, steps) = (
         capitalised(solver(step)),
-        counted(step.row.inner_iterations, "step"),
+        count(step.row.inner_iterations, "step"),
     );
     format!("{solver} stopped after {steps} because {reason}.")
 }

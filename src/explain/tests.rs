@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::step::Explanation;
-use super::step::draft;
-use super::{explain, lookup};
+use super::glossary::lookup;
+use super::step::{Explanation, draft, explain};
 use crate::experiment::{Adjustments, Detail, Document, Experiment, Outline, PRESETS, Run};
 use crate::solver::{Method, Profile, Safeguard};
 

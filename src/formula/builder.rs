@@ -1,8 +1,12 @@
 //! The library's way to write a problem as formulas.
 
-use super::error::{FormulaError, quote};
-use super::{Array, FormulaProblem, Scope, compile};
+use super::array::Array;
+use super::compile::compile;
+use super::error::FormulaError;
+use super::problem::FormulaProblem;
+use super::scope::Scope;
 use crate::limits::POINT_ENTRIES;
+use crate::text::format::quote;
 
 /// A cost, constraints and data, in the formula language of problem files.
 ///

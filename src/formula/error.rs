@@ -63,23 +63,6 @@ pub(super) fn fail<T>(span: &Range<usize>, message: impl Into<String>) -> Result
     Err(FormulaError::new(span, message))
 }
 
-/// A user's text, short enough for a message, with what cannot be seen spelled out.
-pub(crate) fn quote(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let mut shown = String::from("`");
-    for (i, c) in text.chars().enumerate() {
-        match c {
-            _ if i == LONGEST => {
-                shown.push('…');
-                break;
-            }
-            _ if c.is_control() => shown.extend(c.escape_default()),
-            _ => shown.push(c),
-        }
-    }
-    shown + "`"
-}
-
 /// The candidate that `word` is most likely a slip for.
 pub(super) fn nearest<'a>(
     word: &str,

@@ -22,7 +22,7 @@ pub(crate) use array::Array;
 pub use builder::Formulas;
 pub(crate) use compile::{Compiled, Constraint, compile};
 pub use error::FormulaError;
-pub(crate) use error::{Source, quote};
+pub(crate) use error::Source;
 pub use problem::FormulaProblem;
 pub(crate) use scope::Scope;
 

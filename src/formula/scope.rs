@@ -5,11 +5,12 @@ use std::collections::HashMap;
 
 use super::array::Array;
 use super::check::Checker;
-use super::error::{Result, Source, quote};
+use super::error::{Result, Source};
 use super::function::Function;
 use super::graph::Budget;
 use super::syntax::{as_name, check_length};
 use crate::limits::FORMULA_MEMORY;
+use crate::text::format::quote;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scope {

@@ -1,6 +1,7 @@
 //! Products of dense matrices, stored column by column.
 
-use super::{Quad, axpy, dot};
+use super::quad::Quad;
+use super::vector::{axpy, dot};
 
 /// A borrowed matrix, or its transpose.
 #[derive(Clone, Copy)]

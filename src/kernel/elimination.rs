@@ -2,7 +2,7 @@
 //!
 //! The eliminations work on columns, which are contiguous, and so pivot along a row.
 
-use super::axpy;
+use super::vector::axpy;
 
 /// The product of the pivots, as `mantissa`·2^(500·`exponent`), which cannot overflow on the way.
 #[derive(Clone, Copy)]

@@ -5,7 +5,8 @@
 
 use std::collections::BinaryHeap;
 
-use super::{Sparse, axpy};
+use super::sparse::Sparse;
+use super::vector::axpy;
 
 /// Neighbouring columns that are sorted by length together, so that results are written close by.
 const WINDOW: usize = 1024;

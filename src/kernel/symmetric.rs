@@ -1,6 +1,7 @@
 //! The product of a symmetric matrix and a vector, reading each entry of one triangle once.
 
-use super::{Quad, View};
+use super::dense::View;
+use super::quad::Quad;
 
 /// Two rows of four columns, column by column: one line of the cache. With more rows at a time, a
 /// product would not fit in the registers of simd128.

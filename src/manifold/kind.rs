@@ -4,7 +4,15 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Euclidean, Hyperbolic, Manifold, Oblique, Rotations, Spd, Sphere, Stiefel, Torus};
+use super::Manifold;
+use super::euclidean::Euclidean;
+use super::hyperbolic::Hyperbolic;
+use super::oblique::Oblique;
+use super::rotations::Rotations;
+use super::spd::Spd;
+use super::sphere::Sphere;
+use super::stiefel::Stiefel;
+use super::torus::Torus;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Kind {

@@ -1,5 +1,6 @@
 use super::matrix::has_positive_determinant;
-use super::{Manifold, Stiefel, scale};
+use super::stiefel::Stiefel;
+use super::{Manifold, scale};
 
 /// SO(n): the orthogonal n × n matrices of determinant 1, under the Frobenius inner product.
 ///

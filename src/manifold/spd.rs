@@ -52,7 +52,7 @@ impl Manifold for Spd {
         symmetrize(self.n, x);
     }
 
-    /// The cone is open, so only the symmetry can be mended.
+    /// The cone is open, so only the symmetry can be restored.
     fn nearest(&self, p: &mut [f64]) -> bool {
         is_array(p, self.n * self.n) && {
             symmetrize(self.n, p);

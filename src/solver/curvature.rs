@@ -4,9 +4,10 @@ use nalgebra::DMatrix;
 
 use super::hessian::Hessian;
 use super::inner::ConjugateGradients;
+use super::penalty::Scales;
+use super::record::KKT_TOLERANCE;
 use super::scaling::measure;
 use super::subproblem::{Sample, Subproblem};
-use super::{KKT_TOLERANCE, Scales};
 use crate::Manifold;
 use crate::kernel::axpy;
 use crate::manifold::{random_direction, scale};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::InnerReport;
+use super::record::InnerReport;
 
 /// The updates that follow a subproblem, each with the numbers that decided it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

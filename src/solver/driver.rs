@@ -1,12 +1,17 @@
 //! The solver as its users see it.
 
 use super::ending::Ending;
+use super::error::Error;
+use super::names::{Method, Verdict};
 use super::parameters::Parameters;
+use super::penalty::{Penalty, Term};
+use super::record::Iteration;
 use super::run::Run;
+use super::settings::Settings;
+use super::solution::{Solution, State};
+use super::stop::Stop;
+use super::subproblem::Subproblem;
 use super::verdict::verdict;
-use super::{
-    Error, Iteration, Method, Penalty, Settings, Solution, State, Stop, Subproblem, Term, Verdict,
-};
 use crate::{Manifold, Problem};
 
 type Observer<'a> = Box<dyn FnMut(&Iteration) + 'a>;

@@ -6,10 +6,11 @@ use super::feasibility::{
     owes_nothing_to_violation, restore, settling,
 };
 use super::inner::Outcome;
+use super::keys::Value;
+use super::record::{InnerStop, Iteration, KKT_TOLERANCE, VIOLATION_TOLERANCE};
 use super::run::Run;
-use super::stop::Progress;
+use super::stop::{Progress, Stop};
 use super::subproblem::Sample;
-use super::{InnerStop, Iteration, KKT_TOLERANCE, Stop, VIOLATION_TOLERANCE, Value};
 use crate::kernel::norm;
 
 /// Once ϵ is at its floor, a step below this ends the run too.

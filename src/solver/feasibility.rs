@@ -4,9 +4,10 @@
 
 use super::inner::{Goal, InnerSolver};
 use super::names::InnerMethod;
+use super::penalty::{Penalty, Scales, Term};
+use super::record::VIOLATION_TOLERANCE;
 use super::scaling::probe;
 use super::subproblem::{Sample, Subproblem, largest};
-use super::{Penalty, Scales, Term, VIOLATION_TOLERANCE};
 use crate::kernel::norm;
 use crate::manifold::normal_entries;
 

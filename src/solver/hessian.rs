@@ -1,6 +1,6 @@
 //! Hessian-vector products by differences of gradients.
 
-use super::Scales;
+use super::penalty::Scales;
 use super::subproblem::{Sample, Subproblem};
 
 /// The operator Hess(w·f + weightsᵀc) + Jᵀ·diag(stiffness)·J, where J is the Jacobian of c = (g, h).

@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Method::{self, Alm, ClassicAlm, Epm};
-use super::names::{InnerMethod, PenaltyRule, Smoothing};
+use super::Method::{Alm, ClassicAlm, Epm};
+use super::names::{InnerMethod, Method, PenaltyRule, Smoothing};
 
 /// The value of a setting. Numbers, arrays of numbers, `&str` and `bool` convert into it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::SettingError;
+use super::keys::SettingError;
 
 /// An enum with `ALL`, `NAMES`, `name`, `Display` and `FromStr`.
 macro_rules! named {

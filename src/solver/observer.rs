@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::Iteration;
+use super::record::Iteration;
 
 /// A number in an iteration's record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,11 @@
 
 use std::str::FromStr;
 
-use super::names::{InnerMethod, PenaltyRule};
-use super::{Method, Profile, SettingError, Settings, Shrink, Smoothing, Subproblem, Value};
+use super::decisions::Shrink;
+use super::keys::{SettingError, Value};
+use super::names::{InnerMethod, Method, PenaltyRule, Profile, Smoothing};
+use super::settings::Settings;
+use super::subproblem::Subproblem;
 
 /// ρ grows no further, so that it stays far from overflow however long a run fails.
 const RHO_CEILING: f64 = 1e30;

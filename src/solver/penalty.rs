@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Smoothing;
+use super::names::Smoothing;
 
 /// How each constraint enters a subproblem.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Decisions, Penalty, Stop};
+use super::decisions::Decisions;
+use super::penalty::Penalty;
+use super::stop::Stop;
 
 /// The record of one outer iteration. Record 0 describes the start and the first subproblem.
 ///

@@ -1,15 +1,16 @@
 //! The outer loop, which all methods share.
 
+use super::decisions::{Decisions, RhoChange, RhoTest};
 use super::ending::{Ending, Watch};
 use super::inner::{Finish, Goal, Horizon, InnerSolver, Outcome, Path};
 use super::method::{Solved, Update};
+use super::names::Method;
 use super::parameters::Parameters;
+use super::record::{InnerReport, InnerStop, Iteration, KKT_TOLERANCE, Safeguard};
+use super::solution::State;
+use super::stop::Stop;
 use super::subproblem::{Sample, Subproblem};
 use super::tuned::Tuning;
-use super::{
-    Decisions, InnerReport, InnerStop, Iteration, KKT_TOLERANCE, Method, RhoChange, RhoTest,
-    Safeguard, State, Stop,
-};
 use crate::kernel::norm;
 
 /// The user's own inner solver.

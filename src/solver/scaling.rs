@@ -1,6 +1,6 @@
 //! Units for the cost and the constraints, from the lengths of their gradients.
 
-use super::Scales;
+use super::penalty::Scales;
 use super::subproblem::{Sample, Subproblem};
 use crate::kernel::axpy;
 use crate::manifold::{random_direction, scale};

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Method::{self, Alm, ClassicAlm, Epm};
-use super::keys::Key;
-use super::{Profile, SettingError, Value};
+use super::Method::{Alm, ClassicAlm, Epm};
+use super::keys::{Key, SettingError, Value};
+use super::names::{Method, Profile};
 
 /// The first u, which the tuned profile lowers where there are many constraints.
 pub(super) const U: f64 = 0.1;

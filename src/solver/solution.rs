@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Penalty, Stop, Verdict};
+use super::names::Verdict;
+use super::penalty::Penalty;
+use super::stop::Stop;
 
 /// The result of a run. Look at the verdict before trusting the point.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! A problem on its manifold under a penalty: all that the solvers evaluate goes through here.
 
-use super::penalty::positive_part;
-use super::{Error, Penalty};
+use super::error::Error;
+use super::penalty::{Penalty, positive_part};
 use crate::problem::SizeError;
 use crate::{Manifold, Problem};
 

@@ -1,24 +1,18 @@
 //! An ending in words: the status, its numbers, and what to try.
 
 use super::ending::Ending;
-use super::names::{InnerMethod, PenaltyRule};
+use super::names::{InnerMethod, Method, PenaltyRule, Status, Verdict};
 use super::parameters::Parameters;
-use super::{
-    InnerStop, Iteration, KKT_TOLERANCE, Method, Status, VIOLATION_TOLERANCE, Value, Verdict,
-};
+use super::record::{InnerStop, Iteration, KKT_TOLERANCE, VIOLATION_TOLERANCE};
+use crate::text::format::{Notation, count};
 
-/// Three significant digits.
-fn short(x: f64) -> Value {
-    Value::Number(match format!("{x:.2e}").parse::<f64>() {
-        Ok(rounded) if rounded.abs() >= 1e6 => return Value::Word(format!("{rounded:e}")),
-        Ok(rounded) => rounded + 0.0,
-        Err(_) => x,
-    })
+fn short(x: f64) -> String {
+    Notation::SENTENCE.rounded(x, 3)
 }
 
 pub(super) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters) -> Verdict {
     let (violation, rho) = (short(last.violation), short(last.rho));
-    let iterations = format!("{} iteration{}", last.k, if last.k == 1 { "" } else { "s" });
+    let iterations = count(last.k, "iteration");
     let failed = |status, lead: String| {
         (
             status,

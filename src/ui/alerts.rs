@@ -5,7 +5,8 @@ use leptos::prelude::*;
 use super::browser::Timer;
 use super::controls::button;
 use super::lab::{Activity, Lab};
-use crate::experiment::{Adjustments, InputError};
+use crate::experiment::Adjustments;
+use crate::text::error::InputError;
 
 /// Milliseconds of work after which its progress is shown.
 const LONG: u32 = 200;

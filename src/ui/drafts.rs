@@ -7,7 +7,8 @@ use web_sys::Storage;
 
 use super::address;
 use super::lab::{Lab, Origin};
-use crate::experiment::{Adjustments, Document, Shared, names};
+use crate::experiment::{Adjustments, Document, Shared};
+use crate::text::names;
 
 /// A draft's ID is the time of its first edit, in milliseconds.
 const PREFIX: &str = "riemann-lab.draft.";

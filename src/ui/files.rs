@@ -7,8 +7,9 @@ use web_sys::{DragEvent, File, FileList};
 use super::browser::{download, listen, reason};
 use super::drafts;
 use super::lab::Lab;
-use crate::experiment::{Document, bake, decode};
+use crate::experiment::{Document, write_adjustments};
 use crate::limits;
+use crate::text::decode::decode;
 
 async fn read(file: &File) -> Result<(String, String), String> {
     let name = file.name();
@@ -112,7 +113,7 @@ pub(super) fn offer(lab: Lab, name: &str, kind: &str, bytes: Result<Vec<u8>, Str
 /// Saves the problem with the page's settings written into it or, if it has an error, as it stands.
 pub(super) fn save(lab: Lab) {
     let document = lab.document.get_untracked();
-    let text = bake(&document, &lab.adjustments.read_untracked())
+    let text = write_adjustments(&document, &lab.adjustments.read_untracked())
         .unwrap_or_else(|_| document.text.clone());
     offer(
         lab,

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-use crate::experiment::{
-    Adjustments, Camera, Document, Experiment, InputError, Outline, Run, Shared, View,
-};
+use crate::experiment::{Adjustments, Camera, Document, Experiment, Outline, Run, Shared, View};
 use crate::explain::Lesson;
 use crate::plot::{Basins, Scene, Shot, Show, Stage, Sweep, Theme, Xy};
+use crate::text::error::InputError;
 
 /// The most operations that drawing may spend on opening a problem and on one evaluation of it, and
 /// the most text that it may read. A costlier problem is drawn from its records alone.

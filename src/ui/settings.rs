@@ -5,10 +5,11 @@ use leptos::prelude::*;
 use super::controls::{NumberField, Reading, button, number_field, segments, select};
 use super::lab::Lab;
 use super::views;
-use crate::experiment::{Adjustments, check_setting, read_number};
+use crate::experiment::{Adjustments, check_setting};
 use crate::explain::{lookup, rounded};
 use crate::plot::Dial;
 use crate::solver::{Form, KEYS, Key, Profile, Settings, Value};
+use crate::text::number::read_number;
 
 /// The settings that are always in view, under the methods that have them.
 const CORE: [(&str, &[&str]); 3] = [

@@ -4,11 +4,12 @@ use leptos::prelude::*;
 
 use super::controls::{NumberField, Reading, number_field};
 use super::lab::Lab;
-use crate::experiment::{Outline, Slider, read_number};
+use crate::experiment::{Outline, Slider};
 use crate::explain::{indexed, rounded};
 use crate::formula::Constraint;
 use crate::manifold::Kind;
 use crate::plot::constraint_colour;
+use crate::text::number::read_number;
 
 /// The most constraints and data that are written out.
 const LISTED: usize = 12;

@@ -6,8 +6,10 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::experiment::{InputError, quote, read_text};
+use crate::experiment::read_text;
 use crate::solver::Status;
+use crate::text::error::InputError;
+use crate::text::format::quote;
 
 #[derive(Clone, Copy)]
 pub(super) enum Answer {
@@ -24,7 +26,7 @@ struct Entry {
 }
 
 /// Each problem's name and answer.
-pub(super) fn read(folder: &Path) -> Result<Vec<(String, Answer)>, String> {
+pub(crate) fn read(folder: &Path) -> Result<Vec<(String, Answer)>, String> {
     let path = folder.join("answers.json");
     let failed = |why: &dyn std::fmt::Display| format!("{}: {why}", path.display());
     let text = File::open(&path)

@@ -11,7 +11,7 @@ use clap::Args;
 use super::Outcome;
 use super::input::{Choices, Loaded, MethodChoice};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
-use crate::experiment::read_number;
+use crate::text::number::read_number;
 use answers::Answer;
 use trial::{Trial, Variation};
 

@@ -5,11 +5,12 @@ use rand_distr::{Distribution, StandardNormal};
 use rand_pcg::Pcg64;
 
 use super::answers::Answer;
-use crate::experiment::{Detail, Experiment, InputError, Plan, run_plan};
+use crate::experiment::{Detail, Experiment, Plan, run_plan};
 use crate::formula::FormulaProblem;
 use crate::manifold::Manifold;
 use crate::problem::Problem;
 use crate::solver::{Iteration, KKT_TOLERANCE, Status, VIOLATION_TOLERANCE};
+use crate::text::error::InputError;
 
 /// How a problem is changed, to see whether a score is more than luck.
 #[derive(Clone, Copy)]

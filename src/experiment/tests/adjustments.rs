@@ -137,21 +137,23 @@ fn a_baked_file_gives_the_same_runs() {
     ];
     for text in [TWO_RUNS, &inline, &dotted] {
         for adjustments in &changes {
-            let baked = bake(&document(text), adjustments).unwrap();
+            let rewritten = write_adjustments(&document(text), adjustments).unwrap();
             assert_eq!(
-                plans(&baked, &Adjustments::default()),
+                plans(&rewritten, &Adjustments::default()),
                 plans(text, adjustments),
-                "{baked}"
+                "{rewritten}"
             );
             let level = adjustments.sliders.get("level");
-            assert!(
-                level
-                    .is_none_or(|&level| open(&document(&baked)).outline.sliders[0].value == level)
+            assert!(level.is_none_or(
+                |&level| open(&document(&rewritten)).outline.sliders[0].value == level
+            ));
+            assert_eq!(
+                rewritten.contains("# a comment"),
+                text.contains("# a comment")
             );
-            assert_eq!(baked.contains("# a comment"), text.contains("# a comment"));
         }
         assert_eq!(
-            bake(&document(text), &Adjustments::default()).unwrap(),
+            write_adjustments(&document(text), &Adjustments::default()).unwrap(),
             text
         );
     }

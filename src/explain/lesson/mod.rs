@@ -15,8 +15,9 @@
 //! `reveal` may have `cursor` (an iteration, or `"end"`; at first 0), `show`, `sweep`, `sliders`,
 //! `settings` (for both panels), `profile` and `start`.
 
-use crate::experiment::syntax::{self, Entry, Node, fields};
-use crate::experiment::{InputError, Shared, read_profile};
+use crate::experiment::{Shared, read_profile};
+use crate::text::error::InputError;
+use crate::text::syntax::{self, Entry, Node, fields};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LessonFile {

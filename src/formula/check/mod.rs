@@ -12,12 +12,13 @@ use std::ops::Range;
 
 use names::{Meaning, Names};
 
-use super::error::{Result, Source, fail, quote};
+use super::error::{Result, Source, fail};
 use super::graph::{Graph, Id, Op};
 use super::scope::Scope;
 use super::shape::Shape;
 use super::syntax::{Comparison, Expr, Form, Relation, parse_comparison, parse_expression};
 use crate::limits::FORMULA_OPERATIONS;
+use crate::text::format::quote;
 
 pub(super) struct Checker<'a> {
     pub graph: Graph,

@@ -1,11 +1,12 @@
 //! What a name stands for, and what was probably meant by one that is unknown.
 
 use crate::formula::array::Array;
-use crate::formula::error::{nearest, quote};
+use crate::formula::error::nearest;
 use crate::formula::function::{FUNCTIONS, Function, not_smooth};
 use crate::formula::scope::Scope;
 use crate::formula::shape::Shape;
 use crate::formula::syntax::{Known, other_spelling};
+use crate::text::format::quote;
 
 pub(super) enum Meaning<'a> {
     Point,

@@ -2,7 +2,8 @@
 //!
 //! No rule multiplies out a sum, since that could cancel digits that the formula as written keeps.
 
-use super::{Graph, Id, Op, Real};
+use super::op::{Op, Real};
+use super::{Graph, Id};
 use crate::formula::function::Elementary;
 use crate::formula::shape::Shape;
 

@@ -1,6 +1,7 @@
 //! What a node will cost in memory and work, known before it is computed.
 
-use super::{Graph, Id, Node, Op, Real};
+use super::op::{Op, Real};
+use super::{Graph, Id, Node};
 use crate::formula::error::Result;
 use crate::formula::generate::Generator;
 use crate::formula::shape::Shape;

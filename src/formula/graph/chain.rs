@@ -3,7 +3,8 @@
 //! A product is taken apart into its factors and put together again by dynamic programming, so
 //! `p*p'*v` never forms ppᵀ. Under a trace the factors may also be rotated.
 
-use super::{Graph, Id, Op};
+use super::op::Op;
+use super::{Graph, Id};
 use crate::formula::shape::Shape;
 
 /// Products, signs and transposes that are looked into to find the factors of one chain.

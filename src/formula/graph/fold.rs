@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::budget::{SORT, SORT_BYTES};
-use super::{Budget, Graph, Id, Node, Op};
+use super::budget::{Budget, SORT, SORT_BYTES};
+use super::op::Op;
+use super::{Graph, Id, Node};
 use crate::formula::array::{Array, Storage};
 use crate::formula::error::Result;
 use crate::formula::multiplier::Multiplier;

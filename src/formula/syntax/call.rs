@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::parse::{Context, Known, Parser};
 use super::token::Token;
 use super::tree::{Expr, Form, Operator, Raise};
-use crate::formula::error::{Result, fail, nearest, quote};
+use crate::formula::error::{Result, fail, nearest};
 use crate::formula::function::{FUNCTIONS, Function, not_smooth};
+use crate::text::format::quote;
 
 impl Parser<'_> {
     /// A name, with its arguments if it is a function.

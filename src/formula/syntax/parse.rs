@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::token::{Lexeme, Token, tokenize};
 use super::tree::{Comparison, Expr, Form, Operator, Raise, Relation};
-use crate::formula::error::{FormulaError, Result, fail, quote};
+use crate::formula::error::{FormulaError, Result, fail};
 use crate::formula::function::{Elementary, Function};
 use crate::limits::FORMULA_NESTING;
+use crate::text::format::quote;
 
 /// What a name stands for, which decides whether `name(…)` is a call, a product or an entry.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::characters::{fraction, is_letter, lowered, plain, raised};
 use super::tree::{Operator, Raise, Relation};
-use crate::formula::error::{Result, fail, quote};
+use crate::formula::error::{Result, fail};
 use crate::formula::function::not_smooth;
 use crate::limits::FORMULA_BYTES;
+use crate::text::format::quote;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {

@@ -97,8 +97,8 @@ fn chain(segments: &[[Crossing; 2]], starting: &mut [Option<u32>]) -> Vec<Vec<Cr
 
 #[cfg(test)]
 mod tests {
-    use super::super::space::Space;
     use super::*;
+    use crate::plot::surface::space::Space;
 
     #[test]
     fn the_levels_of_height_on_the_globe_are_whole_parallels() {

@@ -150,7 +150,7 @@ pub(super) fn arrows(drawing: &mut Drawing, sight: &Sight, probe: &mut Probe, ro
 mod tests {
     use super::*;
     use crate::plot::lens::over;
-    use crate::plot::surface::Space;
+    use crate::plot::surface::space::Space;
     use crate::plot::tests::solved;
 
     const FLOOR: &str =

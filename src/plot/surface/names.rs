@@ -99,7 +99,7 @@ fn start_place(drawing: &Drawing, sight: &Sight, shot: &Shot, path: &[Xy]) -> Xy
         .unwrap_or(at)
 }
 
-pub(super) fn start(drawing: &mut Drawing, sight: &Sight, shot: &Shot, colour: Colour) {
+pub(crate) fn start(drawing: &mut Drawing, sight: &Sight, shot: &Shot, colour: Colour) {
     let centre = start_place(drawing, sight, shot, &action(sight, shot));
     drawing.label(centre, "start", colour, WHITE.faded(0.8));
 }

@@ -9,9 +9,9 @@ pub(super) use newton::ConjugateGradients;
 
 use self::line_search::{LineSearch, Step};
 use super::names::InnerMethod;
-use super::stop::Progress;
+use super::record::{InnerReport, InnerStop, KKT_TOLERANCE, VIOLATION_TOLERANCE};
+use super::stop::{Progress, Stop};
 use super::subproblem::{Sample, Subproblem, largest};
-use super::{InnerReport, InnerStop, KKT_TOLERANCE, Stop, VIOLATION_TOLERANCE};
 
 /// The most points kept of one inner path.
 const PATH_POINTS: usize = 256;

@@ -1,13 +1,12 @@
 //! The augmented Lagrangian method.
 
 use super::{Rules, Solved, Update, grow_if};
+use crate::solver::decisions::{Clip, Comparison, MultiplierUpdate, RhoChange, RhoTest};
 use crate::solver::names::PenaltyRule;
 use crate::solver::parameters::Parameters;
-use crate::solver::penalty::entry;
+use crate::solver::penalty::{Penalty, entry};
+use crate::solver::record::VIOLATION_TOLERANCE;
 use crate::solver::subproblem::largest;
-use crate::solver::{
-    Clip, Comparison, MultiplierUpdate, Penalty, RhoChange, RhoTest, VIOLATION_TOLERANCE,
-};
 
 pub(super) const RULES: Rules = Rules {
     first_penalty,

@@ -4,7 +4,7 @@
 
 use super::{Rules, Solved, Update, alm};
 use crate::kernel::norm;
-use crate::solver::VIOLATION_TOLERANCE;
+use crate::solver::record::VIOLATION_TOLERANCE;
 
 pub(super) const RULES: Rules = Rules {
     update,

@@ -1,9 +1,10 @@
 //! The exact penalty method, with smoothing.
 
 use super::{Rules, Solved, Update, grow_if};
+use crate::solver::decisions::RhoTest;
 use crate::solver::parameters::Parameters;
+use crate::solver::penalty::Penalty;
 use crate::solver::subproblem::largest;
-use crate::solver::{Penalty, RhoTest};
 
 pub(super) const RULES: Rules = Rules {
     first_penalty,

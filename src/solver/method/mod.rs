@@ -5,9 +5,11 @@ mod classic;
 mod epm;
 mod quadratic;
 
+use super::decisions::{MultiplierUpdate, RhoChange, RhoTest, RhoUpdate, Shrink};
+use super::names::Method;
 use super::parameters::Parameters;
+use super::penalty::{Penalty, Term};
 use super::subproblem::Sample;
-use super::{Method, MultiplierUpdate, Penalty, RhoChange, RhoTest, RhoUpdate, Shrink, Term};
 
 /// A solved subproblem, as an update sees it.
 pub(super) struct Solved<'s> {

@@ -1,7 +1,8 @@
 //! The quadratic penalty: the augmented Lagrangian with its multipliers kept at zero.
 
 use super::{Rules, Solved, Update, alm};
-use crate::solver::{RhoChange, RhoTest, VIOLATION_TOLERANCE};
+use crate::solver::decisions::{RhoChange, RhoTest};
+use crate::solver::record::VIOLATION_TOLERANCE;
 
 pub(super) const RULES: Rules = Rules {
     update,

@@ -5,14 +5,15 @@ mod multipliers;
 mod saddle;
 
 use super::curvature::SMALL;
+use super::decisions::{RhoChange, RhoTest};
 use super::feasibility::{restore, restore_nearby};
 use super::inner::{Leash, Outcome};
+use super::names::Method;
+use super::penalty::Term;
+use super::record::{InnerStop, Iteration, Safeguard, VIOLATION_TOLERANCE};
 use super::run::Run;
 use super::scaling;
 use super::subproblem::{Sample, largest};
-use super::{
-    InnerStop, Iteration, Method, RhoChange, RhoTest, Safeguard, Term, VIOLATION_TOLERANCE,
-};
 
 const RESTORATIONS: usize = 4;
 const RESCALINGS: usize = 8;

@@ -3,8 +3,8 @@
 use crate::solver::curvature::held_constraints;
 use crate::solver::hessian::Hessian;
 use crate::solver::inner::{ConjugateGradients, Outcome};
+use crate::solver::record::{InnerStop, KKT_TOLERANCE, Safeguard, VIOLATION_TOLERANCE};
 use crate::solver::run::Run;
-use crate::solver::{InnerStop, KKT_TOLERANCE, Safeguard, VIOLATION_TOLERANCE};
 
 impl Run<'_> {
     /// A stiff penalty multiplies the rounding error of a constraint into its multiplier, and so

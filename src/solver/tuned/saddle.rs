@@ -3,9 +3,9 @@
 use crate::kernel::dot;
 use crate::solver::curvature::{Bend, SMALL};
 use crate::solver::feasibility::{restore, restore_nearby};
+use crate::solver::record::{Iteration, Safeguard};
 use crate::solver::run::Run;
 use crate::solver::subproblem::{Sample, largest};
-use crate::solver::{Iteration, Safeguard};
 
 const ESCAPES: usize = 20;
 /// Random directions tried where the curvature says nothing.

@@ -4,9 +4,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
-use crate::experiment::{Adjustments, Document, InputError, Outline, Run};
+use crate::experiment::{Adjustments, Document, Outline, Run};
 use crate::plot::{Outcomes, Trial};
 use crate::solver::Iteration;
+use crate::text::error::InputError;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Request {

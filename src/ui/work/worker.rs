@@ -6,7 +6,8 @@ use wasm_bindgen::prelude::*;
 use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
 
 use super::message::{Job, Reply, Request, pack, unpack};
-use crate::experiment::{Detail, Document, Experiment, InputError, Run};
+use crate::experiment::{Detail, Document, Experiment, Run};
+use crate::text::error::InputError;
 
 /// Milliseconds between reports of a long run.
 const REPORT_EVERY: f64 = 100.0;

@@ -11,9 +11,10 @@ mod practice;
 use std::cell::RefCell;
 
 use super::{LESSONS, LessonFile, Screen, adjusted};
-use crate::experiment::{Detail, Experiment, Run, Shared, syntax};
+use crate::experiment::{Detail, Experiment, Run, Shared};
 use crate::problem::Problem;
 use crate::solver::{Iteration, Status};
+use crate::text::syntax;
 
 /// A screen under examination.
 struct Page {

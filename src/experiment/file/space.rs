@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::data::Reader;
-use super::error::{Result, count, quote};
-use super::names;
-use super::number::{superscript, write_rounded};
-use super::syntax::Node;
 use crate::formula::Scope;
 use crate::limits;
 use crate::manifold::Kind;
+use crate::text::error::Result;
+use crate::text::format::{Notation, count, quote, raised};
+use crate::text::names;
+use crate::text::number::superscript;
+use crate::text::syntax::Node;
 
 /// The symbols of the textbooks: S², ℝ³, SO(3).
 const SYMBOLS: [(&str, &str); 9] = [
@@ -25,7 +26,7 @@ const SYMBOLS: [(&str, &str); 9] = [
 ];
 
 /// Reads `sphere(2)`, `Stiefel (n, 2)`, `sphere 2` or `S²`.
-pub(super) fn manifold(node: &Node, scope: &Scope) -> Result<Kind> {
+pub(crate) fn manifold(node: &Node, scope: &Scope) -> Result<Kind> {
     let text = node.text("the manifold")?;
     let (name, arguments) = split(node, text)?;
     let size = |span: Range<usize>| {
@@ -68,7 +69,7 @@ pub(super) fn manifold(node: &Node, scope: &Scope) -> Result<Kind> {
 }
 
 /// The manifold, if its sizes need nothing that is not yet in `scope`.
-pub(super) fn manifold_if_known(node: &Node, scope: &Scope) -> Result<Option<Kind>> {
+pub(crate) fn manifold_if_known(node: &Node, scope: &Scope) -> Result<Option<Kind>> {
     let text = node.text("the manifold")?;
     let (_, arguments) = split(node, text)?;
     let known = arguments
@@ -118,7 +119,7 @@ fn split(node: &Node, text: &str) -> Result<(&'static str, Vec<Range<usize>>)> {
 }
 
 /// The file's start, moved onto the manifold.
-pub(super) fn start(node: &Node, kind: Kind, reader: &mut Reader) -> Result<Vec<f64>> {
+pub(crate) fn start(node: &Node, kind: Kind, reader: &mut Reader) -> Result<Vec<f64>> {
     let array = reader.array(node)?;
     let (found, (rows, cols)) = (array.shape(), kind.shape());
     let same_vector = rows.min(cols) == 1 && found == (cols, rows);
@@ -156,7 +157,7 @@ pub(super) fn start(node: &Node, kind: Kind, reader: &mut Reader) -> Result<Vec<
         .map(|(a, b)| (a - b).abs())
         .fold(0.0, f64::max);
     if moved > 0.05 && !matches!(kind, Kind::Torus(_)) && node.raw.starts_with('[') {
-        let moved = write_rounded(moved, 2);
+        let moved = Notation::FILE.rounded(moved, 2);
         reader.notes.push(format!(
             "The start was moved onto {kind}, which changed an entry by {moved}."
         ));
@@ -190,12 +191,7 @@ fn wrong_shape(kind: Kind, found: (usize, usize)) -> String {
     );
     match kind {
         Kind::Sphere(n) if found == (n, 1) && n > 1 => {
-            let (m, digits) = (n - 1, ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹']);
-            let raised: String = m
-                .to_string()
-                .bytes()
-                .map(|d| digits[usize::from(d - b'0')])
-                .collect();
+            let (m, raised) = (n - 1, raised(n as i64 - 1));
             format!(
                 "{message}; the unit vectors with {n} entries form S{raised}, which is `sphere({m})`"
             )

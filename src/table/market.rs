@@ -4,10 +4,11 @@ use std::io::{BufRead, Read};
 
 use super::cell::{self, Numbers};
 use super::{Source, Table, too_many_cells};
-use crate::experiment::decode::narrow;
-use crate::experiment::error::{InputError, Result, quote};
 use crate::formula::Array;
 use crate::limits;
+use crate::text::decode::narrow;
+use crate::text::error::{InputError, Result};
+use crate::text::format::quote;
 
 const BANNER: &str = "%matrixmarket";
 const LONGEST_LINE: u64 = 1 << 20;
@@ -129,7 +130,7 @@ impl Lines<'_> {
     }
 }
 
-pub(super) fn read(source: &mut dyn Source, room: usize) -> Result<Table> {
+pub(crate) fn read(source: &mut dyn Source, room: usize) -> Result<Table> {
     let mut lines = Lines {
         source,
         text: Vec::new(),

@@ -6,15 +6,16 @@ use std::ops::Range;
 use super::cell::{self, Numbers};
 use super::dialect::{self, Rows};
 use super::{Column, Options, Source, Table, peek, too_many_cells};
-use crate::experiment::error::{InputError, Result, count, quote};
-use crate::experiment::names;
-use crate::experiment::number::Mark;
 use crate::formula::Array;
+use crate::text::error::{InputError, Result};
+use crate::text::format::{count, quote};
+use crate::text::names;
+use crate::text::number::Mark;
 
 /// More rows than this above the first number are no title.
 const HEADING_ROWS: usize = 100;
 
-pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> Result<Table> {
+pub(crate) fn read(source: &mut dyn Source, options: &Options, room: usize) -> Result<Table> {
     let start = source.stream_position()?;
     for _ in 0..options.skip {
         if source.skip_until(b'\n')? == 0 {

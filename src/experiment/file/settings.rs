@@ -1,10 +1,11 @@
 //! Settings as they are typed: in a file, in a field of the page, or after `--set`.
 
-use super::error::quote;
-use super::names;
-use super::number::read_number;
-use super::syntax::{self, Node};
 use crate::solver::{Form, KEYS, Key, Method, Profile, SettingError, Value};
+use crate::text::format::quote;
+use crate::text::names;
+use crate::text::names::read_switch;
+use crate::text::number::read_number;
+use crate::text::syntax::{self, Node};
 
 fn key(typed: &str) -> Result<&'static Key, String> {
     let name = names::choose(
@@ -36,14 +37,6 @@ fn message(error: SettingError) -> String {
     error.message
 }
 
-pub(super) fn read_switch(typed: &str) -> Option<bool> {
-    match &*names::fold(typed) {
-        "true" | "on" | "yes" | "1" => Some(true),
-        "false" | "off" | "no" | "0" => Some(false),
-        _ => None,
-    }
-}
-
 /// Reads one setting and checks its own range. Checks across keys need all the settings.
 pub(crate) fn check_setting(typed: &str, text: &str) -> Result<Value, String> {
     let key = key(typed)?;
@@ -63,7 +56,7 @@ pub(crate) fn check_setting(typed: &str, text: &str) -> Result<Value, String> {
 }
 
 /// Reads one setting of a problem file.
-pub(super) fn check_node(name: &'static str, node: &Node) -> Result<Value, String> {
+pub(crate) fn check_node(name: &'static str, node: &Node) -> Result<Value, String> {
     match &node.value {
         syntax::Value::Text(text) => check_setting(name, text),
         syntax::Value::Number(x) => check_range(name, Value::Number(*x)),

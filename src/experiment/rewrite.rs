@@ -2,17 +2,20 @@
 
 use std::ops::Range;
 
-use super::data::slider_fields;
-use super::error::Result;
+use super::Experiment;
+use super::adjustments::{Adjustments, Panel};
+use super::document::Document;
 use super::file::File;
-use super::number::write_number;
-use super::plan::{Adjustments, Panel, Recipe, Setting};
-use super::syntax::{self, Entry, Node};
-use super::{Document, Experiment, names};
+use super::file::data::slider_fields;
+use super::file::runs::{Recipe, Setting};
 use crate::solver::Value;
+use crate::text::error::Result;
+use crate::text::format::write_number;
+use crate::text::names;
+use crate::text::syntax::{self, Entry, Node};
 
 /// The text of a file that, with no adjustments, gives the same two runs as `document` with them.
-pub(crate) fn bake(document: &Document, adjustments: &Adjustments) -> Result<String> {
+pub(crate) fn write_adjustments(document: &Document, adjustments: &Adjustments) -> Result<String> {
     let experiment = Experiment::open(document, &adjustments.sliders)?;
     experiment.plans(adjustments)?;
     let entries = syntax::parse(&document.text)?;

@@ -57,7 +57,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
 }
 
 /// Whether a file that begins so can be read as it stands, a piece at a time, with [`narrow`].
-pub(super) fn is_plain(head: &[u8]) -> bool {
+pub(crate) fn is_plain(head: &[u8]) -> bool {
     let lone_return = head
         .windows(2)
         .any(|pair| pair[0] == b'\r' && pair[1] != b'\n');
@@ -65,7 +65,7 @@ pub(super) fn is_plain(head: &[u8]) -> bool {
 }
 
 /// UTF-8, with Windows-1252 for the bytes that are not: files get edited by programs of both kinds.
-pub(super) fn narrow(bytes: &[u8]) -> String {
+pub(crate) fn narrow(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
@@ -97,7 +97,7 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
 }
 
 /// Characters that take no room, and that arrive with pasted text.
-pub(super) fn is_invisible(c: char) -> bool {
+pub(crate) fn is_invisible(c: char) -> bool {
     matches!(
         c,
         '\u{FEFF}' | '\u{AD}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}'
@@ -105,7 +105,7 @@ pub(super) fn is_invisible(c: char) -> bool {
 }
 
 /// ASCII for the full-width forms of East Asian keyboards.
-pub(super) fn half_width(c: char) -> char {
+pub(crate) fn half_width(c: char) -> char {
     match c {
         '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
         _ => c,

@@ -11,11 +11,11 @@ mod tests;
 
 use std::io::{self, BufRead, Cursor, Read, Seek};
 
-use super::decode::{decode, is_plain};
-use super::error::{InputError, Result, too_large};
-use super::number::Mark;
 use crate::formula::Array;
 use crate::limits;
+use crate::text::decode::{decode, is_plain};
+use crate::text::error::{InputError, Result, too_large};
+use crate::text::number::Mark;
 
 /// A file, or text in memory.
 pub(crate) trait Source: BufRead + Seek {}
@@ -24,7 +24,7 @@ impl<T: BufRead + Seek> Source for T {}
 
 /// What the problem file says about a table, for when the table alone leaves doubt.
 #[derive(Clone, Default)]
-pub(super) struct Options {
+pub(crate) struct Options {
     /// Whether its name says that it is in the Matrix Market format.
     pub market: bool,
     /// Whether the first row is a header.
@@ -37,13 +37,13 @@ pub(super) struct Options {
 }
 
 #[derive(Clone)]
-pub(super) enum Column {
+pub(crate) enum Column {
     /// From 0.
     Index(usize),
     Name(String),
 }
 
-pub(super) struct Table {
+pub(crate) struct Table {
     pub array: Array,
     /// Its share of the limit on cells.
     pub cells: usize,
@@ -57,7 +57,7 @@ pub(super) struct Table {
 const HEAD: u64 = 1 << 18;
 
 /// Reads a table of at most `room` cells.
-pub(super) fn read(source: &mut dyn Source, options: &Options, room: usize) -> Result<Table> {
+pub(crate) fn read(source: &mut dyn Source, options: &Options, room: usize) -> Result<Table> {
     let size = source.seek(io::SeekFrom::End(0))?;
     if size > limits::TABLE_BYTES as u64 {
         return Err(too_large("the table", limits::TABLE_BYTES));

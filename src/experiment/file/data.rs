@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::error::{Result, count};
-use super::number::{Mark, read_number};
-use super::outline::Slider;
-use super::syntax::{Entry, Node, Value, fields};
-use super::table::{self, Column, Options, Source};
+use crate::experiment::outline::Slider;
 use crate::formula::{Array, Scope};
 use crate::limits;
+use crate::table::{self, Column, Options, Source};
+use crate::text::error::Result;
+use crate::text::format::count;
+use crate::text::number::{Mark, read_number};
+use crate::text::syntax::{Entry, Node, Value, fields};
 
 /// Where the tables that a problem file names are found.
 pub(crate) trait Tables {
@@ -17,7 +18,7 @@ pub(crate) trait Tables {
 }
 
 /// Turns values of the file into arrays.
-pub(super) struct Reader<'t> {
+pub(crate) struct Reader<'t> {
     pub scope: Scope,
     pub notes: Vec<String>,
     tables: &'t dyn Tables,
@@ -206,7 +207,7 @@ fn read_column(node: &Node) -> Result<Column> {
 }
 
 /// The nodes of a slider's value, min, max and step.
-pub(super) fn slider_fields<'e, 'a>(
+pub(crate) fn slider_fields<'e, 'a>(
     entry: &'e Entry<'a>,
 ) -> Result<([&'e Node<'a>; 3], Option<&'e Node<'a>>)> {
     const EXAMPLE: &str = "height = { value = 0.2, min = -1, max = 1 }";

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use crate::formula::quote;
+use super::format::quote;
 
 /// Why a problem file, a table, a setting or a link was refused.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,7 +33,7 @@ pub struct Place {
     pub span: Range<usize>,
 }
 
-pub(super) type Result<T, E = InputError> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = InputError> = std::result::Result<T, E>;
 
 impl InputError {
     pub(crate) fn new(message: impl Into<String>) -> Self {
@@ -50,7 +50,7 @@ impl InputError {
     }
 
     /// An error in a table. [`in_table`](Self::in_table) says in which.
-    pub(super) fn at_cell(line: usize, column: usize, message: impl Into<String>) -> Self {
+    pub(crate) fn at_cell(line: usize, column: usize, message: impl Into<String>) -> Self {
         let place = Place {
             file: None,
             line,
@@ -64,7 +64,7 @@ impl InputError {
     }
 
     /// Gives the error a place, unless it has one.
-    pub(super) fn or_at(mut self, span: &Range<usize>) -> Self {
+    pub(crate) fn or_at(mut self, span: &Range<usize>) -> Self {
         self.place.get_or_insert(Place {
             file: None,
             line: 0,
@@ -74,7 +74,7 @@ impl InputError {
         self
     }
 
-    pub(super) fn in_table(mut self, name: &str, span: &Range<usize>) -> Self {
+    pub(crate) fn in_table(mut self, name: &str, span: &Range<usize>) -> Self {
         match &mut self.place {
             Some(place) => {
                 place.file = Some(name.to_owned());
@@ -85,7 +85,7 @@ impl InputError {
         }
     }
 
-    pub(super) fn about(mut self, setting: &str) -> Self {
+    pub(crate) fn about(mut self, setting: &str) -> Self {
         self.setting = Some(setting.to_owned());
         self
     }
@@ -121,13 +121,8 @@ impl fmt::Display for InputError {
 
 impl std::error::Error for InputError {}
 
-/// "1 row", "3 rows".
-pub(crate) fn count(n: usize, noun: &str) -> String {
-    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
-}
-
 /// The refusal of something that has more bytes than `limit`.
-pub(super) fn too_large(what: &str, limit: usize) -> InputError {
+pub(crate) fn too_large(what: &str, limit: usize) -> InputError {
     InputError::new(format!(
         "{what} is larger than the limit of {} MiB",
         limit >> 20

@@ -2,8 +2,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::experiment::error::Place;
-use crate::experiment::number::write_number;
+use crate::text::error::Place;
+use crate::text::format::write_number;
 
 fn read_with(bytes: &[u8], options: &Options) -> Result<Table> {
     read(&mut Cursor::new(bytes), options, limits::TABLE_CELLS)

@@ -2,14 +2,14 @@
 
 /// Seconds since some fixed moment.
 #[cfg(not(target_arch = "wasm32"))]
-pub(super) fn now() -> f64 {
+pub(crate) fn now() -> f64 {
     static ORIGIN: std::sync::LazyLock<std::time::Instant> =
         std::sync::LazyLock::new(std::time::Instant::now);
     ORIGIN.elapsed().as_secs_f64()
 }
 
 #[cfg(all(target_arch = "wasm32", feature = "web"))]
-pub(super) fn now() -> f64 {
+pub(crate) fn now() -> f64 {
     // Pages and workers both have a global `performance`.
     #[wasm_bindgen::prelude::wasm_bindgen]
     extern "C" {
@@ -21,6 +21,6 @@ pub(super) fn now() -> f64 {
 
 /// Bare WebAssembly has no clock.
 #[cfg(all(target_arch = "wasm32", not(feature = "web")))]
-pub(super) fn now() -> f64 {
+pub(crate) fn now() -> f64 {
     0.0
 }

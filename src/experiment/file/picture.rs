@@ -1,30 +1,13 @@
 //! `[picture]`: how a point is drawn.
 
-use serde::{Deserialize, Serialize};
-
 use super::data::Reader;
-use super::error::{Result, count};
-use super::names;
-use super::syntax::{Entry, Node, fields};
+use crate::experiment::outline::Picture;
 use crate::limits;
 use crate::manifold::Kind;
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Picture {
-    /// The manifold's own.
-    Automatic,
-    /// The extent of a flat map.
-    Window { x: [f64; 2], y: [f64; 2] },
-    /// The entries of p against those that it should find.
-    Estimate { truth: Vec<f64> },
-    /// The columns of p as nodes on a circle. Each edge is listed once, from 0.
-    Graph { edges: Vec<(u32, u32)> },
-    /// One point for each row of p, in the cluster of that row's largest entry.
-    Clusters {
-        points: Vec<[f64; 2]>,
-        axes: [String; 2],
-    },
-}
+use crate::text::error::Result;
+use crate::text::format::count;
+use crate::text::names;
+use crate::text::syntax::{Entry, Node, fields};
 
 /// Each kind, with the keys that it takes. The first is needed, and implies the kind.
 const KINDS: [(&str, &[&str]); 4] = [
@@ -34,7 +17,7 @@ const KINDS: [(&str, &[&str]); 4] = [
     ("clusters", &["points", "columns", "axes"]),
 ];
 
-pub(super) fn read(entries: &[Entry], manifold: Kind, reader: &mut Reader) -> Result<Picture> {
+pub(crate) fn read(entries: &[Entry], manifold: Kind, reader: &mut Reader) -> Result<Picture> {
     let Some(first) = entries.first() else {
         return Ok(Picture::Automatic);
     };

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::experiment::decode::{is_invisible, narrow};
-use crate::experiment::error::{InputError, Result, quote};
-use crate::experiment::number::{Mark, read_with};
+use crate::text::decode::{is_invisible, narrow};
+use crate::text::error::{InputError, Result};
+use crate::text::format::quote;
+use crate::text::number::{Mark, read_with};
 
 /// A cell's text, without the blanks and quotes around it.
 pub(super) fn text(cell: &[u8]) -> Cow<'_, str> {

@@ -5,9 +5,9 @@ use std::io::{Chain, Read, Take};
 use csv::ByteRecord;
 
 use super::cell;
-use crate::experiment::error::{InputError, Result, too_large};
-use crate::experiment::number::Mark;
 use crate::limits;
+use crate::text::error::{InputError, Result, too_large};
+use crate::text::number::Mark;
 
 /// In order of preference: where semicolons and commas both fit, the commas are decimal.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];

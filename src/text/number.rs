@@ -1,11 +1,11 @@
-//! Numbers as people type them, and as we write them back.
+//! Numbers as people type them.
 
 use super::decode::{half_width, is_invisible};
-use super::error::quote;
+use super::format::{quote, write_number};
 
 /// The character between the whole part and the fraction. The other one may group thousands.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Mark {
+pub(crate) enum Mark {
     Point,
     Comma,
 }
@@ -38,7 +38,7 @@ pub(crate) fn read_number(text: &str) -> Result<f64, String> {
 }
 
 /// Reads a number whose decimal mark is known. It is infinite or NaN after overflow or `1/0`.
-pub(super) fn read_with(text: &str, mark: Mark) -> Option<f64> {
+pub(crate) fn read_with(text: &str, mark: Mark) -> Option<f64> {
     let text = to_ascii(text);
     let text = text.trim();
     if let Some(percent) = text.strip_suffix('%') {
@@ -53,7 +53,7 @@ pub(super) fn read_with(text: &str, mark: Mark) -> Option<f64> {
 }
 
 /// The digit of a superscript.
-pub(super) fn superscript(c: char) -> Option<char> {
+pub(crate) fn superscript(c: char) -> Option<char> {
     "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
         .chars()
         .zip("0123456789-+".chars())
@@ -127,23 +127,10 @@ fn ungroup(whole: &str, separator: char) -> Option<String> {
     is_digits(&digits).then_some(digits)
 }
 
-/// The shortest text that reads back as `x`, in TOML, JSON and spreadsheets alike.
-pub(crate) fn write_number(x: f64) -> String {
-    if x == 0.0 || (1e-4..1e15).contains(&x.abs()) {
-        format!("{x}")
-    } else {
-        format!("{x:e}")
-    }
-}
-
-/// `x` rounded to so many significant digits.
-pub(crate) fn write_rounded(x: f64, digits: usize) -> String {
-    write_number(format!("{x:.*e}", digits - 1).parse().unwrap_or(x))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::text::format::Notation;
 
     #[test]
     fn reads_numbers_as_people_type_them() {
@@ -230,7 +217,7 @@ mod tests {
         ] {
             assert_eq!(read_number(&write_number(x)), Ok(x));
         }
-        assert_eq!(write_rounded(1234.5678, 3), "1230");
-        assert_eq!(write_rounded(1.23456e-7, 2), "1.2e-7");
+        assert_eq!(Notation::FILE.rounded(1234.5678, 3), "1230");
+        assert_eq!(Notation::FILE.rounded(1.23456e-7, 2), "1.2e-7");
     }
 }

@@ -1,10 +1,10 @@
 //! Keys and other known words, matched however they are spelled.
 
 use super::decode::{half_width, is_invisible};
-use super::error::quote;
+use super::format::quote;
 
 /// What all spellings of a name share: `θ_ρ`, `Theta Rho` and `theta-rho` all give `thetarho`.
-pub(super) fn fold(name: &str) -> String {
+pub(crate) fn fold(name: &str) -> String {
     let mut folded = String::new();
     for c in name.chars().map(half_width) {
         match c {
@@ -55,6 +55,15 @@ pub(crate) fn choose<'a>(what: &str, typed: &str, known: &[&'a str]) -> Result<&
             known.join(", ")
         ),
     })
+}
+
+/// Whether `typed` says yes or no, if it says either.
+pub(crate) fn read_switch(typed: &str) -> Option<bool> {
+    match &*fold(typed) {
+        "true" | "on" | "yes" | "1" => Some(true),
+        "false" | "off" | "no" | "0" => Some(false),
+        _ => None,
+    }
 }
 
 #[cfg(test)]

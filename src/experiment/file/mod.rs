@@ -1,10 +1,17 @@
-//! The top level of a problem file: which key holds what.
+//! Reading a problem file. Its top level is here: which key holds what.
 
-use super::error::{InputError, Result, quote};
-use super::names;
-use super::settings::setting_key;
-use super::syntax::{Entry, Node, Value, fields};
+pub(super) mod data;
+pub(super) mod picture;
+pub(super) mod runs;
+pub(super) mod settings;
+pub(super) mod space;
+
 use crate::limits;
+use crate::text::error::{InputError, Result};
+use crate::text::format::quote;
+use crate::text::names;
+use crate::text::syntax::{Entry, Node, Value, fields};
+use settings::setting_key;
 
 /// The newest format that this version reads.
 const FORMAT: usize = 1;

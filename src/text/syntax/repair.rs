@@ -1,27 +1,28 @@
 //! Text that is nearly TOML → TOML, with a way back to the places in the original.
 //!
-//! Mending only puts quotes where they are missing or curly, and makes odd spaces plain. A key such
+//! A repair only puts quotes where they are missing or curly, and makes odd spaces plain. A key such
 //! as `ρ` or `subject to` and a value such as `.5`, `1/100` or `sphere(2)` become strings, and
 //! whoever reads that key decides what its text means.
 
 use std::ops::Range;
 
-use crate::experiment::decode::is_invisible;
-use crate::experiment::error::{InputError, Result, quote};
+use crate::text::decode::is_invisible;
+use crate::text::error::{InputError, Result};
+use crate::text::format::quote;
 
 #[derive(Default)]
-pub(super) struct Mended {
+pub(super) struct Repaired {
     pub text: String,
-    /// Where each change ends, in the mended text and in the original.
+    /// Where each change ends, in the repaired text and in the original.
     ends: Vec<(usize, usize)>,
 }
 
-impl Mended {
+impl Repaired {
     pub fn original(&self, span: Range<usize>) -> Range<usize> {
         let back = |at: usize| {
-            let next = self.ends.partition_point(|&(mended, _)| mended <= at);
-            let (mended, original) = next.checked_sub(1).map_or((0, 0), |i| self.ends[i]);
-            (original + at - mended).min(self.ends.get(next).map_or(usize::MAX, |end| end.1))
+            let next = self.ends.partition_point(|&(repaired, _)| repaired <= at);
+            let (repaired, original) = next.checked_sub(1).map_or((0, 0), |i| self.ends[i]);
+            (original + at - repaired).min(self.ends.get(next).map_or(usize::MAX, |end| end.1))
         };
         back(span.start)..back(span.end)
     }
@@ -44,11 +45,11 @@ fn ends_value(after: &str) -> bool {
     next.is_none_or(|c| matches!(c, ',' | ']' | '}' | '#' | '\n'))
 }
 
-pub(super) fn mend(text: &str) -> Result<Mended> {
+pub(super) fn repair(text: &str) -> Result<Repaired> {
     let mut scanner = Scanner {
         text,
         at: 0,
-        out: Mended::default(),
+        out: Repaired::default(),
         open: Vec::new(),
     };
     let mut wants_key = true;
@@ -99,7 +100,7 @@ pub(super) fn mend(text: &str) -> Result<Mended> {
 struct Scanner<'a> {
     text: &'a str,
     at: usize,
-    out: Mended,
+    out: Repaired,
     /// The places of the brackets that are open.
     open: Vec<usize>,
 }

@@ -1,18 +1,18 @@
 //! The text of a problem file → a tree of values that know their places.
 
-mod mend;
+mod repair;
 
 use std::ops::Range;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::error::{InputError, Result, quote, too_large};
-use super::names;
+use super::error::{InputError, Result, too_large};
+use super::format::quote;
+use super::names::{self, read_switch};
 use super::number::read_number;
-use super::settings::read_switch;
 use crate::limits;
-use mend::Mended;
+use repair::Repaired;
 
 /// A value, and its bytes in the text as the user typed it.
 pub(crate) struct Node<'a> {
@@ -36,18 +36,18 @@ pub(crate) struct Entry<'a> {
     pub node: Node<'a>,
 }
 
-/// Parses TOML. What is not TOML but has one clear meaning is [mended](mend) first.
+/// Parses TOML. What is not TOML but has one clear meaning is [repaired](repair) first.
 pub(crate) fn parse(text: &str) -> Result<Vec<Entry<'_>>> {
     check_size(text)?;
     if let Ok(table) = DeTable::parse(text) {
-        return Ok(entries(table.into_inner(), text, &Mended::default()));
+        return Ok(entries(table.into_inner(), text, &Repaired::default()));
     }
-    let mended = mend::mend(text)?;
-    check_size(&mended.text)?;
-    match DeTable::parse(&mended.text) {
-        Ok(table) => Ok(entries(table.into_inner(), text, &mended)),
+    let repaired = repair::repair(text)?;
+    check_size(&repaired.text)?;
+    match DeTable::parse(&repaired.text) {
+        Ok(table) => Ok(entries(table.into_inner(), text, &repaired)),
         Err(error) => {
-            let span = mended.original(error.span().unwrap_or(0..0));
+            let span = repaired.original(error.span().unwrap_or(0..0));
             Err(InputError::at(
                 &span,
                 explain(error.message(), text.get(span.clone())),
@@ -118,17 +118,17 @@ fn explain(message: &str, found: Option<&str>) -> String {
     }
 }
 
-fn entries<'a>(table: DeTable<'_>, text: &'a str, mended: &Mended) -> Vec<Entry<'a>> {
+fn entries<'a>(table: DeTable<'_>, text: &'a str, repaired: &Repaired) -> Vec<Entry<'a>> {
     let entry = |(key, value): (Spanned<toml::de::DeString<'_>>, _)| Entry {
-        key_span: mended.original(key.span()),
+        key_span: repaired.original(key.span()),
         key: key.into_inner().into_owned(),
-        node: node(value, text, mended),
+        node: node(value, text, repaired),
     };
     table.into_iter().map(entry).collect()
 }
 
-fn node<'a>(value: Spanned<DeValue<'_>>, text: &'a str, mended: &Mended) -> Node<'a> {
-    let span = mended.original(value.span());
+fn node<'a>(value: Spanned<DeValue<'_>>, text: &'a str, repaired: &Repaired) -> Node<'a> {
+    let span = repaired.original(value.span());
     let raw = text.get(span.clone()).unwrap_or_default();
     let number = |x: Option<f64>| x.map_or_else(|| Value::Text(raw.into()), Value::Number);
     let value = match value.into_inner() {
@@ -145,10 +145,10 @@ fn node<'a>(value: Spanned<DeValue<'_>>, text: &'a str, mended: &Mended) -> Node
         DeValue::Array(items) => Value::List(
             items
                 .into_iter()
-                .map(|item| node(item, text, mended))
+                .map(|item| node(item, text, repaired))
                 .collect(),
         ),
-        DeValue::Table(table) => Value::Table(entries(table, text, mended)),
+        DeValue::Table(table) => Value::Table(entries(table, text, repaired)),
     };
     Node { span, raw, value }
 }
@@ -212,7 +212,7 @@ impl<'a> Node<'a> {
 
     /// Whether this is text that was typed without quotes.
     pub fn is_bare(&self) -> bool {
-        !self.raw.starts_with(mend::is_quote)
+        !self.raw.starts_with(repair::is_quote)
     }
 
     /// An error at these bytes of the node's [text](Self::text).
@@ -236,7 +236,7 @@ impl<'a> Node<'a> {
                 .strip_prefix('\n')
                 .or(rest.strip_prefix("\r\n"))
                 .unwrap_or(rest),
-            None => self.raw.strip_prefix(mend::is_quote).unwrap_or(self.raw),
+            None => self.raw.strip_prefix(repair::is_quote).unwrap_or(self.raw),
         };
         let mut chars = text.char_indices();
         loop {
