@@ -43,9 +43,16 @@ pub(super) struct Choices {
 /// `--method`, for the commands that solve one run.
 #[derive(Args)]
 pub(super) struct MethodChoice {
-    /// alm, epm, classic-alm or quadratic-penalty [default: the file's first run]
-    #[arg(long, value_parser = read_method)]
+    #[arg(long, value_parser = read_method, help = method_help())]
     pub method: Option<Method>,
+}
+
+fn method_help() -> String {
+    let (last, others) = Method::NAMES.split_last().expect("there are methods");
+    format!(
+        "{} or {last} [default: the file's first run]",
+        others.join(", ")
+    )
 }
 
 fn split(text: &str) -> Result<(&str, &str), String> {

@@ -40,8 +40,6 @@ pub(crate) use adjustments::{Adjustments, Panel};
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) use disk::{Folder, read_text};
 pub(crate) use document::Document;
-#[cfg(feature = "web")]
-pub(crate) use file::runs::label;
 pub(crate) use file::settings::{check_setting, read_method, read_profile, setting_key};
 pub(crate) use link::{Camera, Shared, View};
 pub(crate) use outline::{Outline, Picture, Slider};

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Experiment;
 use super::adjustments::{Adjustments, Panel};
-use crate::solver::{Method, Profile, Settings, Value};
+use crate::solver::{Profile, Settings, Value};
 use crate::text::error::{InputError, Result};
 
 /// All that one solve needs besides the problem.
@@ -20,7 +20,7 @@ impl Experiment {
     pub(super) fn check_runs(&self) -> Result<()> {
         for recipe in &self.runs.recipes {
             let mut given = self.runs.shared.iter().chain(&recipe.settings);
-            if recipe.method == Method::ClassicAlm
+            if !recipe.method.definition().takes_inequalities
                 || given.any(|setting| matches!(setting.value, Value::List(_)))
             {
                 self.solver(&self.runs.settings(recipe)?)

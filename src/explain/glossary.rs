@@ -1,5 +1,7 @@
 //! What each symbol, setting, method, status and view means.
 
+use crate::solver::Method;
+
 /// One term. A setting and the symbol that it starts share an entry.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Entry {
@@ -27,13 +29,28 @@ impl Entry {
     }
 }
 
-pub(crate) fn lookup(key: &str) -> Option<&'static Entry> {
-    ENTRIES.iter().find(|entry| entry.key == key)
+/// The terms below, and the methods, which describe themselves.
+fn entries() -> impl Iterator<Item = Entry> {
+    let methods = Method::ALL.iter().map(|method| {
+        let (label, [name, help]) = (method.definition().label, method.definition().description);
+        Entry {
+            key: method.name(),
+            symbol: label,
+            plain: label,
+            name,
+            help,
+        }
+    });
+    ENTRIES.iter().copied().chain(methods)
+}
+
+pub(crate) fn lookup(key: &str) -> Option<Entry> {
+    entries().find(|entry| entry.key == key)
 }
 
 /// The entry of a symbol in plain text, such as `θ_ρ`.
-pub(super) fn find_symbol(plain: &str) -> Option<&'static Entry> {
-    ENTRIES.iter().find(|entry| entry.plain == plain)
+pub(super) fn find_symbol(plain: &str) -> Option<Entry> {
+    entries().find(|entry| entry.plain == plain)
 }
 
 /// `key: symbol, name, help;` where `"θ" _ "ρ"` is a symbol with a subscript.
@@ -183,20 +200,6 @@ const ENTRIES: &[Entry] = entries! {
         "max(0, g) or |h| with its kink rounded off over a width u. Its slope never exceeds 1, so \
          no constraint can push with a multiplier above ρ.";
 
-    // Methods
-    "alm": "ALM", "augmented Lagrangian",
-        "A quadratic penalty, shifted by multipliers that are updated after each subproblem. The \
-         multipliers take over the pushing, so ρ need not grow without limit.";
-    "epm": "EPM", "exact penalty",
-        "Charges ρ for each unit of violation, which is exact once ρ exceeds every multiplier. \
-         The kink that this makes is rounded off over a shrinking width u.";
-    "classic-alm": "Classic ALM", "classic augmented Lagrangian",
-        "The augmented Lagrangian as textbooks give it: equalities only, no bounds on the \
-         multipliers, and every subproblem solved to high accuracy.";
-    "quadratic-penalty": "Quadratic penalty", "quadratic penalty",
-        "Charges for the squared violation and keeps no multipliers. The violation falls only as \
-         1/ρ, so ρ must grow without limit.";
-
     // Statuses
     "converged": "converged", "converged",
         "The point passes the KKT test: it is feasible and the forces on it balance. That need \
@@ -246,7 +249,7 @@ const ENTRIES: &[Entry] = entries! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::{KEYS, Method, Status};
+    use crate::solver::{KEYS, Status};
 
     #[test]
     fn every_setting_method_and_status_has_an_entry() {
@@ -261,9 +264,9 @@ mod tests {
 
     #[test]
     fn entries_are_distinct_and_short() {
-        for (index, entry) in ENTRIES.iter().enumerate() {
+        for (index, entry) in entries().enumerate() {
             let Entry { key, help, .. } = entry;
-            assert!(ENTRIES[..index].iter().all(|e| e.key != *key), "{key}");
+            assert!(entries().take(index).all(|e| e.key != key), "{key}");
             assert!(entry.name.split(' ').count() <= 3, "{key}");
             assert!(
                 help.ends_with('.') && help.matches(". ").count() <= 1,

@@ -2,7 +2,7 @@
 
 use super::number::{apart, digits_apart, indexed, largest, rounded, short};
 use super::step::{Part, Step};
-use crate::solver::{Clip, Decisions, Method, MultiplierUpdate, Safeguard};
+use crate::solver::{Clip, Decisions, MultiplierUpdate, Safeguard};
 
 const TITLE: &str = "Multipliers";
 /// The most multipliers that get a formula of their own.
@@ -11,10 +11,13 @@ const SHOWN: usize = 3;
 const SATURATED: f64 = 0.99;
 
 pub(super) fn part(step: &Step) -> Option<Part> {
-    match (step.method()?, &step.row.decisions) {
-        (Method::Alm | Method::ClassicAlm, None) => Some(first(step)),
-        (Method::Alm | Method::ClassicAlm, Some(decisions)) => updates(step, decisions),
-        (_, None) => None,
+    match (
+        step.method()?.definition().keeps_multipliers,
+        &step.row.decisions,
+    ) {
+        (true, None) => Some(first(step)),
+        (true, Some(decisions)) => updates(step, decisions),
+        (false, None) => None,
         // They are then no longer the penalty's slopes, and the safeguard says what they are.
         _ if step
             .row
@@ -24,7 +27,7 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         {
             None
         }
-        (method, Some(_)) => estimates(step, method == Method::Epm),
+        (false, Some(_)) => estimates(step, step.row.u.is_some()),
     }
 }
 

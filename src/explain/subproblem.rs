@@ -2,7 +2,7 @@
 
 use super::number::short;
 use super::step::{Part, Step, capitalised, compared};
-use crate::solver::{InnerReport, InnerStop, Method, Smoothing, Term, Value};
+use crate::solver::{InnerReport, InnerStop, Smoothing, Term, Value};
 use crate::text::format::count;
 
 pub(super) fn part(step: &Step) -> Part {
@@ -25,11 +25,12 @@ fn definition(step: &Step) -> Vec<String> {
     let Some(method) = step.method() else {
         return vec![format!("L = {f}")];
     };
-    let (weight, h, g) = match method {
-        Method::Alm => ("(ρ/2)", "(h + λ/ρ)^2", "max(0, g + μ/ρ)^2"),
-        Method::Epm => ("ρ", "S(h)", "S(g)"),
-        Method::ClassicAlm => ("", "", ""),
-        Method::QuadraticPenalty => ("(ρ/2)", "h^2", "max(0, g)^2"),
+    let (weight, h, g) = match row.penalty.term {
+        Term::Smoothed { .. } => ("ρ", "S(h)", "S(g)"),
+        Term::Augmented if method.definition().keeps_multipliers => {
+            ("(ρ/2)", "(h + λ/ρ)^2", "max(0, g + μ/ρ)^2")
+        }
+        Term::Augmented => ("(ρ/2)", "h^2", "max(0, g)^2"),
     };
     let mut formulas = vec![match (step.has_h, step.has_g) {
         _ if step.classic() => format!("L = {f} − ∑ λ h + (ρ/2) ∑ h^2"),

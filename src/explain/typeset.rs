@@ -84,7 +84,7 @@ impl Typesetter {
         format!("<msub{help}><mi>{base}</mi><{tag}>{index}</{tag}></msub>")
     }
 
-    fn attributes(&mut self, entry: &Entry) -> String {
+    fn attributes(&mut self, entry: Entry) -> String {
         let key = match entry.key {
             "lambda" if self.classic => "classic-lambda",
             key => key,

@@ -1,17 +1,16 @@
 //! The solver as its users see it.
 
-use super::ending::Ending;
+use super::algorithm::{Algorithm, SolverState};
 use super::error::Error;
-use super::names::{Method, Verdict};
-use super::parameters::Parameters;
-use super::penalty::{Penalty, Term};
 use super::record::Iteration;
-use super::run::Run;
+use super::record::solution::{Solution, State};
+use super::record::status::Verdict;
 use super::settings::Settings;
-use super::solution::{Solution, State};
 use super::stop::Stop;
 use super::subproblem::Subproblem;
-use super::verdict::verdict;
+use super::subproblem::penalty::Penalty;
+use super::verdict::Ending;
+use super::verdict::sentence::verdict;
 use crate::{Manifold, Problem};
 
 type Observer<'a> = Box<dyn FnMut(&Iteration) + 'a>;
@@ -36,7 +35,8 @@ type Observer<'a> = Box<dyn FnMut(&Iteration) + 'a>;
 /// # Ok::<(), riemann_lab::Error>(())
 /// ```
 pub struct Solver<'a> {
-    run: Run<'a>,
+    state: SolverState<'a>,
+    algorithm: Box<dyn Algorithm>,
     /// `None` until the start is evaluated.
     record: Option<Iteration>,
     end: Option<(Verdict, Option<Stop>)>,
@@ -73,16 +73,18 @@ impl<'a> Solver<'a> {
         let seed = settings.number("seed").unwrap_or(0.0) as u64;
         let none = Penalty::augmented(1.0, vec![], vec![]);
         let (subproblem, start) = Subproblem::prepare(manifold, problem, none, seed)?;
+        let method = settings.method().definition();
         match subproblem.counts() {
             (0, 0) if constrained => return Err(Error::NoConstraints),
             (1.., _) | (_, 1..) if !constrained => return Err(Error::HasConstraints),
-            (1.., _) if settings.method() == Method::ClassicAlm => return Err(Error::Inequalities),
+            (1.., _) if !method.takes_inequalities => return Err(Error::Inequalities),
             _ => {}
         }
-        let parameters = Parameters::new(settings, &subproblem)?;
-        let run = Run::new(subproblem, parameters, start);
+        let parameters = settings.resolve(&subproblem)?;
+        let mut state = SolverState::new(subproblem, parameters, start);
         Ok(Self {
-            run,
+            algorithm: (method.algorithm)(&mut state),
+            state,
             record: None,
             end: None,
             observers: Vec::new(),
@@ -93,12 +95,12 @@ impl<'a> Solver<'a> {
     /// has already run keeps its ρ and multipliers.
     pub fn start(mut self, p: impl AsRef<[f64]>) -> Result<Self, Error> {
         let mut p = p.as_ref().to_vec();
-        let subproblem = &self.run.subproblem;
+        let subproblem = &self.state.subproblem;
         subproblem.check_point("the start", &p)?;
         if !subproblem.manifold.nearest(&mut p) {
             return Err(Error::StartOffManifold);
         }
-        self.run.start_at(p);
+        self.state.start_at(p);
         (self.record, self.end) = (None, None);
         Ok(self)
     }
@@ -108,30 +110,14 @@ impl<'a> Solver<'a> {
     /// form that this method uses.
     pub fn resume(self, state: State) -> Result<Self, Error> {
         let mut solver = self.start(&state.point)?;
-        let run = &mut solver.run;
-        let (given, own) = (&state.penalty, &run.subproblem.penalty);
-        run.subproblem.check_penalty(given)?;
-        let in_range = state.epsilon > 0.0 && state.epsilon.is_finite() && state.k < usize::MAX / 2;
-        let form = |penalty: &Penalty| {
-            (
-                penalty.term == Term::Augmented,
-                penalty.mu.len(),
-                penalty.lambda.len(),
-            )
-        };
-        if !in_range || form(given) != form(own) {
-            return Err(Error::ForeignState);
-        }
-        (run.k, run.epsilon) = (state.k, state.epsilon);
-        run.sigma_before = state.sigma.unwrap_or(f64::INFINITY);
-        run.subproblem.penalty = state.penalty;
+        solver.state.load(state)?;
         Ok(solver)
     }
 
     /// Keeps the inner iterates in each record's `inner_path`.
     #[must_use]
     pub fn with_inner_path(mut self, keep: bool) -> Self {
-        self.run.hooks.inner_path = keep;
+        self.state.overrides.inner_path = keep;
         self
     }
 
@@ -141,7 +127,7 @@ impl<'a> Solver<'a> {
     /// The KKT test still decides the status: where it fails, that is `iteration-limit`.
     #[must_use]
     pub fn stop_when(mut self, criterion: Stop) -> Self {
-        self.run.hooks.stop = Some(criterion);
+        self.state.overrides.stop = Some(criterion);
         self
     }
 
@@ -149,7 +135,7 @@ impl<'a> Solver<'a> {
     /// at `inner_iterations`, and where no step lowers the cost.
     #[must_use]
     pub fn stop_inner_when(mut self, criterion: Stop) -> Self {
-        self.run.hooks.inner_stop = Some(criterion);
+        self.state.overrides.inner_stop = Some(criterion);
         self
     }
 
@@ -163,7 +149,7 @@ impl<'a> Solver<'a> {
         mut self,
         subproblem: impl FnMut(&Penalty, &[f64], &mut [f64]) -> f64 + 'a,
     ) -> Self {
-        self.run.subproblem.replacement = Some(Box::new(subproblem));
+        self.state.subproblem.replacement = Some(Box::new(subproblem));
         self
     }
 
@@ -177,7 +163,7 @@ impl<'a> Solver<'a> {
         mut self,
         solver: impl FnMut(&mut Subproblem, &mut [f64]) -> usize + 'a,
     ) -> Self {
-        self.run.hooks.inner_solver = Some(Box::new(solver));
+        self.state.overrides.inner_solver = Some(Box::new(solver));
         self
     }
 
@@ -194,8 +180,12 @@ impl<'a> Solver<'a> {
         match self.record.take() {
             Some(record) => self.record.insert(record),
             None => {
-                let (record, ending) = self.run.begin();
-                self.publish(record, ending)
+                let spent = self.evaluations();
+                let (record, ending) = match self.state.evaluate_start() {
+                    Ok(()) => (self.algorithm.begin(&mut self.state), None),
+                    Err(fault) => (self.state.describe(), Some(Ending::NonFinite(fault))),
+                };
+                self.publish(record, ending, spent)
             }
         }
     }
@@ -204,8 +194,10 @@ impl<'a> Solver<'a> {
     pub fn step(&mut self) -> Option<&Iteration> {
         self.current();
         let last = self.record.as_ref().filter(|_| self.end.is_none())?;
-        let (record, ending) = self.run.step(&last.point);
-        Some(self.publish(record, ending))
+        let spent = self.evaluations();
+        self.state.count_iteration();
+        let (record, ending) = self.algorithm.step(&mut self.state, last);
+        Some(self.publish(record, ending, spent))
     }
 
     /// How the run ended, once it has.
@@ -215,12 +207,12 @@ impl<'a> Solver<'a> {
 
     /// Evaluations of the problem so far, those of safeguards and checks included.
     pub fn evaluations(&self) -> usize {
-        self.run.subproblem.evaluations
+        self.state.subproblem.evaluations
     }
 
     /// All that is needed to [`resume`](Self::resume) from here.
     pub fn state(&self) -> State {
-        self.run.state()
+        self.state.save()
     }
 
     /// Runs to the end.
@@ -252,9 +244,16 @@ impl<'a> Solver<'a> {
         Ok(solution.verdict)
     }
 
-    fn publish(&mut self, record: Iteration, ending: Option<Ending>) -> &Iteration {
+    /// `spent` is the count of evaluations before the record was begun.
+    fn publish(
+        &mut self,
+        mut record: Iteration,
+        ending: Option<Ending>,
+        spent: usize,
+    ) -> &Iteration {
+        record.evaluations = self.evaluations() - spent;
         self.end = ending.map(|ending| {
-            let verdict = verdict(&ending, &record, &self.run.parameters);
+            let verdict = verdict(&ending, &record, &self.state.parameters);
             match ending {
                 Ending::Converged { criterion, .. } => (verdict, criterion),
                 Ending::Criterion(criterion) => (verdict, Some(criterion)),

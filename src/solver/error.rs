@@ -1,4 +1,4 @@
-use super::keys::SettingError;
+use super::parameters::value::SettingError;
 use crate::problem::SizeError;
 
 /// Why a solver cannot be set up. A run that fails is no error: it has a [`Status`](super::Status).

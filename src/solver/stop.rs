@@ -5,7 +5,7 @@ use std::ops::{BitAnd, BitOr};
 
 use serde::{Deserialize, Serialize};
 
-use super::keys::Value;
+use super::parameters::value::Value;
 
 /// When to stop the outer or the inner solver. `a | b` fires when either does, and `a & b` when
 /// both do.

@@ -7,7 +7,6 @@ use super::lab::{Activity, Lab};
 use super::picture::picture;
 use super::settings::choose_profile;
 use super::tooltip::symbol;
-use crate::experiment::label;
 use crate::explain::{rounded, short};
 use crate::plot::coordinates;
 use crate::solver::{Iteration, Method, Profile, Status};
@@ -34,7 +33,11 @@ fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
     }
     for &method in Method::ALL {
         if !has(&all, method) {
-            all.push(((method.name().into(), label(method).into()), None, method));
+            all.push((
+                (method.name().into(), method.definition().label.into()),
+                None,
+                method,
+            ));
         }
     }
     all

@@ -66,17 +66,7 @@ impl Recipe {
     pub fn label(&self) -> String {
         self.label
             .clone()
-            .unwrap_or_else(|| label(self.method).into())
-    }
-}
-
-/// What a run of this method is called unless its file says otherwise.
-pub(crate) fn label(method: Method) -> &'static str {
-    match method {
-        Method::Alm => "ALM",
-        Method::Epm => "EPM",
-        Method::ClassicAlm => "Classic ALM",
-        Method::QuadraticPenalty => "Quadratic penalty",
+            .unwrap_or_else(|| self.method.definition().label.into())
     }
 }
 

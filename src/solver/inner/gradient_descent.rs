@@ -2,7 +2,8 @@
 
 use super::Descent;
 use super::line_search::{LineSearch, Trial};
-use crate::solver::subproblem::{Sample, Subproblem};
+use crate::solver::subproblem::Subproblem;
+use crate::solver::subproblem::sample::Sample;
 
 const FIRST_STEP: f64 = 0.1;
 const HALVINGS: usize = 30;

@@ -5,7 +5,8 @@ use super::{Descent, steepest_step};
 use crate::Manifold;
 use crate::kernel::axpy;
 use crate::manifold::scale;
-use crate::solver::subproblem::{Sample, Subproblem};
+use crate::solver::subproblem::Subproblem;
+use crate::solver::subproblem::sample::Sample;
 
 /// The most numbers that the pairs may take up, whatever `memory` asks for.
 const STORAGE: usize = 1 << 25;

@@ -2,7 +2,8 @@
 
 use std::mem::swap;
 
-use crate::solver::subproblem::{Sample, Subproblem};
+use crate::solver::subproblem::Subproblem;
+use crate::solver::subproblem::sample::Sample;
 
 /// The cost must fall by this share of what its slope promises.
 pub(super) const DECREASE: f64 = 1e-4;

@@ -1,20 +1,33 @@
 //! The unconstrained solvers. They differ only in how they take one step.
 
+mod goal;
 mod gradient_descent;
 mod lbfgs;
 mod line_search;
 mod newton;
 
+pub(super) use goal::{DivergenceLimit, Finish, Goal, ViolationLimit};
 pub(super) use newton::ConjugateGradients;
 
 use self::line_search::{LineSearch, Step};
-use super::names::InnerMethod;
-use super::record::{InnerReport, InnerStop, KKT_TOLERANCE, VIOLATION_TOLERANCE};
+use super::parameters::choices::InnerMethod;
+use super::record::{InnerReport, InnerStop};
 use super::stop::{Progress, Stop};
-use super::subproblem::{Sample, Subproblem, largest};
+use super::subproblem::Subproblem;
+use super::subproblem::sample::Sample;
 
 /// The most points kept of one inner path.
 const PATH_POINTS: usize = 256;
+/// The relative error of a cost: some hundred roundings.
+const ROUNDING: f64 = 1e-13;
+/// A gradient norm below this share of the best so far is progress, even if the cost is not lower.
+const PROGRESS: f64 = 0.99;
+/// Steps without progress that are always allowed. L-BFGS gets more for filling its memory, and
+/// every solver one more for each dimension, up to [`IDLE_DIMENSIONS`].
+const IDLE_STEPS: usize = 30;
+const IDLE_DIMENSIONS: usize = 300;
+/// Searches in a row that may end at the edge of the domain.
+const BLOCKED_STEPS: usize = 30;
 
 trait Descent {
     /// Takes one step from `at` to `search.found` and returns its length, if any lowers the cost.
@@ -71,102 +84,27 @@ fn steepest_step(
     )
 }
 
-/// When to stop.
-#[derive(Clone, Copy)]
-pub(super) struct Goal<'s> {
-    pub tolerance: f64,
-    /// Replaces the tolerance where the rest of the KKT test passes.
-    pub finish: Option<Finish>,
-    pub iterations: usize,
-    pub min_step: f64,
-    pub leash: Option<Leash>,
-    pub horizon: Horizon,
-    /// The size of the numbers from which the cost is computed, for judging its rounding.
-    pub magnitude: f64,
-    /// Replaces the tolerance and the least step.
-    pub criterion: Option<&'s Stop>,
-    pub epsilon: f64,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Finish {
-    pub tolerance: f64,
-    /// The KKT test's s.
-    pub gradient_scale: f64,
-}
-
-/// A subproblem counts as unbounded beyond this size of the point, or below this value.
-#[derive(Clone, Copy)]
-pub(super) struct Horizon {
-    pub size: f64,
-    pub value: f64,
-}
-
-impl Horizon {
-    pub const NONE: Self = Self {
-        size: f64::INFINITY,
-        value: f64::NEG_INFINITY,
-    };
-
-    pub fn is_passed(&self, at: &Sample) -> bool {
-        at.value < self.value || (self.size.is_finite() && crate::kernel::norm(&at.p) > self.size)
-    }
-}
-
-impl Goal<'_> {
-    /// Stops only at `tolerance`, or after `iterations` steps.
-    pub fn plain(tolerance: f64, iterations: usize) -> Self {
-        Self {
-            tolerance,
-            finish: None,
-            iterations,
-            min_step: 0.0,
-            leash: None,
-            horizon: Horizon::NONE,
-            magnitude: 0.0,
-            criterion: None,
-            epsilon: tolerance,
-        }
-    }
-
-    fn tolerance_at(&self, at: &Sample) -> f64 {
-        match self.finish {
-            Some(Finish {
-                tolerance,
-                gradient_scale,
-            }) if at.gradient_norm <= tolerance.max(self.tolerance)
-                && at.violation() <= VIOLATION_TOLERANCE
-                && at.complementarity(gradient_scale) <= KKT_TOLERANCE =>
-            {
-                tolerance
-            }
-            _ => self.tolerance,
-        }
-    }
-}
-
-/// How far outside the feasible set a subproblem may go, in the scaled violation.
-#[derive(Clone, Copy)]
-pub(super) struct Leash {
-    pub violation: f64,
-    /// It must also exceed this share of the length scale, which grows along a feasible ray.
-    pub share: f64,
-}
-
-impl Leash {
-    fn is_broken(&self, subproblem: &Subproblem, at: &Sample) -> bool {
-        let violation = largest(subproblem.penalty.scaled_violations(at.g(), at.h()));
-        violation > self.violation && violation > self.share * subproblem.length_scale(at)
-    }
-}
-
 /// How a subproblem went.
-pub(super) struct Outcome {
+pub(super) struct InnerResult {
     pub report: InnerReport,
     pub iterations: usize,
     pub evaluations: usize,
     /// Whether it ended unsolved against the edge of the domain.
     pub blocked: bool,
+}
+
+impl InnerResult {
+    /// Whether it ran out of steps or of ways down.
+    pub fn is_stuck(&self) -> bool {
+        matches!(
+            self.report.stop,
+            InnerStop::IterationLimit | InnerStop::NoDescent
+        )
+    }
+
+    pub fn diverged(&self) -> bool {
+        self.report.stop == InnerStop::Diverged
+    }
 }
 
 /// Inner iterates, thinned evenly when there are too many.
@@ -231,10 +169,9 @@ impl InnerSolver {
         Self::new(InnerMethod::GradientDescent, 0, &Sample::default())
     }
 
-    /// Shortens the steps that are taken blind, which keeps a run nearer to the path of steepest
-    /// descent and so in the basin where it began.
-    pub fn tread_lightly(&mut self) {
-        self.search.stride = 0.1;
+    /// Sets the share of the length scale that a step tries first while no curvature is known.
+    pub fn set_stride(&mut self, share: f64) {
+        self.search.stride = share;
     }
 
     pub fn forget(&mut self) {
@@ -247,20 +184,26 @@ impl InnerSolver {
 
     /// Moves `at` downhill until the goal is met. It tries at least one step, since under a loose
     /// tolerance the outer loop would otherwise update its parameters without ever moving.
+    /// A `criterion` replaces the tolerance and the least step.
     pub fn minimize(
         &mut self,
         subproblem: &mut Subproblem,
         at: &mut Sample,
         goal: &Goal,
+        criterion: Option<&Stop>,
         mut path: Option<&mut Path>,
-    ) -> Outcome {
+    ) -> InnerResult {
+        if !goal.keeps_curvature {
+            self.forget();
+        }
         let (offset, evaluations_before) = (subproblem.offset(), subproblem.evaluations);
         let value_before = at.value + offset;
         let (mut iterations, mut blocked_steps) = (0, 0);
         let (mut best, mut idle_steps) = ((at.value, f64::INFINITY), 0);
-        let patience = 30 + 2 * self.descent.warm_up() + subproblem.manifold.dimension().min(300);
+        let dimension = subproblem.manifold.dimension().min(IDLE_DIMENSIONS);
+        let patience = IDLE_STEPS + 2 * self.descent.warm_up() + dimension;
         let stop = loop {
-            self.search.noise = 1e-13 * (at.value.abs() + goal.magnitude);
+            self.search.noise = ROUNDING * (at.value.abs() + goal.magnitude);
             let step = (at.gradient_norm > 0.0)
                 .then(|| self.descent.step(subproblem, at, &mut self.search))
                 .flatten();
@@ -275,20 +218,20 @@ impl InnerSolver {
                 if let Some(path) = &mut path {
                     path.offer(iterations, &at.p);
                 }
-                if goal.horizon.is_passed(at)
+                if goal.divergence_limit.is_passed(at)
                     || goal
-                        .leash
-                        .is_some_and(|leash| leash.is_broken(subproblem, at))
+                        .violation_limit
+                        .is_some_and(|violation_limit| violation_limit.is_broken(subproblem, at))
                 {
                     break InnerStop::Diverged;
                 }
             }
             idle_steps += 1;
-            if at.value < best.0 - self.search.noise || at.gradient_norm < 0.99 * best.1 {
+            if at.value < best.0 - self.search.noise || at.gradient_norm < PROGRESS * best.1 {
                 (best, idle_steps) = ((at.value, at.gradient_norm), 0);
             }
             let solved = at.gradient_norm <= goal.tolerance_at(at);
-            if let Some(criterion) = goal.criterion {
+            if let Some(criterion) = criterion {
                 let progress = Progress {
                     iterations,
                     evaluations: subproblem.evaluations - evaluations_before,
@@ -309,7 +252,7 @@ impl InnerSolver {
                 None => break InnerStop::NoDescent,
                 Some(step)
                     if step < goal.min_step
-                        && goal.criterion.is_none()
+                        && criterion.is_none()
                         && iterations > self.descent.warm_up() =>
                 {
                     break InnerStop::SmallStep {
@@ -318,7 +261,7 @@ impl InnerSolver {
                     };
                 }
                 // Every search ends at the edge of the domain: the steps only creep towards it.
-                _ if blocked_steps >= 30 => break InnerStop::NoDescent,
+                _ if blocked_steps >= BLOCKED_STEPS => break InnerStop::NoDescent,
                 // Neither the cost nor its gradient falls: the steps follow rounding errors.
                 _ if idle_steps >= patience => break InnerStop::NoDescent,
                 _ if iterations >= goal.iterations => break InnerStop::IterationLimit,
@@ -334,7 +277,7 @@ impl InnerSolver {
             value_before,
             value_after: at.value + offset,
         };
-        Outcome {
+        InnerResult {
             report,
             iterations,
             evaluations: subproblem.evaluations - evaluations_before,

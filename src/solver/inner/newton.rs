@@ -3,8 +3,9 @@
 use super::line_search::LineSearch;
 use super::{Descent, downhill, steepest_step};
 use crate::kernel::axpy;
-use crate::solver::hessian::Hessian;
-use crate::solver::subproblem::{Sample, Subproblem};
+use crate::solver::subproblem::Subproblem;
+use crate::solver::subproblem::hessian::Hessian;
+use crate::solver::subproblem::sample::Sample;
 
 /// The most products for one direction, however large the manifold.
 const PRODUCTS: usize = 200;

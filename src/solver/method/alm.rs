@@ -1,18 +1,37 @@
 //! The augmented Lagrangian method.
 
-use super::{Rules, Solved, Update, grow_if};
-use crate::solver::decisions::{Clip, Comparison, MultiplierUpdate, RhoChange, RhoTest};
-use crate::solver::names::PenaltyRule;
-use crate::solver::parameters::Parameters;
-use crate::solver::penalty::{Penalty, entry};
-use crate::solver::record::VIOLATION_TOLERANCE;
-use crate::solver::subproblem::largest;
+use super::{Definition, RUN_KEYS, SUBPROBLEM_KEYS, grow_if, outer_loop};
+use crate::solver::outer::{Rules, Solved, Update};
+use crate::solver::parameters::choices::PenaltyRule;
+use crate::solver::parameters::{Parameters, VIOLATION_TOLERANCE};
+use crate::solver::record::decisions::{Clip, Comparison, MultiplierUpdate, RhoChange, RhoTest};
+use crate::solver::subproblem::penalty::{Penalty, entry};
+use crate::solver::subproblem::sample::largest;
+
+pub(super) const DEFINITION: Definition = Definition {
+    label: "ALM",
+    description: [
+        "augmented Lagrangian",
+        "A quadratic penalty, shifted by multipliers that are updated after each subproblem. The \
+         multipliers take over the pushing, so ρ need not grow without limit.",
+    ],
+    keys: &[
+        RUN_KEYS,
+        SUBPROBLEM_KEYS,
+        &["tau", "penalty_rule", "mu", "lambda"],
+        &["mu_max", "lambda_min", "lambda_max"],
+    ],
+    default: |_, _| None,
+    takes_inequalities: true,
+    keeps_multipliers: true,
+    algorithm: |state| outer_loop(&RULES, state),
+};
 
 pub(super) const RULES: Rules = Rules {
     first_penalty,
     update,
     min_inner_step: 1e-8,
-    keeps_multipliers: true,
+    finishes_early: false,
 };
 
 /// The most multiplier updates that one record spells out.
@@ -20,7 +39,7 @@ const RECORDED: usize = 12;
 /// The adaptive rule lets ρ fall only at a σ below this.
 const NEAR_SOLUTION: f64 = 1e-3;
 
-pub(super) fn first_penalty(parameters: &Parameters, rho: f64) -> Penalty {
+fn first_penalty(parameters: &Parameters, rho: f64) -> Penalty {
     Penalty::augmented(rho, parameters.mu.clone(), parameters.lambda.clone())
 }
 

@@ -2,15 +2,56 @@
 //!
 //! It is usually written f − λᵀh + ρ/2·‖h‖² with λ ← λ − ρh. That λ is minus the one here.
 
-use super::{Rules, Solved, Update, alm};
+use super::{Definition, Given, RUN_KEYS, SUBPROBLEM_KEYS, alm, outer_loop};
 use crate::kernel::norm;
-use crate::solver::record::VIOLATION_TOLERANCE;
+use crate::solver::outer::{Rules, Solved, Update};
+use crate::solver::parameters::VIOLATION_TOLERANCE;
+use crate::solver::parameters::value::Value;
 
-pub(super) const RULES: Rules = Rules {
+pub(super) const DEFINITION: Definition = Definition {
+    label: "Classic ALM",
+    description: [
+        "classic augmented Lagrangian",
+        "The augmented Lagrangian as textbooks give it: equalities only, no bounds on the \
+         multipliers, and every subproblem solved to high accuracy.",
+    ],
+    keys: &[
+        RUN_KEYS,
+        SUBPROBLEM_KEYS,
+        &["rho_max", "tau", "penalty_rule", "lambda"],
+    ],
+    default,
+    takes_inequalities: false,
+    keeps_multipliers: true,
+    algorithm: |state| outer_loop(&RULES, state),
+};
+
+const RULES: Rules = Rules {
     update,
     min_inner_step: 0.0,
     ..alm::RULES
 };
+
+/// Every subproblem is solved to this gradient norm, so ϵ has no schedule unless it is given one.
+const EPSILON: f64 = 1e-8;
+
+fn default(key: &str, given: Given) -> Option<Value> {
+    Some(match key {
+        "theta_rho" => 0.1.into(),
+        "tau" => 0.25.into(),
+        "lambda" => 0.into(),
+        "max_iterations" => 50.into(),
+        "inner" => "gradient-descent".into(),
+        "inner_iterations" => 5000.into(),
+        "epsilon" => given("epsilon_min")
+            .map_or(EPSILON, |floor| floor.max(EPSILON))
+            .into(),
+        "epsilon_min" => given("epsilon")
+            .map_or(EPSILON, |first| first.min(EPSILON))
+            .into(),
+        _ => return None,
+    })
+}
 
 fn update(solved: &Solved) -> Update {
     let unscaled = norm(solved.at.h());
@@ -19,7 +60,7 @@ fn update(solved: &Solved) -> Update {
         .scaled_violations(&[], solved.at.h())
         .map(|h| h * h);
     Update {
-        finished: unscaled < VIOLATION_TOLERANCE && !solved.parameters.tuned,
+        finished: unscaled < VIOLATION_TOLERANCE,
         ..alm::update_from(solved, squares.sum::<f64>().sqrt(), unscaled)
     }
 }

@@ -1,16 +1,35 @@
 //! The exact penalty method, with smoothing.
 
-use super::{Rules, Solved, Update, grow_if};
-use crate::solver::decisions::RhoTest;
+use super::{Definition, RUN_KEYS, SUBPROBLEM_KEYS, grow_if, outer_loop};
+use crate::solver::outer::{Rules, Solved, Update};
 use crate::solver::parameters::Parameters;
-use crate::solver::penalty::Penalty;
-use crate::solver::subproblem::largest;
+use crate::solver::record::decisions::RhoTest;
+use crate::solver::subproblem::penalty::Penalty;
+use crate::solver::subproblem::sample::largest;
 
-pub(super) const RULES: Rules = Rules {
+pub(super) const DEFINITION: Definition = Definition {
+    label: "EPM",
+    description: [
+        "exact penalty",
+        "Charges ρ for each unit of violation, which is exact once ρ exceeds every multiplier. \
+         The kink that this makes is rounded off over a shrinking width u.",
+    ],
+    keys: &[
+        RUN_KEYS,
+        SUBPROBLEM_KEYS,
+        &["smoothing", "u", "u_min", "u_exponent", "theta_u"],
+    ],
+    default: |key, _| (key == "inner_iterations").then(|| 200.into()),
+    takes_inequalities: true,
+    keeps_multipliers: false,
+    algorithm: |state| outer_loop(&RULES, state),
+};
+
+const RULES: Rules = Rules {
     first_penalty,
     update,
     min_inner_step: 1e-10,
-    keeps_multipliers: false,
+    finishes_early: false,
 };
 
 fn first_penalty(parameters: &Parameters, rho: f64) -> Penalty {
@@ -27,10 +46,5 @@ fn update(solved: &Solved) -> Update {
     let u = penalty.u().unwrap_or(parameters.u.first);
     let violation = largest(penalty.scaled_violations(at.g(), at.h()));
     let update = solved.change_rho(grow_if(violation >= u), RhoTest::Violation { violation, u });
-    // Sharpening a penalty that is far from exact only makes the next subproblem harder.
-    if parameters.tuned && violation > 100.0 * u {
-        update
-    } else {
-        update.sharpened(parameters)
-    }
+    update.sharpened(parameters)
 }

@@ -1,98 +1,94 @@
-//! What sets the four methods apart: the first subproblem, and the update after each.
+//! The methods. Each is a file with a [`Definition`], and a line in the list below.
 
-mod alm;
-mod classic;
-mod epm;
-mod quadratic;
+use super::algorithm::{Algorithm, SolverState};
+use super::outer::{OuterLoop, Rules};
+use super::parameters::choices::{Profile, named};
+use super::parameters::value::Value;
+use super::record::decisions::RhoChange;
+use super::tuned;
 
-use super::decisions::{MultiplierUpdate, RhoChange, RhoTest, RhoUpdate, Shrink};
-use super::names::Method;
-use super::parameters::Parameters;
-use super::penalty::{Penalty, Term};
-use super::subproblem::Sample;
+/// Declares each method's module, and its variant of [`Method`] with the name that files use.
+macro_rules! methods {
+    ($($(#[$doc:meta])* $module:ident: $variant:ident = $name:literal,)*) => {
+        $(mod $module;)*
 
-/// A solved subproblem, as an update sees it.
-pub(super) struct Solved<'s> {
-    pub parameters: &'s Parameters,
-    pub penalty: &'s Penalty,
-    pub at: &'s Sample,
-    pub sigma_before: f64,
+        named! {
+            /// A way to turn a constrained problem into a sequence of unconstrained ones.
+            pub Method as "method" {
+                $($(#[$doc])* $variant = $name,)*
+            }
+        }
+
+        impl Method {
+            pub(crate) fn definition(self) -> &'static Definition {
+                match self {
+                    $(Self::$variant => &$module::DEFINITION,)*
+                }
+            }
+        }
+    };
 }
 
-pub(super) struct Update {
-    /// The next subproblem.
-    pub penalty: Penalty,
-    pub sigma: Option<f64>,
-    pub rho: RhoUpdate,
-    pub u: Option<Shrink>,
-    pub multipliers: Vec<MultiplierUpdate>,
-    pub clipped: usize,
-    /// Whether the method's own rule ends the run here.
-    pub finished: bool,
+methods! {
+    /// The augmented Lagrangian method of Liu and Boumal.
+    alm: Alm = "alm",
+    /// Their exact penalty method, with smoothing.
+    epm: Epm = "epm",
+    /// The classic augmented Lagrangian, for equalities only.
+    classic: ClassicAlm = "classic-alm",
+    /// A quadratic penalty without multipliers: the baseline.
+    quadratic: QuadraticPenalty = "quadratic-penalty",
 }
 
-pub(super) struct Rules {
-    pub first_penalty: fn(&Parameters, rho: f64) -> Penalty,
-    pub update: fn(&Solved) -> Update,
-    /// The textbook inner solver stops at a shorter step.
-    pub min_inner_step: f64,
+/// The number that the user has given for a key, if any.
+type Given<'a> = &'a dyn Fn(&str) -> Option<f64>;
+
+/// All that the rest of the lab knows of a method.
+pub(crate) struct Definition {
+    /// What a run of it is called unless its file says otherwise.
+    pub label: &'static str,
+    /// Its name in up to three words, and one or two sentences about it, for the glossary.
+    pub description: [&'static str; 2],
+    /// Its settings, in groups.
+    keys: &'static [&'static [&'static str]],
+    /// Its textbook default for a key, where that is not the common one.
+    pub(super) default: fn(&str, Given) -> Option<Value>,
+    pub takes_inequalities: bool,
+    /// Whether it carries multipliers from one iteration to the next.
     pub keeps_multipliers: bool,
+    pub(super) algorithm: fn(&mut SolverState) -> Box<dyn Algorithm>,
 }
 
-impl Method {
-    pub(super) fn rules(self) -> &'static Rules {
-        match self {
-            Method::Alm => &alm::RULES,
-            Method::Epm => &epm::RULES,
-            Method::ClassicAlm => &classic::RULES,
-            Method::QuadraticPenalty => &quadratic::RULES,
-        }
+impl Definition {
+    pub(super) fn has(&self, key: &str) -> bool {
+        self.keys.iter().any(|group| group.contains(&key))
     }
 }
 
-impl Solved<'_> {
-    /// The update that changes ρ and nothing else.
-    pub fn change_rho(&self, change: RhoChange, test: RhoTest) -> Update {
-        let (rho, theta) = (self.penalty.rho, self.parameters.theta_rho);
-        let ceiling = self.parameters.rho_max.max(rho);
-        let (change, next) = match change {
-            RhoChange::Grew if rho / theta > ceiling => (RhoChange::Capped, ceiling),
-            RhoChange::Grew => (change, rho / theta),
-            RhoChange::Fell if (rho * theta).is_normal() => (change, rho * theta),
-            _ => (RhoChange::Stayed, rho),
-        };
-        Update {
-            penalty: Penalty {
-                rho: next,
-                ..self.penalty.clone()
-            },
-            sigma: None,
-            rho: RhoUpdate {
-                change,
-                test,
-                theta,
-                next,
-            },
-            u: self
-                .penalty
-                .u()
-                .map(|u| self.parameters.u.shrink_by(u, 1.0)),
-            multipliers: Vec::new(),
-            clipped: 0,
-            finished: false,
-        }
-    }
-}
+/// The settings of every method.
+const RUN_KEYS: &[&str] = &["max_iterations", "min_stepsize", "stop", "seed"];
 
-impl Update {
-    /// Shrinks u, if there is one.
-    pub fn sharpened(mut self, parameters: &Parameters) -> Self {
-        if let Term::Smoothed { u, .. } = &mut self.penalty.term {
-            let shrink = parameters.u.shrink(*u);
-            (*u, self.u) = (shrink.next, Some(shrink));
-        }
-        self
-    }
+/// Those of every method that runs the outer loop.
+const SUBPROBLEM_KEYS: &[&str] = &[
+    "rho",
+    "theta_rho",
+    "epsilon",
+    "epsilon_min",
+    "epsilon_exponent",
+    "theta_epsilon",
+    "inner",
+    "inner_iterations",
+    "memory",
+    "warm_start",
+];
+
+/// The outer loop under these rules, with the safeguards of the state's profile.
+fn outer_loop(rules: &'static Rules, state: &mut SolverState) -> Box<dyn Algorithm> {
+    let safeguards = match state.parameters.profile {
+        Profile::Textbook => Vec::new(),
+        Profile::Tuned => tuned::safeguards(),
+    };
+    Box::new(OuterLoop::new(rules, safeguards, state))
 }
 
 fn grow_if(condition: bool) -> RhoChange {

@@ -1,24 +1,27 @@
 //! The quadratic penalty: the augmented Lagrangian with its multipliers kept at zero.
 
-use super::{Rules, Solved, Update, alm};
-use crate::solver::decisions::{RhoChange, RhoTest};
-use crate::solver::record::VIOLATION_TOLERANCE;
+use super::{Definition, RUN_KEYS, SUBPROBLEM_KEYS, alm, outer_loop};
+use crate::solver::outer::Rules;
+use crate::solver::record::decisions::{RhoChange, RhoTest};
 
-pub(super) const RULES: Rules = Rules {
-    update,
-    min_inner_step: 0.0,
+pub(super) const DEFINITION: Definition = Definition {
+    label: "Quadratic penalty",
+    description: [
+        "quadratic penalty",
+        "Charges for the squared violation and keeps no multipliers. The violation falls only as \
+         1/ρ, so ρ must grow without limit.",
+    ],
+    keys: &[RUN_KEYS, SUBPROBLEM_KEYS],
+    default: |_, _| None,
+    takes_inequalities: true,
     keeps_multipliers: false,
-    ..alm::RULES
+    algorithm: |state| outer_loop(&RULES, state),
 };
 
-fn update(solved: &Solved) -> Update {
-    let violation = solved.at.violation();
-    if solved.parameters.tuned && violation <= VIOLATION_TOLERANCE {
-        let test = RhoTest::Held {
-            sigma: violation,
-            floor: VIOLATION_TOLERANCE,
-        };
-        return solved.change_rho(RhoChange::Stayed, test);
-    }
-    solved.change_rho(RhoChange::Grew, RhoTest::Always)
-}
+const RULES: Rules = Rules {
+    update: |solved| solved.change_rho(RhoChange::Grew, RhoTest::Always),
+    min_inner_step: 0.0,
+    // By the time ϵ got there, ρ would have drowned the multipliers in rounding.
+    finishes_early: true,
+    ..alm::RULES
+};

@@ -1,101 +1,138 @@
-//! Leaving a point that passes the KKT test and is no minimum.
+//! Leaves a point that passes the KKT test and is no minimum, for a lower one nearby.
 
 use crate::kernel::dot;
-use crate::solver::curvature::{Bend, SMALL};
-use crate::solver::feasibility::{restore, restore_nearby};
+use crate::solver::algorithm::SolverState;
+use crate::solver::outer::{KktPoint, Safeguarding};
 use crate::solver::record::{Iteration, Safeguard};
-use crate::solver::run::Run;
-use crate::solver::subproblem::{Sample, largest};
+use crate::solver::subproblem::Subproblem;
+use crate::solver::subproblem::sample::Sample;
+use crate::solver::verdict::curvature::LeastCurvature;
+use crate::solver::verdict::feasibility::{restore, restore_nearby};
 
 const ESCAPES: usize = 20;
+/// Near an inflection the curvature is about the square root of the slope. Up to this many times
+/// that, it may be zero.
+const INFLECTION: f64 = 10.0;
+/// So may a curvature below this, in the units of the cost and the length scale.
+const FLAT: f64 = 1e-4;
+/// The steps tried along negative curvature, as shares of the length scale.
+const CURVED_STEPS: [f64; 7] = [0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4];
+/// Such a step may leave the constraints by this share of its length.
+const STRAYING: f64 = 0.1;
+/// It must lower the Lagrangian by this share of |curvature|·step², a fifth of what is promised.
+const DECREASE: f64 = 0.1;
+/// The steps tried along a flat direction. The first is also the length of the random ones.
+const FLAT_STEPS: [f64; 4] = [0.1, -0.1, 0.01, -0.01];
 /// Random directions tried where the curvature says nothing.
 const DIRECTIONS: u64 = 16;
+/// A cost lower by less than this share may be so by the tolerance on the violation alone.
+const CLEARLY_LOWER: f64 = 1e-7;
+/// The relative rounding error of the Lagrangian.
+const ROUNDING: f64 = 1e-12;
+/// The next subproblem must be sharp enough to tell the new point from the old, so u restarts at
+/// the step's share of the length scale, and at no more than this share of its first value.
+const SHARPNESS: f64 = 0.1;
 
-impl Run<'_> {
-    /// Moves the iterate to a lower point nearby, if `bend` leads to one.
-    pub(in crate::solver) fn leave_saddle(&mut self, record: &mut Iteration, bend: &Bend) -> bool {
-        let length = self.subproblem.length_scale(&self.at);
-        // Near an inflection the curvature is about the square root of the slope.
-        let unit = self.subproblem.penalty.scales.cost.max(1.0);
-        let flat = bend.doubt + (10.0 * (record.stationarity * unit).sqrt() + 1e-4 * unit) / length;
-        let beside = match bend.curvature {
-            _ if self.tuning.escapes >= ESCAPES => None,
-            _ if bend.is_negative() => self.down_the_bend(bend),
-            curvature if curvature <= flat && self.subproblem.manifold.dimension() <= SMALL => {
-                self.off_the_flat(record, bend)
-            }
-            _ => None,
-        };
-        let Some(beside) = beside else {
+#[derive(Default)]
+pub(super) struct SaddleEscape {
+    escapes: usize,
+}
+
+impl Safeguarding for SaddleEscape {
+    fn at_kkt_point(
+        &mut self,
+        state: &mut SolverState,
+        point: &mut KktPoint,
+        record: &mut Iteration,
+    ) -> bool {
+        let Some(least) = point
+            .least_curvature(state)
+            .filter(|_| self.escapes < ESCAPES)
+        else {
             return false;
         };
-        let step = self.subproblem.manifold.distance(&self.at.p, &beside.p);
-        self.tuning.escapes += 1;
-        record.safeguards.push(Safeguard::LeftSaddle {
-            curvature: bend.curvature,
-            step,
-        });
-        // The next subproblem must be sharp enough to tell the new point from the old.
-        self.restart(record, beside, (step / length).min(0.1));
+        let SolverState { subproblem, at, .. } = state;
+        let length = subproblem.length_scale(at);
+        let unit = subproblem.penalty.scales.cost.max(1.0);
+        let flat =
+            least.doubt + (INFLECTION * (record.stationarity * unit).sqrt() + FLAT * unit) / length;
+        let lower = if least.is_negative() {
+            along_curvature(subproblem, at, least)
+        } else if least.curvature <= flat && subproblem.is_small() {
+            off_the_flat(subproblem, at, least, record.stationarity)
+        } else {
+            None
+        };
+        let Some(lower) = lower else {
+            return false;
+        };
+        let (curvature, step) = (
+            least.curvature,
+            subproblem.manifold.distance(&at.p, &lower.p),
+        );
+        self.escapes += 1;
+        record
+            .safeguards
+            .push(Safeguard::LeftSaddle { curvature, step });
+        state.restart(record, lower, (step / length).min(SHARPNESS));
         true
     }
+}
 
-    /// Whether the Lagrangian is lower at `beside` by more than `margin` and its rounding.
-    fn is_lower(&self, beside: &Sample, margin: f64) -> bool {
-        let lagrangian = |sample: &Sample| sample.f + dot(&self.at.weights, &sample.constraints);
-        let level = lagrangian(&self.at);
-        beside.is_finite() && lagrangian(beside) < level - margin - 1e-12 * level.abs()
-    }
+/// Whether the Lagrangian of `at` is lower at `beside` by more than `margin` and its rounding.
+fn is_lower(beside: &Sample, at: &Sample, margin: f64) -> bool {
+    let lagrangian = |sample: &Sample| sample.f + dot(&at.weights, &sample.constraints);
+    let level = lagrangian(at);
+    beside.is_finite() && lagrangian(beside) < level - margin - ROUNDING * level.abs()
+}
 
-    fn down_the_bend(&mut self, bend: &Bend) -> Option<Sample> {
-        let length = self.subproblem.length_scale(&self.at);
-        let mut beside = self.at.clone();
-        for share in [0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4] {
-            for step in [share * length, -share * length] {
-                self.subproblem
-                    .visit(&self.at.p, &bend.direction, step, &mut beside);
-                self.subproblem.apply_penalty(&mut beside);
-                let violation = largest(
-                    self.subproblem
-                        .penalty
-                        .scaled_violations(beside.g(), beside.h()),
-                );
-                if violation <= 0.1 * step.abs()
-                    && self.is_lower(&beside, -0.1 * bend.curvature * step * step)
-                {
-                    return Some(beside);
-                }
+fn along_curvature(
+    subproblem: &mut Subproblem,
+    at: &Sample,
+    least: &LeastCurvature,
+) -> Option<Sample> {
+    let length = subproblem.length_scale(at);
+    let mut beside = at.clone();
+    for share in CURVED_STEPS {
+        for step in [share * length, -share * length] {
+            subproblem.visit(&at.p, &least.direction, step, &mut beside);
+            subproblem.apply_penalty(&mut beside);
+            if subproblem.scaled_violation(&beside) <= STRAYING * step.abs()
+                && is_lower(&beside, at, -DECREASE * least.curvature * step * step)
+            {
+                return Some(beside);
             }
         }
-        None
     }
+    None
+}
 
-    /// A saddle of higher order, like that of x³, shows only in a feasible point that is lower.
-    fn off_the_flat(&mut self, record: &Iteration, bend: &Bend) -> Option<Sample> {
-        let length = self.subproblem.length_scale(&self.at);
-        let steps = [0.1, -0.1, 0.01, -0.01].map(|share| share * length);
-        (0..steps.len() as u64 + DIRECTIONS).find_map(|attempt| {
-            let beside = match steps.get(attempt as usize) {
-                Some(&step) => {
-                    let mut p = self.at.p.clone();
-                    self.subproblem
-                        .manifold
-                        .retract(&self.at.p, &bend.direction, step, &mut p);
-                    self.subproblem
-                        .manifold
-                        .contains(&p)
-                        .then(|| restore(&mut self.subproblem, &p))?
-                }
-                None => restore_nearby(&mut self.subproblem, &self.at, 0.1, attempt),
-            };
-            let explained = 2.0
-                * record.stationarity
-                * self.subproblem.manifold.distance(&self.at.p, &beside.p);
-            // An inequality's slack lowers the Lagrangian too, so the cost itself must fall.
-            let falls = beside.f
-                < self.at.f - 1e-7 * (self.at.f.abs() + self.subproblem.penalty.scales.cost);
-            (super::is_feasible(&beside) && falls && self.is_lower(&beside, explained))
-                .then_some(beside)
-        })
-    }
+/// A saddle of higher order, like that of x³, shows only in a feasible point that is lower.
+fn off_the_flat(
+    subproblem: &mut Subproblem,
+    at: &Sample,
+    least: &LeastCurvature,
+    stationarity: f64,
+) -> Option<Sample> {
+    let length = subproblem.length_scale(at);
+    (0..FLAT_STEPS.len() as u64 + DIRECTIONS).find_map(|attempt| {
+        let beside = match FLAT_STEPS.get(attempt as usize) {
+            Some(share) => {
+                let mut p = at.p.clone();
+                subproblem
+                    .manifold
+                    .retract(&at.p, &least.direction, share * length, &mut p);
+                subproblem
+                    .manifold
+                    .contains(&p)
+                    .then(|| restore(subproblem, &p))?
+            }
+            None => restore_nearby(subproblem, at, FLAT_STEPS[0], attempt),
+        };
+        // Twice the fall that the gradient left at the point accounts for.
+        let explained = 2.0 * stationarity * subproblem.manifold.distance(&at.p, &beside.p);
+        // An inequality's slack lowers the Lagrangian too, so the cost itself must fall.
+        let falls = beside.f < at.f - CLEARLY_LOWER * (at.f.abs() + subproblem.penalty.scales.cost);
+        (beside.is_feasible() && falls && is_lower(&beside, at, explained)).then_some(beside)
+    })
 }

@@ -1,0 +1,265 @@
+//! What an outer iteration did, and why.
+
+pub(super) mod decisions;
+pub(super) mod observer;
+pub(super) mod solution;
+pub(super) mod status;
+
+use serde::{Deserialize, Serialize};
+
+use super::parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
+use super::stop::Stop;
+use super::subproblem::penalty::Penalty;
+use decisions::Decisions;
+
+/// The record of one outer iteration. Record 0 describes the start and the first subproblem.
+///
+/// Everything is in the problem's own units, except that the tuned profile's ρ, ϵ, u and σ belong
+/// to the scaled problem (see [`Scales`](crate::solver::Scales)).
+///
+/// Its serialised form may change between versions. To store a run, store its [`State`](crate::solver::State).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// Counts from 1.
+    pub k: usize,
+    /// The point after the subproblem.
+    pub point: Vec<f64>,
+    /// f at the point.
+    pub cost: f64,
+    /// The inequalities' values at the point.
+    pub g: Vec<f64>,
+    /// The equalities' values at the point.
+    pub h: Vec<f64>,
+    /// max(0, gᵢ, |hⱼ|)
+    pub violation: f64,
+    /// ‖grad(f + μᵀg + λᵀh)‖, with the estimated multipliers.
+    pub stationarity: f64,
+    /// The largest min(−gᵢ, μᵢ/s), or 0.
+    pub complementarity: f64,
+    /// s = max(1, ‖grad f‖), by which the KKT test scales.
+    pub gradient_scale: f64,
+    /// The distance from the last point.
+    pub step: f64,
+    /// ρ as used in this subproblem.
+    pub rho: f64,
+    /// ϵ as used in this subproblem.
+    pub epsilon: f64,
+    /// u as used in this subproblem, for EPM.
+    pub u: Option<f64>,
+    /// For ALM, max(|hⱼ|, |max(gᵢ, −μᵢ/ρ)|). For the classic method, ‖h‖₂.
+    pub sigma: Option<f64>,
+    /// μ after the update. A method that keeps no multipliers gives its estimates.
+    pub mu: Vec<f64>,
+    /// λ after the update. A method that keeps no multipliers gives its estimates.
+    pub lambda: Vec<f64>,
+    /// The unclipped μ that the KKT test used.
+    pub mu_estimate: Vec<f64>,
+    /// The unclipped λ that the KKT test used.
+    pub lambda_estimate: Vec<f64>,
+    /// Steps of the inner solver.
+    pub inner_iterations: usize,
+    /// Evaluations of the problem in this iteration alone, its safeguards and checks included.
+    /// Those of all records, from record 0, add up to the run's total.
+    pub evaluations: usize,
+    /// The inner iterates from first to last, if asked for. A long path is thinned to 256 points.
+    pub inner_path: Vec<Vec<f64>>,
+    /// The subproblem that was solved, with the multipliers as they were before the update.
+    pub penalty: Penalty,
+    /// What was decided after the subproblem. Record 0 has none.
+    pub(crate) decisions: Option<Decisions>,
+    /// What the tuned profile did besides, in order.
+    pub safeguards: Vec<Safeguard>,
+}
+
+impl Iteration {
+    /// How the subproblem went. Record 0 has none.
+    pub fn inner(&self) -> Option<&InnerReport> {
+        self.decisions.as_ref().map(|decisions| &decisions.inner)
+    }
+
+    /// Whether the violation is at most 1e-6, the stationarity at most 1e-5·s and the
+    /// complementarity at most 1e-5.
+    pub fn passes_kkt(&self) -> bool {
+        self.cost.is_finite()
+            && self.gradient_scale.is_finite()
+            && self.violation <= VIOLATION_TOLERANCE
+            && self.stationarity <= KKT_TOLERANCE * self.gradient_scale
+            && self.complementarity <= KKT_TOLERANCE
+    }
+
+    /// Whether a safeguard has just moved the iterate, so that the run starts afresh.
+    pub(crate) fn ends_in_restart(&self) -> bool {
+        matches!(
+            self.safeguards.last(),
+            Some(Safeguard::LeftSaddle { .. } | Safeguard::Restored { .. })
+        )
+    }
+
+    /// Frees everything that grows with the problem, and keeps the scalars and the decisions.
+    pub(crate) fn drop_vectors(&mut self) {
+        let Penalty {
+            mu, lambda, scales, ..
+        } = &mut self.penalty;
+        for vector in [
+            &mut self.point,
+            &mut self.g,
+            &mut self.h,
+            &mut self.mu,
+            &mut self.lambda,
+            &mut self.mu_estimate,
+            &mut self.lambda_estimate,
+            mu,
+            lambda,
+            &mut scales.g,
+            &mut scales.h,
+        ] {
+            *vector = Vec::new();
+        }
+        self.inner_path = Vec::new();
+    }
+
+    /// How many numbers [`drop_vectors`](Self::drop_vectors) would free.
+    pub(crate) fn stored_numbers(&self) -> usize {
+        let Penalty {
+            mu, lambda, scales, ..
+        } = &self.penalty;
+        self.point.len() * (1 + self.inner_path.len())
+            + 3 * (self.g.len() + self.h.len())
+            + (mu.len() + lambda.len() + scales.g.len() + scales.h.len())
+    }
+}
+
+/// The inner solver's account of one subproblem.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct InnerReport {
+    /// Why it stopped.
+    pub stop: InnerStop,
+    /// The gradient norm that it aimed for, in the problem's own units. In the textbook profile
+    /// this is ϵ, except in the quadratic penalty's last subproblem and without constraints.
+    pub tolerance: f64,
+    /// The gradient norm that it reached.
+    pub gradient_norm: f64,
+    /// The subproblem's cost at its first point.
+    pub value_before: f64,
+    /// The subproblem's cost at its last point.
+    pub value_after: f64,
+}
+
+/// Why the inner solver stopped.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum InnerStop {
+    /// The gradient norm fell below the tolerance.
+    Tolerance,
+    /// It took as many steps as it may.
+    IterationLimit,
+    /// Its last step was too short to go on.
+    #[non_exhaustive]
+    SmallStep {
+        /// The length of that step.
+        step: f64,
+        /// The least length.
+        minimum: f64,
+    },
+    /// No step lowers the cost: rounding, or the edge of the cost's domain, is in the way.
+    NoDescent,
+    /// The cost fell without limit or, in the tuned profile, led far outside the feasible set.
+    Diverged,
+    /// This part of the criterion given to the solver fired.
+    Criterion(Stop),
+    /// The inner solver given to the solver returned.
+    Custom,
+}
+
+/// Something that the tuned profile did.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Safeguard {
+    /// The cost and the constraints were measured by their gradients, for the next subproblem.
+    #[non_exhaustive]
+    Scaled {
+        /// The unit of the cost.
+        cost: f64,
+        /// The smallest unit of a constraint.
+        smallest: f64,
+        /// The largest.
+        largest: f64,
+    },
+    /// The first ρ was chosen from the problem.
+    #[non_exhaustive]
+    FirstRho {
+        /// Its value.
+        rho: f64,
+    },
+    /// L-BFGS began with the curvature that it had learnt in earlier subproblems.
+    #[non_exhaustive]
+    KeptCurvature {
+        /// How many pairs it had.
+        pairs: usize,
+    },
+    /// The subproblem led far outside the feasible set. Its result was discarded and ρ raised.
+    #[non_exhaustive]
+    Discarded {
+        /// The violation where it was given up.
+        violation: f64,
+        /// The cost there.
+        cost: f64,
+    },
+    /// The point passed the KKT test but is no minimum. The next subproblem starts beside it.
+    #[non_exhaustive]
+    LeftSaddle {
+        /// The Lagrangian's curvature in the direction taken.
+        curvature: f64,
+        /// How far away the next subproblem starts.
+        step: f64,
+    },
+    /// The iterates were stuck. The next subproblem starts afresh from a point found by
+    /// minimising the violation alone.
+    #[non_exhaustive]
+    Restored {
+        /// The violation where they were stuck.
+        from: f64,
+        /// The violation at the new point.
+        to: f64,
+    },
+    /// The edge of the cost's domain blocked the subproblem where inequalities are active. Their
+    /// multipliers, or ρ for a method without any, were raised to keep the next one inside.
+    #[non_exhaustive]
+    Shielded {
+        /// How many inequalities.
+        inequalities: usize,
+    },
+    /// Rounding spoilt the penalty's estimates of the multipliers, so they were fitted by least
+    /// squares.
+    #[non_exhaustive]
+    Refitted {
+        /// The stationarity with the penalty's estimates.
+        from: f64,
+        /// The stationarity with the fitted ones.
+        to: f64,
+    },
+    /// The point passed the KKT test, but its cost may still be off, so the run went on.
+    #[non_exhaustive]
+    Refined {
+        /// Σ|μᵢgᵢ| + Σ|λⱼhⱼ|: by about how much.
+        gap: f64,
+    },
+    /// EPM's violation exceeds u, but fell in step with it, so ρ was kept from growing.
+    #[non_exhaustive]
+    Held {
+        /// The scaled violation in the iteration before.
+        from: f64,
+        /// The scaled violation now.
+        to: f64,
+    },
+    /// The subproblem was not solved, so the updates wait for it, or ρ was lowered to make it easier.
+    #[non_exhaustive]
+    Eased {
+        /// The gradient norm that the inner solver reached.
+        gradient_norm: f64,
+        /// What it aimed for.
+        tolerance: f64,
+    },
+}

@@ -1,0 +1,93 @@
+//! Settings resolved against a problem, in the form that a method reads.
+
+use std::str::FromStr;
+
+use super::Settings;
+use super::defaults::U;
+use crate::solver::parameters::Parameters;
+use crate::solver::parameters::choices::{InnerMethod, PenaltyRule, Profile, Smoothing};
+use crate::solver::parameters::schedule::Schedule;
+use crate::solver::parameters::value::{SettingError, Value};
+use crate::solver::subproblem::Subproblem;
+
+/// ρ grows no further, so that it stays far from overflow however long a run fails.
+const RHO_CEILING: f64 = 1e30;
+
+/// The L-BFGS pairs kept unless `memory` says otherwise.
+const MEMORY: usize = 30;
+/// Up to this dimension pairs are cheap, and more of them than dimensions still help with
+/// ill-conditioning.
+const CHEAP_PAIRS: usize = 100;
+/// Above it, this many suffice for a tuned method whose multipliers keep ρ moderate.
+const SHORT_MEMORY: usize = 6;
+
+impl Settings {
+    /// The settings must be valid. A key that the method lacks gets a value without effect.
+    pub(crate) fn resolve(&self, subproblem: &Subproblem) -> Result<Parameters, SettingError> {
+        let (inequalities, equalities) = subproblem.counts();
+        let keeps_multipliers = self.method.definition().keeps_multipliers;
+        let number = |key: &str, absent: f64| self.number(key).unwrap_or(absent);
+        let schedule = |key: &str| Schedule {
+            first: number(key, U),
+            factor: number(&format!("theta_{key}"), 1.0),
+            floor: number(&format!("{key}_min"), 1.0),
+        };
+        let dimension = subproblem.manifold.dimension();
+        let memory = match self.profile {
+            Profile::Textbook => dimension.clamp(1, MEMORY),
+            Profile::Tuned if dimension > CHEAP_PAIRS && keeps_multipliers => SHORT_MEMORY,
+            Profile::Tuned => MEMORY,
+        };
+        Ok(Parameters {
+            profile: self.profile,
+            keeps_multipliers,
+            constrained: inequalities + equalities > 0,
+            rho: self.number("rho"),
+            theta_rho: number("theta_rho", 1.0),
+            rho_max: number("rho_max", RHO_CEILING),
+            tau: number("tau", 1.0),
+            penalty_rule: choice(self, "penalty_rule").unwrap_or(PenaltyRule::OnStall),
+            mu: multipliers(self, "mu", inequalities, "inequality")?,
+            lambda: multipliers(self, "lambda", equalities, "equality")?,
+            mu_max: number("mu_max", f64::INFINITY),
+            lambda_min: number("lambda_min", f64::NEG_INFINITY),
+            lambda_max: number("lambda_max", f64::INFINITY),
+            smoothing: choice(self, "smoothing").unwrap_or(Smoothing::LogSumExp),
+            u: schedule("u"),
+            u_is_given: self.given("u").is_some(),
+            epsilon: schedule("epsilon"),
+            max_iterations: number("max_iterations", 1.0) as usize,
+            min_stepsize: number("min_stepsize", 0.0),
+            stop_at_kkt: self.get("stop") == Some("kkt".into()),
+            inner: choice(self, "inner").unwrap_or(InnerMethod::Lbfgs),
+            inner_iterations: number("inner_iterations", 1.0) as usize,
+            memory: number("memory", memory as f64) as usize,
+            warm_start: self.get("warm_start") == Some(true.into()),
+            seed: number("seed", 0.0) as u64,
+        })
+    }
+}
+
+fn choice<T: FromStr>(settings: &Settings, key: &str) -> Option<T> {
+    settings.get(key)?.to_string().parse().ok()
+}
+
+fn multipliers(
+    settings: &Settings,
+    key: &str,
+    count: usize,
+    kind: &str,
+) -> Result<Vec<f64>, SettingError> {
+    match settings.get(key) {
+        Some(Value::Number(x)) => Ok(vec![x; count]),
+        Some(Value::List(list)) if list.len() == count => Ok(list),
+        Some(Value::List(list)) => Err(SettingError::new(
+            key,
+            format_args!(
+                "must be one number for all, or a list with one for each {kind}: {count} here, not {}",
+                list.len()
+            ),
+        )),
+        _ => Ok(Vec::new()),
+    }
+}

@@ -1,0 +1,135 @@
+//! Hessian-vector products by differences of gradients.
+
+use super::Subproblem;
+use super::penalty::Scales;
+use super::sample::Sample;
+
+/// The operator Hess(w·f + weightsᵀc) + Jᵀ·diag(stiffness)·J, where J is the Jacobian of c = (g, h).
+///
+/// With a penalty's first and second derivatives as weights and stiffness, it is the Hessian of
+/// the subproblem. Moving the weights linearly keeps a difference from straddling a kink, however
+/// sharp, and J is never formed.
+pub(crate) struct Hessian {
+    pub cost_weight: f64,
+    pub weights: Vec<f64>,
+    pub stiffness: Vec<f64>,
+    /// grad(w·f + weightsᵀc) at the point.
+    pub gradient: Vec<f64>,
+    /// Differentiates the user's own subproblem instead.
+    replaced: bool,
+    /// The length of the step over which a difference is taken.
+    pub reach: f64,
+    nearby: Sample,
+}
+
+impl Hessian {
+    /// The Hessian of the Lagrangian, with the sample's multipliers.
+    pub fn of_lagrangian(subproblem: &mut Subproblem, at: &mut Sample) -> Self {
+        let mut hessian = Self::allocate(at);
+        hessian.reach = 1e-7 * subproblem.length_scale(at);
+        if subproblem.is_replaced() {
+            subproblem.weighted_gradient(at, 1.0, &hessian.weights, &mut hessian.gradient);
+        }
+        hessian
+    }
+
+    pub fn allocate(like: &Sample) -> Self {
+        Self {
+            cost_weight: 1.0,
+            weights: like.weights.clone(),
+            stiffness: vec![0.0; like.weights.len()],
+            gradient: like.gradient.clone(),
+            replaced: false,
+            reach: 0.0,
+            nearby: like.clone(),
+        }
+    }
+
+    /// JᵀJ for these constraints, each in its own unit. Its range is the span of their normals.
+    pub fn of_normals(
+        subproblem: &Subproblem,
+        at: &Sample,
+        constraints: &[usize],
+        units: &Scales,
+    ) -> Self {
+        let mut hessian = Self::allocate(at);
+        (hessian.cost_weight, hessian.reach) = (0.0, 1e-8 * subproblem.length_scale(at));
+        hessian.weights.fill(0.0);
+        hessian.gradient.fill(0.0);
+        for &i in constraints {
+            hessian.stiffness[i] = units.of(i, at.inequalities).powi(-2);
+        }
+        hessian
+    }
+
+    /// stiffness·Jx: how the weights change along `x`.
+    pub fn shift(&mut self, subproblem: &mut Subproblem, at: &Sample, x: &[f64]) -> Vec<f64> {
+        let t = self.reach / subproblem.manifold.norm(&at.p, x);
+        subproblem.visit(&at.p, x, t, &mut self.nearby);
+        let changes = self.nearby.constraints.iter().zip(&at.constraints);
+        changes
+            .zip(&self.stiffness)
+            .map(|((to, from), stiffness)| stiffness * (to - from) / t)
+            .collect()
+    }
+
+    /// Becomes the Hessian of the subproblem at this point.
+    pub fn move_to(&mut self, subproblem: &Subproblem, at: &Sample) {
+        self.cost_weight = subproblem.cost_weight();
+        self.weights.copy_from_slice(&at.weights);
+        subproblem
+            .penalty
+            .curvatures(at.g(), at.h(), &mut self.stiffness);
+        self.gradient.copy_from_slice(&at.gradient);
+        self.replaced = subproblem.is_replaced();
+        self.reach = 1e-8 * subproblem.length_scale(at);
+    }
+
+    /// out ← H·x, at the cost of one evaluation. Returns `false` if the product is not finite.
+    pub fn apply(
+        &mut self,
+        subproblem: &mut Subproblem,
+        at: &Sample,
+        x: &[f64],
+        out: &mut [f64],
+    ) -> bool {
+        let t = self.reach / subproblem.manifold.norm(&at.p, x);
+        // At the edge of the domain, only one side can be differenced.
+        [t, -t]
+            .into_iter()
+            .any(|t| self.difference(subproblem, at, x, t, out))
+    }
+
+    fn difference(
+        &mut self,
+        subproblem: &mut Subproblem,
+        at: &Sample,
+        x: &[f64],
+        t: f64,
+        out: &mut [f64],
+    ) -> bool {
+        let nearby = &mut self.nearby;
+        subproblem.visit(&at.p, x, t, nearby);
+        if !nearby.f.is_finite() {
+            return false;
+        }
+        if self.replaced {
+            subproblem.apply_penalty(nearby);
+            out.copy_from_slice(&nearby.gradient);
+        } else {
+            let mut moved = std::mem::take(&mut nearby.weights);
+            for (i, weight) in moved.iter_mut().enumerate() {
+                *weight = self.weights[i]
+                    + self.stiffness[i] * (nearby.constraints[i] - at.constraints[i]);
+            }
+            subproblem.weighted_gradient(nearby, self.cost_weight, &moved, out);
+            nearby.weights = moved;
+        }
+        subproblem.manifold.transport(&nearby.p, &at.p, out);
+        for (out, here) in out.iter_mut().zip(&self.gradient) {
+            *out = (*out - here) / t;
+        }
+        subproblem.manifold.project(&at.p, out);
+        crate::kernel::dot(out, out).is_finite()
+    }
+}

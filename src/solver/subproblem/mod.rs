@@ -1,0 +1,320 @@
+//! A problem on its manifold under a penalty: all that the solvers evaluate goes through here.
+
+pub(super) mod hessian;
+pub(super) mod penalty;
+pub(super) mod sample;
+pub(super) mod units;
+
+use super::error::Error;
+use crate::problem::SizeError;
+use crate::{Manifold, Problem};
+use penalty::Penalty;
+use sample::{Sample, largest};
+
+/// Up to this many dimensions or constraints, a search can afford an evaluation for each.
+pub(crate) const SMALL: usize = 64;
+
+/// A subproblem's cost and Euclidean gradient, written by the user.
+pub(crate) type Replacement<'a> = Box<dyn FnMut(&Penalty, &[f64], &mut [f64]) -> f64 + 'a>;
+
+/// The unconstrained problem that one outer iteration solves.
+///
+/// [`Solver::with_inner_solver`](crate::Solver::with_inner_solver) hands one to your own inner
+/// solver, and you can also make one yourself.
+///
+/// ```
+/// use riemann_lab::solver::{Penalty, Subproblem};
+/// use riemann_lab::{Closures, manifold::Euclidean};
+///
+/// // x² + ρ/2·(x − 1)², with ρ = 4
+/// let problem = Closures::new(|p| p[0] * p[0], |p| vec![2.0 * p[0]])
+///     .equality(|p| p[0] - 1.0, |_| vec![1.0]);
+/// let penalty = Penalty::augmented(4.0, vec![], vec![0.0]);
+/// let mut subproblem = Subproblem::new(Euclidean::new(1), problem, penalty)?;
+/// assert_eq!(subproblem.cost(&[3.0])?, 17.0);
+/// assert_eq!(subproblem.gradient(&[3.0])?, [14.0]);
+/// # Ok::<(), riemann_lab::Error>(())
+/// ```
+pub struct Subproblem<'a> {
+    pub(crate) manifold: Box<dyn Manifold + 'a>,
+    problem: Box<dyn Problem + 'a>,
+    pub(crate) penalty: Penalty,
+    pub(crate) replacement: Option<Replacement<'a>>,
+    /// Leaves the cost out, so that only the violation is minimised.
+    pub(crate) without_cost: bool,
+    pub(crate) tolerance: f64,
+    pub(crate) evaluations: usize,
+    /// The last point that the user asked about.
+    asked: Sample,
+}
+
+impl<'a> Subproblem<'a> {
+    /// The problem under this penalty.
+    pub fn new(
+        manifold: impl Manifold + 'a,
+        problem: impl Problem + 'a,
+        penalty: Penalty,
+    ) -> Result<Self, Error> {
+        let (subproblem, _) = Self::prepare(Box::new(manifold), Box::new(problem), penalty, 0)?;
+        subproblem.check_penalty(&subproblem.penalty)?;
+        Ok(subproblem)
+    }
+
+    /// The manifold.
+    pub fn manifold(&self) -> &dyn Manifold {
+        &*self.manifold
+    }
+
+    /// The penalty, with this subproblem's ρ, u and multipliers.
+    pub fn penalty(&self) -> &Penalty {
+        &self.penalty
+    }
+
+    /// The gradient norm that the outer solver asks for, or 0 if there is no outer solver.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// The cost at `p`. It is NaN where a value or the gradient is not finite.
+    pub fn cost(&mut self, p: &[f64]) -> Result<f64, Error> {
+        self.ask(p)?;
+        Ok(self.asked.value + self.offset())
+    }
+
+    /// The Riemannian gradient at `p`. It shares one evaluation with the cost at the same point.
+    pub fn gradient(&mut self, p: &[f64]) -> Result<&[f64], Error> {
+        self.ask(p)?;
+        Ok(&self.asked.gradient)
+    }
+
+    fn ask(&mut self, p: &[f64]) -> Result<(), Error> {
+        self.check_point("the point", p)?;
+        if self.asked.p.is_empty() {
+            self.asked = self.sample_at(p);
+        } else if self.asked.p != p {
+            let mut asked = std::mem::take(&mut self.asked);
+            asked.p.copy_from_slice(p);
+            self.evaluate(&mut asked);
+            self.asked = asked;
+        }
+        Ok(())
+    }
+
+    /// Also returns the random point at which the problem was prepared.
+    pub(crate) fn prepare(
+        manifold: Box<dyn Manifold + 'a>,
+        mut problem: Box<dyn Problem + 'a>,
+        penalty: Penalty,
+        seed: u64,
+    ) -> Result<(Self, Vec<f64>), Error> {
+        let (rows, columns) = manifold.shape();
+        let entries = rows.saturating_mul(columns);
+        if entries == 0 || entries > isize::MAX as usize / 8 {
+            return Err(Error::EmptyManifold);
+        }
+        let point = manifold.random_point(seed);
+        SizeError::check("the manifold's random point", entries, point.len())?;
+        if !manifold.contains(&point) {
+            return Err(Error::EmptyManifold);
+        }
+        problem.prepare(&point)?;
+        let subproblem = Self {
+            manifold,
+            problem,
+            penalty,
+            replacement: None,
+            without_cost: false,
+            tolerance: 0.0,
+            evaluations: 0,
+            asked: Sample::default(),
+        };
+        Ok((subproblem, point))
+    }
+
+    /// How many inequalities and equalities there are.
+    pub(crate) fn counts(&self) -> (usize, usize) {
+        (self.problem.inequalities(), self.problem.equalities())
+    }
+
+    pub(crate) fn check_point(&self, what: &str, p: &[f64]) -> Result<(), SizeError> {
+        let (rows, columns) = self.manifold.shape();
+        SizeError::check(what, rows * columns, p.len())
+    }
+
+    pub(crate) fn check_penalty(&self, penalty: &Penalty) -> Result<(), Error> {
+        let (inequalities, equalities) = self.counts();
+        for (what, count, given) in [
+            ("mu", inequalities, &penalty.mu),
+            ("lambda", equalities, &penalty.lambda),
+        ] {
+            if !given.is_empty() {
+                SizeError::check(what, count, given.len())?;
+            }
+        }
+        penalty
+            .is_valid()
+            .then_some(())
+            .ok_or(Error::InvalidPenalty)
+    }
+
+    /// Forgets what the user asked about under an earlier penalty.
+    pub(crate) fn forget(&mut self) {
+        self.asked = Sample::default();
+    }
+
+    /// What [`Sample::value`] leaves out.
+    pub(crate) fn offset(&self) -> f64 {
+        if self.is_replaced() {
+            0.0
+        } else {
+            self.penalty.offset()
+        }
+    }
+
+    pub(crate) fn is_replaced(&self) -> bool {
+        self.replacement.is_some() && !self.without_cost
+    }
+
+    /// A new sample, evaluated at `p`.
+    pub(crate) fn sample_at(&mut self, p: &[f64]) -> Sample {
+        let (inequalities, equalities) = self.counts();
+        let mut sample = Sample {
+            p: p.to_vec(),
+            constraints: vec![0.0; inequalities + equalities],
+            inequalities,
+            weights: vec![0.0; inequalities + equalities],
+            gradient: vec![0.0; p.len()],
+            ..Sample::default()
+        };
+        self.evaluate(&mut sample);
+        sample
+    }
+
+    /// Moves `to` to the point reached from `p` along `t·direction`, and evaluates the problem
+    /// there, but not the penalty. A step that leaves the manifold gives NaN.
+    pub(crate) fn visit(&mut self, p: &[f64], direction: &[f64], t: f64, to: &mut Sample) {
+        self.manifold.retract(p, direction, t, &mut to.p);
+        if all_finite(&to.p) {
+            self.evaluate_problem(to);
+        } else {
+            to.f = f64::NAN;
+            to.constraints.fill(f64::NAN);
+        }
+    }
+
+    /// Fills in everything from `sample.p`.
+    pub(crate) fn evaluate(&mut self, sample: &mut Sample) {
+        self.evaluate_problem(sample);
+        self.apply_penalty(sample);
+    }
+
+    fn evaluate_problem(&mut self, sample: &mut Sample) {
+        let (g, h) = sample.constraints.split_at_mut(sample.inequalities);
+        sample.f = self.problem.evaluate(&sample.p, g, h);
+        self.evaluations += 1;
+        sample.evaluation = self.evaluations;
+    }
+
+    /// Fills in the value, the weights and the gradient under the present penalty.
+    pub(crate) fn apply_penalty(&mut self, sample: &mut Sample) {
+        let (g, h) = sample.constraints.split_at(sample.inequalities);
+        let (a, b) = sample.weights.split_at_mut(sample.inequalities);
+        let terms = self.penalty.terms(g, h, a, b);
+        sample.value = if self.without_cost {
+            terms
+        } else {
+            sample.f + terms
+        };
+        if !(sample.value.is_finite() && all_finite(&sample.constraints)) {
+            (sample.value, sample.gradient_norm) = (f64::NAN, f64::NAN);
+            sample.gradient.fill(f64::NAN);
+            return;
+        }
+        match &mut self.replacement {
+            Some(replacement) if !self.without_cost => {
+                sample.gradient.fill(0.0);
+                sample.value = replacement(&self.penalty, &sample.p, &mut sample.gradient);
+                self.make_riemannian(&sample.p, &mut sample.gradient);
+            }
+            _ => {
+                let weights = std::mem::take(&mut sample.weights);
+                let mut gradient = std::mem::take(&mut sample.gradient);
+                self.weighted_gradient(sample, self.cost_weight(), &weights, &mut gradient);
+                (sample.weights, sample.gradient) = (weights, gradient);
+            }
+        }
+        sample.gradient_norm = self.manifold.norm(&sample.p, &sample.gradient);
+        if !sample.gradient_norm.is_finite() {
+            sample.value = f64::NAN;
+        }
+    }
+
+    pub(crate) fn cost_weight(&self) -> f64 {
+        if self.without_cost { 0.0 } else { 1.0 }
+    }
+
+    /// out ← grad(w·f + weightsᵀ(g, h))
+    pub(crate) fn weighted_gradient(
+        &mut self,
+        at: &mut Sample,
+        w: f64,
+        weights: &[f64],
+        out: &mut [f64],
+    ) {
+        if at.evaluation != self.evaluations {
+            self.evaluate_problem(at);
+        }
+        let (a, b) = weights.split_at(at.inequalities);
+        self.problem.gradient(&at.p, w, a, b, out);
+        self.make_riemannian(&at.p, out);
+    }
+
+    /// ‖grad(w·f + weightsᵀ(g, h))‖
+    pub(crate) fn weighted_norm(&mut self, at: &mut Sample, w: f64, weights: &[f64]) -> f64 {
+        let mut gradient = vec![0.0; at.p.len()];
+        self.weighted_gradient(at, w, weights, &mut gradient);
+        self.manifold.norm(&at.p, &gradient)
+    }
+
+    fn make_riemannian(&self, p: &[f64], gradient: &mut [f64]) {
+        if self.problem.gradient_is_riemannian() {
+            self.manifold.project(p, gradient);
+        } else {
+            self.manifold.riemannian_gradient(p, gradient);
+        }
+    }
+
+    /// Whether the manifold's dimension is at most [`SMALL`].
+    pub(crate) fn is_small(&self) -> bool {
+        self.manifold.dimension() <= SMALL
+    }
+
+    /// The largest violation in the scaled problem.
+    pub(crate) fn scaled_violation(&self, at: &Sample) -> f64 {
+        largest(self.penalty.scaled_violations(at.g(), at.h()))
+    }
+
+    /// ‖grad f‖
+    pub(crate) fn cost_gradient_norm(&mut self, at: &mut Sample) -> f64 {
+        self.weighted_norm(at, 1.0, &vec![0.0; at.weights.len()])
+    }
+
+    /// Whether the manifold curves back on itself in a surrounding space, so that no point runs off.
+    pub(crate) fn is_confined(&self) -> bool {
+        self.manifold.is_embedded() && self.manifold.longest_step().is_finite()
+    }
+
+    /// A length over which the problem may be expected to change much, near this point.
+    pub(crate) fn length_scale(&self, at: &Sample) -> f64 {
+        match self.manifold.longest_step() {
+            f64::INFINITY => self.manifold.norm(&at.p, &at.p).max(1.0),
+            longest => 0.5 * longest,
+        }
+    }
+}
+
+/// Looks at every entry, since a loop without an early exit is vectorised.
+#[cfg_attr(feature = "web", unsafe(export_name = "fast_finite"))]
+fn all_finite(numbers: &[f64]) -> bool {
+    numbers.iter().fold(true, |all, x| all & x.is_finite())
+}

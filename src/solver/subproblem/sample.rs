@@ -1,0 +1,79 @@
+//! A point, with all that is known there.
+
+use super::penalty::positive_part;
+use crate::solver::parameters::VIOLATION_TOLERANCE;
+
+/// Inequalities come before equalities.
+#[derive(Clone, Default)]
+pub(crate) struct Sample {
+    pub p: Vec<f64>,
+    pub f: f64,
+    pub constraints: Vec<f64>,
+    pub inequalities: usize,
+    /// The penalty's slope in each constraint: the estimates of the multipliers.
+    pub weights: Vec<f64>,
+    /// The subproblem's cost, less its constant offset. NaN if anything here is not finite.
+    pub value: f64,
+    /// The subproblem's Riemannian gradient.
+    pub gradient: Vec<f64>,
+    pub gradient_norm: f64,
+    /// Which evaluation gave `f`. The problem can differentiate only at its latest.
+    pub(super) evaluation: usize,
+}
+
+/// The largest of the numbers and 0, or NaN if one of them is.
+pub(crate) fn largest(numbers: impl Iterator<Item = f64>) -> f64 {
+    numbers.fold(0.0, |largest, x| {
+        if x > largest || x.is_nan() {
+            x
+        } else {
+            largest
+        }
+    })
+}
+
+impl Sample {
+    pub fn g(&self) -> &[f64] {
+        &self.constraints[..self.inequalities]
+    }
+
+    pub fn h(&self) -> &[f64] {
+        &self.constraints[self.inequalities..]
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.value.is_finite()
+    }
+
+    /// Whether all is finite, and the violation within the KKT test's tolerance.
+    pub fn is_feasible(&self) -> bool {
+        self.is_finite() && self.violation() <= VIOLATION_TOLERANCE
+    }
+
+    /// max(0, gᵢ) and |hⱼ|
+    pub fn violations(&self) -> impl Iterator<Item = f64> {
+        self.g()
+            .iter()
+            .map(|&g| positive_part(g))
+            .chain(self.h().iter().map(|h| h.abs()))
+    }
+
+    pub fn violation(&self) -> f64 {
+        largest(self.violations())
+    }
+
+    /// The largest min(−gᵢ, μᵢ/s).
+    pub fn complementarity(&self, s: f64) -> f64 {
+        largest(
+            self.g()
+                .iter()
+                .zip(&self.weights)
+                .map(|(g, mu)| (-g).min(mu / s)),
+        )
+    }
+
+    /// The largest coordinate in size, or 1.
+    pub fn extent(&self) -> f64 {
+        largest(self.p.iter().map(|x| x.abs())).max(1.0)
+    }
+}

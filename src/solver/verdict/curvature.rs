@@ -1,0 +1,300 @@
+//! The saddle check: the least curvature of the Lagrangian along the active constraints.
+//!
+//! Up to [`SMALL`] dimensions the search is exhaustive, and up to as many active constraints their
+//! normals are found one by one.
+
+use nalgebra::DMatrix;
+
+use crate::Manifold;
+use crate::kernel::axpy;
+use crate::manifold::{random_direction, scale};
+use crate::solver::inner::ConjugateGradients;
+use crate::solver::parameters::KKT_TOLERANCE;
+use crate::solver::subproblem::SMALL;
+use crate::solver::subproblem::Subproblem;
+use crate::solver::subproblem::hessian::Hessian;
+use crate::solver::subproblem::penalty::Scales;
+use crate::solver::subproblem::sample::Sample;
+use crate::solver::subproblem::units::measure;
+
+/// The most numbers that the normals, or the Lanczos vectors, may take up.
+const STORAGE: usize = 1 << 23;
+
+/// A unit direction along the active constraints, and the Lagrangian's curvature in it.
+pub(crate) struct LeastCurvature {
+    pub direction: Vec<f64>,
+    pub curvature: f64,
+    /// A curvature this small may come from rounding, or from the point being inexact.
+    pub doubt: f64,
+}
+
+impl LeastCurvature {
+    pub fn is_negative(&self) -> bool {
+        self.curvature < -self.doubt
+    }
+}
+
+struct Search<'s, 'a> {
+    subproblem: &'s mut Subproblem<'a>,
+    at: &'s mut Sample,
+    hessian: Hessian,
+    /// The doubt that does not depend on the size of the Hessian.
+    doubt: f64,
+    steps: usize,
+    units: &'s Scales,
+}
+
+/// Looks for the direction of least curvature at a KKT point with this s, among those that keep
+/// the active constraints. In many dimensions it spends about `steps` evaluations.
+pub(crate) fn least_curvature(
+    subproblem: &mut Subproblem,
+    at: &mut Sample,
+    s: f64,
+    steps: usize,
+) -> Option<LeastCurvature> {
+    let units = subproblem.penalty.scales.clone();
+    let least = search(subproblem, at, s, steps, &units)?;
+    if !least.is_negative() || at.inequalities == 0 {
+        return Some(least);
+    }
+    // Which inequalities count as active depends on their units, so measure those here.
+    let units = measure(subproblem, at).scales;
+    search(subproblem, at, s, steps, &units)
+}
+
+/// The equalities, and the inequalities that bear a part of a cost gradient of about this length.
+pub(crate) fn held_constraints(at: &Sample, units: &Scales, s: f64) -> Vec<usize> {
+    let least_force = KKT_TOLERANCE * s.min(units.cost);
+    let is_held = |&i: &usize| {
+        i >= at.inequalities || at.weights[i] * units.of(i, at.inequalities) > least_force
+    };
+    (0..at.constraints.len()).filter(is_held).collect()
+}
+
+fn search(
+    subproblem: &mut Subproblem,
+    at: &mut Sample,
+    s: f64,
+    steps: usize,
+    units: &Scales,
+) -> Option<LeastCurvature> {
+    let mut held = held_constraints(at, units, s);
+    // An inequality that is active without a multiplier allows the directions on one side of it.
+    let is_touched = |&i: &usize| {
+        at.constraints[i] > -1e-3 * units.of(i, at.inequalities) && held.binary_search(&i).is_err()
+    };
+    let mut touched: Vec<usize> = (0..at.inequalities).filter(is_touched).collect();
+
+    let dimension = subproblem.manifold.dimension();
+    let steps = if dimension <= SMALL {
+        dimension
+    } else {
+        steps.min(STORAGE / at.p.len()).max(2)
+    };
+    let hessian = Hessian::of_lagrangian(subproblem, at);
+    let residual = subproblem.manifold.norm(&at.p, &hessian.gradient);
+    let doubt = (10.0 * residual + 1e-6 * s) / subproblem.length_scale(at);
+    let mut search = Search {
+        subproblem,
+        at,
+        hessian,
+        doubt,
+        steps,
+        units,
+    };
+    for _ in 0..8 {
+        let mut least = if held.len() <= SMALL && held.len() * search.at.p.len() <= STORAGE {
+            let normals = search.normals(&held);
+            search.lanczos(&normals)?
+        } else {
+            search.among_many(&held)?
+        };
+        if least.is_negative() {
+            least.curvature = least
+                .curvature
+                .max(search.over_a_longer_reach(&least.direction));
+        }
+        if !least.is_negative() {
+            return Some(least);
+        }
+        let crossed = search.orient(&mut least.direction, &touched);
+        if crossed.is_empty() {
+            return Some(least);
+        }
+        touched.retain(|i| crossed.binary_search(i).is_err());
+        held.extend(crossed);
+    }
+    None
+}
+
+/// Removes from `x` its parts along the orthonormal `basis`, and returns the length left.
+fn orthogonalize(manifold: &dyn Manifold, p: &[f64], basis: &[Vec<f64>], x: &mut [f64]) -> f64 {
+    for vector in basis {
+        axpy(-manifold.inner(p, vector, x), vector, x);
+    }
+    manifold.norm(p, x)
+}
+
+impl Search<'_, '_> {
+    /// An orthonormal basis for the gradients of these constraints, which may be dependent.
+    fn normals(&mut self, constraints: &[usize]) -> Vec<Vec<f64>> {
+        let mut basis = Vec::new();
+        let mut weights = vec![0.0; self.at.weights.len()];
+        for &i in constraints {
+            let mut normal = vec![0.0; self.at.p.len()];
+            weights[i] = 1.0;
+            self.subproblem
+                .weighted_gradient(self.at, 0.0, &weights, &mut normal);
+            weights[i] = 0.0;
+            let (manifold, p) = (&*self.subproblem.manifold, &self.at.p);
+            let length = manifold.norm(p, &normal);
+            orthogonalize(manifold, p, &basis, &mut normal);
+            let left = orthogonalize(manifold, p, &basis, &mut normal);
+            if left > 1e-7 * length {
+                scale(1.0 / left, &mut normal);
+                basis.push(normal);
+            }
+        }
+        basis
+    }
+
+    /// The least Ritz pair of the Hessian, orthogonally to `normals`.
+    fn lanczos(&mut self, normals: &[Vec<f64>]) -> Option<LeastCurvature> {
+        let p = &self.at.p;
+        let dimension = self.subproblem.manifold.dimension();
+        let steps = self.steps.min(dimension.saturating_sub(normals.len()));
+        let mut basis: Vec<Vec<f64>> = Vec::new();
+        let mut tridiagonal = DMatrix::zeros(steps, steps);
+        let mut next = random_direction(&*self.subproblem.manifold, p, 0x5add1e);
+        let mut size: f64 = 0.0;
+        for j in 0..steps {
+            let manifold = &*self.subproblem.manifold;
+            // Lost orthogonality only repeats Ritz values, which matters if all are to be found.
+            let (passes, from) = if dimension <= SMALL {
+                (2, 0)
+            } else {
+                (1, j.saturating_sub(2))
+            };
+            let mut length = 0.0;
+            for _ in 0..passes {
+                orthogonalize(manifold, p, normals, &mut next);
+                length = orthogonalize(manifold, p, &basis[from..], &mut next);
+            }
+            if length <= 1e-7 * size || length == 0.0 {
+                break;
+            }
+            scale(1.0 / length, &mut next);
+            let mut product = vec![0.0; p.len()];
+            if !self
+                .hessian
+                .apply(self.subproblem, self.at, &next, &mut product)
+            {
+                break;
+            }
+            tridiagonal[(j, j)] = self.subproblem.manifold.inner(p, &next, &product);
+            if j > 0 {
+                (tridiagonal[(j, j - 1)], tridiagonal[(j - 1, j)]) = (length, length);
+            }
+            size = size.max(self.subproblem.manifold.norm(p, &product));
+            basis.push(std::mem::replace(&mut next, product));
+        }
+        let found = Some(basis.len()).filter(|&found| found > 0)?;
+        let tridiagonal = DMatrix::from_fn(found, found, |i, j| tridiagonal[(i, j)]);
+        let eigen = tridiagonal.try_symmetric_eigen(f64::EPSILON, 100 * found)?;
+        let (column, curvature) = eigen.eigenvalues.argmin();
+        let mut direction = vec![0.0; p.len()];
+        for (j, vector) in basis.iter().enumerate() {
+            axpy(eigen.eigenvectors[(j, column)], vector, &mut direction);
+        }
+        scale(
+            1.0 / self.subproblem.manifold.norm(p, &direction),
+            &mut direction,
+        );
+        Some(LeastCurvature {
+            direction,
+            curvature,
+            doubt: self.doubt + 1e-6 * size,
+        })
+    }
+
+    /// With too many constraints to list their normals, a penalty keeps the search near them.
+    /// If H + κJᵀJ has no negative curvature, neither has H along the constraints. If it has, the
+    /// direction is put exactly onto the constraints and measured again.
+    fn among_many(&mut self, held: &[usize]) -> Option<LeastCurvature> {
+        let mut normal_part = Hessian::of_normals(self.subproblem, self.at, held, self.units);
+        let mut system = ConjugateGradients::new(self.at.p.len());
+        let mut product = random_direction(&*self.subproblem.manifold, &self.at.p, 1);
+        let mut kappa = 10.0 * self.measure(&product.clone(), &mut product)?.1;
+        for _ in 0..3 {
+            self.hessian
+                .stiffness
+                .copy_from_slice(&normal_part.stiffness);
+            scale(kappa, &mut self.hessian.stiffness);
+            let least = self.lanczos(&[]);
+            self.hessian.stiffness.fill(0.0);
+            let mut least = least.filter(LeastCurvature::is_negative)?;
+            normal_part
+                .apply(
+                    self.subproblem,
+                    self.at,
+                    &least.direction,
+                    &mut system.residual,
+                )
+                .then_some(())?;
+            system.solve(self.subproblem, self.at, &mut normal_part, 1e-4);
+            axpy(-1.0, &system.solution, &mut least.direction);
+            let left = self.subproblem.manifold.norm(&self.at.p, &least.direction);
+            if left > 0.1 {
+                scale(1.0 / left, &mut least.direction);
+                least.curvature = self.measure(&least.direction, &mut product)?.0;
+                if least.is_negative() {
+                    return Some(least);
+                }
+            }
+            kappa *= 10.0;
+        }
+        None
+    }
+
+    /// The curvature along `x` by a difference a hundred times longer, to expose one that came from
+    /// rounding.
+    fn over_a_longer_reach(&mut self, x: &[f64]) -> f64 {
+        self.hessian.reach *= 100.0;
+        let measured = self.measure(x, &mut x.to_vec());
+        self.hessian.reach /= 100.0;
+        measured.map_or(0.0, |(curvature, _)| curvature)
+    }
+
+    /// ⟨x, Hx⟩ and ‖Hx‖
+    fn measure(&mut self, x: &[f64], product: &mut [f64]) -> Option<(f64, f64)> {
+        self.hessian
+            .apply(self.subproblem, self.at, x, product)
+            .then(|| {
+                let (manifold, p) = (&self.subproblem.manifold, &self.at.p);
+                (manifold.inner(p, x, product), manifold.norm(p, product))
+            })
+    }
+
+    /// Turns `direction` to the side that crosses the `touched` inequalities less, and returns
+    /// those that it still crosses.
+    fn orient(&mut self, direction: &mut [f64], touched: &[usize]) -> Vec<usize> {
+        if touched.is_empty() {
+            return Vec::new();
+        }
+        let t = 1e-7 * self.subproblem.length_scale(self.at);
+        let mut nearby = self.at.clone();
+        self.subproblem.visit(&self.at.p, direction, t, &mut nearby);
+        let slope = |i: usize| {
+            let unit = self.units.of(i, self.at.inequalities);
+            (nearby.constraints[i] - self.at.constraints[i]) / (t * unit)
+        };
+        let outward: f64 = touched.iter().map(|&i| slope(i) * slope(i).abs()).sum();
+        let side = if outward > 0.0 { -1.0 } else { 1.0 };
+        scale(side, direction);
+        touched
+            .iter()
+            .copied()
+            .filter(|&i| side * slope(i) > 1e-5 || slope(i).is_nan())
+            .collect()
+    }
+}

@@ -1,0 +1,210 @@
+//! An ending in words: the status, its numbers, and what to try.
+
+use super::Ending;
+use crate::solver::parameters::choices::{InnerMethod, PenaltyRule, Profile};
+use crate::solver::parameters::{KKT_TOLERANCE, Parameters, VIOLATION_TOLERANCE};
+use crate::solver::record::status::{Status, Verdict};
+use crate::solver::record::{InnerStop, Iteration};
+use crate::text::format::{Notation, count};
+
+fn short(x: f64) -> String {
+    Notation::SENTENCE.rounded(x, 3)
+}
+
+pub(crate) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters) -> Verdict {
+    let (violation, rho) = (short(last.violation), short(last.rho));
+    let iterations = count(last.k, "iteration");
+    let failed = |status, lead: String| {
+        (
+            status,
+            format!(
+                "{lead}: {}. {}",
+                shortfall(last),
+                advice(ending, last, parameters)
+            ),
+        )
+    };
+    let (status, mut reason) = match ending {
+        Ending::Converged { saddle, .. } => {
+            (Status::Converged, success(last, &iterations, *saddle))
+        }
+        Ending::IterationLimit => failed(
+            Status::IterationLimit,
+            format!("The limit was reached after {iterations}"),
+        ),
+        Ending::Criterion(stop) => failed(
+            Status::IterationLimit,
+            format!("The criterion “{stop}” ended the run after {iterations}"),
+        ),
+        Ending::Motionless { .. } => failed(
+            Status::Stalled,
+            format!("After {iterations} neither the point nor the parameters change any more"),
+        ),
+        Ending::NoProgress => failed(
+            Status::Stalled,
+            format!("After {iterations} the run has stopped improving"),
+        ),
+        Ending::Finished => failed(
+            Status::Stalled,
+            format!("The method stops at ‖h‖ < 1e-6, which it reached after {iterations}"),
+        ),
+        Ending::Dived if !parameters.constrained => failed(
+            Status::Stalled,
+            format!(
+                "The point ran off to where the cost is {}",
+                short(last.cost)
+            ),
+        ),
+        Ending::Dived => (
+            Status::Stalled,
+            format!(
+                "The subproblem is unbounded below at ρ = {rho}: its iterates ran off to a violation of \
+                 {violation}, and no feasible way down was found. Try a larger rho, or bounds on the variables."
+            ),
+        ),
+        Ending::Infeasible { feasible_elsewhere } => {
+            let outlook = if *feasible_elsewhere {
+                "But there is a feasible point farther away: try another start, or a larger rho."
+            } else {
+                "Check whether the constraints contradict each other; if they do not, try another start."
+            };
+            let reason = format!(
+                "The iterates settled at a violation of {violation}, with ρ = {rho}, and no small move lowers \
+                 the violations taken together. {outlook}"
+            );
+            (Status::Infeasible, reason)
+        }
+        Ending::Unbounded => (
+            Status::Unbounded,
+            format!(
+                "The cost improves without limit along points that are feasible to rounding: its size is {} \
+                 at the last point, whose violation is {violation}. Check the sign of the cost, or add a \
+                 constraint that bounds it.",
+                short(last.cost.abs())
+            ),
+        ),
+        Ending::NonFinite(reason) => (Status::NonFinite, reason.clone()),
+    };
+    let saddle = matches!(
+        ending,
+        Ending::Converged {
+            saddle: Some(_),
+            ..
+        }
+    );
+    if parameters.profile == Profile::Textbook {
+        reason += match status {
+            Status::Converged if saddle => {
+                " The tuned profile tries to leave such points by itself."
+            }
+            Status::IterationLimit | Status::Stalled => {
+                " Or try the tuned profile, which scales the problem and adds safeguards."
+            }
+            _ if matches!(
+                ending,
+                Ending::Infeasible {
+                    feasible_elsewhere: true
+                }
+            ) =>
+            {
+                " The tuned profile starts afresh from there."
+            }
+            _ => "",
+        };
+    }
+    Verdict {
+        status,
+        reason,
+        saddle,
+    }
+}
+
+fn success(last: &Iteration, iterations: &str, saddle: Option<f64>) -> String {
+    let passed = format!(
+        "The KKT test passes after {iterations}, with violation {}, stationarity {} and complementarity {}.",
+        short(last.violation),
+        short(last.stationarity),
+        short(last.complementarity),
+    );
+    match saddle {
+        None => passed,
+        Some(curvature) => format!(
+            "{passed} But the point is a saddle, or the opposite extreme: the Lagrangian has curvature {} \
+             along the active constraints. Try another start.",
+            short(curvature)
+        ),
+    }
+}
+
+/// The parts of the KKT test that fail.
+fn shortfall(last: &Iteration) -> String {
+    let parts = [
+        ("violation", last.violation, VIOLATION_TOLERANCE),
+        (
+            "stationarity",
+            last.stationarity,
+            KKT_TOLERANCE * last.gradient_scale,
+        ),
+        ("complementarity", last.complementarity, KKT_TOLERANCE),
+    ];
+    let failing = parts
+        .into_iter()
+        .filter(|(_, value, limit)| value > limit || !(value + limit).is_finite());
+    let texts = failing.map(|(name, value, limit)| {
+        format!(
+            "the {name} is {} where the KKT test allows {}",
+            short(value),
+            short(limit)
+        )
+    });
+    texts.collect::<Vec<_>>().join(", and ")
+}
+
+/// The likeliest cure, from what the last iteration shows.
+fn advice(ending: &Ending, last: &Iteration, parameters: &Parameters) -> String {
+    let Some(decisions) = &last.decisions else {
+        return String::new();
+    };
+    let (rho, infeasible) = (short(last.rho), last.violation > VIOLATION_TOLERANCE);
+    let out_of_time = matches!(ending, Ending::IterationLimit | Ending::Criterion(_));
+    let inner = &decisions.inner;
+    let unsolved = inner.gradient_norm > inner.tolerance;
+    if matches!(ending, Ending::Motionless { blocked: true }) {
+        "Every step downhill leaves the domain of a formula: try another start, or a constraint that keeps clear of its edge.".into()
+    } else if infeasible && decisions.clipped > 0 {
+        let bounds = "try wider bounds in mu_max, lambda_min and lambda_max";
+        format!(
+            "Clipping holds {} of the multipliers at a bound: {bounds}.",
+            decisions.clipped
+        )
+    } else if infeasible && parameters.penalty_rule == PenaltyRule::OnProgress {
+        format!(
+            "The on-progress rule leaves ρ at {rho} while σ stalls: try penalty_rule = \"on-stall\" or a larger rho."
+        )
+    } else if unsolved && parameters.inner == InnerMethod::GradientDescent {
+        format!(
+            "Gradient descent does not solve the subproblem at ρ = {rho}: try inner = \"lbfgs\" or \"newton\"."
+        )
+    } else if unsolved && inner.stop == InnerStop::IterationLimit {
+        format!(
+            "The inner solver stopped at inner_iterations = {}: try more.",
+            last.inner_iterations
+        )
+    } else if out_of_time && last.k < 50 {
+        "Try more max_iterations.".into()
+    } else if unsolved && !parameters.keeps_multipliers && last.u.is_none() {
+        format!(
+            "At ρ = {rho} the subproblem is too ill-conditioned to solve: try alm, whose multipliers keep ρ bounded."
+        )
+    } else if unsolved {
+        format!(
+            "The inner solver can go no further at ρ = {rho}: try another start, or rescale the cost and the constraints to like sizes."
+        )
+    } else if out_of_time {
+        "Try more max_iterations, or a faster schedule for ϵ, u and ρ.".into()
+    } else if last.u.is_some() {
+        "Try a smaller u_min and epsilon_min, with theta_u and theta_epsilon below 1.".into()
+    } else {
+        "Try a smaller epsilon_min, with theta_epsilon below 1.".into()
+    }
+}
