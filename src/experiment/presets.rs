@@ -69,6 +69,17 @@ impl Preset {
             .unwrap_or_default()
     }
 
+    /// The families that have presets, in the order of their first ones.
+    #[cfg(any(feature = "web", test))]
+    pub fn families() -> Vec<crate::manifold::Family> {
+        let mut families = Vec::new();
+        for preset in PRESETS {
+            let family = crate::manifold::Family::named(preset.manifold());
+            families.extend(family.filter(|family| !families.contains(family)));
+        }
+        families
+    }
+
     /// A string read without parsing the file, so that a list of presets costs nothing.
     fn line(&self, start: &str) -> &'static str {
         let value = self.text.lines().find_map(|line| line.strip_prefix(start));

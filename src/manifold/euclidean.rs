@@ -1,4 +1,22 @@
+use super::definition::Definition;
 use super::{Manifold, advance, is_array};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "euclidean",
+    aliases: &["r", "ℝ", "euclidian"],
+    label: "Euclidean space",
+    symbol: |sizes| match sizes[0] {
+        1 => "ℝ".into(),
+        n => format!("ℝ<sup>{n}</sup>"),
+    },
+    usage: "one size, as in euclidean(2)",
+    points: "have finite entries",
+    build: |sizes| match *sizes {
+        [n] => Some(Box::new(Euclidean::new(n))),
+        _ => None,
+    },
+    fault: |_| None,
+};
 
 /// ℝⁿ with its usual metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,20 @@
+use super::definition::Definition;
 use super::{Manifold, chord, is_array, normal_entries, scale};
 use crate::kernel::{dot, norm};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "hyperbolic",
+    aliases: &["h"],
+    label: "Hyperbolic space",
+    symbol: |sizes| format!("<i>H</i><sup>{}</sup>", sizes[0]),
+    usage: "one size, as in hyperbolic(2)",
+    points: "have a length below 1",
+    build: |sizes| match *sizes {
+        [n] => Some(Box::new(Hyperbolic::new(n))),
+        _ => None,
+    },
+    fault: |_| None,
+};
 
 /// Hyperbolic space as the Poincaré ball ‖p‖ < 1, with 4/(1 − ‖p‖²)² times the usual metric.
 ///

@@ -4,124 +4,87 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Manifold;
-use super::euclidean::Euclidean;
-use super::hyperbolic::Hyperbolic;
-use super::oblique::Oblique;
-use super::rotations::Rotations;
-use super::spd::Spd;
-use super::sphere::Sphere;
-use super::stiefel::Stiefel;
-use super::torus::Torus;
+use super::definition::Definition;
+use super::{Family, Manifold};
 
+/// The most sizes that a family can take.
+pub(crate) const MOST_SIZES: usize = 3;
+
+/// A family with sizes that are valid for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Kind {
-    Euclidean(usize),
-    Sphere(usize),
-    Torus(usize),
-    Hyperbolic(usize),
-    Stiefel(usize, usize),
-    Oblique(usize, usize),
-    Rotations(usize),
-    Spd(usize),
+pub(crate) struct Kind {
+    family: Family,
+    /// Zeros fill the places that are not used.
+    sizes: [usize; MOST_SIZES],
 }
 
 impl Kind {
-    pub(crate) const NAMES: [&str; 8] = [
-        "euclidean",
-        "sphere",
-        "torus",
-        "hyperbolic",
-        "stiefel",
-        "oblique",
-        "rotations",
-        "spd",
-    ];
-
-    /// The manifold `name(sizes)`, or a sentence that says what is wrong with it.
-    pub(crate) fn from_name(name: &str, sizes: &[usize]) -> Result<Kind, String> {
-        let kind = match (name, sizes) {
-            ("euclidean", &[n]) => Kind::Euclidean(n),
-            ("sphere", &[n]) => Kind::Sphere(n),
-            ("torus", &[n]) => Kind::Torus(n),
-            ("hyperbolic", &[n]) => Kind::Hyperbolic(n),
-            ("stiefel", &[n, k]) => Kind::Stiefel(n, k),
-            ("oblique", &[n, k]) => Kind::Oblique(n, k),
-            ("rotations", &[n]) => Kind::Rotations(n),
-            ("spd", &[n]) => Kind::Spd(n),
-            ("stiefel" | "oblique", _) => {
-                return Err(format!(
-                    "{name} takes two sizes, rows and columns, as in {name}(3, 2)"
-                ));
-            }
-            _ if Self::NAMES.contains(&name) => {
-                return Err(format!("{name} takes one size, as in {name}(2)"));
-            }
-            _ => {
-                let known = Self::NAMES.join(", ");
-                return Err(format!(
-                    "there is no manifold `{name}`; the manifolds are {known}"
-                ));
-            }
+    /// The manifold `family(sizes)`, or a sentence that says what is wrong with it.
+    pub fn new(family: Family, sizes: &[usize]) -> Result<Kind, String> {
+        let definition = family.definition();
+        let name = definition.name;
+        let Some(manifold) = (definition.build)(sizes).filter(|_| sizes.len() <= MOST_SIZES) else {
+            return Err(format!("{name} takes {}", definition.usage));
         };
-        let (rows, columns) = kind.shape();
-        match kind {
-            _ if sizes.contains(&0) => Err(format!("the sizes in {kind} must be at least 1")),
-            _ if rows
-                .checked_mul(columns)
-                .is_none_or(|entries| entries > usize::MAX / 16) =>
-            {
-                Err(format!("{kind} is too large"))
-            }
-            Kind::Stiefel(n, k) if k > n => Err(format!(
-                "{kind} is empty: {k} columns of {n} entries cannot be orthonormal; \
-                 the rows come first, as in stiefel({k}, {n})"
-            )),
-            Kind::Stiefel(1, _) | Kind::Oblique(1, _) | Kind::Rotations(1) => Err(format!(
-                "{kind} has no direction to move in; it needs at least 2 rows"
-            )),
-            _ => Ok(kind),
+        let (written, (rows, columns)) = (write(name, sizes), manifold.shape());
+        if sizes.contains(&0) {
+            return Err(format!("the sizes in {written} must be at least 1"));
         }
+        if rows
+            .checked_mul(columns)
+            .is_none_or(|entries| entries > usize::MAX / 16)
+        {
+            return Err(format!("{written} is too large"));
+        }
+        if let Some(fault) = (definition.fault)(sizes) {
+            return Err(format!("{written} {fault}"));
+        }
+        let sizes = std::array::from_fn(|i| sizes.get(i).copied().unwrap_or(0));
+        Ok(Kind { family, sizes })
     }
 
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Kind::Euclidean(_) => "euclidean",
-            Kind::Sphere(_) => "sphere",
-            Kind::Torus(_) => "torus",
-            Kind::Hyperbolic(_) => "hyperbolic",
-            Kind::Stiefel(..) => "stiefel",
-            Kind::Oblique(..) => "oblique",
-            Kind::Rotations(_) => "rotations",
-            Kind::Spd(_) => "spd",
-        }
+    /// The family and the sizes, to match on: `(Family::Sphere, [2])`.
+    pub fn parts(&self) -> (Family, &[usize]) {
+        let count = self.sizes.iter().take_while(|&&size| size > 0).count();
+        (self.family, &self.sizes[..count])
+    }
+
+    pub fn definition(self) -> &'static Definition {
+        self.family.definition()
+    }
+
+    /// Its usual symbol, as HTML.
+    #[cfg(feature = "web")]
+    pub fn symbol(self) -> String {
+        (self.definition().symbol)(self.parts().1)
     }
 
     /// Rows and columns of a point.
-    pub(crate) fn shape(self) -> (usize, usize) {
+    pub fn shape(self) -> (usize, usize) {
         self.build().shape()
     }
 
-    pub(crate) fn build(self) -> Box<dyn Manifold> {
-        match self {
-            Kind::Euclidean(n) => Box::new(Euclidean::new(n)),
-            Kind::Sphere(n) => Box::new(Sphere::new(n)),
-            Kind::Torus(n) => Box::new(Torus::new(n)),
-            Kind::Hyperbolic(n) => Box::new(Hyperbolic::new(n)),
-            Kind::Stiefel(n, k) => Box::new(Stiefel::new(n, k)),
-            Kind::Oblique(n, k) => Box::new(Oblique::new(n, k)),
-            Kind::Rotations(n) => Box::new(Rotations::new(n)),
-            Kind::Spd(n) => Box::new(Spd::new(n)),
-        }
+    pub fn build(self) -> Box<dyn Manifold> {
+        (self.definition().build)(self.parts().1).expect("the sizes were checked")
+    }
+}
+
+impl Family {
+    pub fn named(name: &str) -> Option<Family> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|family| family.definition().name == name)
     }
 }
 
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Kind::Stiefel(n, k) | Kind::Oblique(n, k) => write!(f, "{}({n}, {k})", self.name()),
-            Kind::Sphere(n) => write!(f, "{}({n})", self.name()),
-            _ => write!(f, "{}({})", self.name(), self.shape().0),
-        }
+        f.write_str(&write(self.definition().name, self.parts().1))
     }
+}
+
+fn write(name: &str, sizes: &[usize]) -> String {
+    let sizes: Vec<String> = sizes.iter().map(usize::to_string).collect();
+    format!("{name}({})", sizes.join(", "))
 }

@@ -3,31 +3,53 @@
 //! Points and tangent vectors are arrays of the manifold's [`shape`](Manifold::shape), stored
 //! column by column in a slice. Implement [`Manifold`] to add your own.
 
-mod euclidean;
-mod hyperbolic;
+mod definition;
 mod kind;
 mod matrix;
-mod oblique;
-mod rotations;
-mod spd;
-mod sphere;
-mod stiefel;
-mod torus;
 
-pub use euclidean::Euclidean;
-pub use hyperbolic::Hyperbolic;
-pub(crate) use kind::Kind;
-pub use oblique::Oblique;
-pub use rotations::Rotations;
-pub use spd::Spd;
-pub use sphere::Sphere;
-pub use stiefel::Stiefel;
-pub use torus::Torus;
+pub(crate) use kind::{Kind, MOST_SIZES};
 
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
+use serde::{Deserialize, Serialize};
 
+use self::definition::Definition;
 use crate::kernel::dot;
+
+/// Declares each manifold's module, exports its type, and lists its `DEFINITION` under [`Family`].
+macro_rules! manifolds {
+    ($($module:ident::$type:ident,)*) => {
+        $(mod $module;)*
+        $(pub use $module::$type;)*
+
+        /// A built-in manifold without its sizes.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        pub(crate) enum Family {
+            $($type,)*
+        }
+
+        impl Family {
+            pub const ALL: &[Self] = &[$(Self::$type),*];
+
+            pub fn definition(self) -> &'static Definition {
+                match self {
+                    $(Self::$type => &$module::DEFINITION,)*
+                }
+            }
+        }
+    };
+}
+
+manifolds! {
+    euclidean::Euclidean,
+    sphere::Sphere,
+    torus::Torus,
+    hyperbolic::Hyperbolic,
+    stiefel::Stiefel,
+    oblique::Oblique,
+    rotations::Rotations,
+    spd::Spd,
+}
 
 /// How far a point may be from satisfying a manifold's equations and still belong to it.
 const MEMBERSHIP: f64 = 1e-9;

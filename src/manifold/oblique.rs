@@ -1,5 +1,20 @@
+use super::definition::{Definition, single_row};
 use super::sphere::{angle, is_unit, normalize};
 use super::{Manifold, advance, is_array};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "oblique",
+    aliases: &[],
+    label: "Oblique",
+    symbol: |sizes| format!("Ob({}, {})", sizes[0], sizes[1]),
+    usage: "two sizes, rows and columns, as in oblique(3, 2)",
+    points: "have columns of length 1; no column may be zero",
+    build: |sizes| match *sizes {
+        [n, k] => Some(Box::new(Oblique::new(n, k))),
+        _ => None,
+    },
+    fault: single_row,
+};
 
 /// The n × k matrices with unit columns: k points on a sphere. Its retraction normalises each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,21 @@
+use super::definition::{Definition, single_row};
 use super::matrix::has_positive_determinant;
 use super::stiefel::Stiefel;
 use super::{Manifold, scale};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "rotations",
+    aliases: &["so", "rotation"],
+    label: "Rotations",
+    symbol: |sizes| format!("SO({})", sizes[0]),
+    usage: "one size, as in rotations(2)",
+    points: "are orthogonal with determinant 1",
+    build: |sizes| match *sizes {
+        [n] => Some(Box::new(Rotations::new(n))),
+        _ => None,
+    },
+    fault: single_row,
+};
 
 /// SO(n): the orthogonal n × n matrices of determinant 1, under the Frobenius inner product.
 ///

@@ -2,12 +2,27 @@ use std::cell::Cell;
 
 use nalgebra::DMatrix;
 
+use super::definition::Definition;
 use super::matrix::{
     cholesky, congruence, exponential, multiply, solve_lower, square_root, symmetrize, transpose,
     with_scratch,
 };
 use super::{MEMBERSHIP, Manifold, is_array, normal_entries, scale};
 use crate::kernel::dot;
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "spd",
+    aliases: &[],
+    label: "Positive definite (SPD)",
+    symbol: |sizes| format!("SPD({})", sizes[0]),
+    usage: "one size, as in spd(2)",
+    points: "are symmetric and positive definite",
+    build: |sizes| match *sizes {
+        [n] => Some(Box::new(Spd::new(n))),
+        _ => None,
+    },
+    fault: |_| None,
+};
 
 thread_local! {
     /// p, q and the two factors that carry from one to the other. L-BFGS transports all its pairs

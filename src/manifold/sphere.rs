@@ -1,5 +1,20 @@
+use super::definition::Definition;
 use super::{MEMBERSHIP, Manifold, chord, is_array, scale};
 use crate::kernel::{axpy, dot};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "sphere",
+    aliases: &["s"],
+    label: "Sphere",
+    symbol: |sizes| format!("<i>S</i><sup>{}</sup>", sizes[0]),
+    usage: "one size, as in sphere(2)",
+    points: "have length 1; it must not be zero",
+    build: |sizes| match *sizes {
+        [n] => Some(Box::new(Sphere::new(n))),
+        _ => None,
+    },
+    fault: |_| None,
+};
 
 /// Sⁿ: the unit vectors with n + 1 entries. Its retraction normalises p + x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,28 @@
+use super::definition::{Definition, single_row};
 use super::matrix::with_scratch;
 use super::sphere::normalize;
 use super::{MEMBERSHIP, Manifold, advance, is_array, normal_entries, scale};
 use crate::kernel::{axpy, dot, norm};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "stiefel",
+    aliases: &["st"],
+    label: "Stiefel",
+    symbol: |sizes| format!("St({}, {})", sizes[0], sizes[1]),
+    usage: "two sizes, rows and columns, as in stiefel(3, 2)",
+    points: "have orthonormal columns; its columns must be independent",
+    build: |sizes| match *sizes {
+        [n, k] => Some(Box::new(Stiefel::new(n, k))),
+        _ => None,
+    },
+    fault: |sizes| match *sizes {
+        [n, k] if k > n => Some(format!(
+            "is empty: {k} columns of {n} entries cannot be orthonormal; \
+             the rows come first, as in stiefel({k}, {n})"
+        )),
+        _ => single_row(sizes),
+    },
+};
 
 /// The n × k matrices with orthonormal columns, under the Frobenius inner product.
 ///

@@ -2,7 +2,22 @@ use std::f64::consts::{PI, TAU};
 
 use rand::{RngExt, SeedableRng};
 
+use super::definition::Definition;
 use super::{Manifold, advance, is_array};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "torus",
+    aliases: &["t"],
+    label: "Torus",
+    symbol: |sizes| format!("<i>T</i><sup>{}</sup>", sizes[0]),
+    usage: "one size, as in torus(2)",
+    points: "have finite entries",
+    build: |sizes| match *sizes {
+        [n] => Some(Box::new(Torus::new(n))),
+        _ => None,
+    },
+    fault: |_| None,
+};
 
 /// The flat torus: n angles, in radians.
 ///

@@ -10,7 +10,7 @@ use super::show::{Layer, Show};
 use super::stage::{Scene, Stage};
 use super::surface::Space;
 use crate::experiment::{Camera, Picture, Run};
-use crate::manifold::Kind;
+use crate::manifold::Family;
 
 /// The greatest magnification. Beyond it, rounding would show in the contours.
 const DEEPEST: f64 = 1e7;
@@ -119,7 +119,9 @@ impl Stage {
                 half(x).max(stretch * half(y)),
             ),
             (Scene::Line, &Picture::Window { x, .. }) => over([middle(x), 0.0], half(x)),
-            (Scene::Line, _) if self.outline.manifold == Kind::Hyperbolic(1) => {
+            (Scene::Line, _)
+                if matches!(self.outline.manifold.parts(), (Family::Hyperbolic, [1])) =>
+            {
                 over([0.0; 2], 0.99)
             }
             (Scene::Surface(Space::Plane { .. }) | Scene::Line, _) => over(

@@ -50,11 +50,11 @@ impl Quantity {
 }
 
 /// μ or λ of a record: its symbol and its values.
-type Family = (&'static str, fn(&Iteration) -> &[f64]);
+type MultiplierKind = (&'static str, fn(&Iteration) -> &[f64]);
 
-const FAMILIES: [Family; 2] = [("μ", |row| &row.mu), ("λ", |row| &row.lambda)];
+const FAMILIES: [MultiplierKind; 2] = [("μ", |row| &row.mu), ("λ", |row| &row.lambda)];
 
-fn largest_multipliers(run: &Run) -> Vec<(Family, usize)> {
+fn largest_multipliers(run: &Run) -> Vec<(MultiplierKind, usize)> {
     let Some(last) = run.history.last() else {
         return Vec::new();
     };

@@ -14,7 +14,7 @@ use super::shot::Shot;
 use super::show::{Layer, Show};
 use super::surface::{self, Basins, Sight, Space, Surface};
 use crate::experiment::{Camera, Experiment, Outline, Picture};
-use crate::manifold::Kind;
+use crate::manifold::Family;
 use crate::solver::Iteration;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,15 +38,17 @@ impl Scene {
         if let Some(space) = Space::of(outline.manifold, &outline.picture, unrolled) {
             return Self::Surface(space);
         }
-        match outline.manifold {
+        match outline.manifold.parts() {
             _ if !matches!(outline.picture, Picture::Automatic | Picture::Window { .. }) => {
                 Self::Entries
             }
-            Kind::Sphere(1) | Kind::Torus(1) => Self::Circle,
-            Kind::Euclidean(1) | Kind::Hyperbolic(1) => Self::Line,
-            Kind::Rotations(3) | Kind::Stiefel(3, _) => Self::Frames { orthogonal: true },
-            Kind::Oblique(3, ..=2000) => Self::Frames { orthogonal: false },
-            Kind::Spd(2) => Self::Ellipse,
+            (Family::Sphere, [1]) | (Family::Torus, [1]) => Self::Circle,
+            (Family::Euclidean, [1]) | (Family::Hyperbolic, [1]) => Self::Line,
+            (Family::Rotations, [3]) | (Family::Stiefel, [3, _]) => {
+                Self::Frames { orthogonal: true }
+            }
+            (Family::Oblique, [3, ..=2000]) => Self::Frames { orthogonal: false },
+            (Family::Spd, [2]) => Self::Ellipse,
             _ => Self::Entries,
         }
     }
@@ -61,7 +63,7 @@ impl Layer {
                 matches!(scene, Scene::Surface(_))
             }
             Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
-            Self::Unrolled => outline.manifold == Kind::Torus(2),
+            Self::Unrolled => matches!(outline.manifold.parts(), (Family::Torus, [2])),
             _ => true,
         }
     }

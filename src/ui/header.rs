@@ -5,18 +5,8 @@ use leptos::prelude::*;
 use super::controls::{Choice, select};
 use super::lab::{Lab, Origin};
 use super::{address, export, lesson, theme};
-use crate::experiment::PRESETS;
-
-const MANIFOLDS: [(&str, &str); 8] = [
-    ("sphere", "Sphere"),
-    ("euclidean", "Euclidean space"),
-    ("torus", "Torus"),
-    ("hyperbolic", "Hyperbolic space"),
-    ("rotations", "Rotations"),
-    ("stiefel", "Stiefel"),
-    ("oblique", "Oblique"),
-    ("spd", "Positive definite (SPD)"),
-];
+use crate::experiment::{PRESETS, Preset};
+use crate::manifold::Family;
 
 /// A button that opens `content` over the page.
 pub(super) fn menu(
@@ -42,18 +32,15 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
             lab.outline
                 .read()
                 .as_ref()
-                .map_or("sphere", |outline| outline.manifold.name())
+                .map_or("sphere", |outline| outline.manifold.definition().name)
                 .to_owned()
         };
         preset.map_or_else(solved, |preset| preset.manifold().to_owned())
     });
     let manifolds = Memo::new(|_| {
-        vec![(
-            "",
-            MANIFOLDS
-                .map(|(name, label)| (name.into(), label.into()))
-                .to_vec(),
-        )]
+        let definitions = Preset::families().into_iter().map(Family::definition);
+        let choices = definitions.map(|family| (family.name.into(), family.label.into()));
+        vec![("", choices.collect())]
     });
     let choose_manifold = Callback::new(move |name: String| {
         if let Some(preset) = PRESETS.iter().find(|preset| preset.manifold() == name) {

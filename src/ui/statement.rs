@@ -7,27 +7,11 @@ use super::lab::Lab;
 use crate::experiment::{Outline, Slider};
 use crate::explain::{indexed, rounded};
 use crate::formula::Constraint;
-use crate::manifold::Kind;
 use crate::plot::constraint_colour;
 use crate::text::number::read_number;
 
 /// The most constraints and data that are written out.
 const LISTED: usize = 12;
-
-/// The manifold's usual symbol, as HTML.
-fn manifold_symbol(kind: Kind) -> String {
-    match kind {
-        Kind::Euclidean(1) => "ℝ".into(),
-        Kind::Euclidean(n) => format!("ℝ<sup>{n}</sup>"),
-        Kind::Sphere(n) => format!("<i>S</i><sup>{n}</sup>"),
-        Kind::Torus(n) => format!("<i>T</i><sup>{n}</sup>"),
-        Kind::Hyperbolic(n) => format!("<i>H</i><sup>{n}</sup>"),
-        Kind::Stiefel(n, k) => format!("St({n}, {k})"),
-        Kind::Oblique(n, k) => format!("Ob({n}, {k})"),
-        Kind::Rotations(n) => format!("SO({n})"),
-        Kind::Spd(n) => format!("SPD({n})"),
-    }
-}
 
 /// The names of the gᵢ or hⱼ that a constraint stands for.
 fn names(Constraint { g, h, .. }: &Constraint) -> String {
@@ -92,7 +76,7 @@ fn formulas(outline: &Outline) -> impl IntoView + use<> {
         </span>
         <span class="term">
             <span class="word">"over"</span>
-            <span class="symbol" tabindex="0" data-help="point" inner_html=manifold_symbol(outline.manifold) />
+            <span class="symbol" tabindex="0" data-help="point" inner_html=outline.manifold.symbol() />
         </span>
         {outline.constraints.iter().take(LISTED).enumerate().map(constraint).collect_view()}
         {(unlisted > 0).then(|| view! { <span class="word">{format!("and {unlisted} more")}</span> })}

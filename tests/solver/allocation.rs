@@ -4,14 +4,12 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use riemann_lab::formula::Formulas;
-use riemann_lab::manifold::{
-    Euclidean, Hyperbolic, Oblique, Rotations, Spd, Sphere, Stiefel, Torus,
-};
+use riemann_lab::manifold::Euclidean;
 use riemann_lab::problem::Constraints;
 use riemann_lab::solver::Stop;
 use riemann_lab::{Closures, Manifold, Method, Problem, Settings, Solver};
 
-use crate::common::textbook;
+use crate::common::{every_manifold, textbook};
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
@@ -48,17 +46,8 @@ fn assert_steps_are_free(manifold: &dyn Manifold, problem: &mut dyn Problem, set
 
 #[test]
 fn formulas_on_every_manifold() {
-    let manifolds: [&dyn Manifold; 8] = [
-        &Euclidean::new(9),
-        &Sphere::new(9),
-        &Torus::new(9),
-        &Hyperbolic::new(9),
-        &Stiefel::new(5, 2),
-        &Oblique::new(3, 4),
-        &Rotations::new(4),
-        &Spd::new(4),
-    ];
-    for manifold in manifolds {
+    for (_, manifold) in every_manifold(&[&[9], &[5, 2]]) {
+        let manifold = &*manifold;
         let (rows, columns) = manifold.shape();
         let formulas = Formulas::minimize("sum((p - 0.1*C).^4)")
             .define("C", &format!("randn({rows}, {columns}, 1)"))

@@ -138,3 +138,23 @@ pub fn passes_kkt(manifold: &dyn Manifold, problem: &mut dyn Problem, found: &So
         && h.iter().all(|h| h.abs() <= 1e-6)
         && (g.iter().zip(mu)).all(|(&g, &mu)| g <= 1e-6 && mu >= 0.0 && (-g).min(mu / s) <= 1e-5)
 }
+
+/// Every manifold that a problem file can name, with that name, in the first of `sizes` that it takes.
+pub fn every_manifold(sizes: &[&[usize]]) -> Vec<(String, Box<dyn Manifold>)> {
+    let open =
+        |manifold: &str| Experiment::parse(&format!("manifold = '{manifold}'\nminimize = '0'"));
+    let refusal = open("unknown(2)").unwrap_err().message;
+    let (_, names) = refusal.split_once("the choices are ").unwrap();
+    let build = |name: &str| {
+        let written = |sizes| {
+            format!("{name}{sizes:?}")
+                .replace('[', "(")
+                .replace(']', ")")
+        };
+        let experiment = sizes.iter().find_map(|sizes| open(&written(sizes)).ok());
+        (name.into(), experiment.expect(name).manifold())
+    };
+    let manifolds: Vec<_> = names.split(", ").map(build).collect();
+    assert!(manifolds.len() >= 8, "{refusal}");
+    manifolds
+}

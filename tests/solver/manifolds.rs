@@ -3,11 +3,9 @@
 use std::f64::consts::{E, PI};
 
 use riemann_lab::Manifold;
-use riemann_lab::manifold::{
-    Euclidean, Hyperbolic, Oblique, Rotations, Spd, Sphere, Stiefel, Torus,
-};
+use riemann_lab::manifold::{Hyperbolic, Oblique, Rotations, Spd, Sphere, Stiefel, Torus};
 
-use crate::common::{assert_close, dot, normals};
+use crate::common::{assert_close, dot, every_manifold, normals};
 
 /// A point with two unit tangent vectors, and another point.
 struct Case<'m> {
@@ -49,17 +47,14 @@ fn combine(a: f64, x: &[f64], b: f64, y: &[f64]) -> Vec<f64> {
 
 fn for_every_case(check: impl Fn(&Case)) {
     for n in [2, 3, 5, 9] {
-        let manifolds: [(&str, &dyn Manifold); 8] = [
-            ("euclidean", &Euclidean::new(n)),
-            ("sphere", &Sphere::new(n)),
-            ("torus", &Torus::new(n)),
-            ("hyperbolic", &Hyperbolic::new(n)),
-            ("stiefel", &Stiefel::new(n + 1, n.min(3))),
-            ("oblique", &Oblique::new(n, 4)),
-            ("rotations", &Rotations::new(n)),
-            ("spd", &Spd::new(n)),
-        ];
-        for (name, manifold) in manifolds {
+        // Those with two sizes are tried both tall and wide.
+        let tall = every_manifold(&[&[n], &[n + 1, n.min(3)]]);
+        let wide = every_manifold(&[&[n, 4], &[n + 1, 2], &[n]]).into_iter();
+        for (name, manifold) in tall
+            .into_iter()
+            .chain(wide.filter(|(_, manifold)| manifold.shape() == (n, 4)))
+        {
+            let manifold = &*manifold;
             for seed in 0..10 {
                 println!("{name}, n = {n}, seed {seed}");
                 let (p, q) = (

@@ -3,29 +3,23 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use riemann_lab::formula::{FormulaProblem, Formulas};
-use riemann_lab::manifold::{
-    Euclidean, Hyperbolic, Oblique, Rotations, Spd, Sphere, Stiefel, Torus,
-};
 use riemann_lab::solver::Value;
 use riemann_lab::{Manifold, Method, Problem, Profile, Settings, Solver, Status};
 
-use crate::common::passes_kkt;
+use crate::common::{every_manifold, passes_kkt};
 
 const CASES: u64 = 600;
 
 /// Each manifold, and whether smooth functions on it are bounded.
 fn manifold(random: &mut Pcg64) -> (Box<dyn Manifold>, bool) {
     let n = random.random_range(2..4);
-    match random.random_range(0..8) {
-        0 => (Box::new(Euclidean::new(n)), false),
-        1 => (Box::new(Sphere::new(n)), true),
-        2 => (Box::new(Torus::new(n)), false),
-        3 => (Box::new(Hyperbolic::new(n)), true),
-        4 => (Box::new(Stiefel::new(n + 1, 2)), true),
-        5 => (Box::new(Oblique::new(n, 2)), true),
-        6 => (Box::new(Rotations::new(n)), true),
-        _ => (Box::new(Spd::new(n)), false),
-    }
+    let mut manifolds = every_manifold(&[&[n], &[n + 1, 2]]);
+    let (name, manifold) =
+        manifolds.swap_remove(random.random_range(0..manifolds.len() as i32) as usize);
+    // A torus's angles are not wrapped, so its coordinates are unbounded.
+    let is_compact =
+        manifold.is_embedded() && manifold.longest_step().is_finite() && name != "torus";
+    (manifold, is_compact || name == "hyperbolic")
 }
 
 fn pick<T: Clone>(random: &mut Pcg64, choices: &[T]) -> T {

@@ -3,6 +3,7 @@
 use super::data::Reader;
 use crate::experiment::outline::Picture;
 use crate::limits;
+use crate::manifold::Family;
 use crate::manifold::Kind;
 use crate::text::error::Result;
 use crate::text::format::count;
@@ -87,7 +88,7 @@ fn estimate(node: &Node, manifold: Kind, reader: &mut Reader) -> Result<Picture>
 }
 
 fn graph(node: &Node, manifold: Kind, reader: &mut Reader) -> Result<Picture> {
-    let Kind::Oblique(2, n) = manifold else {
+    let (Family::Oblique, &[2, n]) = manifold.parts() else {
         return Err(
             node.error("a graph's nodes lie on a circle, so its manifold must be oblique(2, n)")
         );

@@ -5,30 +5,17 @@ use std::ops::Range;
 use super::data::Reader;
 use crate::formula::Scope;
 use crate::limits;
-use crate::manifold::Kind;
+use crate::manifold::{Family, Kind, MOST_SIZES};
 use crate::text::error::Result;
 use crate::text::format::{Notation, count, quote, raised};
 use crate::text::names;
 use crate::text::number::superscript;
 use crate::text::syntax::Node;
 
-/// The symbols of the textbooks: S², ℝ³, SO(3).
-const SYMBOLS: [(&str, &str); 9] = [
-    ("s", "sphere"),
-    ("r", "euclidean"),
-    ("ℝ", "euclidean"),
-    ("euclidian", "euclidean"),
-    ("t", "torus"),
-    ("h", "hyperbolic"),
-    ("st", "stiefel"),
-    ("so", "rotations"),
-    ("rotation", "rotations"),
-];
-
 /// Reads `sphere(2)`, `Stiefel (n, 2)`, `sphere 2` or `S²`.
 pub(crate) fn manifold(node: &Node, scope: &Scope) -> Result<Kind> {
     let text = node.text("the manifold")?;
-    let (name, arguments) = split(node, text)?;
+    let (family, arguments) = split(node, text)?;
     let size = |span: Range<usize>| {
         let plain: Option<String> = text[span.clone()].trim().chars().map(superscript).collect();
         let array = scope
@@ -59,7 +46,7 @@ pub(crate) fn manifold(node: &Node, scope: &Scope) -> Result<Kind> {
         return Err(too_large());
     }
     let sizes: Vec<usize> = sizes.into_iter().map(|n| n as usize).collect();
-    let kind = Kind::from_name(name, &sizes).map_err(|why| node.error(why))?;
+    let kind = Kind::new(family, &sizes).map_err(|why| node.error(why))?;
     let (rows, cols) = kind.shape();
     if rows.saturating_mul(cols) > limits::POINT_ENTRIES {
         Err(too_large())
@@ -78,23 +65,16 @@ pub(crate) fn manifold_if_known(node: &Node, scope: &Scope) -> Result<Option<Kin
     known.then(|| manifold(node, scope)).transpose()
 }
 
-/// The family's name, and the bytes of each size.
-fn split(node: &Node, text: &str) -> Result<(&'static str, Vec<Range<usize>>)> {
+/// The family, and the bytes of each size.
+fn split(node: &Node, text: &str) -> Result<(Family, Vec<Range<usize>>)> {
     let text = text.trim_end();
     let name_end = text
         .find(|c: char| !c.is_alphabetic() && !c.is_whitespace())
         .unwrap_or(text.len());
     let (typed, rest) = text.split_at(name_end);
-    let name = match SYMBOLS
-        .iter()
-        .find(|(symbol, _)| *symbol == names::fold(typed))
-    {
-        Some((_, name)) => name,
-        None => names::choose("manifold", typed.trim(), &Kind::NAMES)
-            .map_err(|why| node.error_within(&(0..name_end), why))?,
-    };
+    let family = family(typed).map_err(|why| node.error_within(&(0..name_end), why))?;
     let inner = match rest.chars().next() {
-        None => return Ok((name, Vec::new())),
+        None => return Ok((family, Vec::new())),
         Some('(') if rest.ends_with(')') => name_end + 1..text.len() - 1,
         Some('(') => {
             return Err(
@@ -115,7 +95,19 @@ fn split(node: &Node, text: &str) -> Result<(&'static str, Vec<Range<usize>>)> {
         start = span.end + 1;
         (!size.trim().is_empty()).then_some(span)
     });
-    Ok((name, spans.take(3).collect()))
+    Ok((family, spans.take(MOST_SIZES + 1).collect()))
+}
+
+/// The family of which `typed` is the name or an alias.
+fn family(typed: &str) -> Result<Family, String> {
+    let (families, folded) = (|| Family::ALL.iter().copied(), names::fold(typed));
+    if let Some(family) = families().find(|family| family.definition().aliases.contains(&&*folded))
+    {
+        return Ok(family);
+    }
+    let known: Vec<&str> = families().map(|family| family.definition().name).collect();
+    let name = names::choose("manifold", typed.trim(), &known)?;
+    Ok(Family::named(name).expect("the name is a family's"))
 }
 
 /// The file's start, moved onto the manifold.
@@ -147,8 +139,8 @@ pub(crate) fn start(node: &Node, kind: Kind, reader: &mut Reader) -> Result<Vec<
         || !manifold.contains(&point)
     {
         return Err(node.error(format!(
-            "the start cannot be moved onto {kind}, {}",
-            membership(kind)
+            "the start cannot be moved onto {kind}, whose points {}",
+            kind.definition().points
         )));
     }
     let moved = given
@@ -156,27 +148,13 @@ pub(crate) fn start(node: &Node, kind: Kind, reader: &mut Reader) -> Result<Vec<
         .zip(&point)
         .map(|(a, b)| (a - b).abs())
         .fold(0.0, f64::max);
-    if moved > 0.05 && !matches!(kind, Kind::Torus(_)) && node.raw.starts_with('[') {
+    if moved > 0.05 && node.raw.starts_with('[') {
         let moved = Notation::FILE.rounded(moved, 2);
         reader.notes.push(format!(
             "The start was moved onto {kind}, which changed an entry by {moved}."
         ));
     }
     Ok(point)
-}
-
-fn membership(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Euclidean(_) | Kind::Torus(_) => "whose points have finite entries",
-        Kind::Sphere(_) => "whose points have length 1; it must not be zero",
-        Kind::Hyperbolic(_) => "whose points have a length below 1",
-        Kind::Stiefel(..) => {
-            "whose points have orthonormal columns; its columns must be independent"
-        }
-        Kind::Oblique(..) => "whose points have columns of length 1; no column may be zero",
-        Kind::Rotations(_) => "whose points are orthogonal with determinant 1",
-        Kind::Spd(_) => "whose points are symmetric and positive definite",
-    }
 }
 
 fn wrong_shape(kind: Kind, found: (usize, usize)) -> String {
@@ -189,8 +167,8 @@ fn wrong_shape(kind: Kind, found: (usize, usize)) -> String {
         describe(found),
         describe(kind.shape())
     );
-    match kind {
-        Kind::Sphere(n) if found == (n, 1) && n > 1 => {
+    match kind.parts() {
+        (Family::Sphere, &[n]) if found == (n, 1) && n > 1 => {
             let (m, raised) = (n - 1, raised(n as i64 - 1));
             format!(
                 "{message}; the unit vectors with {n} entries form S{raised}, which is `sphere({m})`"

@@ -42,7 +42,7 @@ fn a_presets_title_and_manifold_are_those_of_its_file() {
         let outline = experiment.outline();
         assert_eq!(
             (preset.title(), preset.manifold()),
-            (&*outline.title, outline.manifold.name())
+            (&*outline.title, outline.manifold.definition().name)
         );
         assert!(
             (1..30).contains(&outline.title.chars().count()),
@@ -52,7 +52,11 @@ fn a_presets_title_and_manifold_are_those_of_its_file() {
         assert!(outline.description.ends_with('.'), "{}", preset.id);
         assert_eq!(outline.notes, [""; 0], "{}", preset.id);
     }
-    for family in Kind::NAMES {
+    assert!(Preset::families().len() >= 8);
+    for family in Preset::families()
+        .iter()
+        .map(|family| family.definition().name)
+    {
         assert!(
             PRESETS
                 .iter()

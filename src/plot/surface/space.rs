@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::Complex;
 
 use crate::experiment::{Camera, Picture};
+use crate::manifold::Family;
 use crate::manifold::Kind;
 use crate::plot::geometry::{Rect, Xy};
 use crate::plot::lens::{Lens, World};
@@ -58,14 +59,16 @@ fn trace(mut at: World, direction: World) -> Option<World> {
 
 impl Space {
     pub fn of(kind: Kind, picture: &Picture, unrolled: bool) -> Option<Self> {
-        match (kind, picture) {
+        match (kind.parts(), picture) {
             (_, Picture::Estimate { .. } | Picture::Graph { .. } | Picture::Clusters { .. }) => {
                 None
             }
-            (Kind::Sphere(2) | Kind::Stiefel(3, 1) | Kind::Oblique(3, 1), _) => Some(Self::Sphere),
-            (Kind::Torus(2), _) => Some(if unrolled { Self::Square } else { Self::Torus }),
-            (Kind::Hyperbolic(2), _) => Some(Self::Disc),
-            (Kind::Euclidean(2), Picture::Window { x, y }) => {
+            ((Family::Sphere, [2]) | (Family::Stiefel, [3, 1]) | (Family::Oblique, [3, 1]), _) => {
+                Some(Self::Sphere)
+            }
+            ((Family::Torus, [2]), _) => Some(if unrolled { Self::Square } else { Self::Torus }),
+            ((Family::Hyperbolic, [2]), _) => Some(Self::Disc),
+            ((Family::Euclidean, [2]), Picture::Window { x, y }) => {
                 // Angles stay true unless the window is too thin to show that way.
                 let ratio = (x[1] - x[0]) / (y[1] - y[0]);
                 Some(Self::Plane {
@@ -76,7 +79,7 @@ impl Space {
                     },
                 })
             }
-            (Kind::Euclidean(2), _) => Some(Self::Plane { stretch: 1.0 }),
+            ((Family::Euclidean, [2]), _) => Some(Self::Plane { stretch: 1.0 }),
             _ => None,
         }
     }
@@ -331,12 +334,22 @@ mod tests {
         for (space, kind, p, q) in [
             (
                 Space::Sphere,
-                Kind::Sphere(2),
+                Kind::new(Family::Sphere, &[2]).unwrap(),
                 &[0.6, 0.0, 0.8][..],
                 &[0.0, -1.0, 0.0][..],
             ),
-            (Space::Torus, Kind::Torus(2), &[3.0, 1.0], &[-3.0, -1.0]),
-            (Space::Disc, Kind::Hyperbolic(2), &[0.8, 0.1], &[-0.2, 0.9]),
+            (
+                Space::Torus,
+                Kind::new(Family::Torus, &[2]).unwrap(),
+                &[3.0, 1.0],
+                &[-3.0, -1.0],
+            ),
+            (
+                Space::Disc,
+                Kind::new(Family::Hyperbolic, &[2]).unwrap(),
+                &[0.8, 0.1],
+                &[-0.2, 0.9],
+            ),
         ] {
             let (manifold, middle) = (kind.build(), space.geodesic(p, q, 0.5));
             for end in [p, q] {
