@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::shape::Shape;
-use super::syntax::{Expr, Form, expression_mathml};
 use crate::kernel::{Sparse, Triplet, View, for_each_in_tiles};
 
 /// A constant. Clones share their entries.
@@ -106,25 +105,6 @@ impl Array {
             rows,
             if self.is_sparse() { 1 } else { self.shape.cols },
         )
-    }
-
-    /// The array typeset, as a whole `<math>` element, if it is small enough to read.
-    pub fn mathml(&self) -> Option<String> {
-        let entry = |i, j| {
-            // Six digits are as many as a reader takes in.
-            let value: f64 = format!("{:.5e}", self.get(i, j)).parse().unwrap_or(0.0);
-            Expr::signed_number(value, 0..0)
-        };
-        (self.shape.rows.max(self.shape.cols) <= 6).then(|| {
-            let rows = (0..self.shape.rows)
-                .map(|i| (0..self.shape.cols).map(|j| entry(i, j)).collect())
-                .collect();
-            expression_mathml(&if self.shape.is_scalar() {
-                entry(0, 0)
-            } else {
-                Expr::new(Form::List(rows), 0..0)
-            })
-        })
     }
 
     pub(super) fn is_sparse(&self) -> bool {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::array::Array;
 use super::check::Checker;
 use super::error::{FormulaError, Result, Source};
 use super::graph::Op;
@@ -63,11 +64,11 @@ pub(crate) fn compile(
             check_length(length, text).map_err(|error| error.within(Source::Constraint(index)))?;
     }
     let mut checker = Checker::new(scope, Some(shape));
-    checker.graph.place = (Source::Cost, 0..cost.len());
-    let point = checker.graph.add(Op::Point, &[], shape);
+    checker.builder.graph.place = (Source::Cost, 0..cost.len());
+    let point = checker.builder.graph.add(Op::Point, &[], shape);
 
     let (expr, value) = checker.expression(cost, Source::Cost)?;
-    let cost_shape = checker.graph[value].shape;
+    let cost_shape = checker.builder.graph[value].shape;
     if !cost_shape.is_scalar() {
         let hint = "Reduce it with `sum`, `dot`, `norm` or `trace`";
         return refuse(
@@ -77,6 +78,7 @@ pub(crate) fn compile(
         );
     }
     let minimised = checker
+        .builder
         .graph
         .scaled(if maximize { -1.0 } else { 1.0 }, value);
 
@@ -87,13 +89,13 @@ pub(crate) fn compile(
         let (comparison, relations) = checker.comparison(text, Source::Constraint(index))?;
         if relations
             .iter()
-            .all(|&(_, id)| checker.graph[id].is_constant)
+            .all(|&(_, id)| checker.builder.graph[id].is_constant)
         {
             constant.get_or_insert(index + 1);
         }
         let [g, h] = counts;
         for (is_equality, id) in relations {
-            let shape = checker.graph[id].shape;
+            let shape = checker.builder.graph[id].shape;
             if (counts[0] + counts[1]) as f64 + shape.size() > CONSTRAINTS as f64 {
                 let message = format!(
                     "too many constraints: this is {shape} with one for each entry, and the limit is {CONSTRAINTS} in all"
@@ -116,15 +118,33 @@ pub(crate) fn compile(
         ));
     }
 
-    let (tape, workspace) = Tape::new(&mut checker.graph, point, minimised, &nodes[0], &nodes[1])?;
+    let (tape, workspace) = Tape::new(
+        &mut checker.builder.graph,
+        point,
+        minimised,
+        &nodes[0],
+        &nodes[1],
+    )?;
     let problem = FormulaProblem::new(tape, workspace, counts);
     Ok(Compiled {
         problem,
         cost_mathml: expression_mathml(&expr),
         constraints: described,
         notes: checker.notes,
-        setup: checker.graph.budget.work as usize,
+        setup: checker.builder.graph.budget.work as usize,
     })
+}
+
+impl Scope {
+    /// The value of a formula without p.
+    pub fn evaluate(&self, text: &str) -> Result<Array> {
+        self.read.set(check_length(self.read.get(), text)?);
+        let mut checker = Checker::new(self, None);
+        let (_, id) = checker.expression(text, Source::Data)?;
+        let array = checker.builder.graph.fold(&[id])?.remove(0);
+        self.budget.set(checker.builder.graph.budget);
+        Ok(array.settled())
+    }
 }
 
 #[cfg(test)]

@@ -4,12 +4,11 @@
 //! as a tape that gives values and reverse-mode gradients. Start at [`Formulas`].
 
 mod array;
-mod builder;
 mod check;
 mod compile;
 mod error;
+mod formulas;
 mod function;
-mod generate;
 mod graph;
 mod multiplier;
 mod problem;
@@ -19,10 +18,10 @@ mod syntax;
 mod tape;
 
 pub(crate) use array::Array;
-pub use builder::Formulas;
 pub(crate) use compile::{Compiled, Constraint, compile};
 pub use error::FormulaError;
 pub(crate) use error::Source;
+pub use formulas::Formulas;
 pub use problem::FormulaProblem;
 pub(crate) use scope::Scope;
 

@@ -4,11 +4,9 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::array::Array;
-use super::check::Checker;
-use super::error::{Result, Source};
 use super::function::Function;
 use super::graph::Budget;
-use super::syntax::{as_name, check_length};
+use super::syntax::as_name;
 use crate::limits::FORMULA_MEMORY;
 use crate::text::format::quote;
 
@@ -16,9 +14,9 @@ use crate::text::format::quote;
 pub(crate) struct Scope {
     arrays: HashMap<String, Array>,
     /// The limits hold for all of a problem's data together.
-    budget: Cell<Budget>,
+    pub(super) budget: Cell<Budget>,
     /// Bytes of the formulas evaluated so far.
-    read: Cell<usize>,
+    pub(super) read: Cell<usize>,
 }
 
 impl Scope {
@@ -40,7 +38,7 @@ impl Scope {
             "p" => format!("{shown} is the point, so data needs another name"),
             "pi" => format!("{shown} is the number π, so data needs another name"),
             _ if Function::named(&name)
-                .is_some_and(|function| function.name() == name && !function.makes_data()) =>
+                .is_some_and(|function| function.name == name && !function.makes_data) =>
             {
                 format!("{shown} is a function, so data needs another name")
             }
@@ -73,19 +71,5 @@ impl Scope {
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
         self.arrays.keys().map(String::as_str)
-    }
-
-    pub(super) fn budget(&self) -> Budget {
-        self.budget.get()
-    }
-
-    /// The value of a formula without p.
-    pub fn evaluate(&self, text: &str) -> Result<Array> {
-        self.read.set(check_length(self.read.get(), text)?);
-        let mut checker = Checker::new(self, None);
-        let (_, id) = checker.expression(text, Source::Data)?;
-        let array = checker.graph.fold(&[id])?.remove(0);
-        self.budget.set(checker.graph.budget);
-        Ok(array.settled())
     }
 }

@@ -38,7 +38,7 @@ mod symmetric;
 mod vector;
 
 pub(crate) use dense::{View, for_each_in_tiles, multiply_add};
-pub(crate) use elimination::{determinant, invert};
+pub(crate) use elimination::{Determinant, determinant, invert};
 use quad::Quad;
 pub(crate) use sliced::Sliced;
 pub(crate) use sparse::{Sparse, Triplet};

@@ -3,8 +3,7 @@
 use super::data::Reader;
 use crate::experiment::outline::Picture;
 use crate::limits;
-use crate::manifold::Family;
-use crate::manifold::Kind;
+use crate::manifold::{Family, Kind};
 use crate::text::error::Result;
 use crate::text::format::count;
 use crate::text::names;

@@ -2,8 +2,7 @@
 
 use crate::solver::{Form, KEYS, Key, Method, Profile, SettingError, Value};
 use crate::text::format::quote;
-use crate::text::names;
-use crate::text::names::read_switch;
+use crate::text::names::{self, read_switch};
 use crate::text::number::read_number;
 use crate::text::syntax::{self, Node};
 

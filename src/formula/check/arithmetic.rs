@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Checker, Value};
+use super::Checker;
 use crate::formula::error::{Result, fail};
 use crate::formula::function::Function;
-use crate::formula::graph::Graph;
+use crate::formula::graph::{Graph, Value};
 use crate::formula::shape::Shape;
 use crate::formula::syntax::{Expr, Operator, Raise};
 
@@ -17,13 +17,17 @@ impl Checker<'_> {
             weighted.push((if *minus { -1.0 } else { 1.0 }, term.id));
             match &array {
                 Some(array) => {
-                    self.same_shape(if *minus { "subtract" } else { "add" }, array, &term)?;
+                    self.builder.same_shape(
+                        if *minus { "subtract" } else { "add" },
+                        array,
+                        &term,
+                    )?;
                 }
                 None if term.shape.is_scalar() => {}
                 None => array = Some(term),
             }
         }
-        self.build(span, &|graph| graph.linear(&weighted))
+        self.builder.build(span, &|graph| graph.linear(&weighted))
     }
 
     pub(super) fn product(
@@ -54,16 +58,18 @@ impl Checker<'_> {
         let is_column = |shape: Shape| shape.cols == 1 && shape.rows > 1;
         match operator {
             Operator::Inner if is_column(left.shape) && left.shape.rows == right.shape.rows => {
-                return self.build(&span, &|graph| {
+                return self.builder.build(&span, &|graph| {
                     let b = graph.transposed(b);
                     graph.product(b, a)
                 });
             }
             Operator::Cross if is_column(left.shape) && is_column(right.shape) => {
-                return self.apply(Function::Cross, &[left.clone(), right.clone()], &span);
+                let cross = Function::named("cross").expect("it is listed");
+                return cross.apply(&mut self.builder, &[left.clone(), right.clone()], &span);
             }
             Operator::EntrywiseTimes | Operator::EntrywiseOver => {
-                self.same_shape("combine, entry by entry,", left, right)?;
+                self.builder
+                    .same_shape("combine, entry by entry,", left, right)?;
                 let combine = if *operator == Operator::EntrywiseTimes {
                     Graph::multiply
                 } else {
@@ -76,14 +82,14 @@ impl Checker<'_> {
                         _ => Operator::EntrywiseOver,
                     };
                 }
-                return self.build(&span, &|graph| combine(graph, a, b));
+                return self.builder.build(&span, &|graph| combine(graph, a, b));
             }
             // A number over a vector can only mean each entry; over a square matrix it may mean the inverse.
             Operator::Over
                 if right.shape.is_scalar()
                     || (left.shape.is_scalar() && !right.shape.is_square()) =>
             {
-                return self.build(&span, &|graph| graph.divide(a, b));
+                return self.builder.build(&span, &|graph| graph.divide(a, b));
             }
             Operator::Over => {
                 let inverse = if right.shape.is_square() {
@@ -95,7 +101,7 @@ impl Checker<'_> {
                     &span,
                     format!(
                         "cannot divide by an array: {}. Write `./` to divide entry by entry{inverse}",
-                        self.describe(right)
+                        self.builder.describe(right)
                     ),
                 );
             }
@@ -112,9 +118,9 @@ impl Checker<'_> {
             } else {
                 ". The left needs as many columns as the right has rows"
             };
-            return self.mismatch("multiply", left, right, hint);
+            return self.builder.mismatch("multiply", left, right, hint);
         }
-        self.build(&span, &|graph| graph.product(a, b))
+        self.builder.build(&span, &|graph| graph.product(a, b))
     }
 
     pub(super) fn power(
@@ -125,9 +131,9 @@ impl Checker<'_> {
         span: &Range<usize>,
     ) -> Result<Value> {
         let (base, mut exponent) = (self.expr(base)?, self.expr(exponent)?);
-        if exponent.shape.is_scalar() && self.graph[exponent.id].is_constant {
-            let value = self.graph.evaluate(exponent.id)?;
-            exponent.id = self.graph.number(value);
+        if exponent.shape.is_scalar() && self.builder.graph[exponent.id].is_constant {
+            let value = self.builder.graph.evaluate(exponent.id)?;
+            exponent.id = self.builder.graph.number(value);
         }
         let is_matrix = |shape: Shape| shape.is_square() && !shape.is_scalar();
         let has_matrix = is_matrix(base.shape) || is_matrix(exponent.shape);
@@ -141,9 +147,10 @@ impl Checker<'_> {
             }
             Raise::Matrix if base.shape.is_scalar() && !has_matrix => Raise::Entrywise,
             Raise::Matrix => {
-                return match self.graph.literal(exponent.id) {
+                return match self.builder.graph.literal(exponent.id) {
                     Some(n) if has_matrix && n.fract() == 0.0 && n.abs() <= f64::from(i32::MAX) => {
-                        self.build(span, &|graph| graph.matrix_power(base.id, n as i32))
+                        self.builder
+                            .build(span, &|graph| graph.matrix_power(base.id, n as i32))
                     }
                     _ if has_matrix => fail(
                         span,
@@ -154,14 +161,16 @@ impl Checker<'_> {
                         format!(
                             "`^` needs a number or a square matrix, but {}. Write `.^` for the power \
                              of each entry, or `norm(a)^2` for the squared length",
-                            self.describe(&base)
+                            self.builder.describe(&base)
                         ),
                     ),
                 };
             }
             _ => Raise::Entrywise,
         };
-        self.same_shape("combine, entry by entry,", &base, &exponent)?;
-        self.build(span, &|graph| graph.power(base.id, exponent.id))
+        self.builder
+            .same_shape("combine, entry by entry,", &base, &exponent)?;
+        self.builder
+            .build(span, &|graph| graph.power(base.id, exponent.id))
     }
 }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::Checker;
 use super::names::Meaning;
-use super::{Checker, Value};
 use crate::formula::error::{Result, fail};
+use crate::formula::graph::Value;
 use crate::formula::shape::Shape;
 use crate::formula::syntax::{Expr, Form, Subscript};
 
@@ -43,11 +44,11 @@ impl Checker<'_> {
                 };
                 return fail(
                     span,
-                    format!("{}, so it takes {form}", self.describe(&array)),
+                    format!("{}, so it takes {form}", self.builder.describe(&array)),
                 );
             }
         };
-        self.build(span, &|graph| {
+        self.builder.build(span, &|graph| {
             graph.block(
                 array.id,
                 rows.start,
@@ -95,7 +96,7 @@ impl Checker<'_> {
         let outer = self.end.replace(count);
         let index = self.expr(index)?;
         self.end = outer;
-        let position = self.whole(&index, "an index")?;
+        let position = self.builder.whole(&index, "an index")?;
         if position < 1.0 {
             let hint = if position == 0.0 {
                 "the first has index 1"
@@ -116,7 +117,7 @@ impl Checker<'_> {
                 format!(
                     "there is no {noun} {}: {}",
                     position.min(1e18),
-                    self.describe(array)
+                    self.builder.describe(array)
                 ),
             );
         }

@@ -2,7 +2,7 @@
 
 use crate::formula::array::Array;
 use crate::formula::error::nearest;
-use crate::formula::function::{FUNCTIONS, Function, not_smooth};
+use crate::formula::function::{Function, not_smooth};
 use crate::formula::scope::Scope;
 use crate::formula::shape::Shape;
 use crate::formula::syntax::{Known, other_spelling};
@@ -94,7 +94,7 @@ impl<'a> Names<'a> {
         if let Some(function) = Function::named(name) {
             return format!(
                 "{shown} is a function, and needs brackets: write `{0}(x)`, and its square as `{0}(x)^2`",
-                function.name()
+                function.name
             );
         }
         match (self.point, entry_number(name)) {
@@ -170,7 +170,7 @@ impl<'a> Names<'a> {
             .skip(1)
             .map(|(at, _)| name.split_at(at))
             .find_map(|(first, rest)| {
-                if FUNCTIONS.iter().any(|function| function.0 == first) {
+                if Function::all().any(|function| function.name == first) {
                     Some(format!("{first}({})", whole(rest)?))
                 } else {
                     self.lookup(first)

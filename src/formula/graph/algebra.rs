@@ -2,9 +2,9 @@
 //!
 //! No rule multiplies out a sum, since that could cancel digits that the formula as written keeps.
 
-use super::op::{Op, Real};
+use super::op::Op;
+use super::primitive::{Elementary, Real, SQRT};
 use super::{Graph, Id};
-use crate::formula::function::Elementary;
 use crate::formula::shape::Shape;
 
 impl Graph {
@@ -128,7 +128,7 @@ impl Graph {
             .filter(|_| self.literal(base).is_none())
         {
             Some(0.0) => self.filled(1.0, shape),
-            Some(0.5) => self.map(Elementary::Sqrt, base),
+            Some(0.5) => self.map(&SQRT, base),
             Some(1.0) => base,
             Some(2.0) => self.multiply(base, base),
             Some(n) if n.fract() == 0.0 && n.abs() <= 64.0 => {
@@ -138,7 +138,7 @@ impl Graph {
         }
     }
 
-    pub fn map(&mut self, function: Elementary, a: Id) -> Id {
+    pub fn map(&mut self, function: &'static Elementary, a: Id) -> Id {
         self.add(Op::Map(function), &[a], self[a].shape)
     }
 

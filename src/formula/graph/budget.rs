@@ -1,9 +1,9 @@
 //! What a node will cost in memory and work, known before it is computed.
 
-use super::op::{Op, Real};
+use super::op::{Op, elimination_work};
+use super::primitive::Real;
 use super::{Graph, Id, Node};
 use crate::formula::error::Result;
-use crate::formula::generate::Generator;
 use crate::formula::shape::Shape;
 use crate::limits::{FORMULA_MEMORY, FORMULA_WORK};
 
@@ -79,14 +79,15 @@ impl Graph {
         match (&node.op, node.nonzeros) {
             (Op::Point | Op::Number(_) | Op::Data { .. }, _) => 0.0,
             (_, Some(nonzeros)) => SORT * (nonzeros + node.shape.rows.max(node.shape.cols) as f64),
-            (Op::Map(_) | Op::Power | Op::Generate(_), _) => FUNCTION * size,
+            (Op::Map(_) | Op::Power | Op::Generate(..), _) => FUNCTION * size,
             (Op::Linear { weights, .. }, _) => PASS * size * (1 + weights.len()) as f64,
             (Op::Product(_), _) => {
                 PASS * size
                     + (arg(0).product_work() * node.shape.cols as f64)
                         .min(arg(1).product_work() * node.shape.rows as f64)
             }
-            (Op::Det | Op::LogDet | Op::Inverse, _) => 2.0 * (arg(0).shape.rows as f64).powi(3),
+            (Op::Inverse, _) => elimination_work(arg(0).shape),
+            (Op::Primitive(primitive), _) => (primitive.work)(arg(0).shape),
             (Op::Block { .. } | Op::DiagonalOf, _) => PASS * size,
             _ => PASS * (size + read()),
         }
@@ -97,15 +98,13 @@ impl Graph {
         let stored = |k: usize| self[args[k]].nonzeros;
         match op {
             _ if shape.is_vector() => None,
-            Op::Generate(generator @ Generator::Planted { .. }) => {
-                Some(generator.expected_nonzeros(shape))
-            }
+            Op::Generate(generator, numbers) => (generator.nonzeros)(shape, numbers),
             Op::Diagonal => Some(shape.rows as f64),
             Op::Linear {
                 offset: Real(0.0), ..
             } => (0..args.len()).map(stored).sum(),
             Op::Transpose | Op::WholePower(1..) => stored(0),
-            Op::Map(function) if function.value(0.0) == 0.0 => stored(0),
+            Op::Map(function) if (function.value)(0.0) == 0.0 => stored(0),
             Op::Divide if self[args[1]].shape.is_scalar() => stored(0),
             Op::Multiply => stored(0).or(stored(1)),
             Op::Product(transposed) => {

@@ -24,9 +24,9 @@ struct Chain {
     steps_left: usize,
 }
 
-/// The cheapest way to form a run of consecutive factors.
+/// The cheapest way to form a subchain of consecutive factors.
 #[derive(Clone, Copy)]
-struct Run {
+struct Subchain {
     cost: f64,
     /// How many factors go to the left side.
     split: usize,
@@ -36,14 +36,14 @@ struct Run {
     is_constant: bool,
 }
 
-/// The cheapest way to form each run of factors, which may go round the end.
+/// The cheapest way to form each subchain, which may go round the end.
 struct Orders {
     factors: Vec<Id>,
-    runs: Vec<Run>,
+    subchains: Vec<Subchain>,
 }
 
-impl Run {
-    fn joined(self, right: Run, split: usize) -> Run {
+impl Subchain {
+    fn joined(self, right: Subchain, split: usize) -> Subchain {
         let (shape, is_constant) = (
             Shape::new(self.shape.rows, right.shape.cols),
             self.is_constant && right.is_constant,
@@ -51,7 +51,7 @@ impl Run {
         let work =
             (self.weight * shape.cols as f64).min(right.weight * shape.rows as f64) + shape.size();
         let cost = self.cost + right.cost + work * if is_constant { ONCE } else { 1.0 };
-        Run {
+        Subchain {
             cost,
             split,
             shape,
@@ -70,7 +70,7 @@ impl Orders {
             } else {
                 node.product_work()
             };
-            Run {
+            Subchain {
                 cost: 0.0,
                 split: 0,
                 shape: node.shape,
@@ -80,7 +80,7 @@ impl Orders {
         };
         let count = factors.len();
         let mut orders = Orders {
-            runs: factors.iter().map(single).collect(),
+            subchains: factors.iter().map(single).collect(),
             factors,
         };
         for len in 2..=count {
@@ -91,7 +91,7 @@ impl Orders {
                         .joined(orders.run(start + split, len - split), split)
                 });
                 orders
-                    .runs
+                    .subchains
                     .extend(ways.min_by(|a, b| a.cost.total_cmp(&b.cost)));
             }
         }
@@ -102,8 +102,8 @@ impl Orders {
         self.factors[at % self.factors.len()]
     }
 
-    fn run(&self, start: usize, len: usize) -> Run {
-        self.runs[(len - 1) * self.factors.len() + start % self.factors.len()]
+    fn run(&self, start: usize, len: usize) -> Subchain {
+        self.subchains[(len - 1) * self.factors.len() + start % self.factors.len()]
     }
 
     fn build(&self, graph: &mut Graph, start: usize, len: usize) -> Id {

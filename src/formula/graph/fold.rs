@@ -136,8 +136,8 @@ impl Graph {
             let densified = args().filter(|arg| arg.nonzeros.is_some() && !reads_sparse(node));
             let mut temporary: f64 = densified.map(Node::dense_bytes).sum();
             peak.work += self.work(id) + temporary;
-            if matches!(node.op, Op::Det | Op::LogDet | Op::Inverse) {
-                temporary += self[node.args[0]].dense_bytes();
+            if let Some(first) = args().next() {
+                temporary += size_of::<f64>() as f64 * node.op.scratch(first.shape);
             }
             let own = if schedule.donor(self, node).is_some() {
                 0.0
@@ -170,7 +170,9 @@ fn compute(
     };
     let entries = match (&node.op, donor) {
         (Op::Number(value), _) => vec![value.0],
-        (Op::Generate(generator), _) => return Ok(generator.generate(shape, args.first())),
+        (Op::Generate(generator, numbers), _) => {
+            return Ok((generator.make)(shape, numbers, args.first()));
+        }
         _ if node.nonzeros.is_some() => return sparse_result(node, &args, budget),
         (Op::Block { row, col }, _) => entries(&|i, j| args[0].get(row + i, col + j)),
         (Op::DiagonalOf, _) => entries(&|i, _| args[0].get(i, i)),
@@ -186,7 +188,11 @@ fn compute(
             overwritten(op, &args, donor, Arc::unwrap_or_clone(entries))
         }
         (op, None) => {
-            let mut scratch = vec![0.0; args.first().map_or(0, |first| op.scratch(first.shape))];
+            let mut scratch = vec![
+                0.0;
+                args.first()
+                    .map_or(0, |first| op.scratch(first.shape) as usize)
+            ];
             let mut out = vec![0.0; shape.len()];
             op.forward(&|k| args[k].view(), shape, &mut out, &mut scratch);
             out

@@ -5,15 +5,21 @@
 
 mod algebra;
 mod budget;
+mod builder;
 mod chain;
 mod fold;
 mod op;
+mod primitive;
 
 use std::collections::{BinaryHeap, HashMap};
 use std::ops::Range;
 
 pub(super) use budget::Budget;
-pub(super) use op::{Op, Real, whole_power};
+pub(super) use builder::{Builder, Value};
+pub(super) use op::{Op, elimination_scratch, elimination_work, whole_power};
+pub(super) use primitive::{
+    Args, Elementary, Generator, Primitive, Pull, Real, SQRT, identified_by_name,
+};
 
 use super::array::Array;
 use super::error::{FormulaError, Source};

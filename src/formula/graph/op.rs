@@ -1,29 +1,8 @@
 //! The operations of the graph, each with its value and its derivative on dense arrays.
 
-use std::hash::{Hash, Hasher};
-
-use crate::formula::function::Elementary;
-use crate::formula::generate::Generator;
+use super::primitive::{Args, Elementary, Generator, Primitive, Pull, Real};
 use crate::formula::shape::Shape;
-use crate::kernel::{View, axpy, determinant, dot, for_each_in_tiles, invert, multiply_add, norm};
-
-/// A number that is compared by its bits, so that it can be part of a key.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::formula) struct Real(pub f64);
-
-impl PartialEq for Real {
-    fn eq(&self, other: &Real) -> bool {
-        self.0.to_bits() == other.0.to_bits()
-    }
-}
-
-impl Eq for Real {}
-
-impl Hash for Real {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.to_bits());
-    }
-}
+use crate::kernel::{View, axpy, dot, for_each_in_tiles, invert, multiply_add, norm};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::formula) enum Op {
@@ -32,7 +11,7 @@ pub(in crate::formula) enum Op {
     Data {
         address: usize,
     },
-    Generate(Generator),
+    Generate(&'static Generator, Vec<Real>),
 
     // Entry by entry; an argument may be one number for all entries.
     /// offset + Σ weightᵢ·argumentᵢ.
@@ -40,7 +19,7 @@ pub(in crate::formula) enum Op {
         weights: Vec<Real>,
         offset: Real,
     },
-    Map(Elementary),
+    Map(&'static Elementary),
     /// Never with the exponent 0.
     WholePower(i32),
     Power,
@@ -66,13 +45,9 @@ pub(in crate::formula) enum Op {
     Quadratic,
     Sum,
     Norm,
-    Det,
-    LogDet,
     Inverse,
+    Primitive(&'static Primitive),
 }
-
-/// The arguments of an operation, by position.
-pub(in crate::formula) type Args<'a, 'b> = &'b dyn Fn(usize) -> View<'a>;
 
 impl Op {
     pub fn is_entrywise(&self) -> bool {
@@ -88,11 +63,11 @@ impl Op {
     }
 
     /// The scratch that [`forward`](Self::forward) and [`pull`](Self::pull) need for this first argument.
-    pub fn scratch(&self, first: Shape) -> usize {
-        if matches!(self, Op::Det | Op::LogDet | Op::Inverse) {
-            first.len() + first.rows
-        } else {
-            0
+    pub fn scratch(&self, first: Shape) -> f64 {
+        match self {
+            Op::Inverse => elimination_scratch(first),
+            Op::Primitive(primitive) => (primitive.scratch)(first),
+            _ => 0.0,
         }
     }
 
@@ -101,7 +76,7 @@ impl Op {
     pub fn forward(&self, args: Args, shape: Shape, out: &mut [f64], scratch: &mut [f64]) {
         let data = |k: usize| args(k).data;
         match self {
-            Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(_) => {
+            Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(..) => {
                 unreachable!("this is given, not computed")
             }
             Op::Linear { weights, offset } => {
@@ -116,7 +91,7 @@ impl Op {
             Op::Map(function) => out
                 .iter_mut()
                 .zip(data(0))
-                .for_each(|(y, x)| *y = function.value(*x)),
+                .for_each(|(y, x)| *y = (function.value)(*x)),
             Op::WholePower(n) => out
                 .iter_mut()
                 .zip(data(0))
@@ -165,17 +140,7 @@ impl Op {
             Op::Dot | Op::Quadratic => out[0] = dot(data(0), data(1)),
             Op::Sum => out[0] = total(data(0)),
             Op::Norm => out[0] = norm(data(0)),
-            Op::Det | Op::LogDet => {
-                let a = args(0);
-                let copy = &mut scratch[..a.data.len()];
-                copy.copy_from_slice(a.data);
-                let det = determinant(copy, a.rows);
-                out[0] = if *self == Op::Det {
-                    det.value()
-                } else {
-                    det.log()
-                };
-            }
+            Op::Primitive(primitive) => (primitive.forward)(args, out, scratch),
             Op::Inverse => {
                 out.copy_from_slice(data(0));
                 if invert(out, shape.rows, scratch).is_singular {
@@ -185,27 +150,25 @@ impl Op {
         }
     }
 
-    /// Adds to `into` the adjoint of argument `k`, given the `value` and the `adjoint` of the result.
+    /// Adds to `into` the adjoint of one argument.
     #[cfg_attr(feature = "web", unsafe(export_name = "fast_pull"))]
-    pub fn pull(
-        &self,
-        k: usize,
-        args: Args,
-        value: &[f64],
-        adjoint: View,
-        into: &mut [f64],
-        scratch: &mut [f64],
-    ) {
+    pub fn pull(&self, from: Pull, into: &mut [f64], scratch: &mut [f64]) {
+        let Pull {
+            k,
+            args,
+            value,
+            adjoint,
+        } = from;
         let (a, w) = (args(k), adjoint.data);
         // Entry i of an argument that may be one number.
         let at = |x: &[f64], i: usize| x[if x.len() == 1 { 0 } else { i }];
         match self {
-            Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(_) => {
+            Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(..) => {
                 unreachable!("this does not depend on an argument")
             }
             Op::Linear { weights, .. } if into.len() == 1 => into[0] += weights[k].0 * total(w),
             Op::Linear { weights, .. } => axpy(weights[k].0, w, into),
-            Op::Map(function) => chain_rule(w, into, &|i| function.slope(a.data[i], value[i])),
+            Op::Map(function) => chain_rule(w, into, &|i| (function.slope)(a.data[i], value[i])),
             Op::WholePower(n) => {
                 chain_rule(w, into, &|i| f64::from(*n) * whole_power(a.data[i], n - 1))
             }
@@ -275,21 +238,7 @@ impl Op {
             // At 0 the norm has no gradient, and 0 is its shortest subgradient.
             Op::Norm if value[0] == 0.0 => {}
             Op::Norm => axpy(w[0] / value[0], a.data, into),
-            Op::Det | Op::LogDet => {
-                // ∇ log det A = A⁻ᵀ, and ∇ det A = det A · A⁻ᵀ.
-                let (inverse, swaps) = scratch.split_at_mut(a.data.len());
-                inverse.copy_from_slice(a.data);
-                let det = invert(inverse, a.rows, swaps);
-                let scale = w[0]
-                    * if *self == Op::Det {
-                        det.perturbed()
-                    } else {
-                        1.0
-                    };
-                for_each_in_tiles(a.rows, a.rows, |i, j| {
-                    into[i + j * a.rows] += scale * inverse[j + i * a.rows]
-                });
-            }
+            Op::Primitive(primitive) => (primitive.pull)(from, into, scratch),
             Op::Inverse => {
                 // For Y = A⁻¹, Ā = −YᵀȲYᵀ.
                 let (y, product) = (
@@ -303,6 +252,16 @@ impl Op {
             }
         }
     }
+}
+
+/// The scratch for eliminating in a square matrix: a copy of it, and its row swaps.
+pub(in crate::formula) fn elimination_scratch(matrix: Shape) -> f64 {
+    matrix.size() + matrix.rows as f64
+}
+
+/// The work of that elimination.
+pub(in crate::formula) fn elimination_work(matrix: Shape) -> f64 {
+    2.0 * (matrix.rows as f64).powi(3)
 }
 
 /// xⁿ by repeated squaring.

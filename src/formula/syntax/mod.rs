@@ -1,10 +1,7 @@
 //! The text of a formula and its syntax tree: reading, printing and typesetting.
 
-mod call;
 mod characters;
-mod list;
 mod mathml;
-mod mistake;
 mod parse;
 mod print;
 #[cfg(test)]

@@ -79,7 +79,7 @@ impl Display for Expr {
                 bracketed(f, subscripts, Subscript::fmt)
             }
             Form::Call(function, arguments) => {
-                write!(f, "{}(", function.name())?;
+                write!(f, "{}(", function.name)?;
                 commas(f, arguments, Expr::fmt)?;
                 f.write_str(")")
             }

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::formula::function::FUNCTIONS;
+use crate::formula::function::Function;
 
 fn parse(text: &str) -> Expr {
     parse_expression(text, &|_| Known::No).unwrap_or_else(|error| panic!("{text}: {error}"))
@@ -59,9 +59,9 @@ fn trees() -> impl Strategy<Value = Expr> {
                 Form::Index(..) if subscripts.len() == 1 => a.form,
                 _ => Form::Index(a.into(), subscripts),
             }),
-            (select(FUNCTIONS.to_vec()), vec(tree, 4)).prop_map(
-                |((_, parameters, function), mut arguments)| {
-                    arguments.truncate(parameters.split(',').count());
+            (select(Function::all().collect::<Vec<_>>()), vec(tree, 4)).prop_map(
+                |(function, mut arguments)| {
+                    arguments.truncate(function.parameters.split(',').count());
                     Form::Call(function, arguments)
                 }
             ),

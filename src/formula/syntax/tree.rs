@@ -25,7 +25,7 @@ pub(in crate::formula) enum Form {
     Power(Box<Expr>, Raise, Box<Expr>),
     Transpose(Box<Expr>),
     Index(Box<Expr>, Vec<Subscript>),
-    Call(Function, Vec<Expr>),
+    Call(&'static Function, Vec<Expr>),
     /// Rows of equal length.
     List(Vec<Vec<Expr>>),
 }

@@ -194,7 +194,7 @@ impl<'a> Layout<'a> {
             }
             self.roles[id].start = end;
             if let Some(&first) = node.args.first() {
-                *scratch = node.op.scratch(self.graph[first].shape).max(*scratch);
+                *scratch = (node.op.scratch(self.graph[first].shape) as usize).max(*scratch);
                 steps.push(Step {
                     out: end,
                     action: self.action(id),
@@ -229,7 +229,7 @@ impl<'a> Layout<'a> {
             (Op::Multiply, true) => Action::Multiply(at(0), at(1)),
             (Op::Divide, true) => Action::Divide(at(0), at(1)),
             (Op::WholePower(n), true) => Action::WholePower(at(0), *n),
-            (Op::Map(function), true) => Action::Map(at(0), *function),
+            (Op::Map(function), true) => Action::Map(at(0), function),
             _ => Action::Array(Box::new(self.array_step(node, self.roles[id].is_pulled))),
         }
     }

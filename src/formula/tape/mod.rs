@@ -6,8 +6,7 @@ mod layout;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::function::Elementary;
-use super::graph::{Op, whole_power};
+use super::graph::{Elementary, Op, Pull, whole_power};
 use super::multiplier::Multiplier;
 use super::shape::Shape;
 use crate::kernel::{View, axpy};
@@ -46,7 +45,7 @@ enum Action {
     Multiply(usize, usize),
     Divide(usize, usize),
     WholePower(usize, i32),
-    Map(usize, Elementary),
+    Map(usize, &'static Elementary),
     Array(Box<ArrayStep>),
 }
 
@@ -109,7 +108,7 @@ impl Tape {
                 Action::Multiply(a, b) => v[a] * v[b],
                 Action::Divide(a, b) => v[a] / v[b],
                 Action::WholePower(a, n) => whole_power(v[a], n),
-                Action::Map(a, function) => function.value(v[a]),
+                Action::Map(a, function) => (function.value)(v[a]),
                 Action::Array(ref array) => {
                     array.forward(step.out, v, scratch);
                     continue;
@@ -173,7 +172,7 @@ impl Tape {
                     d[b] -= ratio * v[step.out];
                 }
                 Action::WholePower(a, n) => d[a] += w * f64::from(n) * whole_power(v[a], n - 1),
-                Action::Map(a, function) => d[a] += w * function.slope(v[a], v[step.out]),
+                Action::Map(a, function) => d[a] += w * (function.slope)(v[a], v[step.out]),
             }
         }
         out.copy_from_slice(&d[self.point.range()]);
@@ -210,14 +209,19 @@ impl ArrayStep {
         for &k in &self.pulls {
             let into = &mut before[self.args[k].range()];
             match &self.kernel {
-                Kernel::Op(op) => op.pull(
-                    k,
-                    &|k| self.args[k].view(values),
-                    value,
-                    adjoint,
-                    into,
-                    scratch,
-                ),
+                Kernel::Op(op) => {
+                    let args = &|k: usize| self.args[k].view(values);
+                    op.pull(
+                        Pull {
+                            k,
+                            args,
+                            value,
+                            adjoint,
+                        },
+                        into,
+                        scratch,
+                    )
+                }
                 Kernel::Product(matrix, transposed) => {
                     matrix.multiply_add(!transposed, adjoint, into, scratch)
                 }

@@ -5,8 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::Complex;
 
 use crate::experiment::{Camera, Picture};
-use crate::manifold::Family;
-use crate::manifold::Kind;
+use crate::manifold::{Family, Kind};
 use crate::plot::geometry::{Rect, Xy};
 use crate::plot::lens::{Lens, World};
 

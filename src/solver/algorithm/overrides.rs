@@ -1,8 +1,7 @@
 //! What a user of the library may put in place of the solver's own parts.
 
 use crate::solver::inner::InnerResult;
-use crate::solver::record::InnerReport;
-use crate::solver::record::InnerStop;
+use crate::solver::record::{InnerReport, InnerStop};
 use crate::solver::stop::Stop;
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::sample::Sample;

@@ -1,7 +1,6 @@
 //! When the inner solver stops.
 
-use crate::solver::parameters::KKT_TOLERANCE;
-use crate::solver::parameters::VIOLATION_TOLERANCE;
+use crate::solver::parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::sample::Sample;
 

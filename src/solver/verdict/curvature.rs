@@ -10,12 +10,11 @@ use crate::kernel::axpy;
 use crate::manifold::{random_direction, scale};
 use crate::solver::inner::ConjugateGradients;
 use crate::solver::parameters::KKT_TOLERANCE;
-use crate::solver::subproblem::SMALL;
-use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::hessian::Hessian;
 use crate::solver::subproblem::penalty::Scales;
 use crate::solver::subproblem::sample::Sample;
 use crate::solver::subproblem::units::measure;
+use crate::solver::subproblem::{SMALL, Subproblem};
 
 /// The most numbers that the normals, or the Lanczos vectors, may take up.
 const STORAGE: usize = 1 << 23;

@@ -3,12 +3,13 @@
 //! Every method of the typesetter writes exactly one element, so that its result can be a
 //! numerator, a base or a script.
 
+mod array;
 mod product;
 
 use super::characters::greek;
 use super::print::digits;
 use super::tree::{Comparison, Expr, Form, Level, Raise, Relation, Subscript};
-use crate::formula::function::{Elementary, Function};
+use crate::formula::function::{Function, Notation};
 use crate::limits::TYPESET_TERMS;
 
 const TRANSPOSE: &str = "<mi mathvariant=\"normal\">T</mi>";
@@ -167,7 +168,7 @@ impl Typesetter {
             }),
             Form::Transpose(inner) => self.superscript(inner, &|t| t.put(TRANSPOSE)),
             Form::Index(base, subscripts) => self.index(base, subscripts),
-            Form::Call(function, arguments) => self.call(*function, arguments),
+            Form::Call(function, arguments) => self.call(function, arguments),
             Form::List(rows) => self.list(rows),
         }
     }
@@ -270,42 +271,38 @@ impl Typesetter {
         });
     }
 
-    fn call(&mut self, function: Function, arguments: &[Expr]) {
+    fn call(&mut self, function: &Function, arguments: &[Expr]) {
         let first = &arguments[0];
-        let sized = |t: &mut Typesetter, symbol: &str| {
-            let sizes = |t: &mut Typesetter| {
-                t.run(arguments.len(), "<mo>×</mo>", "", &|t, i| {
-                    t.at(&arguments[i], Level::Product)
-                })
-            };
-            t.pair("msub", &|t| t.put(symbol), &|t| t.element("mrow", &sizes));
-        };
-        match function {
-            Function::Entrywise(Elementary::Sqrt) => self.element("msqrt", &|t| t.expr(first)),
-            Function::Dot => self.fenced("⟨", "⟩", &|t| t.commas(arguments)),
-            Function::Norm => self.fenced("‖", "‖", &|t| t.expr(first)),
-            Function::Inv => self.superscript(first, &|t| t.put("<mn>−1</mn>")),
-            Function::Ones => sized(self, "<mn style=\"font-weight: bold\">1</mn>"),
-            Function::Zeros => sized(self, "<mn style=\"font-weight: bold\">0</mn>"),
-            Function::Eye => sized(self, "<mi>I</mi>"),
-            Function::Sum => self.pair("mrow", &|t| t.put("<mo>∑</mo>"), &|t| {
-                t.at(first, Level::Power)
-            }),
-            Function::Cross => self.element("mrow", &|t| {
-                t.run(2, "<mo>×</mo>", "", &|t, index| {
-                    t.at(&arguments[index], Level::Power)
-                });
-            }),
-            _ => self.element("mrow", &|t| {
-                match function {
-                    Function::Trace => t.text("mi", "tr"),
-                    Function::LogDet => t.text("mi", "log\u{2009}det"),
-                    _ => t.name(function.name()),
-                }
+        let named = |t: &mut Typesetter, name: Contents| {
+            t.element("mrow", &|t| {
+                name(t);
                 t.put("<mo>\u{2061}</mo>");
                 t.fenced("(", ")", &|t| t.commas(arguments));
+            })
+        };
+        match function.notation {
+            Notation::Name => named(self, &|t| t.name(function.name)),
+            Notation::Renamed(name) => named(self, &|t| t.text("mi", name)),
+            Notation::Radical => self.element("msqrt", &|t| t.expr(first)),
+            Notation::Fenced(open, shown, close) => {
+                self.fenced(open, close, &|t| t.commas(&arguments[..shown]))
+            }
+            Notation::Exponent(exponent) => self.superscript(first, &|t| t.text("mn", exponent)),
+            Notation::Sized(symbol) => self.pair("msub", &|t| t.put(symbol), &|t| {
+                t.joined(arguments, "×", Level::Product)
             }),
+            Notation::Prefix(sign) => self.pair("mrow", &|t| t.text("mo", sign), &|t| {
+                t.at(first, Level::Power)
+            }),
+            Notation::Infix(sign) => self.joined(arguments, sign, Level::Power),
         }
+    }
+
+    fn joined(&mut self, operands: &[Expr], sign: &str, level: Level) {
+        let sign = format!("<mo>{sign}</mo>");
+        self.element("mrow", &|t| {
+            t.run(operands.len(), &sign, "", &|t, i| t.at(&operands[i], level))
+        });
     }
 }
 
@@ -330,10 +327,14 @@ fn typeset_level(expr: &Expr) -> Level {
             Some(_) => Level::Sign,
             None => Level::Atom,
         },
-        Form::Transpose(_) | Form::Call(Function::Inv, _) => Level::Power,
+        Form::Transpose(_) => Level::Power,
         Form::List(rows) if rows[0].len() == 1 => Level::Power,
-        Form::Call(Function::Sum, _) => Level::Sign,
-        Form::Call(Function::Cross, _) => Level::Product,
+        Form::Call(function, _) => match function.notation {
+            Notation::Exponent(_) => Level::Power,
+            Notation::Prefix(_) => Level::Sign,
+            Notation::Infix(_) => Level::Product,
+            _ => expr.level(),
+        },
         _ => expr.level(),
     }
 }

@@ -1,7 +1,7 @@
 //! Typesetting products and fractions.
 
 use super::{DOTS, Typesetter, leftmost, split_name};
-use crate::formula::function::Function;
+use crate::formula::function::Notation;
 use crate::formula::syntax::characters::greek;
 use crate::formula::syntax::tree::{Expr, Form, Level, Operator};
 use crate::limits::TYPESET_TERMS;
@@ -74,7 +74,7 @@ impl Typesetter {
                     t.put(between(&factors[index - 1].1, factor));
                 }
                 // ∑a b would read as ∑(ab).
-                let is_open_sum = matches!(factor.form, Form::Call(Function::Sum, _))
+                let is_open_sum = matches!(factor.form, Form::Call(function, _) if matches!(function.notation, Notation::Prefix(_)))
                     && index + 1 < factors.len();
                 match (is_open_sum, index == 0 && leading) {
                     (true, _) => t.at(factor, Level::Atom),

@@ -1,11 +1,15 @@
-//! Tokens to a syntax tree, by recursive descent: operators here, calls and lists beside it.
+//! Tokens to a syntax tree, by recursive descent: operators here, calls and lists below.
+
+mod call;
+mod list;
+mod mistake;
 
 use std::ops::Range;
 
 use super::token::{Lexeme, Token, tokenize};
 use super::tree::{Comparison, Expr, Form, Operator, Raise, Relation};
 use crate::formula::error::{FormulaError, Result, fail};
-use crate::formula::function::{Elementary, Function};
+use crate::formula::function::Function;
 use crate::limits::FORMULA_NESTING;
 use crate::text::format::quote;
 
@@ -265,7 +269,7 @@ impl<'a> Parser<'a> {
         } else if self.eat('√') {
             let inner = self.operand("root", "`sqrt(a*b)` or `sqrt(a)*b`")?;
             self.node(
-                Form::Call(Function::Entrywise(Elementary::Sqrt), vec![inner]),
+                Form::Call(Function::named("sqrt").expect("it is listed"), vec![inner]),
                 span.start,
             )
         } else {

@@ -1,9 +1,9 @@
 //! Reading what stands in square brackets: lists and indices.
 
-use super::parse::{Context, Parser};
-use super::token::Token;
-use super::tree::{Expr, Form, Subscript};
+use super::{Context, Parser};
 use crate::formula::error::{Result, fail};
+use crate::formula::syntax::token::Token;
+use crate::formula::syntax::tree::{Expr, Form, Subscript};
 
 impl Parser<'_> {
     /// A column `[a, b]`, `[a b]` or `[a; b]`, or a matrix `[[a, b], [c, d]]` or `[a b; c d]`.

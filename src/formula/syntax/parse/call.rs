@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::parse::{Context, Known, Parser};
-use super::token::Token;
-use super::tree::{Expr, Form, Operator, Raise};
+use super::{Context, Known, Parser};
 use crate::formula::error::{Result, fail, nearest};
-use crate::formula::function::{FUNCTIONS, Function, not_smooth};
+use crate::formula::function::{Function, not_smooth};
+use crate::formula::syntax::token::Token;
+use crate::formula::syntax::tree::{Expr, Form, Operator, Raise};
 use crate::text::format::quote;
 
 impl Parser<'_> {
@@ -14,7 +14,7 @@ impl Parser<'_> {
     pub(super) fn named(&mut self, name: String) -> Result<Expr> {
         let (span, known) = (self.advance(), (self.known)(&name));
         let has_bracket = matches!(self.peek(0), Token::Sign('(' | '{'));
-        let is_function = FUNCTIONS.iter().any(|function| function.0 == name);
+        let is_function = Function::all().any(|function| function.name == name);
         if has_bracket && (known == Known::No || is_function) {
             check_callable(&name, &span)?;
             let arguments = self.arguments(Vec::new())?;
@@ -175,7 +175,7 @@ fn check_callable(name: &str, span: &Range<usize>) -> Result<()> {
     if let Some(message) = not_smooth(name) {
         return fail(span, message);
     }
-    let names = || FUNCTIONS.iter().map(|function| function.0);
+    let names = || Function::all().map(|function| function.name);
     let hint = match (name, nearest(name, &mut names())) {
         ("sec", _) => "Write `1/cos(a)`".into(),
         ("csc", _) => "Write `1/sin(a)`".into(),

@@ -1,8 +1,8 @@
 //! What to say of a token that cannot stand where it does.
 
-use super::parse::Parser;
-use super::token::Token;
+use super::Parser;
 use crate::formula::error::FormulaError;
+use crate::formula::syntax::token::Token;
 
 const ONLY_THE_BODY: &str = "Write only the function's body, in `p`, without `lambda p:` or `@(p)`";
 

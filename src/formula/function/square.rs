@@ -1,0 +1,64 @@
+//! The determinant and the inverse of a square matrix.
+
+use super::call::Call;
+use super::{Function, Notation};
+use crate::formula::error::Result;
+use crate::formula::graph::{
+    Args, Op, Primitive, Pull, Value, elimination_scratch, elimination_work,
+};
+use crate::formula::shape::Shape;
+use crate::kernel::{Determinant, determinant, for_each_in_tiles, invert};
+
+pub(super) const FUNCTIONS: &[Function] = &[
+    Function::new("det", "A", |call| number_of(call, &DET)),
+    Function::new("logdet", "A", |call| number_of(call, &LOG_DET))
+        .written(Notation::Renamed("log\u{2009}det")),
+    Function::new("inv", "A", inv)
+        .also(&["inverse"])
+        .written(Notation::Exponent("−1")),
+];
+
+/// ∇ det A = det A · A⁻ᵀ
+const DET: Primitive = Primitive {
+    name: "det",
+    forward: |args, out, scratch| out[0] = eliminate(args, scratch).value(),
+    pull: |from, into, scratch| add_inverse(from, into, scratch, |det| det.perturbed()),
+    scratch: elimination_scratch,
+    work: elimination_work,
+};
+
+/// ∇ log det A = A⁻ᵀ
+const LOG_DET: Primitive = Primitive {
+    name: "logdet",
+    forward: |args, out, scratch| out[0] = eliminate(args, scratch).log(),
+    pull: |from, into, scratch| add_inverse(from, into, scratch, |_| 1.0),
+    ..DET
+};
+
+fn number_of(call: &mut Call, primitive: &'static Primitive) -> Result<Value> {
+    call.square()?;
+    call.unary(Op::Primitive(primitive), Shape::SCALAR)
+}
+
+fn inv(call: &mut Call) -> Result<Value> {
+    let (_, shape) = call.square()?;
+    call.unary(Op::Inverse, shape)
+}
+
+fn eliminate(args: Args, scratch: &mut [f64]) -> Determinant {
+    let a = args(0);
+    let copy = &mut scratch[..a.data.len()];
+    copy.copy_from_slice(a.data);
+    determinant(copy, a.rows)
+}
+
+/// into ← into + adjoint·factor(det A)·A⁻ᵀ
+fn add_inverse(from: Pull, into: &mut [f64], scratch: &mut [f64], factor: fn(Determinant) -> f64) {
+    let a = (from.args)(0);
+    let (inverse, swaps) = scratch.split_at_mut(a.data.len());
+    inverse.copy_from_slice(a.data);
+    let scale = from.adjoint.data[0] * factor(invert(inverse, a.rows, swaps));
+    for_each_in_tiles(a.rows, a.rows, |i, j| {
+        into[i + j * a.rows] += scale * inverse[j + i * a.rows]
+    });
+}
