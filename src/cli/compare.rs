@@ -5,7 +5,7 @@ use clap::Args;
 use super::input::Input;
 use super::solve::{heading, verdict};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
-use super::{Outcome, progress};
+use super::{CommandResult, progress};
 use crate::experiment::{Detail, Run};
 use crate::solver::Status;
 use crate::text::format::Notation;
@@ -17,7 +17,7 @@ pub(super) struct Compare {
 }
 
 impl Compare {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let loaded = self.input.load()?;
         let plans = loaded.plans(&self.input.choices)?;
         let runs = plans

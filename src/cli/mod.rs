@@ -42,7 +42,7 @@ enum Command {
 }
 
 /// Whether all went well (exit status 0 or 1), or why the input was refused (2).
-type Outcome = Result<bool, String>;
+type CommandResult = Result<bool, String>;
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {

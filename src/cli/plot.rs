@@ -8,10 +8,11 @@ use clap::builder::PossibleValuesParser;
 use super::input::Input;
 use super::solve::verdict;
 use super::terminal::{inert, print, tell};
-use super::{Outcome, progress};
+use super::{CommandResult, progress};
 use crate::experiment::{Detail, Run, setting_key};
 use crate::plot::{
-    Figure, LAYERS, Layer, PICTURE, Shot, Show, Stage, Survey, Sweep, Theme, figure, png_url, svg,
+    Figure, LAYERS, Layer, Layers, PICTURE, PanelView, Renderer, Sweep, Theme, TrialMap, figure,
+    png_url, svg,
 };
 use crate::solver::Status;
 
@@ -46,7 +47,7 @@ fn read_keys(text: &str) -> Result<[String; 2], String> {
 }
 
 impl Plot {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         if self
             .output
             .extension()
@@ -65,15 +66,15 @@ impl Plot {
         };
         let runs = [solve(0)?, solve(1)?];
 
-        let (which, mut show) = (Figure::named(&self.figure), Show::from_names(&self.show));
+        let (which, mut show) = (Figure::named(&self.figure), Layers::from_names(&self.show));
         if which == Figure::Sweep || self.sweep.is_some() {
             show = show.with(Layer::Sweep, true);
         }
-        let mut stage = Stage::new(experiment.outline().clone().into(), Some(experiment));
-        let camera = stage.home(&runs.each_ref(), show);
+        let mut renderer = Renderer::new(experiment.outline().clone().into(), Some(experiment));
+        let camera = renderer.home(&runs.each_ref(), show);
         let mut basins = show
             .maps_starts()
-            .then(|| stage.basins(show, camera, PICTURE))
+            .then(|| renderer.basins(show, camera, PICTURE))
             .flatten();
         let mut sweep = Sweep::new(self.sweep.as_ref()).filter(|_| show.has(Layer::Sweep));
         basins
@@ -84,7 +85,7 @@ impl Plot {
             .for_each(|sweep| sweep.complete(experiment, &plans));
         for (_, name) in LAYERS
             .iter()
-            .filter(|&&(layer, _)| show.has(layer) && !layer.applies(&stage.outline, show))
+            .filter(|&&(layer, _)| show.has(layer) && !layer.applies(&renderer.outline, show))
         {
             tell(&format!(
                 "note: the picture of this problem cannot show `{name}`"
@@ -95,7 +96,7 @@ impl Plot {
             .iteration
             .unwrap_or(usize::MAX)
             .min(runs[0].last().k.max(runs[1].last().k));
-        let shot = |panel: usize| Shot {
+        let view = |panel: usize| PanelView {
             run: &runs[panel],
             panel,
             cursor,
@@ -107,7 +108,7 @@ impl Plot {
             basins: basins.as_ref(),
         };
         let file = svg(
-            &figure(which, &mut stage, &[shot(0), shot(1)], sweep.as_ref())?,
+            &figure(which, &mut renderer, &[view(0), view(1)], sweep.as_ref())?,
             Theme::LIGHT.paper,
             png_url,
         )?;

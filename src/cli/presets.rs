@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::Outcome;
+use super::CommandResult;
 use super::terminal::{columns, print};
 use crate::experiment::{PRESETS, Preset};
 use crate::text::names;
@@ -14,7 +14,7 @@ pub(super) struct Presets {
 }
 
 impl Presets {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         match self.id {
             Some(typed) => {
                 let ids: Vec<&str> = PRESETS.iter().map(|preset| preset.id).collect();

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::input::{Input, MethodChoice};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
-use super::{Outcome, progress};
+use super::{CommandResult, progress};
 use crate::experiment::{Detail, Outline, Run, report_json};
 use crate::solver::Status;
 use crate::text::format::{Notation, count};
@@ -21,7 +21,7 @@ pub(super) struct Solve {
 }
 
 impl Solve {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let loaded = self.input.load()?;
         let plan = loaded.plan(self.method.method, &self.input.choices)?;
         let run = progress::solve(&loaded.experiment, &plan, Detail::Rows);

@@ -1,16 +1,9 @@
 //! A solver's records in words, numbers and formulas, and the lessons.
 
 pub(crate) mod glossary;
-mod kkt;
 mod lesson;
-mod multipliers;
 mod number;
-mod parameters;
-mod safeguards;
 mod step;
-mod subproblem;
-#[cfg(test)]
-mod tests;
 mod typeset;
 
 pub(crate) use glossary::lookup;

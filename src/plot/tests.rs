@@ -3,9 +3,11 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::drawing::{Drawing, Shape};
-use super::geometry::Rect;
-use super::history::{Quantity, history_chart};
+use super::chart::history::{Quantity, history_chart};
+use super::draw::drawing::{Drawing, Shape};
+use super::draw::geometry::Rect;
+use super::scene::layers::LAYERS;
+use super::scene::space::projection::over;
 use super::*;
 use crate::experiment::{Adjustments, Camera, Detail, Document, Experiment, PRESETS, Run};
 
@@ -35,12 +37,12 @@ fn lab(
     experiment: &Experiment,
     runs: &[Run; 2],
     cursor: usize,
-    show: Show,
+    show: Layers,
     camera: Option<Camera>,
 ) -> Drawing {
-    let mut stage = Stage::new(experiment.outline().clone().into(), Some(experiment));
-    let camera = camera.unwrap_or_else(|| stage.home(&runs.each_ref(), show));
-    let shot = |panel: usize| Shot {
+    let mut renderer = Renderer::new(experiment.outline().clone().into(), Some(experiment));
+    let camera = camera.unwrap_or_else(|| renderer.home(&runs.each_ref(), show));
+    let view = |panel: usize| PanelView {
         run: &runs[panel],
         panel,
         cursor,
@@ -53,22 +55,22 @@ fn lab(
     };
     figure(
         Figure::Lab,
-        &mut stage,
-        &[shot(0), shot(1)],
+        &mut renderer,
+        &[view(0), view(1)],
         Sweep::new(None).as_ref(),
     )
     .unwrap()
 }
 
 fn assert_on_the_sheet(drawing: &Drawing) {
-    let sheet = Rect::sized(drawing.size).inset(-12.0, -12.0, -12.0, -12.0);
+    let layout = Rect::sized(drawing.size).inset(-12.0, -12.0, -12.0, -12.0);
     for shape in &drawing.shapes {
         let points = match shape {
             Shape::Line { points, .. } | Shape::Polygon { points, .. } => points.as_slice(),
             Shape::Dot { centre: at, .. } | Shape::Text { at, .. } => std::slice::from_ref(at),
         };
         assert!(
-            points.iter().all(|&point| sheet.contains(point)),
+            points.iter().all(|&point| layout.contains(point)),
             "{shape:?}"
         );
     }
@@ -81,12 +83,12 @@ fn assert_on_the_sheet(drawing: &Drawing) {
 
 #[test]
 fn every_preset_has_a_picture_that_changes_with_the_cursor() {
-    let everything = LAYERS
-        .iter()
-        .fold(Show::default(), |show, (layer, _)| show.with(*layer, true));
+    let everything = LAYERS.iter().fold(Layers::default(), |show, (layer, _)| {
+        show.with(*layer, true)
+    });
     for preset in PRESETS {
         let (experiment, runs) = solved_up_to(preset.text, 3);
-        for show in [Show::default(), everything] {
+        for show in [Layers::default(), everything] {
             let [start, later] = [0, 2].map(|cursor| lab(&experiment, &runs, cursor, show, None));
             assert_on_the_sheet(&later);
             assert_ne!(start, later, "{}", preset.id);
@@ -102,8 +104,8 @@ fn the_infeasible_half_is_darker_than_its_mirror_image() {
         &experiment,
         &runs,
         0,
-        Show::default(),
-        Some(lens::over([0.0; 2], 1.0)),
+        Layers::default(),
+        Some(over([0.0; 2], 1.0)),
     );
     let image = &drawing.images[0];
     let green = |quarter: usize| {
@@ -139,7 +141,7 @@ fn a_chart_holds_the_records_own_numbers() {
 fn markup_in_a_title_stays_text_in_svg() {
     let (experiment, runs) = solved_up_to(&format!("title = \"<script>&\\u0001\"\n{CAP}"), 2);
     let file = svg(
-        &lab(&experiment, &runs, 1, Show::default(), None),
+        &lab(&experiment, &runs, 1, Layers::default(), None),
         Theme::LIGHT.paper,
         |_| Ok(String::new()),
     )
@@ -200,7 +202,7 @@ proptest! {
             let scalars = [&mut row.cost, &mut row.violation, &mut row.rho, &mut row.epsilon, &mut row.stationarity];
             vectors.chain(scalars).chain(&mut row.u).zip(&mut next).for_each(|(slot, value)| *slot = value);
         }
-        let show = LAYERS.iter().zip(layers).fold(Show::default(), |show, ((layer, _), on)| show.with(*layer, on));
+        let show = LAYERS.iter().zip(layers).fold(Layers::default(), |show, ((layer, _), on)| show.with(*layer, on));
         let camera = Camera { yaw: numbers[0], pitch: numbers[1], zoom: numbers[2], x: numbers[3], y: numbers[4] };
         assert_on_the_sheet(&lab(&experiment, &runs, cursor, show, own_camera.then_some(camera)));
     }
@@ -208,8 +210,8 @@ proptest! {
 
 #[test]
 fn a_line_loses_only_the_corners_that_cannot_be_seen() {
-    use super::drawing::Pen;
-    use super::geometry::{distance_to_segment, spaced};
+    use super::draw::drawing::Pen;
+    use super::draw::geometry::{distance_to_segment, spaced};
 
     let arc = spaced(0.0, 3.0, 1000).map(|t| [200.0 + 150.0 * t.cos(), 200.0 + 150.0 * t.sin()]);
     let given: Vec<_> = arc.chain([[50.0, 10.0], [50.0, 100.0]]).collect();

@@ -1,29 +1,8 @@
 //! The page. It holds no mathematics: it sets up experiments, and shows their runs.
 
-mod address;
-mod alerts;
 mod browser;
-mod brush;
-mod canvas;
-mod charts;
 mod controls;
-mod drafts;
-mod editor;
-mod explanation;
-mod export;
-mod files;
-mod header;
-mod lab;
-mod lesson;
-mod panel;
-mod picture;
-mod section;
-mod settings;
-mod statement;
-mod sweep;
-mod theme;
-mod tooltip;
-mod transport;
+mod state;
 mod views;
 mod work;
 
@@ -31,8 +10,9 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::{Event, HtmlElement};
 
-use self::lab::Lab;
-use crate::plot::Layer;
+use self::controls::tooltip;
+use self::state::{address, drafts, files};
+use state::Lab;
 
 /// Runs the page or, where there is no window, one of its workers.
 pub fn start() {
@@ -60,7 +40,7 @@ fn page(worker_script: &str) -> impl IntoView + use<> {
     address::keep_in_step(lab);
     let drafts = drafts::keep_saved(lab);
     work::keep_solved(lab, worker_script);
-    work::keep_surveyed(lab, worker_script);
+    work::keep_maps_filled(lab, worker_script);
     files::accept_drops(lab);
     browser::listen("resize", move |_: Event| {
         let ratio = window().device_pixel_ratio();
@@ -68,34 +48,5 @@ fn page(worker_script: &str) -> impl IntoView + use<> {
             .maybe_update(|known| std::mem::replace(known, ratio) != ratio);
     });
 
-    let in_lesson = Memo::new(move |_| lab.reading.read().is_some());
-    let editing = Memo::new(move |_| lab.editing.get() && !lab.embedded.get());
-    let aside = move || match (editing.get(), in_lesson.get()) {
-        (true, _) => Some(editor::editor(lab).into_any()),
-        (_, true) => Some(lesson::lesson(lab).into_any()),
-        _ => None,
-    };
-    view! {
-        <div class="page" class:embedded=lab.embedded class:empty=move || lab.outline.read().is_none()>
-            {header::header(lab, drafts)}
-            <main aria-busy=move || lab.is_busy().to_string()>
-                {aside}
-                <div class="lab">
-                    {alerts::alerts(lab)}
-                    {statement::statement(lab)}
-                    <div class="controls">{settings::settings(lab)}</div>
-                    <div class="stage">
-                        <div class="pair panels">{panel::panel(lab, 0)} {panel::panel(lab, 1)}</div>
-                        {transport::transport(lab)}
-                        {views::when(lab, Layer::Section, section::sections)}
-                        {views::when(lab, Layer::Sweep, sweep::sweeps)}
-                        {charts::charts(lab)}
-                        {explanation::explanations(lab)}
-                    </div>
-                </div>
-            </main>
-            {alerts::progress(lab)}
-            {tooltip}
-        </div>
-    }
+    views::layout(lab, drafts, tooltip)
 }

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Outcome;
+use super::CommandResult;
 use super::input::{Choices, Loaded, MethodChoice};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
 use crate::text::number::read_number;
@@ -51,7 +51,7 @@ fn read_positive(text: &str) -> Result<f64, String> {
 }
 
 impl Score {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let mut trials = Vec::new();
         for (name, answer) in answers::read(&self.folder)? {
             let loaded = Loaded::open(&self.folder.join(format!("{name}.toml")), &BTreeMap::new())?;

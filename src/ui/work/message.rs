@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
 use crate::experiment::{Adjustments, Document, Outline, Run};
-use crate::plot::{Outcomes, Trial};
+use crate::plot::{Trial, TrialResults};
 use crate::solver::Iteration;
 use crate::text::error::InputError;
 
@@ -21,7 +21,7 @@ pub(super) struct Request {
 pub(super) enum Job {
     /// The run of this panel.
     Solve(usize),
-    Survey(Vec<(usize, Trial)>),
+    Trials(Vec<(usize, Trial)>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -32,7 +32,7 @@ pub(super) enum Reply {
     Run(Box<(Outline, Run)>),
     /// Further iterations of the run.
     Rows(Vec<Iteration>),
-    Surveyed(Vec<(usize, Outcomes)>),
+    Trials(Vec<(usize, TrialResults)>),
     Refused(InputError),
 }
 
@@ -41,7 +41,7 @@ impl Reply {
         match self {
             Self::Began | Self::Rows(_) => false,
             Self::Run(run) => run.1.verdict.is_some(),
-            Self::Surveyed(_) | Self::Refused(_) => true,
+            Self::Trials(_) | Self::Refused(_) => true,
         }
     }
 }

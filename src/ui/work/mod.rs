@@ -1,12 +1,12 @@
 //! Reading and solving, all of it in Web Workers, so that the page never waits.
 
-mod crew;
 mod message;
+mod pool;
 mod solving;
-mod surveying;
+mod trials;
 mod worker;
 
-pub(super) use crew::worker_script;
+pub(super) use pool::worker_script;
 pub(super) use solving::keep_solved;
-pub(super) use surveying::keep_surveyed;
+pub(super) use trials::keep_maps_filled;
 pub(super) use worker::serve;

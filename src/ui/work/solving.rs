@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use leptos::prelude::*;
 
-use super::crew::Crew;
 use super::message::{Job, Reply};
+use super::pool::WorkerPool;
 use crate::experiment::Run;
 use crate::solver::Iteration;
 use crate::ui::browser::Timer;
-use crate::ui::lab::{Activity, Input, Lab};
+use crate::ui::state::{Activity, Input, Lab};
 
 /// Milliseconds that an outdated job has to finish before it is cancelled. Letting quick ones finish
 /// keeps the picture moving under a slider.
@@ -20,7 +20,7 @@ const REST: u32 = 150;
 
 struct Solving {
     lab: Lab,
-    crew: Crew,
+    pool: WorkerPool,
     /// What the workers are solving, and what they are to solve next.
     current: Option<Input>,
     next: Option<Input>,
@@ -45,7 +45,7 @@ impl Solving {
         let handle = self.handle;
         self.next = Some(input);
         self.lab.activity.set(Activity::Reading);
-        if !self.crew.is_busy() {
+        if !self.pool.is_busy() {
             self.begin();
         } else if self.grace.is_none() {
             self.grace = Some(Timer::new(GRACE, move || with(handle, Self::begin)));
@@ -54,7 +54,7 @@ impl Solving {
 
     fn begin(&mut self) {
         self.show_rows();
-        self.crew.cancel();
+        self.pool.cancel();
         (self.current, self.grace, self.waiting, self.published) =
             (self.next.take(), None, [None, None], false);
         let Some(Input {
@@ -65,7 +65,7 @@ impl Solving {
             return;
         };
         if !(0..2).all(|panel| {
-            self.crew
+            self.pool
                 .send(panel, document, adjustments, Job::Solve(panel))
         }) {
             self.halt(Activity::Crashed);
@@ -86,9 +86,9 @@ impl Solving {
     fn halt(&mut self, activity: Activity) {
         self.show_rows();
         if activity == Activity::Crashed {
-            self.crew.dismiss()
+            self.pool.dismiss()
         } else {
-            self.crew.cancel()
+            self.pool.cancel()
         }
         (self.next, self.grace) = (None, None);
         self.lab.activity.set(activity);
@@ -98,7 +98,7 @@ impl Solving {
         let lab = self.lab;
         match reply {
             None => return self.halt(Activity::Crashed),
-            Some(Reply::Began | Reply::Surveyed(_)) => return,
+            Some(Reply::Began | Reply::Trials(_)) => return,
             Some(Reply::Refused(error)) if self.next.is_none() => lab.error.set(Some(error)),
             Some(Reply::Refused(_)) => {}
             Some(Reply::Rows(rows)) => {
@@ -128,7 +128,7 @@ impl Solving {
                 }
             }
         }
-        match (self.crew.is_busy(), &self.next) {
+        match (self.pool.is_busy(), &self.next) {
             (false, Some(_)) => self.begin(),
             (false, None) => {
                 lab.settle_view();
@@ -142,14 +142,14 @@ impl Solving {
 
 pub(crate) fn keep_solved(lab: Lab, script: &str) {
     let handle: Handle = StoredValue::new_local(None);
-    let crew = Crew::new(
+    let pool = WorkerPool::new(
         script,
         2,
         Rc::new(move |panel, reply| with(handle, |solving| solving.receive(panel, reply))),
     );
     handle.set_value(Some(Solving {
         lab,
-        crew,
+        pool,
         current: None,
         next: None,
         grace: None,
@@ -169,7 +169,7 @@ pub(crate) fn keep_solved(lab: Lab, script: &str) {
     });
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
         with(handle, |solving| {
-            if solving.crew.is_busy() {
+            if solving.pool.is_busy() {
                 solving.halt(Activity::Stopped {
                     outdated: !solving.published || solving.next.is_some(),
                 });

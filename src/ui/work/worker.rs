@@ -13,13 +13,13 @@ use crate::text::error::InputError;
 const REPORT_EVERY: f64 = 100.0;
 
 #[derive(Default)]
-struct Desk {
+struct WorkerState {
     document: Document,
     /// The document as opened with these sliders.
     opened: Option<(BTreeMap<String, f64>, Experiment)>,
 }
 
-impl Desk {
+impl WorkerState {
     fn answer(
         &mut self,
         Request {
@@ -50,7 +50,7 @@ impl Desk {
         let plans = experiment.plans(&adjustments)?;
         let whole = |run: Run| Reply::Run(Box::new((experiment.outline().clone(), run)));
         Ok(match job {
-            Job::Survey(trials) => Reply::Surveyed(
+            Job::Trials(trials) => Reply::Trials(
                 trials
                     .iter()
                     .map(|(number, trial)| (*number, trial.attempt(experiment, &plans)))
@@ -76,12 +76,12 @@ impl Desk {
 
 pub(crate) fn serve() {
     let scope: DedicatedWorkerGlobalScope = js_sys::global().unchecked_into();
-    let (mut desk, outbox) = (Desk::default(), scope.clone());
+    let (mut state, outbox) = (WorkerState::default(), scope.clone());
     let send = move |reply: Reply| outbox.post_message(&pack(&reply)).unwrap_throw();
     let listener = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
         send(Reply::Began);
         let request = unpack(&event.data()).expect_throw("the request could not be read");
-        send(desk.answer(request, &send).unwrap_or_else(Reply::Refused));
+        send(state.answer(request, &send).unwrap_or_else(Reply::Refused));
     });
     scope.set_onmessage(Some(listener.into_js_value().unchecked_ref()));
 }

@@ -239,13 +239,13 @@ fn unbounded(page: &Page) {
         all_end(&page.after(TUNED), Status::Unbounded),
     );
     let [fence] = page.quote("put the fence x ≤ 1 back");
-    let mut mended = page.screen.setup.clone();
-    mended.document.text = mended
+    let mut corrected = page.screen.setup.clone();
+    corrected.document.text = corrected
         .document
         .text
         .replace("<= x\"", &format!("<= x <= {fence}\""));
     page.says(
         "the problem itself must change",
-        solve(&mended).iter().all(converged),
+        solve(&corrected).iter().all(converged),
     );
 }

@@ -13,7 +13,7 @@ const EXACT_MARGIN: f64 = 2.0;
 const QUADRATIC_MARGIN: f64 = 6.0;
 
 /// `curvature` is that of the scaled cost.
-pub(super) fn choose(state: &mut SolverState, curvature: f64, notes: &mut Vec<Safeguard>) {
+pub(crate) fn choose(state: &mut SolverState, curvature: f64, notes: &mut Vec<Safeguard>) {
     let SolverState {
         subproblem,
         parameters,

@@ -1,0 +1,74 @@
+//! How a point stands against the KKT test.
+
+use super::{Part, Step, compared};
+use crate::solver::{KKT_TOLERANCE, Status, VIOLATION_TOLERANCE};
+
+pub(super) fn part(step: &Step) -> Option<Part> {
+    let row = step.row;
+    if row.k == 0
+        && step
+            .verdict
+            .is_none_or(|verdict| verdict.status != Status::Converged)
+    {
+        return None;
+    }
+    let conditions = [
+        (
+            step.method().is_some(),
+            "violation",
+            row.violation,
+            "",
+            VIOLATION_TOLERANCE,
+            "a constraint is broken",
+        ),
+        (
+            true,
+            "stationarity",
+            row.stationarity,
+            "1e-5 s = ",
+            KKT_TOLERANCE * row.gradient_scale,
+            "the forces do not cancel",
+        ),
+        (
+            step.has_g,
+            "complementarity",
+            row.complementarity,
+            "",
+            KKT_TOLERANCE,
+            "a constraint with room to spare still pushes",
+        ),
+    ];
+    let (mut formulas, mut faults) = (Vec::new(), Vec::new());
+    for (applies, name, value, bound, limit, fault) in conditions {
+        if !applies {
+            continue;
+        }
+        let holds = value <= limit;
+        formulas.push(if value.is_finite() && limit.is_finite() {
+            format!(
+                "{name} = {}",
+                compared(value, holds, ['≤', '>'], bound, limit)
+            )
+        } else {
+            format!("{name} = {}", super::short(value))
+        });
+        if !holds {
+            faults.push(fault);
+        }
+    }
+    let sentence = match step.verdict {
+        _ if !row.passes_kkt() && faults.is_empty() => "Not passed: the cost or its gradient is not finite.".into(),
+        _ if !row.passes_kkt() && step.method().is_none() => "Not passed: the gradient is still too long.".into(),
+        _ if !row.passes_kkt() => format!("Not passed: {}.", faults.join("; ")),
+        Some(verdict) if verdict.saddle => {
+            "Passed, but the test sees only slopes: in some allowed direction the cost curves the wrong way.".into()
+        }
+        Some(_) if step.method().is_none() => "Passed: the gradient vanishes.".into(),
+        Some(_) => "Passed: the point is feasible, and the forces on it cancel.".into(),
+        None if step.settings.get("stop") == Some("schedule".into()) => {
+            "Passed, but with stop set to schedule the run goes on until the point stops moving.".into()
+        }
+        None => String::from("Passed, but the run goes on."),
+    };
+    Some(Part::new("KKT test", formulas, &sentence))
+}

@@ -1,0 +1,183 @@
+//! One iteration explained: each update as a formula with its numbers, each decision in a sentence.
+
+mod kkt;
+mod multipliers;
+mod parameters;
+mod safeguards;
+mod subproblem;
+#[cfg(test)]
+mod tests;
+
+use super::number::{apart, short};
+use super::typeset::{Typesetter, prose};
+use crate::experiment::{Outline, Run};
+use crate::solver::{Iteration, Method, Profile, RhoTest, Settings, Status, Verdict};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Explanation {
+    /// The iteration's main decision in one plain sentence with its numbers.
+    pub(crate) headline: String,
+    pub(crate) parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Part {
+    pub(crate) title: &'static str,
+    /// Whole `<math>` elements, short enough for a phone. No text of the user's is in them.
+    pub(crate) formulas: Vec<String>,
+    /// Plain text.
+    pub(crate) sentence: String,
+}
+
+impl Part {
+    /// A part as it is drafted, in the notation of [`typeset`](super::typeset).
+    fn new(title: &'static str, formulas: Vec<String>, sentence: &str) -> Self {
+        let sentence = sentence.into();
+        Self {
+            title,
+            formulas,
+            sentence,
+        }
+    }
+}
+
+/// A record with what it takes to read it.
+struct Step<'a> {
+    row: &'a Iteration,
+    settings: &'a Settings,
+    /// The run's verdict, if this is its last record.
+    verdict: Option<&'a Verdict>,
+    maximize: bool,
+    has_g: bool,
+    has_h: bool,
+}
+
+impl Step<'_> {
+    /// `None` without constraints, where the inner solver runs alone.
+    fn method(&self) -> Option<Method> {
+        (self.has_g || self.has_h).then(|| self.settings.method())
+    }
+
+    fn classic(&self) -> bool {
+        self.method() == Some(Method::ClassicAlm)
+    }
+
+    fn tuned(&self) -> bool {
+        self.settings.profile() == Profile::Tuned
+    }
+}
+
+/// Explains record `k`, or the last one if the run is shorter. Record 0 is the start.
+pub(crate) fn explain(run: &Run, k: usize, outline: &Outline) -> Explanation {
+    let Explanation {
+        headline,
+        mut parts,
+    } = draft(run, k, outline);
+    let mut typesetter = Typesetter::new(run.plan.settings.method() == Method::ClassicAlm);
+    for part in &mut parts {
+        part.sentence = prose(&part.sentence);
+        for formula in &mut part.formulas {
+            *formula = typesetter.formula(formula);
+        }
+    }
+    let headline = prose(&headline);
+    Explanation { headline, parts }
+}
+
+/// The explanation before it is typeset.
+fn draft(run: &Run, k: usize, outline: &Outline) -> Explanation {
+    let last = run.history.len() - 1;
+    let step = Step {
+        row: &run.history[k.min(last)],
+        settings: &run.plan.settings,
+        verdict: run.verdict.as_ref().filter(|_| k >= last),
+        maximize: outline.maximize,
+        has_g: outline.constraints.iter().any(|entry| !entry.g.is_empty()),
+        has_h: outline.constraints.iter().any(|entry| !entry.h.is_empty()),
+    };
+    let parts = [
+        Some(subproblem::part(&step)),
+        multipliers::part(&step),
+        parameters::penalty(&step),
+        parameters::schedule(&step),
+        safeguards::part(&step),
+        kkt::part(&step),
+    ];
+    Explanation {
+        headline: headline(&step),
+        parts: parts.into_iter().flatten().collect(),
+    }
+}
+
+fn headline(step: &Step) -> String {
+    let row = step.row;
+    let (cost, violation) = (short(row.cost), short(row.violation));
+    if let Some(verdict) = step.verdict {
+        return ending(step, verdict);
+    }
+    let Some(decisions) = &row.decisions else {
+        return match step.method() {
+            Some(_) if row.violation > 0.0 => {
+                format!("The start has cost {cost}, and breaks a constraint by {violation}.")
+            }
+            Some(_) => format!("The start has cost {cost}, and is feasible."),
+            None => format!("The start has cost {cost}, and there are no constraints."),
+        };
+    };
+    if let Some(sentence) = safeguards::headline(step) {
+        return sentence;
+    }
+    if decisions.rho.test == RhoTest::Skipped {
+        let steps = subproblem::steps(step);
+        return format!("The cost is {cost} after {steps}.");
+    }
+    let sentence = parameters::decision(step, &decisions.rho);
+    match multipliers::clipped(decisions) {
+        Some(clipped) => format!("{clipped}; {sentence}."),
+        None => capitalised(&sentence) + ".",
+    }
+}
+
+fn ending(step: &Step, verdict: &Verdict) -> String {
+    let row = step.row;
+    let (cost, violation) = (short(row.cost), short(row.violation));
+    let state = match step.method() {
+        Some(_) => format!("violation {violation} and ρ = {}", short(row.rho)),
+        None => format!("gradient norm {}", short(row.stationarity)),
+    };
+    match verdict.status {
+        Status::Converged if verdict.saddle => {
+            format!("The point passes the KKT test with cost {cost}, but it is no minimum.")
+        }
+        Status::Converged => format!("The point passes the KKT test, with {state}."),
+        Status::IterationLimit => format!("The run ends at its iteration limit, with {state}."),
+        Status::Stalled => format!("The run can make no more progress, and ends with {state}."),
+        Status::Infeasible => {
+            format!(
+                "The violation is stuck at {violation} even with ρ = {}, so the run ends.",
+                short(row.rho)
+            )
+        }
+        Status::Unbounded => {
+            format!("The cost has reached {cost} with no limit in sight, so the run ends.")
+        }
+        Status::NonFinite => {
+            "The problem is undefined or infinite at the start, so the run cannot begin.".into()
+        }
+    }
+}
+
+/// `a` and `b` with the sign between them that is true of them, `signs[0]` if `holds`.
+fn compared(a: f64, holds: bool, signs: [char; 2], bound: &str, b: f64) -> String {
+    let [a, b] = apart(a, b);
+    format!("{a} {} {bound}{b}", signs[usize::from(!holds)])
+}
+
+/// A Greek symbol at the head of a sentence keeps its case.
+fn capitalised(sentence: &str) -> String {
+    let mut sentence = sentence.to_owned();
+    if let Some(first) = sentence.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    sentence
+}

@@ -1,0 +1,119 @@
+//! What the tuned profile did besides the textbook's steps.
+
+use super::{Part, Step};
+use crate::explain::number::{apart, short};
+use crate::solver::Safeguard;
+use crate::text::format::count;
+
+/// Whether it turns the run, and so makes the headline.
+fn is_major(safeguard: &Safeguard) -> bool {
+    use Safeguard::*;
+    !matches!(
+        safeguard,
+        Scaled { .. } | FirstRho { .. } | KeptCurvature { .. }
+    )
+}
+
+fn chief<'a>(step: &Step<'a>) -> Option<&'a Safeguard> {
+    let free = step.verdict.is_none() && step.row.decisions.is_some();
+    step.row
+        .safeguards
+        .iter()
+        .rfind(|safeguard| free && is_major(safeguard))
+}
+
+pub(super) fn headline(step: &Step) -> Option<String> {
+    chief(step).map(|safeguard| sentence(step, safeguard))
+}
+
+/// The safeguards that the headline does not tell of.
+pub(super) fn part(step: &Step) -> Option<Part> {
+    let others = step
+        .row
+        .safeguards
+        .iter()
+        .filter(|&safeguard| Some(safeguard) != chief(step));
+    let sentences: Vec<_> = others.map(|safeguard| sentence(step, safeguard)).collect();
+    (!sentences.is_empty()).then(|| Part::new("Safeguards", Vec::new(), &sentences.join(" ")))
+}
+
+fn sentence(step: &Step, safeguard: &Safeguard) -> String {
+    let next = short(
+        step.row
+            .decisions
+            .as_ref()
+            .map_or(step.row.rho, |decisions| decisions.rho.next),
+    );
+    match *safeguard {
+        Safeguard::Scaled {
+            cost,
+            smallest,
+            largest,
+        } => {
+            let (cost, smallest, largest) = (short(cost), short(smallest), short(largest));
+            let range = if smallest == largest {
+                smallest
+            } else {
+                format!("{smallest} to {largest}")
+            };
+            format!(
+                "To bring their gradients near length 1, the cost is divided by {cost} and the constraints by {range}."
+            )
+        }
+        Safeguard::FirstRho { rho } => {
+            format!("The first ρ, {}, is chosen from the problem.", short(rho))
+        }
+        Safeguard::KeptCurvature { pairs } => {
+            format!(
+                "L-BFGS began with the curvature learnt from {}.",
+                count(pairs, "earlier step")
+            )
+        }
+        Safeguard::Discarded { violation, .. } => format!(
+            "The subproblem dived to a violation of {}, so its result is discarded and it starts again with ρ = {next}.",
+            short(violation)
+        ),
+        Safeguard::LeftSaddle { curvature, step } => format!(
+            "The point passes the KKT test but has curvature {} in an allowed direction, so the run moves {} that way and goes on.",
+            short(curvature),
+            short(step)
+        ),
+        Safeguard::Restored { from, to } => {
+            let [from, to] = apart(from, to);
+            format!(
+                "The run was stuck at a violation of {from}, so it starts afresh from a point with {to}, found by ignoring the cost."
+            )
+        }
+        Safeguard::Shielded { inequalities } => format!(
+            "The edge of the cost's domain blocked the subproblem at {}, so the next one is pushed inside.",
+            count(inequalities, "active constraint")
+        ),
+        Safeguard::Refitted { from, to } => {
+            let [from, to] = apart(from, to);
+            format!(
+                "Rounding spoils the penalty's multipliers, so they are fitted by least squares, which brings the stationarity from {from} to {to}."
+            )
+        }
+        Safeguard::Refined { gap } => {
+            format!(
+                "The point passes the KKT test, but its cost may still be off by {}, so the run goes on.",
+                short(gap)
+            )
+        }
+        Safeguard::Held { from, to } => {
+            let [from, to] = apart(from, to);
+            format!(
+                "The violation fell from {from} to {to}, in step with u, so it comes from the smoothing and ρ stays at {next}."
+            )
+        }
+        Safeguard::Eased {
+            gradient_norm,
+            tolerance,
+        } => {
+            let [reached, aim] = apart(gradient_norm, tolerance);
+            format!(
+                "The gradient only came down to {reached}, not {aim}, so the next ρ is {next}: a larger one would make the subproblem harder still."
+            )
+        }
+    }
+}

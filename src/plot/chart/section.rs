@@ -1,0 +1,157 @@
+//! A cut along a geodesic through the iterate, across the constraint that matters most there.
+
+use super::{Chart, Series};
+use crate::plot::draw::axis::Axis;
+use crate::plot::draw::colour::{self, RUNS, Theme};
+use crate::plot::draw::drawing::{Marker, Pen};
+use crate::plot::draw::geometry::spaced;
+use crate::plot::sample::constraint::ScalarConstraint;
+use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::sample::values::Samples;
+use crate::solver::Iteration;
+
+const STEPS: usize = 240;
+
+pub(crate) struct Section {
+    pub constraint: ScalarConstraint,
+    /// The points of the cut, each with its signed distance from the iterate.
+    pub points: Vec<(f64, Vec<f64>)>,
+    /// The distance at which the constraint is zero, to first order.
+    boundary: f64,
+}
+
+impl Section {
+    /// `None` if there is no constraint to cross.
+    pub fn new(evaluator: &mut Evaluator, row: &Iteration) -> Option<Self> {
+        let p = Some(&row.point).filter(|point| !point.is_empty())?;
+        let (_, g, h) = evaluator.evaluate(p);
+        // The largest multiplier decides; among constraints that exert no force, the nearest.
+        let rank = |c: &ScalarConstraint| {
+            c.of(&row.mu_estimate, &row.lambda_estimate).abs() - 1e-9 * c.of(&g, &h).abs()
+        };
+        let constraint = ScalarConstraint::all(&evaluator.outline.constraints)
+            .max_by(|a, b| rank(a).total_cmp(&rank(b)))?;
+        let normal = evaluator.normal(p, constraint);
+        let slope = Some(evaluator.length(p, &normal)).filter(|slope| slope.is_normal())?;
+        let value = constraint.of(&g, &h);
+        // Wide enough for the boundary, the rounding of the kink, and the shift that a multiplier makes.
+        let bend = row.u.map_or(
+            constraint.of(&row.mu_estimate, &row.lambda_estimate).abs() / row.rho,
+            |u| 4.0 * u,
+        );
+        let half = ((1.8 * value.abs()).max(bend) / slope)
+            .min(0.8 * (1.0 + 0.2 * crate::kernel::norm(p)))
+            .max(1e-7);
+        let point = |t: f64| {
+            let mut q = vec![0.0; p.len()];
+            evaluator.manifold.retract(p, &normal, t / slope, &mut q);
+            (evaluator.manifold.distance(p, &q).copysign(t), q)
+        };
+        let steps = (20_000_000 / (evaluator.outline.work + 200 * p.len())).clamp(16, STEPS) & !1;
+        Some(Self {
+            constraint,
+            points: spaced(-half, half, steps).map(point).collect(),
+            boundary: -value / slope,
+        })
+    }
+
+    /// The cost, the exact penalty and the subproblem, each less the cost at the iterate.
+    pub fn chart(
+        &self,
+        evaluator: &mut Evaluator,
+        row: &Iteration,
+        panel: usize,
+        theme: &Theme,
+    ) -> Chart {
+        let samples = Samples::new(
+            &mut evaluator.problem,
+            &mut self.points.iter().map(|(_, q)| q.as_slice()),
+        );
+        let middle = self.points.len() / 2;
+        let cost = samples.map(&|f, _, _| f);
+        let series = |label: &str, values: &[f64], pen: Pen| Series {
+            label: label.into(),
+            points: self
+                .points
+                .iter()
+                .zip(values)
+                .map(|((t, _), value)| [*t, value - cost[middle]])
+                .collect(),
+            pen,
+            cursor: None,
+        };
+        let mut series = [
+            series("cost", &cost, Pen::new(theme.muted, 1.6)),
+            series(
+                "exact penalty",
+                &samples.map(&|f, g, h| row.penalty.exact(f, g, h)),
+                Pen::new(theme.ink, 1.6).dashed(),
+            ),
+            series(
+                "subproblem",
+                &samples.map(&|f, g, h| row.penalty.value(f, g, h)),
+                Pen::new(RUNS[panel], 2.6),
+            ),
+        ]
+        .to_vec();
+        let values = samples.map(&|_, g, h| self.constraint.of(g, h));
+        let zero = |i: usize| {
+            let (t, next) = (self.points[i].0, self.points[i + 1].0);
+            (values[i] * values[i + 1] <= 0.0)
+                .then(|| t + (next - t) * values[i] / (values[i] - values[i + 1]))
+        };
+        let nearest = (0..values.len() - 1).filter_map(zero).min_by(|a, b| {
+            (a - self.boundary)
+                .abs()
+                .total_cmp(&(b - self.boundary).abs())
+        });
+        let pen = Pen::new(colour::constraint(self.constraint.entry), 2.0);
+        let iterate = series[2].points[middle];
+        series.push(Series {
+            label: "iterate".into(),
+            points: vec![iterate],
+            pen: Pen::new(RUNS[panel], 3.6),
+            cursor: Some((0, Marker::nth(panel))),
+        });
+        Chart {
+            x: Axis::spanning(self.points.iter().map(|(t, _)| *t), 0.0),
+            y: Axis::spanning(
+                series.iter().flat_map(|s| &s.points).map(|point| point[1]),
+                0.06,
+            ),
+            x_name: "distance",
+            counted: false,
+            series,
+            rules: Vec::new(),
+            marks: nearest.map(|t| (t, pen)).into_iter().collect(),
+            labelled: false,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plot::tests::solved;
+
+    #[test]
+    fn the_curves_are_the_cost_and_the_kinked_penalty_along_the_normal() {
+        let (experiment, runs) = solved(
+            "manifold = 'euclidean(2)'\nminimize = 'x^2 + y/2'\nsubject_to = ['y >= 0']\nstart = [1, 1]",
+        );
+        let (mut evaluator, row) = (
+            Evaluator::new(experiment.outline().clone().into(), &experiment),
+            &runs[1].history[1],
+        );
+        let chart =
+            Section::new(&mut evaluator, row)
+                .unwrap()
+                .chart(&mut evaluator, row, 1, &Theme::LIGHT);
+        let y = row.point[1];
+        assert!((chart.marks[0].0 - y).abs() < 1e-9);
+        for (cost, exact) in chart.series[0].points.iter().zip(&chart.series[1].points) {
+            assert!((cost[1] + cost[0] / 2.0).abs() < 1e-9);
+            assert!((exact[1] - cost[1] - (cost[0] - y).max(0.0)).abs() < 1e-9);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Keys to the colours of a picture, drawn in its corners.
+
+use super::colour::{Colour, Ramp, Theme};
+use super::drawing::{Align, Drawing, Pen, SMALL, text_width};
+use super::geometry::{Rect, Xy, shifted};
+use crate::explain::{printed, rounded};
+
+const TEXT: f64 = SMALL - 0.5;
+
+/// A strip of a ramp's colours, from left to right.
+pub(crate) fn strip(drawing: &mut Drawing, place: Rect, ramp: Ramp, theme: &Theme) {
+    const STEPS: usize = 16;
+    for step in 0..STEPS {
+        let share = step as f64 / STEPS as f64;
+        drawing.rect(
+            Rect {
+                left: place.at(share, 0.0)[0],
+                ..place
+            },
+            ramp.at(share + 0.5 / STEPS as f64),
+        );
+    }
+    drawing.line(place.outline(), Pen::new(theme.muted, 0.6));
+}
+
+/// A ramp with its name and the values at its ends, in the top left corner.
+pub(crate) fn ramp(drawing: &mut Drawing, name: &str, ramp: Ramp, ends: [f64; 2], theme: &Theme) {
+    // An end that the eye cannot tell from zero is only the sample nearest to it.
+    let ends = ends.map(|end| {
+        if end.abs() < 2e-3 * (ends[1] - ends[0]).abs() {
+            0.0
+        } else {
+            end
+        }
+    });
+    let labels = (2..=6)
+        .map(|digits| ends.map(|end| printed(&rounded(end, digits))))
+        .find(|[low, high]| low != high);
+    let [low, high] = labels
+        .filter(|[low, high]| low.len() + high.len() < 17)
+        .unwrap_or_else(|| ["low".into(), "high".into()]);
+    let width = (text_width(&low, TEXT) + text_width(&high, TEXT) + 8.0)
+        .max(text_width(name, TEXT))
+        .max(56.0);
+    let corner = shifted(drawing.clip.at(0.0, 0.0), [2.0, 2.0]);
+    drawing.rect(
+        Rect::around(
+            shifted(corner, [width / 2.0 + 3.0, 20.0]),
+            [width + 6.0, 40.0],
+        ),
+        theme.paper.faded(0.85),
+    );
+    let at = |x: f64, y: f64| shifted(corner, [3.0 + x, y]);
+    drawing.text(at(0.0, 8.0), name, TEXT, theme.ink, Align::Left);
+    strip(
+        drawing,
+        Rect::around(at(width / 2.0, 20.0), [width, 7.0]),
+        ramp,
+        theme,
+    );
+    drawing.text(at(0.0, 32.5), &low, TEXT, theme.muted, Align::Left);
+    drawing.text(at(width, 32.5), &high, TEXT, theme.muted, Align::Right);
+}
+
+/// A colour and its meaning, on line `row` of the top right corner.
+pub(crate) fn swatch(drawing: &mut Drawing, row: usize, name: &str, colour: Colour, theme: &Theme) {
+    let width = text_width(name, TEXT) + 19.0;
+    let end = shifted(drawing.clip.at(1.0, 0.0), [-2.0, 10.0 + 16.0 * row as f64]);
+    drawing.rect(
+        Rect::around(shifted(end, [-width / 2.0, 0.0]), [width, 16.0]),
+        theme.paper.faded(0.85),
+    );
+    drawing.rect(
+        Rect::around(shifted(end, [-8.0, 0.0]), [10.0, 10.0]),
+        colour,
+    );
+    drawing.text(
+        shifted(end, [-16.0, 0.0]),
+        name,
+        TEXT,
+        theme.ink,
+        Align::Right,
+    );
+}
+
+/// A bar of a round length in the bottom right corner, given how long a pixel is.
+pub(crate) fn scale_bar(drawing: &mut Drawing, pixel: f64, theme: &Theme) {
+    let decade = 10f64.powf((80.0 * pixel).log10().floor());
+    let length = [5.0, 2.0]
+        .map(|k| k * decade)
+        .into_iter()
+        .find(|length| *length <= 80.0 * pixel)
+        .unwrap_or(decade);
+    let (width, end) = (
+        length / pixel,
+        shifted(drawing.clip.at(1.0, 1.0), [-9.0, -9.0]),
+    );
+    let at = |x: f64, y: f64| -> Xy { shifted(end, [-x, -y]) };
+    drawing.rect(
+        Rect::around(at(width / 2.0, 7.0), [width + 14.0, 28.0]),
+        theme.paper.faded(0.85),
+    );
+    drawing.line(
+        [at(0.0, 4.0), at(0.0, 0.0), at(width, 0.0), at(width, 4.0)],
+        Pen::new(theme.ink, 1.3),
+    );
+    drawing.text(
+        at(width / 2.0, 11.0),
+        &printed(&rounded(length, 1)),
+        TEXT,
+        theme.ink,
+        Align::Centre,
+    );
+}

@@ -1,0 +1,8 @@
+//! Shapes, colours, axes and legends, and the backends that show them.
+
+pub(super) mod axis;
+pub(super) mod backend;
+pub(super) mod colour;
+pub(super) mod drawing;
+pub(super) mod geometry;
+pub(super) mod legend;

@@ -1,0 +1,282 @@
+//! Figures for export: the page's own pictures and charts, set out with their titles.
+
+use super::chart::history::{Quantity, history_chart};
+use super::chart::sweep::Sweep;
+use super::draw::colour::{RUNS, Theme};
+use super::draw::drawing::{Align, Drawing, Marker, Pen, SMALL, fitted, text_width};
+use super::draw::geometry::Xy;
+use super::scene::Renderer;
+use super::scene::layers::Layer;
+use super::scene::panel::PanelView;
+
+const WIDTH: f64 = 1040.0;
+const MARGIN: f64 = 16.0;
+const HALF: f64 = (WIDTH - 3.0 * MARGIN) / 2.0;
+/// The size of a panel's picture in a figure.
+pub(crate) const PICTURE: Xy = [HALF, 420.0];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Figure {
+    /// The pictures, the charts, and every view that is switched on.
+    Lab,
+    Pictures,
+    Charts,
+    Chart(Quantity),
+    Section,
+    Sweep,
+}
+
+impl Figure {
+    /// The figure of this name, or the whole lab.
+    pub fn named(name: &str) -> Self {
+        Self::all()
+            .find(|(_, known, _)| *known == name)
+            .map_or(Self::Lab, |(figure, ..)| figure)
+    }
+
+    /// Every figure, with its name on the command line and its title.
+    pub fn all() -> impl Iterator<Item = (Self, &'static str, &'static str)> {
+        let groups = [
+            (Self::Lab, "lab", "Pictures and charts"),
+            (Self::Pictures, "pictures", "Pictures"),
+            (Self::Charts, "charts", "Charts"),
+            (Self::Section, "section", "Cross-section"),
+            (Self::Sweep, "sweep", "Sweep"),
+        ];
+        groups.into_iter().chain(Quantity::ALL.map(|quantity| {
+            (
+                Self::Chart(quantity),
+                quantity.names().0,
+                quantity.names().1,
+            )
+        }))
+    }
+}
+
+/// Rows of titled drawings, from the top down.
+struct FigureLayout {
+    drawing: Drawing,
+    bottom: f64,
+    theme: Theme,
+}
+
+impl FigureLayout {
+    fn row(&mut self, cells: Vec<(String, Drawing)>) {
+        let mut left = MARGIN;
+        for (title, cell) in &cells {
+            let title = fitted(title, SMALL + 2.0, cell.size[0]);
+            self.drawing.text(
+                [left, self.bottom + 12.0],
+                &title,
+                SMALL + 2.0,
+                self.theme.ink,
+                Align::Left,
+            );
+            self.drawing.place(cell, [left, self.bottom + 26.0]);
+            left += cell.size[0] + MARGIN;
+        }
+        self.bottom += cells
+            .first()
+            .map_or(0.0, |(_, cell)| cell.size[1] + 26.0 + MARGIN);
+    }
+
+    /// One line of lines with their meanings.
+    fn key(&mut self, entries: &[(String, Pen, Option<Marker>)]) {
+        let (mut left, y) = (MARGIN, self.bottom + 6.0);
+        for (name, pen, marker) in entries {
+            let name = fitted(
+                name,
+                SMALL + 1.0,
+                self.drawing.size[0] / entries.len() as f64 - 60.0,
+            );
+            self.drawing.line([[left, y], [left + 32.0, y]], *pen);
+            if let Some(marker) = marker {
+                self.drawing
+                    .rimmed([left + 16.0, y], *marker, 4.0, pen.colour);
+            }
+            self.drawing.text(
+                [left + 38.0, y],
+                &name,
+                SMALL + 1.0,
+                self.theme.ink,
+                Align::Left,
+            );
+            left += 56.0 + text_width(&name, SMALL + 1.0);
+        }
+        self.bottom += 22.0;
+    }
+}
+
+/// Draws a figure of both panels, or says why there is none.
+pub(crate) fn figure(
+    figure: Figure,
+    renderer: &mut Renderer,
+    views: &[PanelView; 2],
+    sweep: Option<&Sweep>,
+) -> Result<Drawing, String> {
+    let [first, _] = views;
+    let (theme, show) = (first.theme, first.show);
+    let width = if matches!(figure, Figure::Chart(_)) {
+        640.0
+    } else {
+        WIDTH
+    };
+    let mut layout = FigureLayout {
+        drawing: Drawing::new([width, 1e4]),
+        bottom: 42.0,
+        theme,
+    };
+    let outline = renderer.outline.clone();
+    let title = if outline.title.is_empty() {
+        &outline.cost_text
+    } else {
+        &outline.title
+    };
+    layout.drawing.text(
+        [MARGIN, 22.0],
+        &fitted(title, 18.0, width - 2.0 * MARGIN),
+        18.0,
+        theme.ink,
+        Align::Left,
+    );
+    let wants = |part: Figure, layer: Option<Layer>| {
+        figure == part || (figure == Figure::Lab && layer.is_none_or(|layer| show.has(layer)))
+    };
+
+    if wants(Figure::Pictures, None) {
+        let picture = |view: &PanelView| {
+            let (rendering, mut drawing) = (
+                renderer.paint(&PanelView {
+                    size: PICTURE,
+                    ..*view
+                }),
+                Drawing::new(PICTURE),
+            );
+            for layer in rendering
+                .backdrop
+                .as_deref()
+                .into_iter()
+                .chain([&rendering.overlay])
+            {
+                drawing.place(layer, [0.0; 2]);
+            }
+            let verdict = view
+                .run
+                .verdict
+                .as_ref()
+                .map_or("unfinished", |verdict| verdict.status.name());
+            (
+                format!(
+                    "{}: iteration {} of {}, {verdict}",
+                    view.run.plan.label,
+                    view.k(),
+                    view.run.history.len() - 1
+                ),
+                drawing,
+            )
+        };
+        layout.row(views.iter().map(picture).collect());
+    }
+    if wants(Figure::Section, Some(Layer::Section)) {
+        let section = |view: &PanelView| {
+            let (name, chart) = renderer.section(view.row(), view.panel, &theme)?;
+            Some((
+                format!(
+                    "{}: across {name} at iteration {}",
+                    view.run.plan.label,
+                    view.k()
+                ),
+                chart.draw([HALF, 260.0], &theme),
+            ))
+        };
+        let cells: Vec<_> = views.iter().filter_map(section).collect();
+        if cells.is_empty() && figure == Figure::Section {
+            return Err("there is no cross-section: it needs a constraint whose gradient is not zero at the iterate".into());
+        }
+        layout.row(cells);
+        layout.key(&[
+            ("cost".into(), Pen::new(theme.muted, 1.6), None),
+            (
+                "exact penalty".into(),
+                Pen::new(theme.ink, 1.6).dashed(),
+                None,
+            ),
+            ("left subproblem".into(), Pen::new(RUNS[0], 2.6), None),
+            ("right subproblem".into(), Pen::new(RUNS[1], 2.6), None),
+        ]);
+    }
+    if wants(Figure::Sweep, Some(Layer::Sweep)) {
+        let sweep = sweep.ok_or("there is no sweep: switch it on, over two different settings")?;
+        let map = |view: &PanelView| {
+            (
+                view.run.plan.label.clone(),
+                sweep.draw(
+                    view.panel,
+                    &view.run.plan.settings,
+                    None,
+                    [HALF, 320.0],
+                    &theme,
+                ),
+            )
+        };
+        layout.row(views.iter().map(map).collect());
+    }
+
+    let (quantities, size) = match &figure {
+        Figure::Chart(quantity) => (
+            std::slice::from_ref(quantity),
+            [width - 2.0 * MARGIN, 360.0],
+        ),
+        _ if !wants(Figure::Charts, None) => (&[][..], [0.0; 2]),
+        _ => (
+            &Quantity::ALL[..if show.has(Layer::MoreCharts) { 7 } else { 4 }],
+            [(HALF - MARGIN) / 2.0, 190.0],
+        ),
+    };
+    let runs = views.each_ref().map(|view| view.run);
+    for row in quantities.chunks(4) {
+        let chart = |&quantity: &Quantity| {
+            history_chart(
+                quantity,
+                &runs,
+                first.cursor,
+                show.has(Layer::Evaluations),
+                &theme,
+            )
+        };
+        layout.row(
+            row.iter()
+                .map(|quantity| {
+                    (
+                        quantity.names().1.into(),
+                        chart(quantity).draw(size, &theme),
+                    )
+                })
+                .collect(),
+        );
+    }
+    if !quantities.is_empty() {
+        let mut key: Vec<_> = views
+            .iter()
+            .map(|view| {
+                (
+                    view.run.plan.label.clone(),
+                    Pen::of_run(view.panel, 2.2),
+                    Some(Marker::nth(view.panel)),
+                )
+            })
+            .collect();
+        if quantities[0] == Quantity::Violation
+            && runs
+                .iter()
+                .any(|run| run.history.iter().any(|row| row.sigma.is_some()))
+        {
+            key.push(("σ".into(), Pen::new(theme.ink, 2.0).dotted(), None));
+        }
+        layout.key(&key);
+    }
+    Ok(Drawing {
+        size: [width, layout.bottom + 4.0],
+        ..layout.drawing
+    })
+}

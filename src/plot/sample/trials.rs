@@ -1,0 +1,93 @@
+//! Many solves of one problem, from different starts or with different settings.
+
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::{Detail, Experiment, Plan};
+use crate::plot::draw::axis::Axis;
+use crate::plot::draw::geometry::extent;
+use crate::solver::{Settings, Status};
+
+/// What one solve changes in a run's plan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Trial {
+    Start(Vec<f64>),
+    /// A method passes over a key that it lacks.
+    Settings([(String, f64); 2]),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TrialResult {
+    pub status: Status,
+    pub evaluations: usize,
+    pub cost: f64,
+    /// Where the run ended; kept for a trial of a start alone.
+    pub point: Vec<f64>,
+}
+
+/// One outcome for each panel; `None` where the trial's settings contradict the others.
+pub(crate) type TrialResults = [Option<TrialResult>; 2];
+
+impl Trial {
+    pub fn attempt(&self, experiment: &Experiment, plans: &[Plan; 2]) -> TrialResults {
+        plans.clone().map(|mut plan| {
+            match self {
+                Self::Start(start) => plan.start.clone_from(start),
+                Self::Settings(changes) => {
+                    for (key, value) in changes {
+                        if Settings::has(plan.settings.method(), key) {
+                            plan.settings.set(key, *value).ok()?;
+                        }
+                    }
+                }
+            }
+            let mut run = experiment.run(&plan, Detail::Last, &mut |_| true).ok()?;
+            let last = run.history.pop()?;
+            let point = if matches!(self, Self::Start(_)) {
+                last.point
+            } else {
+                Vec::new()
+            };
+            Some(TrialResult {
+                status: run.verdict?.status,
+                evaluations: run.evaluations,
+                cost: last.cost,
+                point,
+            })
+        })
+    }
+}
+
+/// A picture that is filled in one trial at a time.
+pub(crate) trait TrialMap {
+    /// The trials with their numbers, in the order that shows the picture soonest.
+    fn trials(&self) -> Vec<(usize, Trial)>;
+
+    fn record(&mut self, number: usize, results: TrialResults);
+
+    /// Does every trial here and now.
+    #[cfg(any(feature = "cli", test))]
+    fn complete(&mut self, experiment: &Experiment, plans: &[Plan; 2]) {
+        for (number, trial) in self.trials() {
+            self.record(number, trial.attempt(experiment, plans));
+        }
+    }
+}
+
+/// A logarithmic scale over the evaluations that converged runs needed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WorkScale {
+    pub range: [f64; 2],
+}
+
+impl WorkScale {
+    pub fn new<'a>(results: impl Iterator<Item = &'a TrialResult>) -> Self {
+        let converged = results.filter(|result| result.status == Status::Converged);
+        Self {
+            range: extent(converged.map(|result| result.evaluations as f64)).unwrap_or([1.0, 1.0]),
+        }
+    }
+
+    pub fn share(self, result: &TrialResult) -> f64 {
+        Axis::linear(self.range[0].ln(), self.range[1].ln()).share((result.evaluations as f64).ln())
+    }
+}

@@ -1,0 +1,191 @@
+//! Where the camera stands: at first, and when it follows the iterate.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use super::Renderer;
+use super::kind::Scene;
+use super::layers::{Layer, Layers};
+use super::panel::PanelView;
+use super::point::{circle, ellipse};
+use super::space::Space;
+use super::space::projection::{World, facing, over};
+use crate::experiment::{Camera, Picture, Run};
+use crate::manifold::Family;
+use crate::plot::draw::geometry::extent;
+
+/// The greatest magnification. Beyond it, rounding would show in the contours.
+const DEEPEST: f64 = 1e7;
+
+/// The nearest camera that shows something of the scene.
+pub(super) fn confined(scene: Scene, camera: Camera) -> Camera {
+    let (least, most, pan) = match scene {
+        Scene::Surface(Space::Sphere) => (1.0, DEEPEST, 0.0),
+        Scene::Surface(Space::Torus) => (1.0, 5.0, 1.2 * (1.0 - 1.0 / camera.zoom.max(1.0))),
+        Scene::Surface(Space::Disc) => (1.0, DEEPEST, 1.0 - 1.0 / camera.zoom.max(1.0)),
+        Scene::Surface(Space::Square) => (1.0, DEEPEST, 1e3),
+        Scene::Frames { .. } => (1.0, 4.0, 0.0),
+        Scene::Circle => (1.0, 1.0, 0.0),
+        _ => (1e-12, 1e12, 1e12),
+    };
+    let within = |value: f64, low: f64, high: f64| value.max(low).min(high);
+    let tilt = if scene == Scene::Circle {
+        [0.15, 0.8]
+    } else {
+        [-FRAC_PI_2, FRAC_PI_2]
+    };
+    Camera {
+        yaw: within(camera.yaw, -1e6, 1e6),
+        pitch: within(camera.pitch, tilt[0], tilt[1]),
+        zoom: within(camera.zoom, least, most),
+        x: within(camera.x, -pan, pan),
+        y: within(camera.y, -pan, pan),
+    }
+}
+
+/// The points that the first view should show, each with its importance.
+fn action<'a>(runs: &[&'a Run]) -> Vec<(&'a [f64], f64)> {
+    let mut points = Vec::new();
+    for run in runs {
+        // A run that dives to infinity is followed only a little of the way.
+        let bound = 30.0 * (1.0 + crate::kernel::norm(&run.plan.start));
+        let converged = run.history.last().is_some_and(|last| last.passes_kkt());
+        let rows = run.history.iter().filter(|row| {
+            !row.point.is_empty() && (converged || crate::kernel::norm(&row.point) < bound)
+        });
+        points.extend(
+            rows.clone()
+                .take(8)
+                .map(|row| (row.point.as_slice(), if row.k < 2 { 2.0 } else { 0.5 })),
+        );
+        points.extend(
+            rows.clone()
+                .next_back()
+                .map(|row| (row.point.as_slice(), 5.0)),
+        );
+    }
+    points
+}
+
+/// Among views of a solid from all round, the one in which the points are seen best.
+fn best_view(space: Space, points: &[(World, f64)]) -> Camera {
+    let tilts: &[f64] = if space == Space::Torus {
+        &[0.75, 0.95, -0.75, -0.95]
+    } else {
+        &[0.3, 0.6, -0.3, 0.9, -0.6, 1.2, -0.9, -1.2]
+    };
+    let views = tilts.iter().flat_map(|&pitch| {
+        (0..36).map(move |i| Camera {
+            yaw: f64::from(i) * PI / 18.0 + 0.1,
+            pitch,
+            ..over([0.0; 2], 1.0)
+        })
+    });
+    let merit = |camera: Camera| {
+        let projection = space.projection([100.0; 2], camera);
+        let seen = points.iter().map(|&(world, importance)| {
+            -importance * (1.0 - space.exposure(world, &projection)).powi(2)
+        });
+        seen.sum::<f64>() - 0.5 * (camera.pitch - 0.3).powi(2)
+    };
+    let best = views
+        .map(|camera| (merit(camera), camera))
+        .reduce(|best, view| if view.0 > best.0 { view } else { best });
+    best.map_or(facing(World::x()), |(_, camera)| camera)
+}
+
+impl Renderer {
+    /// The first view: facing the action.
+    pub fn home(&self, runs: &[&Run], show: Layers) -> Camera {
+        let points = action(runs);
+        let range = |axis: usize| {
+            extent(points.iter().filter_map(|(p, _)| p.get(axis).copied())).unwrap_or_default()
+        };
+        let middle = |[low, high]: [f64; 2]| low / 2.0 + high / 2.0;
+        let half = |[low, high]: [f64; 2]| high / 2.0 - low / 2.0;
+        let on = |space: Space, size: usize| -> Vec<(World, f64)> {
+            points
+                .iter()
+                .flat_map(|&(p, importance)| {
+                    p.chunks(size)
+                        .take(12)
+                        .map(move |q| (space.embed(q), importance))
+                })
+                .collect()
+        };
+        match (Scene::of(&self.outline, show), &self.outline.picture) {
+            (Scene::Surface(space), _) if space.is_solid() => best_view(space, &on(space, 3)),
+            (Scene::Frames { .. }, _) => best_view(Space::Sphere, &on(Space::Sphere, 3)),
+            (Scene::Surface(Space::Plane { stretch }), &Picture::Window { x, y }) => over(
+                [middle(x), stretch * middle(y)],
+                half(x).max(stretch * half(y)),
+            ),
+            (Scene::Line, &Picture::Window { x, .. }) => over([middle(x), 0.0], half(x)),
+            (Scene::Line, _)
+                if matches!(self.outline.manifold.parts(), (Family::Hyperbolic, [1])) =>
+            {
+                over([0.0; 2], 0.99)
+            }
+            (Scene::Surface(Space::Plane { .. }) | Scene::Line, _) => over(
+                [middle(range(0)), middle(range(1))],
+                (1.6 * half(range(0)).max(half(range(1)))).max(1.0),
+            ),
+            (Scene::Circle, _) => Camera {
+                yaw: points.last().map_or(0.0, |(p, _)| circle::angle(p)) - 0.5,
+                pitch: 0.45,
+                ..over([0.0; 2], 1.0)
+            },
+            (Scene::Ellipse, _) => over(
+                [0.0; 2],
+                1.15 * extent(points.iter().map(|(p, _)| ellipse::reach(p)))
+                    .map_or(1.0, |[_, most]| most),
+            ),
+            _ => over([0.0; 2], 1.0),
+        }
+    }
+
+    /// The camera that a panel really uses. Following, it is over the iterate and so close that the
+    /// last step takes up a good part of the view.
+    pub fn camera(&self, view: &PanelView) -> Camera {
+        let scene = Scene::of(&self.outline, view.show);
+        let (Scene::Surface(space), true) = (scene, view.show.has(Layer::Follow)) else {
+            return confined(scene, view.camera);
+        };
+        let here = space.embed(view.point());
+        let away = |p: &[f64]| {
+            space
+                .push(view.point(), &space.difference(view.point(), p))
+                .norm()
+        };
+        let inner = view.inner_trail();
+        let recent = if view.inner.is_some() {
+            &inner[inner.len().saturating_sub(3)..]
+        } else {
+            &inner[..]
+        };
+        let last_step = || {
+            view.trail()
+                .into_iter()
+                .rev()
+                .map(away)
+                .find(|&length| length > 0.0)
+        };
+        let reach = extent(recent.iter().map(|p| away(p)))
+            .map(|[_, most]| most)
+            .filter(|&most| most > 0.0)
+            .or_else(last_step);
+        let half = reach.map_or(1.0, |reach| {
+            (2.6 * reach).max((1.0 + here.norm()) / DEEPEST)
+        });
+        confined(
+            scene,
+            if space == Space::Sphere {
+                Camera {
+                    zoom: 1.0 / half,
+                    ..facing(here)
+                }
+            } else {
+                over([here.x, here.y], half)
+            },
+        )
+    }
+}

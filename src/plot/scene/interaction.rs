@@ -1,0 +1,171 @@
+//! What a pointer or a key does to a picture, and the picture in words.
+
+use super::Renderer;
+use super::camera::confined;
+use super::kind::Scene;
+use super::panel::PanelView;
+use super::point::circle;
+use super::space::Space;
+use crate::experiment::Camera;
+use crate::explain::{rounded, short};
+use crate::plot::draw::geometry::{Xy, distance};
+
+/// A few coordinates in brackets.
+pub(crate) fn coordinates(p: &[f64]) -> String {
+    let shown = |&v: &f64| rounded(if v.abs() < 5e-7 { 0.0 } else { v }, 3);
+    format!(
+        "({}{})",
+        p.iter().take(6).map(shown).collect::<Vec<_>>().join(", "),
+        if p.len() > 6 { ", …" } else { "" }
+    )
+}
+
+impl Renderer {
+    fn scene(&self, view: &PanelView) -> Scene {
+        Scene::of(&self.outline, view.show)
+    }
+
+    /// The camera after the picture is dragged by so many pixels.
+    pub fn dragged(&self, view: &PanelView, [right, down]: Xy) -> Camera {
+        let (scene, camera) = (self.scene(view), self.camera(view));
+        let scale = self
+            .projected(view)
+            .map_or(camera.zoom * view.size[0] / 2.0, |projected| {
+                projected.projection.scale
+            });
+        confined(
+            scene,
+            match scene {
+                Scene::Surface(Space::Square | Space::Plane { .. } | Space::Disc) | Scene::Line => {
+                    Camera {
+                        x: camera.x - right / scale,
+                        y: camera.y + down / scale,
+                        ..camera
+                    }
+                }
+                Scene::Ellipse | Scene::Entries => camera,
+                _ => Camera {
+                    yaw: camera.yaw - right / scale / camera.pitch.cos().max(0.4),
+                    pitch: camera.pitch + down / scale,
+                    ..camera
+                },
+            },
+        )
+    }
+
+    /// The camera after magnifying by `factor`, with what is under `at` staying there.
+    pub fn zoomed(&self, view: &PanelView, at: Xy, factor: f64) -> Camera {
+        let (scene, before) = (self.scene(view), self.camera(view));
+        let camera = confined(
+            scene,
+            Camera {
+                zoom: before.zoom * factor,
+                ..before
+            },
+        );
+        let Some(projected) = self.projected(view) else {
+            return camera;
+        };
+        let [x, y] = [0, 1].map(|i| {
+            (at[i] - projected.projection.frame.centre()[i]) / projected.projection.scale
+                * (1.0 - before.zoom / camera.zoom)
+        });
+        confined(
+            scene,
+            match projected.space {
+                Space::Sphere => Camera {
+                    yaw: camera.yaw + x / camera.pitch.cos().max(0.4),
+                    pitch: camera.pitch - y,
+                    ..camera
+                },
+                _ => Camera {
+                    x: before.x + x,
+                    y: before.y - y,
+                    ..camera
+                },
+            },
+        )
+    }
+
+    /// Where the start is drawn, if it can be moved in this picture.
+    pub fn start_at(&self, view: &PanelView) -> Option<Xy> {
+        match self.scene(view) {
+            Scene::Surface(_) => Some(self.projected(view)?.see_point(&view.run.plan.start).0),
+            Scene::Circle => Some(circle::start_at(&PanelView {
+                camera: self.camera(view),
+                ..*view
+            })),
+            _ => None,
+        }
+    }
+
+    /// The point of the manifold at a screen position, or the nearest one.
+    pub fn pick(&self, view: &PanelView, at: Xy) -> Option<Vec<f64>> {
+        match self.scene(view) {
+            Scene::Surface(space) => {
+                let projection = self.projected(view)?.projection;
+                Some(
+                    space
+                        .trim(&space.pick(projection.frame.nearest(at), &projection)?)
+                        .to_vec(),
+                )
+            }
+            Scene::Circle => circle::pick(
+                &PanelView {
+                    camera: self.camera(view),
+                    ..*view
+                },
+                at,
+            ),
+            _ => None,
+        }
+    }
+
+    /// The point of a surface that is really under the pointer.
+    pub fn under(&self, view: &PanelView, at: Xy) -> Option<Vec<f64>> {
+        let projected = self.projected(view)?;
+        self.pick(view, at)
+            .filter(|p| distance(projected.see_point(p).0, at) < 1.5)
+    }
+
+    /// A point with its cost and violation.
+    pub fn describe_point(&mut self, p: &[f64]) -> String {
+        let sign = if self.outline.maximize { -1.0 } else { 1.0 };
+        let Some((f, g, h)) = self
+            .evaluator
+            .as_mut()
+            .map(|evaluator| evaluator.evaluate(p))
+        else {
+            return coordinates(p);
+        };
+        let violation = g
+            .into_iter()
+            .chain(h.into_iter().map(f64::abs))
+            .fold(0.0, f64::max);
+        format!(
+            "{}\nf = {}\nviolation {}",
+            coordinates(p),
+            rounded(sign * f, 4),
+            short(violation)
+        )
+    }
+
+    /// The text alternative of a panel's picture.
+    pub fn describe(&self, view: &PanelView) -> String {
+        let (row, run) = (view.row(), view.run);
+        let map = view
+            .basins
+            .filter(|_| view.show.maps_starts())
+            .map_or_else(String::new, |basins| basins.describe(view.panel));
+        format!(
+            "{} on {}. From the start {}, iteration {} is at {}, with cost {} and violation {}. {map}",
+            run.plan.label,
+            self.outline.manifold,
+            coordinates(&run.plan.start),
+            view.k(),
+            coordinates(view.point()),
+            rounded(row.cost, 5),
+            short(row.violation),
+        )
+    }
+}

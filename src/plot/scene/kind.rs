@@ -1,0 +1,58 @@
+//! Which picture a problem gets, and which layers that picture can have.
+
+use super::layers::{Layer, Layers};
+use super::space::Space;
+use crate::experiment::{Outline, Picture};
+use crate::manifold::Family;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Scene {
+    Surface(Space),
+    Circle,
+    Line,
+    /// Unit vectors on the globe, which are `orthogonal` if they form a frame.
+    Frames {
+        orthogonal: bool,
+    },
+    Ellipse,
+    /// The entries, or the picture that the file chooses. It has no camera.
+    Entries,
+}
+
+impl Scene {
+    pub fn of(outline: &Outline, show: Layers) -> Self {
+        // The rolled-up torus is distorted at every scale, so it is magnified flat.
+        let unrolled = show.has(Layer::Unrolled) || show.has(Layer::Follow);
+        if let Some(space) = Space::of(outline.manifold, &outline.picture, unrolled) {
+            return Self::Surface(space);
+        }
+        match outline.manifold.parts() {
+            _ if !matches!(outline.picture, Picture::Automatic | Picture::Window { .. }) => {
+                Self::Entries
+            }
+            (Family::Sphere, [1]) | (Family::Torus, [1]) => Self::Circle,
+            (Family::Euclidean, [1]) | (Family::Hyperbolic, [1]) => Self::Line,
+            (Family::Rotations, [3]) | (Family::Stiefel, [3, _]) => {
+                Self::Frames { orthogonal: true }
+            }
+            (Family::Oblique, [3, ..=2000]) => Self::Frames { orthogonal: false },
+            (Family::Spd, [2]) => Self::Ellipse,
+            _ => Self::Entries,
+        }
+    }
+}
+
+impl Layer {
+    /// Whether it can be drawn for this problem.
+    pub fn applies(self, outline: &Outline, show: Layers) -> bool {
+        let scene = Scene::of(outline, show);
+        match self {
+            Self::Basins | Self::Work | Self::Forces | Self::Follow => {
+                matches!(scene, Scene::Surface(_))
+            }
+            Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
+            Self::Unrolled => matches!(outline.manifold.parts(), (Family::Torus, [2])),
+            _ => true,
+        }
+    }
+}

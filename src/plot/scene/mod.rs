@@ -1,0 +1,120 @@
+//! The picture of a problem and a run, and what is kept of it from one frame to the next.
+
+pub(super) mod basins;
+mod camera;
+#[cfg(feature = "web")]
+pub(super) mod interaction;
+pub(super) mod kind;
+pub(super) mod layers;
+pub(super) mod panel;
+mod point;
+pub(super) mod space;
+mod surface;
+
+use std::sync::Arc;
+
+use super::chart::Chart;
+use super::chart::section::Section;
+use super::draw::colour::Theme;
+use super::draw::geometry::Xy;
+use super::sample::evaluator::Evaluator;
+use crate::experiment::{Camera, Experiment, Outline, Picture};
+use crate::solver::Iteration;
+use basins::Basins;
+use kind::Scene;
+use layers::Layers;
+use panel::{PanelView, Rendering};
+use point::{circle, clusters, ellipse, entries, frames, graph, line};
+use space::Space;
+use space::projected::ProjectedSurface;
+use surface::Surface;
+
+pub(crate) struct Renderer {
+    pub outline: Arc<Outline>,
+    /// `None` for a problem too costly to evaluate while drawing.
+    pub(super) evaluator: Option<Evaluator>,
+    surface: Surface,
+}
+
+impl Renderer {
+    pub fn new(outline: Arc<Outline>, experiment: Option<&Experiment>) -> Self {
+        Self {
+            evaluator: experiment.map(|experiment| Evaluator::new(outline.clone(), experiment)),
+            outline,
+            surface: Surface::default(),
+        }
+    }
+
+    pub(super) fn projected(&self, view: &PanelView) -> Option<ProjectedSurface> {
+        let space = match Scene::of(&self.outline, view.show) {
+            Scene::Surface(space) => space,
+            Scene::Frames { .. } => Space::Sphere,
+            _ => return None,
+        };
+        Some(ProjectedSurface {
+            space,
+            projection: space.projection(view.size, self.camera(view)),
+        })
+    }
+
+    pub fn paint(&mut self, view: &PanelView) -> Rendering {
+        let view = &PanelView {
+            camera: self.camera(view),
+            ..*view
+        };
+        let (mut backdrop, outline) = (None, self.outline.clone());
+        let overlay = match (
+            Scene::of(&outline, view.show),
+            self.projected(view),
+            self.evaluator.as_mut(),
+        ) {
+            (Scene::Surface(_), Some(projected), evaluator) => {
+                return self.surface.paint(&projected, view, evaluator);
+            }
+            (Scene::Frames { orthogonal }, Some(projected), _) => {
+                backdrop = Some(self.surface.plain(&projected, view));
+                frames::draw(&projected, view, orthogonal)
+            }
+            (Scene::Circle, _, Some(evaluator)) => circle::draw(view, evaluator),
+            (Scene::Line, _, Some(evaluator)) => line::draw(view, evaluator),
+            (Scene::Ellipse, ..) => ellipse::draw(view),
+            _ => match (&outline.picture, outline.manifold.shape()) {
+                (Picture::Estimate { truth }, _) => entries::bars(view, truth),
+                (Picture::Graph { edges }, _) => graph::draw(view, edges),
+                (Picture::Clusters { points, axes }, _) => clusters::draw(view, points, axes),
+                (_, (1, _) | (_, 1)) => entries::bars(view, &[]),
+                (_, shape) => entries::heat_map(view, shape),
+            },
+        };
+        Rendering { backdrop, overlay }
+    }
+
+    /// The cross-section at an iterate, with the name of the constraint that it crosses.
+    pub fn section(
+        &mut self,
+        row: &Iteration,
+        panel: usize,
+        theme: &Theme,
+    ) -> Option<(String, Chart)> {
+        let evaluator = self.evaluator.as_mut()?;
+        let section = Section::new(evaluator, row)?;
+        Some((
+            section.constraint.name(),
+            section.chart(evaluator, row, panel, theme),
+        ))
+    }
+
+    /// An empty map of the starts that this camera can see, if the manifold is a surface.
+    pub fn basins(&mut self, show: Layers, camera: Camera, size: Xy) -> Option<Basins> {
+        let Scene::Surface(space) = Scene::of(&self.outline, show) else {
+            return None;
+        };
+        Some(surface::empty_basins(
+            &ProjectedSurface {
+                space,
+                projection: space.projection(size, camera),
+            },
+            self.evaluator.as_ref()?,
+        ))
+    }
+}

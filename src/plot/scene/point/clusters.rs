@@ -1,0 +1,68 @@
+//! Data points, each in the colour of the column in which its row of the point is largest.
+
+use crate::plot::chart::Frame;
+use crate::plot::draw::axis::Axis;
+use crate::plot::draw::colour::{self, GREY};
+use crate::plot::draw::drawing::{Align, Drawing, Marker, Pen, SMALL, fitted};
+use crate::plot::draw::geometry::{Rect, Xy};
+use crate::plot::scene::panel::PanelView;
+
+const MOST_POINTS: usize = 2000;
+
+/// The column of row `i`'s largest entry, and that entry's share of the row: 1 once it stands alone.
+fn membership(p: &[f64], rows: usize, i: usize) -> (usize, f64) {
+    let row = || p.iter().skip(i).step_by(rows);
+    let (cluster, most) =
+        row().enumerate().fold(
+            (0, f64::MIN),
+            |best, (j, &v)| if v > best.1 { (j, v) } else { best },
+        );
+    (cluster, most.max(0.0) / row().map(|v| v.abs()).sum::<f64>())
+}
+
+pub(crate) fn draw(view: &PanelView, points: &[Xy], [x_name, y_name]: &[String; 2]) -> Drawing {
+    let (mut drawing, theme, p) = (Drawing::new(view.size), &view.theme, view.point());
+    let [x, y] = [0, 1].map(|axis| Axis::spanning(points.iter().map(|point| point[axis]), 0.06));
+    let frame = Frame::within(Rect::sized(view.size).inset(0.0, 14.0, 0.0, 0.0), x, y);
+    let room = view.size[0] / 2.0 - 10.0;
+    frame.draw(
+        &mut drawing,
+        theme,
+        Pen::new(theme.grid, 1.0),
+        &fitted(x_name, SMALL, room),
+        false,
+    );
+    drawing.text(
+        [2.0, 9.0],
+        &fitted(y_name, SMALL, room),
+        SMALL,
+        theme.muted,
+        Align::Left,
+    );
+
+    let mut sizes = vec![0; p.len() / points.len().max(1)];
+    for (i, &point) in points.iter().enumerate() {
+        let (cluster, share) = membership(p, points.len(), i);
+        sizes[cluster] += 1;
+        if i % points.len().div_ceil(MOST_POINTS) == 0 {
+            // A point that is still shared between clusters is small and grey.
+            let sure = if share.is_nan() { 0.0 } else { share * share };
+            drawing.rimmed(
+                frame.at(point),
+                Marker::nth(cluster),
+                2.4 + 1.6 * sure,
+                GREY.mix(colour::category(cluster), sure),
+            );
+        }
+    }
+    let sizes: Vec<String> = sizes.iter().map(usize::to_string).collect();
+    let summary = fitted(&format!("sizes {}", sizes.join(", ")), SMALL, room);
+    drawing.text(
+        [frame.rect.right, 9.0],
+        &summary,
+        SMALL,
+        theme.ink,
+        Align::Right,
+    );
+    drawing
+}

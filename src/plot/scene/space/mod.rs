@@ -1,0 +1,369 @@
+//! The two-dimensional manifolds as surfaces: where a point is drawn, and which is under a pixel.
+
+pub(super) mod contour;
+pub(super) mod grid;
+pub(super) mod projected;
+pub(crate) mod projection;
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::Complex;
+
+use crate::experiment::{Camera, Picture};
+use crate::manifold::{Family, Kind};
+use crate::plot::draw::geometry::{Rect, Xy};
+use projection::{Projection, World};
+
+use crate::plot::draw::geometry::spaced;
+
+/// The radii of the drawn torus: of its centre line, and of its tube.
+const RING: f64 = 0.78;
+const TUBE: f64 = 0.36;
+/// How near the rim of the Poincaré disc, which is infinitely far away, anything is sampled.
+pub(super) const RIM: f64 = 0.995;
+
+/// A point's coordinates, with a third that is 0 except on the sphere.
+pub(crate) type Point = [f64; 3];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Space {
+    Sphere,
+    Torus,
+    /// The torus cut open. Its world has π as unit, and repeats.
+    Square,
+    /// One unit of y is `stretch` units of the world.
+    Plane {
+        stretch: f64,
+    },
+    Disc,
+}
+
+/// The angle in [−π, π) that is the same as `angle`.
+pub(crate) fn wrapped(angle: f64) -> f64 {
+    angle - TAU * (angle / TAU + 0.5).floor()
+}
+
+fn tube_distance(world: World) -> f64 {
+    (((world.x * world.x + world.y * world.y).sqrt() - RING).powi(2) + world.z * world.z).sqrt()
+        - TUBE
+}
+
+/// Where a ray first meets the torus, by steps as long as the distance to it.
+fn trace(mut at: World, direction: World) -> Option<World> {
+    for _ in 0..64 {
+        let distance = tube_distance(at);
+        if distance < 1e-4 {
+            return Some(at);
+        }
+        if at.norm() > RING + TUBE && at.dot(&direction) > 0.0 {
+            break;
+        }
+        at += direction * distance.max(2e-3);
+    }
+    None
+}
+
+impl Space {
+    pub fn of(kind: Kind, picture: &Picture, unrolled: bool) -> Option<Self> {
+        match (kind.parts(), picture) {
+            (_, Picture::Estimate { .. } | Picture::Graph { .. } | Picture::Clusters { .. }) => {
+                None
+            }
+            ((Family::Sphere, [2]) | (Family::Stiefel, [3, 1]) | (Family::Oblique, [3, 1]), _) => {
+                Some(Self::Sphere)
+            }
+            ((Family::Torus, [2]), _) => Some(if unrolled { Self::Square } else { Self::Torus }),
+            ((Family::Hyperbolic, [2]), _) => Some(Self::Disc),
+            ((Family::Euclidean, [2]), Picture::Window { x, y }) => {
+                // Angles stay true unless the window is too thin to show that way.
+                let ratio = (x[1] - x[0]) / (y[1] - y[0]);
+                Some(Self::Plane {
+                    stretch: if (0.33..3.0).contains(&ratio) || !ratio.is_normal() {
+                        1.0
+                    } else {
+                        ratio
+                    },
+                })
+            }
+            ((Family::Euclidean, [2]), _) => Some(Self::Plane { stretch: 1.0 }),
+            _ => None,
+        }
+    }
+
+    pub fn is_solid(self) -> bool {
+        matches!(self, Self::Sphere | Self::Torus)
+    }
+
+    /// The coordinates that a point really has.
+    pub fn trim(self, point: &Point) -> &[f64] {
+        &point[..if self == Self::Sphere { 3 } else { 2 }]
+    }
+
+    pub fn projection(self, size: Xy, camera: Camera) -> Projection {
+        let (whole, ticked) = (
+            Rect::sized(size),
+            Rect::sized(size).inset(40.0, 4.0, 8.0, 21.0),
+        );
+        match self {
+            Self::Sphere => Projection::solid(whole, camera),
+            Self::Torus => {
+                let room =
+                    ((size[0] / 2.0 - 7.0) / (RING + TUBE)).min((size[1] / 2.0 - 7.0) / 0.96);
+                Projection::solid(
+                    whole,
+                    Camera {
+                        zoom: camera.zoom * room / (whole.shorter_side() / 2.0 - 7.0),
+                        ..camera
+                    },
+                )
+            }
+            Self::Disc => Projection::flat(
+                whole,
+                Camera {
+                    zoom: 0.96 * camera.zoom,
+                    ..camera
+                },
+            ),
+            Self::Square => Projection::flat(
+                Rect::around(ticked.centre(), [ticked.shorter_side(); 2]),
+                camera,
+            ),
+            Self::Plane { .. } => Projection::flat(ticked, camera),
+        }
+    }
+
+    /// Where `p` is drawn. Of its copies in the square, this is the one nearest the origin.
+    pub fn embed(self, p: &[f64]) -> World {
+        match (self, p) {
+            (Self::Sphere, &[x, y, z]) => World::new(x, y, z),
+            (Self::Torus, &[around, tube, ..]) => {
+                let radius = RING + TUBE * tube.cos();
+                World::new(
+                    radius * around.cos(),
+                    radius * around.sin(),
+                    TUBE * tube.sin(),
+                )
+            }
+            (Self::Square, &[x, y, ..]) => World::new(wrapped(x), wrapped(y), 0.0) / PI,
+            (Self::Plane { stretch }, &[x, y, ..]) => World::new(x, stretch * y, 0.0),
+            (Self::Disc, &[x, y, ..]) => World::new(x, y, 0.0),
+            _ => World::repeat(f64::NAN),
+        }
+    }
+
+    /// Where `p` is drawn in this view.
+    pub fn locate(self, p: &[f64], projection: &Projection) -> World {
+        let world = self.embed(p);
+        if self != Self::Square {
+            return world;
+        }
+        let centre = projection.world(projection.frame.centre());
+        centre + (world - centre).map(|offset| wrapped(offset * PI) / PI)
+    }
+
+    /// The velocity in the world of a point that leaves `p` with velocity `v`.
+    pub fn push(self, p: &[f64], v: &[f64]) -> World {
+        match self {
+            Self::Torus => {
+                let at = |t: f64| self.embed(&[p[0] + t * v[0], p[1] + t * v[1]]);
+                let t = 1e-5 / v[0].hypot(v[1]).max(f64::MIN_POSITIVE);
+                (at(t) - at(-t)) / (2.0 * t)
+            }
+            Self::Square => World::new(v[0], v[1], 0.0) / PI,
+            _ => self.embed(v),
+        }
+    }
+
+    pub fn normal(self, world: World) -> World {
+        match self {
+            Self::Sphere => world,
+            Self::Torus => {
+                let outward = (1.0 - RING / (world.x * world.x + world.y * world.y).sqrt()) / TUBE;
+                World::new(outward * world.x, outward * world.y, world.z / TUBE)
+            }
+            _ => World::z(),
+        }
+    }
+
+    /// Positive where the surface faces the viewer and nothing hides it.
+    pub fn exposure(self, world: World, projection: &Projection) -> f64 {
+        let (normal, toward) = (self.normal(world), projection.toward_viewer());
+        let facing = normal.dot(&toward);
+        if self == Self::Torus && facing > 0.0 && self.is_covered(world, projection) {
+            -facing
+        } else {
+            facing
+        }
+    }
+
+    /// Whether another part of the torus lies between this one and the viewer.
+    pub fn is_covered(self, world: World, projection: &Projection) -> bool {
+        let toward = projection.toward_viewer();
+        trace(world + self.normal(world) * 0.006 + toward * 0.08, toward).is_some()
+    }
+
+    /// The point drawn at a screen position, or the nearest one if that is off the globe or the disc.
+    pub fn pick(self, at: Xy, projection: &Projection) -> Option<Point> {
+        let (world, toward) = (projection.world(at), projection.toward_viewer());
+        Some(match self {
+            Self::Sphere => (world + toward * (1.0 - world.norm_squared()).max(0.0).sqrt())
+                .normalize()
+                .into(),
+            Self::Torus => {
+                let hit = trace(world + toward * 2.0, -toward)?;
+                [
+                    hit.y.atan2(hit.x),
+                    hit.z.atan2(hit.x.hypot(hit.y) - RING),
+                    0.0,
+                ]
+            }
+            Self::Square => (world * PI).map(wrapped).into(),
+            Self::Plane { stretch } => [world.x, world.y / stretch, 0.0],
+            Self::Disc => (world * (RIM / world.norm()).min(1.0)).into(),
+        })
+    }
+
+    /// q − p, the short way round.
+    pub fn difference(self, p: &[f64], q: &[f64]) -> Vec<f64> {
+        let periodic = matches!(self, Self::Torus | Self::Square);
+        p.iter()
+            .zip(q)
+            .map(|(p, q)| if periodic { wrapped(q - p) } else { q - p })
+            .collect()
+    }
+
+    /// The point a share `t` of the way along the shortest geodesic from `p` to `q`.
+    pub fn geodesic(self, p: &[f64], q: &[f64], t: f64) -> Point {
+        match self {
+            Self::Sphere => {
+                let (p, q) = (self.embed(p), self.embed(q));
+                let across = q - p * p.dot(&q);
+                let angle = t * across.norm().atan2(p.dot(&q));
+                (p * angle.cos() + across.try_normalize(0.0).unwrap_or_default() * angle.sin())
+                    .into()
+            }
+            Self::Torus | Self::Square => [
+                p[0] + t * wrapped(q[0] - p[0]),
+                p[1] + t * wrapped(q[1] - p[1]),
+                0.0,
+            ],
+            Self::Plane { .. } => [p[0] + t * (q[0] - p[0]), p[1] + t * (q[1] - p[1]), 0.0],
+            Self::Disc => {
+                // Move p to the centre, where geodesics are diameters, and back.
+                let moved = |by: Complex<f64>, z: Complex<f64>| (z + by) / (by.conj() * z + 1.0);
+                let p = Complex::new(p[0], p[1]);
+                let far = moved(-p, Complex::new(q[0], q[1]));
+                let radius = far.norm_sqr().sqrt().clamp(1e-300, 1.0 - 1e-16);
+                let z = moved(p, far * ((t * radius.atanh()).tanh() / radius));
+                [z.re, z.im, 0.0]
+            }
+        }
+    }
+
+    /// Lines that show the shape of the surface: parallels and meridians, or geodesics of the disc.
+    pub fn graticule(self) -> Vec<Vec<World>> {
+        let curve = |at: &dyn Fn(f64) -> World| spaced(-PI, PI, 72).map(at).collect::<Vec<_>>();
+        let mut curves = Vec::new();
+        for i in 0..12 {
+            let angle = f64::from(i) * PI / 6.0;
+            match self {
+                Self::Sphere if i < 6 => curves.push(curve(&|t| self.at_angles(angle, t))),
+                Self::Sphere if i > 6 => {
+                    curves.push(curve(&|t| self.at_angles(t, angle - 1.5 * PI)))
+                }
+                Self::Torus => {
+                    curves.push(curve(&|t| self.at_angles(angle, t)));
+                    curves.extend((i % 3 == 0).then(|| curve(&|t| self.at_angles(t, angle))));
+                }
+                Self::Disc if i < 11 => {
+                    // The geodesic that crosses an axis at right angles, (i − 5)·0.6 from the centre.
+                    let foot = (0.3 * f64::from(i - 5)).tanh();
+                    let at = |t: f64| {
+                        (Complex::new(0.0, t / PI) + foot)
+                            / (Complex::new(0.0, foot * t / PI) + 1.0)
+                    };
+                    curves.push(curve(&|t| World::new(at(t).re, at(t).im, 0.0)));
+                    curves.push(curve(&|t| World::new(at(t).im, at(t).re, 0.0)));
+                }
+                _ => {}
+            }
+        }
+        curves
+    }
+
+    /// The point of a solid at a longitude and a latitude, or at the torus's two angles.
+    pub fn at_angles(self, around: f64, up: f64) -> World {
+        match self {
+            Self::Torus => self.embed(&[around, up]),
+            _ => World::new(up.cos() * around.cos(), up.cos() * around.sin(), up.sin()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_visible_point_is_found_under_its_own_pixel() {
+        let camera = Camera {
+            yaw: 0.4,
+            pitch: 0.8,
+            zoom: 1.3,
+            x: 0.0,
+            y: 0.0,
+        };
+        for (space, p) in [
+            (Space::Sphere, [0.6, 0.0, 0.8]),
+            (Space::Torus, [0.7, 0.9, 0.0]),
+            (Space::Square, [-1.0, 2.0, 0.0]),
+            (Space::Plane { stretch: 5.0 }, [0.3, -0.1, 0.0]),
+            (Space::Disc, [0.3, -0.5, 0.0]),
+        ] {
+            let projection = space.projection([400.0, 300.0], camera);
+            let found = space
+                .pick(
+                    projection.screen(space.locate(space.trim(&p), &projection)),
+                    &projection,
+                )
+                .unwrap();
+            assert!(
+                (World::from(found) - World::from(p)).norm() < 1e-2,
+                "{space:?}: {found:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_geodesic_halves_the_distance() {
+        for (space, kind, p, q) in [
+            (
+                Space::Sphere,
+                Kind::new(Family::Sphere, &[2]).unwrap(),
+                &[0.6, 0.0, 0.8][..],
+                &[0.0, -1.0, 0.0][..],
+            ),
+            (
+                Space::Torus,
+                Kind::new(Family::Torus, &[2]).unwrap(),
+                &[3.0, 1.0],
+                &[-3.0, -1.0],
+            ),
+            (
+                Space::Disc,
+                Kind::new(Family::Hyperbolic, &[2]).unwrap(),
+                &[0.8, 0.1],
+                &[-0.2, 0.9],
+            ),
+        ] {
+            let (manifold, middle) = (kind.build(), space.geodesic(p, q, 0.5));
+            for end in [p, q] {
+                assert!(
+                    (manifold.distance(end, space.trim(&middle)) - manifold.distance(p, q) / 2.0)
+                        .abs()
+                        < 1e-12
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! From the world of a picture, in which a globe has radius 1, to the screen and back.
+
+use nalgebra::{Matrix3, Vector3};
+
+use crate::experiment::Camera;
+use crate::plot::draw::geometry::{Rect, Xy};
+
+pub(crate) type World = Vector3<f64>;
+
+/// An orthographic view.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Projection {
+    pub frame: Rect,
+    /// Pixels in a unit of the world.
+    pub scale: f64,
+    /// Its rows point to the right, up, and at the viewer.
+    rotation: Matrix3<f64>,
+    pan: World,
+}
+
+impl Projection {
+    /// A view of the plane z = 0, in which `camera.zoom` = 1 shows a unit either side of the centre.
+    pub fn flat(frame: Rect, camera: Camera) -> Self {
+        let scale = camera.zoom * frame.shorter_side() / 2.0;
+        Self {
+            frame,
+            scale,
+            rotation: Matrix3::identity(),
+            pan: World::new(camera.x, camera.y, 0.0),
+        }
+    }
+
+    /// A view from longitude `camera.yaw` and latitude `camera.pitch`, with z upwards.
+    pub fn solid(frame: Rect, camera: Camera) -> Self {
+        let ((sin_yaw, cos_yaw), (sin, cos)) = (camera.yaw.sin_cos(), camera.pitch.sin_cos());
+        let rows = [
+            [-sin_yaw, cos_yaw, 0.0],
+            [-sin * cos_yaw, -sin * sin_yaw, cos],
+            [cos * cos_yaw, cos * sin_yaw, sin],
+        ];
+        let scale = camera.zoom * (frame.shorter_side() / 2.0 - 7.0).max(1.0);
+        Self {
+            scale,
+            rotation: Matrix3::from(rows).transpose(),
+            ..Self::flat(frame, camera)
+        }
+    }
+
+    pub fn toward_viewer(&self) -> World {
+        self.rotation.row(2).transpose()
+    }
+
+    /// A direction of the world in the viewer's axes.
+    pub fn turned(&self, direction: World) -> World {
+        self.rotation * direction
+    }
+
+    pub fn screen(&self, world: World) -> Xy {
+        let ([x, y], seen) = (self.frame.centre(), self.turned(world) - self.pan);
+        [x + self.scale * seen.x, y - self.scale * seen.y]
+    }
+
+    /// The point at depth 0 under a screen position.
+    pub fn world(&self, [x, y]: Xy) -> World {
+        let centre = self.frame.centre();
+        self.rotation.transpose()
+            * (World::new(x - centre[0], centre[1] - y, 0.0) / self.scale + self.pan)
+    }
+}
+
+/// The camera that looks at a solid from `direction`.
+pub(crate) fn facing(direction: World) -> Camera {
+    let pitch = direction.z.atan2(direction.x.hypot(direction.y));
+    Camera {
+        yaw: direction.y.atan2(direction.x),
+        pitch,
+        zoom: 1.0,
+        x: 0.0,
+        y: 0.0,
+    }
+}
+
+/// The camera over a flat picture that shows `half` either side of `centre`.
+pub(crate) fn over([x, y]: Xy, half: f64) -> Camera {
+    Camera {
+        yaw: 0.0,
+        pitch: 0.0,
+        zoom: 1.0 / half,
+        x,
+        y,
+    }
+}

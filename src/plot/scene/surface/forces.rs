@@ -1,0 +1,215 @@
+//! The KKT conditions as a balance of forces in the tangent plane.
+
+use super::backdrop::weight;
+use crate::explain::{indexed, largest, short};
+use crate::plot::draw::colour::{self, Colour, DARK, WHITE};
+use crate::plot::draw::drawing::{Drawing, Pen, Shape};
+use crate::plot::draw::geometry::{Rect, distance, shifted, spaced};
+use crate::plot::sample::constraint::ScalarConstraint;
+use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::scene::space::projected::ProjectedSurface;
+use crate::plot::scene::space::projection::{Projection, World};
+use crate::solver::Iteration;
+
+const MOST_ARROWS: usize = 5;
+const LEFT_OVER: Colour = Colour::hex(0xc8102e);
+
+struct Force {
+    name: String,
+    colour: Colour,
+    vector: Vec<f64>,
+}
+
+/// −grad f, the strongest constraint forces, and last the sum of all forces.
+fn balance(evaluator: &mut Evaluator, row: &Iteration) -> Vec<Force> {
+    let (p, mu, lambda) = (&row.point, &row.mu_estimate, &row.lambda_estimate);
+    let scaled =
+        |gradient: Vec<f64>, by: f64| gradient.into_iter().map(|entry| by * entry).collect();
+    let name = if evaluator.outline.maximize {
+        "grad f"
+    } else {
+        "−grad f"
+    };
+    let mut forces = vec![Force {
+        name: name.into(),
+        colour: DARK,
+        vector: scaled(evaluator.gradient(p, 1.0, &[], &[]), -1.0),
+    }];
+    let all: Vec<ScalarConstraint> =
+        ScalarConstraint::all(&evaluator.outline.constraints).collect();
+    let sizes: Vec<f64> = all
+        .iter()
+        .map(|constraint| constraint.of(mu, lambda).abs())
+        .collect();
+    for constraint in largest(&sizes, MOST_ARROWS)
+        .into_iter()
+        .map(|index| all[index])
+    {
+        let multiplier = indexed(
+            if constraint.equality { "λ" } else { "μ" },
+            constraint.index,
+        );
+        forces.push(Force {
+            name: format!("−{multiplier} grad {}", constraint.name()),
+            colour: colour::constraint(constraint.entry),
+            vector: scaled(evaluator.normal(p, constraint), -constraint.of(mu, lambda)),
+        });
+    }
+    let sum = scaled(evaluator.gradient(p, 1.0, mu, lambda), -1.0);
+    forces.push(Force {
+        name: "left over".into(),
+        colour: LEFT_OVER,
+        vector: sum,
+    });
+    forces
+}
+
+/// The length in the world of the longest arrow.
+fn reach(projection: &Projection) -> f64 {
+    0.23 * projection.frame.shorter_side() / projection.scale
+}
+
+pub(super) fn tangent_plane(
+    drawing: &mut Drawing,
+    ProjectedSurface { space, projection }: &ProjectedSurface,
+    row: &Iteration,
+) {
+    let world = space.locate(&row.point, projection);
+    let normal = space.normal(world);
+    let first = normal.cross(&World::ith(normal.iamin(), 1.0)).normalize();
+    let second = normal.cross(&first);
+    let edge = spaced(0.0, std::f64::consts::TAU, 48).map(|t| {
+        projection.screen(world + (first * t.cos() + second * t.sin()) * 1.1 * reach(projection))
+    });
+    drawing.polygon(edge.clone(), WHITE.faded(0.45));
+    drawing.line(edge, Pen::new(DARK.faded(0.3), 0.8));
+}
+
+/// The places of the labels drawn so far.
+fn labels(drawing: &Drawing) -> Vec<Rect> {
+    let place = |shape: &Shape| match shape {
+        Shape::Text { at, text, .. } => Some(drawing.label_place(*at, text)),
+        _ => None,
+    };
+    drawing.shapes.iter().filter_map(place).collect()
+}
+
+pub(super) fn arrows(
+    drawing: &mut Drawing,
+    projected: &ProjectedSurface,
+    evaluator: &mut Evaluator,
+    row: &Iteration,
+) {
+    let ProjectedSurface { space, projection } = projected;
+    let world = space.locate(&row.point, projection);
+    let (origin, weight) = (projection.screen(world), weight(drawing.size));
+    if !drawing.clip.contains(origin) {
+        return;
+    }
+    let forces = balance(evaluator, row);
+    let pushed: Vec<World> = forces
+        .iter()
+        .map(|force| space.push(&row.point, &force.vector))
+        .collect();
+    let longest = pushed.iter().map(World::norm).fold(1e-4, f64::max);
+    let tips: Vec<_> = pushed
+        .iter()
+        .map(|vector| projection.screen(world + vector * (reach(projection) / longest)))
+        .collect();
+    for (force, &tip) in forces.iter().zip(&tips) {
+        drawing.arrow(origin, tip, Pen::new(force.colour, 2.6 * weight));
+    }
+    let note = format!("left over {}", short(row.stationarity));
+    drawing.label(
+        projection.frame.at(0.0, 1.0),
+        &note,
+        LEFT_OVER,
+        WHITE.faded(0.88),
+    );
+    let mut taken = labels(drawing);
+    taken.extend(tips.iter().map(|&tip| Rect::around(tip, [4.0; 2])));
+    for (force, &tip) in forces
+        .iter()
+        .zip(&tips)
+        .filter(|(_, tip)| distance(origin, **tip) > 7.0)
+    {
+        let size = drawing.label_place(tip, &force.name);
+        let way = [0, 1].map(|i| (tip[i] - origin[i]) / distance(origin, tip));
+        let centre = shifted(
+            tip,
+            [
+                way[0] * (size.width() / 2.0 + 3.0),
+                way[1] * (size.height() / 2.0 + 5.0),
+            ],
+        );
+        let aside = size.width() / 2.0 + 9.0;
+        let places = [
+            centre,
+            shifted(tip, [aside, 0.0]),
+            shifted(tip, [-aside, 0.0]),
+            shifted(centre, [0.0, 20.0]),
+            shifted(centre, [0.0, -20.0]),
+            shifted(centre, [0.0, 40.0]),
+            shifted(centre, [0.0, -40.0]),
+        ]
+        .map(|at| drawing.label_place(at, &force.name));
+        let place = places
+            .into_iter()
+            .find(|place| !taken.iter().any(|other| place.overlaps(*other)))
+            .unwrap_or(places[0]);
+        drawing.label(place.centre(), &force.name, force.colour, WHITE.faded(0.88));
+        taken.push(place);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plot::scene::space::Space;
+    use crate::plot::scene::space::projection::over;
+    use crate::plot::tests::solved;
+
+    const FLOOR: &str =
+        "manifold = 'euclidean(2)'\nminimize = 'x^2 + 3*y'\nsubject_to = ['2*y >= 0']";
+
+    #[test]
+    fn an_arrow_into_the_corner_keeps_its_name_clear_of_the_note_and_of_its_tip() {
+        let (experiment, runs) = solved(FLOOR);
+        let mut drawing = Drawing::new([300.0; 2]);
+        let projected = ProjectedSurface {
+            space: Space::Plane { stretch: 1.0 },
+            projection: Projection::flat(drawing.clip, over([0.7, 0.4], 1.0)),
+        };
+        let mut evaluator = Evaluator::new(experiment.outline().clone().into(), &experiment);
+        arrows(
+            &mut drawing,
+            &projected,
+            &mut evaluator,
+            runs[0].history.last().unwrap(),
+        );
+        let places = labels(&drawing);
+        assert_eq!(places.len(), 3);
+        for (index, place) in places.iter().enumerate() {
+            assert!(!places[..index].iter().any(|other| place.overlaps(*other)));
+            // The tip of −grad f: 69 pixels below the solution, which is at (45, 210).
+            assert!(!place.contains([45.0, 279.0]));
+        }
+    }
+
+    #[test]
+    fn the_forces_on_a_weight_resting_on_a_floor_cancel() {
+        let (experiment, runs) = solved(FLOOR);
+        let forces = balance(
+            &mut Evaluator::new(experiment.outline().clone().into(), &experiment),
+            runs[0].history.last().unwrap(),
+        );
+        assert_eq!(forces[1].name, "−μ₁ grad g₁");
+        for (force, expected) in forces.iter().zip([-3.0, 3.0, 0.0]) {
+            assert!(
+                force.vector[0].abs() < 1e-4 && (force.vector[1] - expected).abs() < 1e-4,
+                "{}",
+                force.name
+            );
+        }
+    }
+}

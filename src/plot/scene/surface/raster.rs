@@ -1,0 +1,99 @@
+//! Paints a grid in smooth colour, lit if the surface is a solid.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use nalgebra::Vector4;
+
+use super::fragments::{Fragment, FragmentBuffer};
+use crate::plot::draw::colour::{Colour, SHADE};
+use crate::plot::draw::drawing::Image;
+use crate::plot::scene::space::grid::Grid;
+use crate::plot::scene::space::projected::ProjectedSurface;
+use crate::plot::scene::space::projection::World;
+
+/// How much of the shade an infeasible region takes on.
+pub(crate) const SHADING: f32 = 0.68;
+
+/// Fragments, with the view and the nodes that they were made for.
+type Known = (ProjectedSurface, Vec<World>, Rc<FragmentBuffer>);
+
+thread_local! {
+    /// The last ones made. Both panels share them, and they outlive a change of the problem.
+    static LAST: RefCell<Option<Known>> = const { RefCell::new(None) };
+}
+
+fn fragments(projected: &ProjectedSurface, grid: &Grid) -> Option<Rc<FragmentBuffer>> {
+    LAST.with_borrow_mut(|last| {
+        if last
+            .as_ref()
+            .is_none_or(|(known, world, _)| known != projected || *world != grid.world)
+        {
+            *last = Some((
+                *projected,
+                grid.world.clone(),
+                Rc::new(FragmentBuffer::new(projected, grid)?),
+            ));
+        }
+        last.as_ref().map(|(.., fragments)| fragments.clone())
+    })
+}
+
+/// The pixel nearest to red, green and blue from 0 to 255. Adding 2²³ leaves each in its lowest
+/// bits, which in WebAssembly is several times faster than a cast.
+#[inline(always)]
+fn opaque(shade: [f32; 4]) -> [u8; 4] {
+    let byte = |i: usize| (shade[i] + 8_388_608.0).to_bits() as u8;
+    (u32::from_le_bytes([byte(0), byte(1), byte(2), byte(3)]) | 0xff << 24).to_le_bytes()
+}
+
+/// Paints each node in its colour, shaded where `excess` has a positive entry.
+#[cfg_attr(feature = "web", unsafe(export_name = "fast_paint"))]
+pub(crate) fn paint(
+    projected: &ProjectedSurface,
+    grid: &Grid,
+    colour: &dyn Fn(usize) -> Colour,
+    excess: &[f64],
+) -> Option<Image> {
+    let fragments = fragments(projected, grid)?;
+    let channels =
+        |Colour {
+             rgb: [red, green, blue],
+             ..
+         }| Vector4::<f32>::new(red.into(), green.into(), blue.into(), 0.0);
+    // Red, green, blue and the largest gᵢ.
+    let shade = |(node, brightness): (usize, &Option<f32>)| {
+        let Some(brightness) = brightness else {
+            return Vector4::zeros();
+        };
+        // The margin keeps rounding at the edge of a cell within a byte's range.
+        let mut shade = (channels(colour(node)) * (brightness * 253.0 / 255.0)).add_scalar(1.0);
+        shade.w = excess.get(node).map_or(-1.0, |&excess| excess as f32);
+        shade
+    };
+    let shades: Vec<_> = fragments.brightness.iter().enumerate().map(shade).collect();
+    let veil = channels(SHADE) * SHADING;
+    let rows = shades.windows(2);
+    let cells: Vec<_> = (rows.clone().zip(rows.skip(grid.columns)))
+        .map(|(near, far)| {
+            let along = near[1] - near[0];
+            [near[0], along, far[0] - near[0], far[1] - far[0] - along]
+        })
+        .collect();
+    let mut rgba = vec![[0; 4]; fragments.pixels.len()];
+    for (pixel, &Fragment { node, at }) in rgba.iter_mut().zip(&fragments.pixels) {
+        if let Some([corner, along, down, twist]) = cells.get(node as usize) {
+            let mut shade = corner + along * at.x + (down + twist * at.x) * at.y;
+            if shade.w > 0.0 {
+                shade = shade * (1.0 - SHADING) + veil;
+            }
+            *pixel = opaque(shade.into());
+        }
+    }
+    Some(Image {
+        place: fragments.place,
+        width: fragments.width,
+        height: fragments.height,
+        rgba: Rc::new(rgba.into_flattened()),
+    })
+}

@@ -1,0 +1,110 @@
+//! A run's path on a surface, up to the cursor.
+
+use super::backdrop::weight;
+use super::labels;
+use crate::plot::draw::colour::{Colour, DARK, RUNS, WHITE};
+use crate::plot::draw::drawing::{Drawing, Marker, Pen};
+use crate::plot::draw::geometry::{Xy, circle, distance};
+use crate::plot::scene::panel::PanelView;
+use crate::plot::scene::space::projected::ProjectedSurface;
+
+/// How strongly something is drawn: faintly if the surface hides it.
+fn strength(exposure: f64) -> f64 {
+    if exposure < 0.0 { 0.4 } else { 1.0 }
+}
+
+/// A line along geodesics with a marker at each point that has room for one.
+pub(crate) fn geodesic_path(
+    drawing: &mut Drawing,
+    projected: &ProjectedSurface,
+    points: &[&[f64]],
+    pen: Pen,
+    marker: Marker,
+) {
+    let route = projected.route(points);
+    projected.curve(
+        drawing,
+        &route,
+        Pen::new(WHITE.faded(0.75), pen.width + 2.0),
+        None,
+    );
+    projected.curve(
+        drawing,
+        &route,
+        pen,
+        Some(Pen::new(pen.colour.faded(0.55), 0.6 * pen.width).dashed()),
+    );
+    let mut last: Option<Xy> = None;
+    for (at, exposure) in points.iter().map(|p| projected.see_point(p)) {
+        if last.is_none_or(|last| distance(last, at) > 2.0 * pen.width) {
+            drawing.rimmed(
+                at,
+                marker,
+                1.0 + pen.width,
+                pen.colour.faded(strength(exposure)),
+            );
+            last = Some(at);
+        }
+    }
+}
+
+/// The ring around the start, which is its handle, and its name.
+pub(crate) fn start_ring(drawing: &mut Drawing, at: Xy, exposure: f64) {
+    if drawing.clip.contains(at) {
+        let (ring, strength) = (circle(at, 9.5 * weight(drawing.size)), strength(exposure));
+        drawing.polygon(ring.iter().copied().step_by(4), WHITE.faded(0.7 * strength));
+        drawing.line(
+            ring.into_iter().step_by(4),
+            Pen::new(DARK.faded(strength), 1.6),
+        );
+    }
+}
+
+/// The point under the cursor.
+pub(crate) fn current(
+    drawing: &mut Drawing,
+    at: Xy,
+    exposure: f64,
+    marker: Marker,
+    colour: Colour,
+) {
+    let radius = 5.6 * weight(drawing.size);
+    drawing.marker(at, marker, radius + 2.8, DARK.faded(strength(exposure)));
+    drawing.rimmed(at, marker, radius, colour.faded(strength(exposure)));
+}
+
+pub(super) fn path(drawing: &mut Drawing, projected: &ProjectedSurface, view: &PanelView) {
+    let (colour, marker, weight) = (RUNS[view.panel], Marker::nth(view.panel), weight(view.size));
+    let (start, exposure) = projected.see_point(&view.run.plan.start);
+    start_ring(drawing, start, exposure);
+
+    let mut outer = view.trail();
+    let inner = view.inner_trail();
+    if !inner.is_empty() {
+        // The inner iterates take the place of the last outer step.
+        outer.pop();
+    }
+    geodesic_path(
+        drawing,
+        projected,
+        &outer,
+        Pen::new(colour, 2.5 * weight),
+        marker,
+    );
+    geodesic_path(
+        drawing,
+        projected,
+        &inner,
+        Pen::new(colour.mix(DARK, 0.6), 1.5 * weight),
+        Marker::Square,
+    );
+
+    if drawing.clip.contains(start) {
+        labels::start(
+            drawing,
+            projected,
+            view,
+            DARK.faded(strength(exposure).max(0.7)),
+        );
+    }
+}

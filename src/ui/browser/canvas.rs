@@ -1,0 +1,150 @@
+//! Canvases that know their size and are sharp at any pixel density.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use leptos::html::Canvas;
+use leptos::prelude::*;
+use wasm_bindgen::Clamped;
+use wasm_bindgen::prelude::*;
+use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement, ImageData, ResizeObserver};
+
+use super::backend;
+use crate::plot::{Drawing, Image, Xy};
+
+/// A canvas element and its size in CSS pixels.
+#[derive(Clone, Copy)]
+pub(crate) struct SizedCanvas {
+    pub node: NodeRef<Canvas>,
+    pub size: RwSignal<Xy>,
+}
+
+struct Watch(
+    ResizeObserver,
+    #[expect(dead_code, reason = "it must live as long as the observer")] Closure<dyn Fn()>,
+);
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        self.0.disconnect();
+    }
+}
+
+impl SizedCanvas {
+    pub fn new() -> Self {
+        let Self { node, size } = Self {
+            node: NodeRef::new(),
+            size: RwSignal::new([0.0; 2]),
+        };
+        Effect::new(move |_: Option<Option<Watch>>| {
+            let canvas = node.get()?;
+            let measure = move || {
+                let bounds = node
+                    .get_untracked()
+                    .map(|canvas| canvas.get_bounding_client_rect());
+                let now = bounds.map_or([0.0; 2], |bounds| {
+                    [bounds.width().round(), bounds.height().round()]
+                });
+                size.maybe_update(|size| std::mem::replace(size, now) != now);
+            };
+            measure();
+            let callback = Closure::<dyn Fn()>::new(measure);
+            let observer = ResizeObserver::new(callback.as_ref().unchecked_ref()).ok()?;
+            observer.observe(&canvas);
+            Some(Watch(observer, callback))
+        });
+        Self { node, size }
+    }
+
+    /// The canvas and its size, once it is on the screen.
+    pub fn ready(self) -> Option<(HtmlCanvasElement, Xy)> {
+        Some((self.node.get()?, self.size.get()))
+            .filter(|(_, [width, height])| *width >= 40.0 && *height >= 40.0)
+    }
+}
+
+pub(crate) fn new_canvas() -> HtmlCanvasElement {
+    document()
+        .create_element("canvas")
+        .unwrap_throw()
+        .unchecked_into()
+}
+
+/// A drawing, and the pixel ratio at which it was painted.
+type Painted = Option<(Rc<Drawing>, f64)>;
+
+thread_local! {
+    static SCRATCH: HtmlCanvasElement = new_canvas();
+    /// Each panel's last backdrop.
+    static BACKDROPS: RefCell<Vec<(Painted, HtmlCanvasElement)>> = RefCell::new(vec![(None, new_canvas()), (None, new_canvas())]);
+}
+
+/// The canvas's context, blank and of the given size in its own pixels.
+fn blank(canvas: &HtmlCanvasElement, size: Xy) -> Result<CanvasRenderingContext2d, JsValue> {
+    let [width, height] = size.map(|side| side.round() as u32);
+    if (canvas.width(), canvas.height()) != (width, height) {
+        canvas.set_width(width);
+        canvas.set_height(height);
+    }
+    let context: CanvasRenderingContext2d = canvas
+        .get_context("2d")?
+        .ok_or("no canvas is available")?
+        .unchecked_into();
+    context.reset_transform()?;
+    context.clear_rect(0.0, 0.0, width.into(), height.into());
+    Ok(context)
+}
+
+/// A canvas that holds the image until this is called again.
+pub(crate) fn on_canvas(image: &Image) -> Result<HtmlCanvasElement, JsValue> {
+    let scratch = SCRATCH.with(Clone::clone);
+    let pixels = ImageData::new_with_u8_clamped_array(Clamped(&image.rgba), image.width as u32)?;
+    blank(&scratch, [image.width as f64, image.height as f64])?
+        .put_image_data(&pixels, 0.0, 0.0)?;
+    Ok(scratch)
+}
+
+/// Clears a canvas and paints `under`, which has the same size, and then the drawing.
+pub(crate) fn paint(
+    canvas: &HtmlCanvasElement,
+    under: Option<&HtmlCanvasElement>,
+    drawing: &Drawing,
+    ratio: f64,
+) -> Result<(), JsValue> {
+    let context = blank(canvas, drawing.size.map(|side| side * ratio))?;
+    if let Some(under) = under {
+        context.draw_image_with_html_canvas_element(under, 0.0, 0.0)?;
+    }
+    context.scale(ratio, ratio)?;
+    for image in &drawing.images {
+        let place = image.place;
+        context.draw_image_with_html_canvas_element_and_dw_and_dh(
+            &on_canvas(image)?,
+            place.left,
+            place.top,
+            place.width(),
+            place.height(),
+        )?;
+    }
+    backend::draw(&context, drawing)
+}
+
+/// A canvas with the backdrop on it, painted only if neither panel has it already.
+pub(crate) fn backdrop(
+    panel: usize,
+    drawing: &Rc<Drawing>,
+    ratio: f64,
+) -> Result<HtmlCanvasElement, JsValue> {
+    BACKDROPS.with_borrow_mut(|slots| {
+        let holds = |held: &Painted| {
+            held.as_ref()
+                .is_some_and(|held| Rc::ptr_eq(&held.0, drawing) && held.1 == ratio)
+        };
+        if let Some((_, canvas)) = slots.iter().find(|(held, _)| holds(held)) {
+            return Ok(canvas.clone());
+        }
+        let (held, canvas) = &mut slots[panel];
+        *held = Some((drawing.clone(), ratio));
+        paint(canvas, None, drawing, ratio).map(|()| canvas.clone())
+    })
+}

@@ -1,0 +1,112 @@
+//! Small conveniences over the browser's own interfaces.
+
+mod backend;
+pub(super) mod canvas;
+
+use leptos::prelude::*;
+use wasm_bindgen::prelude::*;
+use web_sys::{Blob, BlobPropertyBag, Element, Event, HtmlAnchorElement, MouseEvent, Url};
+
+use crate::plot::Xy;
+
+// An id is opaque here: tools that replace the clock give out ids beyond web-sys's 32 bits.
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_name = setTimeout)]
+    fn set_timeout(callback: &Closure<dyn FnMut()>, milliseconds: u32) -> JsValue;
+    #[wasm_bindgen(js_name = clearTimeout)]
+    fn clear_timeout(id: &JsValue);
+}
+
+/// Calls a function once after a delay, unless it is dropped first.
+pub(super) struct Timer {
+    id: JsValue,
+    _callback: Closure<dyn FnMut()>,
+}
+
+impl Timer {
+    pub fn new(milliseconds: u32, callback: impl FnOnce() + 'static) -> Self {
+        Self::boxed(milliseconds, Box::new(callback))
+    }
+
+    fn boxed(milliseconds: u32, callback: Box<dyn FnOnce()>) -> Self {
+        let callback = Closure::once(callback);
+        Self {
+            id: set_timeout(&callback, milliseconds),
+            _callback: callback,
+        }
+    }
+}
+
+impl Drop for Timer {
+    fn drop(&mut self) {
+        clear_timeout(&self.id);
+    }
+}
+
+/// Listens on the window for as long as the page lives.
+pub(super) fn listen<E: JsCast>(name: &str, listener: impl Fn(E) + 'static) {
+    let listener: Box<dyn Fn(Event)> = Box::new(move |event| listener(event.unchecked_into()));
+    let _ = window().add_event_listener_with_callback(
+        name,
+        Closure::wrap(listener).into_js_value().unchecked_ref(),
+    );
+}
+
+/// The nearest element from an event's target upwards that matches `selector`.
+pub(super) fn within(event: &Event, selector: &str) -> Option<Element> {
+    event
+        .target()?
+        .dyn_into::<Element>()
+        .ok()?
+        .closest(selector)
+        .ok()?
+}
+
+/// Where the pointer is in the element that it is over.
+pub(super) fn position(event: &MouseEvent) -> Xy {
+    let corner = event_target::<Element>(event).get_bounding_client_rect();
+    [
+        f64::from(event.client_x()) - corner.left(),
+        f64::from(event.client_y()) - corner.top(),
+    ]
+}
+
+pub(super) fn media_matches(query: &str) -> bool {
+    window()
+        .match_media(query)
+        .ok()
+        .flatten()
+        .is_some_and(|list| list.matches())
+}
+
+pub(super) fn object_url(bytes: &[u8], kind: &str) -> Result<String, JsValue> {
+    let options = BlobPropertyBag::new();
+    options.set_type(kind);
+    let parts = js_sys::Array::of1(&js_sys::Uint8Array::from(bytes));
+    Url::create_object_url_with_blob(&Blob::new_with_u8_array_sequence_and_options(
+        &parts, &options,
+    )?)
+}
+
+/// Offers bytes as a file to save.
+pub(super) fn download(name: &str, kind: &str, bytes: &[u8]) -> Result<(), JsValue> {
+    let anchor: HtmlAnchorElement = document().create_element("a")?.unchecked_into();
+    anchor.set_href(&object_url(bytes, kind)?);
+    anchor.set_download(name);
+    anchor.click();
+    Url::revoke_object_url(&anchor.href())
+}
+
+/// What went wrong, in words.
+pub(super) fn reason(error: &JsValue) -> String {
+    let message = || {
+        error
+            .dyn_ref::<js_sys::Error>()
+            .map(|error| error.message().into())
+    };
+    error
+        .as_string()
+        .or_else(message)
+        .unwrap_or_else(|| "the browser gave no reason".into())
+}

@@ -1,0 +1,220 @@
+//! The plain controls from which the page is put together.
+
+pub(super) mod tooltip;
+
+use leptos::prelude::*;
+
+use web_sys::{Event, HtmlDetailsElement};
+
+/// A change asked for by the user, with the control's value as text.
+pub(super) type Change = Callback<String>;
+
+pub(super) fn button(
+    label: &'static str,
+    class: &'static str,
+    action: impl Fn() + 'static,
+) -> AnyView {
+    fn erased(label: &'static str, class: &'static str, action: Box<dyn Fn()>) -> AnyView {
+        view! { <button type="button" class=class on:click=move |_| action()>{label}</button> }
+            .into_any()
+    }
+    erased(label, class, Box::new(action))
+}
+
+/// Text in which what follows `_` after a one-letter symbol is set as its subscript: θ_ρ, u_min.
+pub(super) fn prose(text: &str) -> AnyView {
+    let (mut parts, mut rest) = (Vec::new(), text);
+    while let Some((before, after)) = rest.split_once('_') {
+        let symbol = before
+            .rsplit(|c: char| !c.is_alphabetic())
+            .next()
+            .unwrap_or_default();
+        let end = after
+            .find(|c: char| !c.is_alphabetic())
+            .unwrap_or(after.len());
+        parts.push(match symbol.chars().count() {
+            1 if end > 0 => {
+                view! { {before.to_owned()}<sub>{after[..end].to_owned()}</sub> }.into_any()
+            }
+            _ => format!("{before}_{}", &after[..end]).into_any(),
+        });
+        rest = &after[end..];
+    }
+    parts.push(rest.to_owned().into_any());
+    parts.into_any()
+}
+
+/// The value of an option, and its label.
+pub(super) type Choice = (String, String);
+
+/// A native select. Options in a group with an empty name stand on their own.
+pub(super) fn select(
+    label: &'static str,
+    name: &'static str,
+    groups: Memo<Vec<(&'static str, Vec<Choice>)>>,
+    value: Memo<String>,
+    change: Change,
+) -> AnyView {
+    let node = NodeRef::<leptos::html::Select>::new();
+    let options = move |choices: Vec<Choice>| {
+        choices
+            .into_iter()
+            .map(|(value, text)| view! { <option value=value>{text}</option> })
+            .collect_view()
+    };
+    let group = move |(name, choices): (&'static str, Vec<Choice>)| match name {
+        "" => options(choices).into_any(),
+        _ => view! { <optgroup label=name>{options(choices)}</optgroup> }.into_any(),
+    };
+    // The value can be set only once its option is there, which a microtask later it is.
+    Effect::new(move |_| {
+        groups.track();
+        let (select, value) = (node.get(), value.get());
+        queue_microtask(move || select.iter().for_each(|select| select.set_value(&value)));
+    });
+    view! {
+        <select node_ref=node aria-label=label name=name on:change=move |event| change.run(event_target_value(&event))>
+            {move || groups.get().into_iter().map(group).collect_view()}
+        </select>
+    }
+    .into_any()
+}
+
+/// Radio buttons side by side. Each has its value, its label and its key in the glossary.
+pub(super) fn segments(
+    label: &'static str,
+    name: &'static str,
+    choices: &[[&'static str; 3]],
+    value: Memo<String>,
+    change: Change,
+) -> AnyView {
+    let segment = |&[choice, text, help]: &[&'static str; 3]| {
+        view! {
+            <label data-help=help>
+                <input type="radio" name=name value=choice prop:checked=move || value.get() == choice on:change=move |_| change.run(choice.into()) />
+                <span>{text}</span>
+            </label>
+        }
+    };
+    view! { <div class="segments" role="radiogroup" aria-label=label>{choices.iter().map(segment).collect_view()}</div> }.into_any()
+}
+
+/// What a slider and the field beside it show.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct FieldState {
+    pub text: String,
+    pub placeholder: String,
+    /// The slider's position.
+    pub position: f64,
+    pub disabled: bool,
+    pub error: Option<String>,
+}
+
+pub(super) struct NumberField {
+    /// The `name` of the field.
+    pub name: String,
+    /// What assistive technology calls both.
+    pub label: String,
+    /// The least and the greatest position of the slider, and its step.
+    pub range: [f64; 3],
+    pub reading: Memo<FieldState>,
+    pub slid: Callback<f64>,
+    pub typed: Change,
+}
+
+/// A slider, a field for an exact value, and what is wrong with that value.
+///
+/// The field is a text field, since a number field would refuse `1/100` and `0,3`.
+pub(super) fn number_field(
+    NumberField {
+        name,
+        label,
+        range: [min, max, step],
+        reading,
+        slid,
+        typed,
+    }: NumberField,
+) -> AnyView {
+    let error_id = format!("error-{name}");
+    let (described_by, error) = (
+        error_id.clone(),
+        Memo::new(move |_| reading.read().error.clone()),
+    );
+    view! {
+        <input
+            type="range"
+            aria-label=format!("{label} slider")
+            aria-valuetext=move || reading.read().text.clone()
+            min=min
+            max=max
+            step=step
+            prop:value=move || reading.read().position
+            disabled=move || reading.read().disabled
+            on:input=move |event| slid.run(event_target_value(&event).parse().unwrap_or(min))
+        />
+        <input
+            type="text"
+            class="number"
+            name=name
+            aria-label=label
+            autocomplete="off"
+            autocapitalize="off"
+            spellcheck="false"
+            placeholder=move || reading.read().placeholder.clone()
+            prop:value=move || reading.read().text.clone()
+            disabled=move || reading.read().disabled
+            aria-invalid=move || error.read().is_some().to_string()
+            aria-describedby=move || error.read().is_some().then(|| described_by.clone())
+            on:input=move |event| typed.run(event_target_value(&event))
+        />
+        {move || error.get().map(|message| view! { <p class="error" role="alert" id=error_id.clone()>{message}</p> })}
+    }
+    .into_any()
+}
+
+/// A button that opens `content` over the page.
+pub(super) fn menu(
+    label: &'static str,
+    id: &'static str,
+    opened: Callback<()>,
+    content: AnyView,
+) -> AnyView {
+    view! {
+        <button type="button" popovertarget=id on:click=move |_| opened.run(())>{label}</button>
+        <div class="menu" id=id popover="auto">{content}</div>
+    }
+    .into_any()
+}
+
+/// Content that is folded away until asked for.
+pub(super) fn fold(
+    title: &'static str,
+    class: &'static str,
+    open: RwSignal<bool>,
+    content: AnyView,
+) -> AnyView {
+    let toggled = move |event: Event| {
+        let details = event_target::<HtmlDetailsElement>(&event);
+        // Opened by the user and not by a lesson, it comes into view within its column.
+        if let (true, false, Some(column)) = (
+            details.open(),
+            open.get_untracked(),
+            details.parent_element(),
+        ) {
+            let (fold, seen) = (
+                details.get_bounding_client_rect(),
+                column.get_bounding_client_rect(),
+            );
+            let hidden = (fold.bottom() + 8.0 - seen.bottom()).min(fold.top() - seen.top());
+            column.set_scroll_top(column.scroll_top() + hidden.max(0.0) as i32);
+        }
+        open.set(details.open());
+    };
+    view! {
+        <details class=class prop:open=open on:toggle=toggled>
+            <summary>{title}</summary>
+            {content}
+        </details>
+    }
+    .into_any()
+}

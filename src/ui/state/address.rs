@@ -1,0 +1,179 @@
+//! The fragment of the page's address, and the browser's Back and Forward.
+//!
+//! A fragment is `preset=ID`, `lesson=ID`, `draft=ID` or `state=…`, with `&screen=N` after a lesson
+//! and `&embed` after any.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use wasm_bindgen::JsValue;
+use web_sys::PopStateEvent;
+
+use super::storage::load_draft;
+use super::{Lab, LessonPlace, Origin};
+use crate::experiment::{Document, PRESETS, Preset, Shared, View};
+use crate::explain::LESSONS;
+use crate::ui::browser::listen;
+
+fn fragment() -> String {
+    let hash = window().location().hash().unwrap_or_default();
+    // Mail and chat programs escape the separators.
+    js_sys::decode_uri_component(&hash)
+        .map_or(hash, String::from)
+        .trim_start_matches('#')
+        .into()
+}
+
+/// Puts a fragment in the address, as a new entry of the history unless it is there already.
+pub(crate) fn push(lab: Lab, target: &str) {
+    let Ok(history) = window().history() else {
+        return;
+    };
+    let target = format!(
+        "#{target}{}",
+        if lab.embedded.get_untracked() {
+            "&embed"
+        } else {
+            ""
+        }
+    );
+    if target[1..] != fragment() {
+        let _ = history.push_state_with_url(&JsValue::NULL, "", Some(&target));
+    }
+}
+
+/// Keeps what was changed on a preset with its entry of the history, for Back to restore.
+pub(crate) fn remember(lab: Lab) {
+    let state = lab.state();
+    if let (Ok(history), Some(_), false) = (
+        window().history(),
+        &state.preset,
+        fragment().contains("state="),
+    ) {
+        let _ = history.replace_state(&state.to_json().into(), "");
+    }
+}
+
+/// Goes to a fragment as if a link to it had been followed.
+pub(crate) fn go(lab: Lab, target: &str) {
+    remember(lab);
+    push(lab, target);
+    follow(lab);
+}
+
+/// Goes to another problem, with the same views switched on.
+pub(crate) fn choose(lab: Lab, target: &str) {
+    let show = lab.show.get_untracked();
+    go(lab, target);
+    if target.starts_with("preset=") {
+        lab.show.set(show);
+    }
+}
+
+fn open_preset(lab: Lab, id: &str) -> Result<(), String> {
+    let preset = Preset::find(id).ok_or_else(|| format!("There is no preset called “{id}”."))?;
+    let document = Document {
+        text: preset.text.into(),
+        files: Vec::new(),
+    };
+    open_state(
+        lab,
+        Shared {
+            preset: Some(preset.id.into()),
+            document,
+            adjustments: Default::default(),
+            view: View::default(),
+        },
+    );
+    Ok(())
+}
+
+fn open_state(lab: Lab, state: Shared) {
+    // A link made from a preset that has since changed opens the text that it holds.
+    let preset = PRESETS.iter().find(|preset| {
+        state.preset.as_deref() == Some(preset.id) && preset.text == state.document.text
+    });
+    lab.reading.set(None);
+    lab.restore(
+        preset.map_or(Origin::Given, |preset| Origin::Preset(preset.id.into())),
+        state,
+    );
+}
+
+fn open_lesson(lab: Lab, id: &str, screen: Option<&str>) -> Result<(), String> {
+    let index = LESSONS
+        .iter()
+        .position(|lesson| lesson.id == id)
+        .ok_or_else(|| format!("There is no lesson called “{id}”."))?;
+    let lesson = Arc::new(LESSONS[index].read()?);
+    let screen = screen
+        .and_then(|number| number.parse::<usize>().ok())
+        .unwrap_or(1)
+        .clamp(1, lesson.screens.len())
+        - 1;
+    lab.restore(Origin::Given, lesson.screens[screen].setup.clone());
+    lab.editing.set(false);
+    lab.reading.set(Some(LessonPlace {
+        index,
+        lesson,
+        screen,
+        answered: false,
+    }));
+    Ok(())
+}
+
+/// Opens what the address names. If that fails, the page says why and keeps what it shows.
+fn follow(lab: Lab) {
+    let fragment = fragment();
+    let parts: Vec<(&str, &str)> = fragment
+        .split('&')
+        .map(|part| part.split_once('=').unwrap_or((part, "")))
+        .collect();
+    let value = |key: &str| {
+        parts
+            .iter()
+            .find(|(name, _)| *name == key)
+            .map(|(_, value)| *value)
+    };
+    lab.embedded
+        .set(value("embed").is_some_and(|value| !matches!(value, "0" | "false")));
+    let opened = if let Some(state) = value("state") {
+        Shared::from_link(&format!("state={state}"))
+            .map(|state| open_state(lab, state))
+            .map_err(|error| error.to_string())
+    } else if let Some(id) = value("lesson") {
+        open_lesson(lab, id, value("screen"))
+    } else if let Some(id) = value("draft") {
+        load_draft(id).map(|state| {
+            lab.reading.set(None);
+            lab.restore(Origin::Draft(id.into()), state);
+            lab.editing.set(true);
+        })
+    } else if let Some(id) = value("preset") {
+        open_preset(lab, id)
+    } else if parts.iter().all(|(name, _)| matches!(*name, "" | "embed")) {
+        open_preset(lab, PRESETS[0].id)
+    } else {
+        Err("This link is damaged or cut off: it names no preset, lesson or shared state.".into())
+    };
+    if let Err(message) = opened {
+        if lab.document.read_untracked().text.is_empty() && !lab.editing.get_untracked() {
+            let _ = open_preset(lab, PRESETS[0].id);
+        }
+        lab.notice.set(Some(message));
+    }
+}
+
+pub(crate) fn keep_in_step(lab: Lab) {
+    follow(lab);
+    listen("popstate", move |event: PopStateEvent| {
+        follow(lab);
+        if let Some(state) = event
+            .state()
+            .as_string()
+            .and_then(|json| Shared::from_json(&json).ok())
+        {
+            open_state(lab, state);
+        }
+    });
+}

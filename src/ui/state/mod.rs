@@ -1,0 +1,340 @@
+//! The state of the page: what the user has set, and what has come of it.
+
+pub(super) mod address;
+pub(super) mod drafts;
+pub(super) mod files;
+pub(super) mod storage;
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+
+use crate::experiment::{Adjustments, Camera, Document, Experiment, Outline, Run, Shared, View};
+use crate::explain::Lesson;
+use crate::plot::{Basins, Layers, PanelView, Renderer, Scene, Sweep, Theme, Xy};
+use crate::text::error::InputError;
+
+/// The most operations that drawing may spend on opening a problem and on one evaluation of it, and
+/// the most text that it may read. A costlier problem is drawn from its records alone.
+const LIGHT_SETUP: usize = 50_000_000;
+const LIGHT_WORK: usize = 500_000;
+const LIGHT_BYTES: usize = 300_000;
+
+/// Everything that decides the two runs.
+#[derive(Clone)]
+pub(super) struct Input {
+    pub document: Arc<Document>,
+    pub adjustments: Adjustments,
+}
+
+impl PartialEq for Input {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.document, &other.document) && self.adjustments == other.adjustments
+    }
+}
+
+/// Where the problem came from.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Origin {
+    Preset(String),
+    Draft(String),
+    /// A link or a lesson.
+    Given,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Activity {
+    Idle,
+    /// The runs shown are still those of an earlier input.
+    Reading,
+    Solving,
+    Stopped {
+        outdated: bool,
+    },
+    Crashed,
+}
+
+/// A lesson and the reader's place in it.
+#[derive(Clone, PartialEq)]
+pub(super) struct LessonPlace {
+    pub index: usize,
+    pub lesson: Arc<Lesson>,
+    pub screen: usize,
+    pub answered: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Lab {
+    pub origin: RwSignal<Origin>,
+    pub document: RwSignal<Arc<Document>>,
+    pub adjustments: RwSignal<Adjustments>,
+    /// `None` is the end, wherever that is.
+    pub cursor: RwSignal<Option<usize>>,
+    pub inner: RwSignal<Option<usize>>,
+    pub playing: RwSignal<bool>,
+    /// `None` until the user moves it.
+    pub camera: RwSignal<Option<Camera>>,
+    pub show: RwSignal<Layers>,
+    pub swept: RwSignal<Option<[String; 2]>>,
+    pub editing: RwSignal<bool>,
+    pub reading: RwSignal<Option<LessonPlace>>,
+    pub embedded: RwSignal<bool>,
+    pub theme: RwSignal<Theme>,
+    pub pixel_ratio: RwSignal<f64>,
+    pub picture_size: RwSignal<Xy>,
+
+    /// The last input that was good. The outline, the renderer and the runs belong to it.
+    pub solved: RwSignal<Option<Input>>,
+    pub outline: RwSignal<Option<Arc<Outline>>>,
+    renderer: StoredValue<Option<Renderer>, LocalStorage>,
+    /// Both runs, or none before the first good input.
+    pub runs: RwSignal<Vec<Run>>,
+    /// The first view, which holds still while the settings change.
+    home: RwSignal<Option<Camera>>,
+    home_settled: StoredValue<bool>,
+    pub basins: RwSignal<Option<Basins>>,
+    pub sweep: RwSignal<Option<Sweep>>,
+
+    pub activity: RwSignal<Activity>,
+    /// The share of the map and of the sweep that is done, while each is being filled in.
+    pub map_progress: [RwSignal<Option<f64>>; 2],
+    pub stop: Trigger,
+    pub again: Trigger,
+    /// What is wrong with the present input.
+    pub error: RwSignal<Option<InputError>>,
+    /// Any other mishap.
+    pub notice: RwSignal<Option<String>>,
+}
+
+impl Lab {
+    pub fn new() -> Self {
+        Self {
+            origin: RwSignal::new(Origin::Given),
+            document: RwSignal::default(),
+            adjustments: RwSignal::default(),
+            cursor: RwSignal::default(),
+            inner: RwSignal::default(),
+            playing: RwSignal::default(),
+            camera: RwSignal::default(),
+            show: RwSignal::default(),
+            swept: RwSignal::default(),
+            editing: RwSignal::default(),
+            reading: RwSignal::default(),
+            embedded: RwSignal::default(),
+            theme: RwSignal::new(Theme::LIGHT),
+            pixel_ratio: RwSignal::new(window().device_pixel_ratio()),
+            picture_size: RwSignal::new([400.0; 2]),
+            solved: RwSignal::default(),
+            outline: RwSignal::default(),
+            renderer: StoredValue::new_local(None),
+            runs: RwSignal::default(),
+            home: RwSignal::default(),
+            home_settled: StoredValue::new(false),
+            basins: RwSignal::default(),
+            sweep: RwSignal::default(),
+            activity: RwSignal::new(Activity::Reading),
+            map_progress: Default::default(),
+            stop: Trigger::new(),
+            again: Trigger::new(),
+            error: RwSignal::default(),
+            notice: RwSignal::default(),
+        }
+    }
+
+    /// The whole state, as a link or a draft holds it.
+    pub fn state(self) -> Shared {
+        untrack(|| Shared {
+            preset: match self.origin.get() {
+                Origin::Preset(id) => Some(id),
+                _ => None,
+            },
+            document: Document::clone(&self.document.read()),
+            adjustments: self.adjustments.get(),
+            view: View {
+                cursor: self.cursor.get(),
+                inner: self.inner.get(),
+                camera: self.camera.get().or(self.home.get()),
+                show: self.show.get().names(),
+                sweep: self.swept.get(),
+            },
+        })
+    }
+
+    pub fn restore(
+        self,
+        origin: Origin,
+        Shared {
+            document,
+            adjustments,
+            view,
+            ..
+        }: Shared,
+    ) {
+        self.origin.set(origin);
+        self.document.set(Arc::new(document));
+        self.adjustments.set(adjustments);
+        self.playing.set(false);
+        self.cursor.set(view.cursor);
+        self.inner.set(view.inner);
+        self.camera.set(view.camera);
+        self.show.set(Layers::from_names(&view.show));
+        self.swept.set(view.sweep);
+        self.error.set(None);
+        self.notice.set(None);
+    }
+
+    /// Shows the runs of a good input.
+    pub fn publish(self, input: Input, outline: Outline, runs: Vec<Run>) {
+        let before = self.solved.get_untracked();
+        let same_text = before
+            .as_ref()
+            .is_some_and(|before| Arc::ptr_eq(&before.document, &input.document));
+        let sliders = &input.adjustments.sliders;
+        if !same_text || before.is_some_and(|before| before.adjustments.sliders != *sliders) {
+            let light = outline.setup <= LIGHT_SETUP
+                && outline.work <= LIGHT_WORK
+                && input.document.size() <= LIGHT_BYTES;
+            let experiment = light
+                .then(|| Experiment::open(&input.document, sliders).ok())
+                .flatten();
+            let outline = Arc::new(outline);
+            self.renderer
+                .set_value(Some(Renderer::new(outline.clone(), experiment.as_ref())));
+            self.outline.set(Some(outline));
+            self.basins.set(None);
+        }
+        self.runs.set(runs);
+        self.solved.set(Some(input));
+        self.error.set(None);
+        if !same_text {
+            self.go_home();
+            self.home_settled.set_value(false);
+        }
+    }
+
+    /// Fixes the first view of a new problem, now that its runs are complete.
+    pub fn settle_view(self) {
+        if !self.home_settled.get_value() {
+            self.home_settled.set_value(true);
+            self.go_home();
+        }
+    }
+
+    /// Chooses the first view anew, for the runs as they are now.
+    pub fn go_home(self) {
+        let (runs, show) = (self.runs.read_untracked(), self.show.get_untracked());
+        let home =
+            self.with_renderer(|renderer| renderer.home(&runs.iter().collect::<Vec<_>>(), show));
+        if home != self.home.get_untracked() {
+            self.home.set(home);
+        }
+    }
+
+    pub fn main_camera(self) -> Camera {
+        self.camera.get().or(self.home.get()).unwrap_or(Camera {
+            yaw: 0.0,
+            pitch: 0.0,
+            zoom: 1.0,
+            x: 0.0,
+            y: 0.0,
+        })
+    }
+
+    pub fn with_renderer<T>(self, act: impl FnOnce(&mut Renderer) -> T) -> Option<T> {
+        self.renderer.write_value().as_mut().map(act)
+    }
+
+    pub fn scene(self) -> Option<Scene> {
+        Some(Scene::of(self.outline.read().as_ref()?, self.show.get()))
+    }
+
+    /// Acts on the renderer with what both panels show, at the given size.
+    pub fn with_views<T>(
+        self,
+        size: Xy,
+        act: impl FnOnce(&mut Renderer, &[PanelView; 2]) -> T,
+    ) -> Option<T> {
+        let (runs, basins) = (self.runs.read(), self.basins.read());
+        let views = self.views(&runs, basins.as_ref(), size)?;
+        self.with_renderer(|renderer| act(renderer, &views))
+    }
+
+    fn views<'a>(
+        self,
+        runs: &'a [Run],
+        basins: Option<&'a Basins>,
+        size: Xy,
+    ) -> Option<[PanelView<'a>; 2]> {
+        let [run, other] = runs else { return None };
+        let (cursor, inner, show, theme) = (
+            self.k(),
+            self.inner.get(),
+            self.show.get(),
+            self.theme.get(),
+        );
+        let left = PanelView {
+            run,
+            panel: 0,
+            cursor,
+            inner,
+            camera: self.main_camera(),
+            show,
+            theme,
+            size,
+            basins,
+        };
+        Some([
+            left,
+            PanelView {
+                run: other,
+                panel: 1,
+                ..left
+            },
+        ])
+    }
+
+    /// The last iteration of the longer run.
+    pub fn last(self) -> usize {
+        self.runs
+            .read()
+            .iter()
+            .map(|run| run.history.len() - 1)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The iteration under the cursor.
+    pub fn k(self) -> usize {
+        self.cursor.get().unwrap_or(usize::MAX).min(self.last())
+    }
+
+    /// Moves the cursor. At the end it stays at the end, when the runs change their length.
+    pub fn seek(self, k: usize) {
+        self.cursor
+            .set(Some(k).filter(|&k| k == 0 || k < untrack(|| self.last())));
+        self.inner.set(None);
+    }
+
+    pub fn is_busy(self) -> bool {
+        matches!(self.activity.get(), Activity::Reading | Activity::Solving)
+            || self.map_progress.iter().any(|share| share.get().is_some())
+    }
+
+    /// A name for a file that is saved from this problem.
+    pub fn file_name(self, extension: &str) -> String {
+        let title = self.document.read_untracked().title().to_lowercase();
+        let words: Vec<&str> = title
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .take(8)
+            .collect();
+        format!(
+            "{}.{extension}",
+            if words.is_empty() {
+                "problem".into()
+            } else {
+                words.join("-")
+            }
+        )
+    }
+}

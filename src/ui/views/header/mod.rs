@@ -1,0 +1,106 @@
+//! The top of the page: the pickers and the menus.
+
+mod export;
+mod theme;
+
+use leptos::prelude::*;
+
+use super::lesson;
+use crate::experiment::{PRESETS, Preset};
+use crate::manifold::Family;
+use crate::ui::controls::{Choice, select};
+use crate::ui::state::{Lab, Origin, address};
+
+fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
+    let family = Memo::new(move |_| {
+        let origin = lab.origin.read();
+        let preset = PRESETS
+            .iter()
+            .find(|preset| matches!(&*origin, Origin::Preset(id) if id == preset.id));
+        let solved = || {
+            lab.outline
+                .read()
+                .as_ref()
+                .map_or("sphere", |outline| outline.manifold.definition().name)
+                .to_owned()
+        };
+        preset.map_or_else(solved, |preset| preset.manifold().to_owned())
+    });
+    let manifolds = Memo::new(|_| {
+        let definitions = Preset::families().into_iter().map(Family::definition);
+        let choices = definitions.map(|family| (family.name.into(), family.label.into()));
+        vec![("", choices.collect())]
+    });
+    let choose_manifold = Callback::new(move |name: String| {
+        if let Some(preset) = PRESETS.iter().find(|preset| preset.manifold() == name) {
+            address::choose(lab, &format!("preset={}", preset.id));
+        }
+    });
+
+    let problems = Memo::new(move |_| {
+        let mut presets: Vec<Choice> = Vec::new();
+        if *lab.origin.read() == Origin::Given {
+            let title = lab.document.read().title();
+            presets.push((
+                String::new(),
+                if title.is_empty() {
+                    "Untitled".into()
+                } else {
+                    title
+                },
+            ));
+        }
+        presets.extend(
+            PRESETS
+                .iter()
+                .filter(|preset| preset.manifold() == *family.read())
+                .map(|preset| (preset.id.into(), preset.title().into())),
+        );
+        let own: Vec<Choice> = drafts
+            .get()
+            .into_iter()
+            .map(|(id, name)| (format!("draft={id}"), name))
+            .collect();
+        [("", presets), ("Your drafts", own)]
+            .into_iter()
+            .filter(|(_, choices)| !choices.is_empty())
+            .collect()
+    });
+    let problem = Memo::new(move |_| match lab.origin.get() {
+        Origin::Preset(id) => id,
+        Origin::Draft(id) => format!("draft={id}"),
+        Origin::Given => String::new(),
+    });
+    let choose_problem = Callback::new(move |id: String| {
+        address::choose(
+            lab,
+            &if id.starts_with("draft=") {
+                id
+            } else {
+                format!("preset={id}")
+            },
+        );
+    });
+    view! {
+        <div class="picker"><span aria-hidden="true">"Manifold"</span>{select("Manifold", "manifold", manifolds, family, choose_manifold)}</div>
+        <div class="picker"><span aria-hidden="true">"Problem"</span>{select("Problem", "problem", problems, problem, choose_problem)}</div>
+    }
+}
+
+pub(super) fn header(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
+    view! {
+        <header>
+            <h1>"Riemann Lab"</h1>
+            {pickers(lab, drafts)}
+            <nav aria-label="Tools">
+                {lesson::menu(lab)}
+                <button type="button" aria-expanded=move || lab.editing.get().to_string() on:click=move |_| lab.editing.update(|on| *on = !*on)>
+                    "Edit"
+                </button>
+                {export::share(lab)}
+                {export::export(lab)}
+                {theme::switch(lab)}
+            </nav>
+        </header>
+    }
+}

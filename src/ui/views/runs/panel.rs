@@ -1,0 +1,212 @@
+//! One run: its method, its verdict, its picture and its numbers.
+
+use leptos::prelude::*;
+
+use super::picture::picture;
+use crate::explain::{rounded, short};
+use crate::plot::coordinates;
+use crate::solver::{Iteration, Method, Profile, Status};
+use crate::ui::controls::tooltip::symbol;
+use crate::ui::controls::{Choice, button, select};
+use crate::ui::state::{Activity, Lab};
+use crate::ui::views::settings::choose_profile;
+
+/// The file's runs and then the other methods, each with its value in the select.
+fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
+    let runs = lab
+        .outline
+        .read()
+        .as_ref()
+        .map(|outline| outline.runs.clone())
+        .unwrap_or_default();
+    let mut all: Vec<(Choice, Option<usize>, Method)> = Vec::new();
+    let has = |all: &[(Choice, Option<usize>, Method)], method: Method| {
+        all.iter().any(|known| known.2 == method)
+    };
+    for (index, (text, method)) in runs.into_iter().enumerate() {
+        let value = if has(&all, method) {
+            format!("run-{index}")
+        } else {
+            method.name().into()
+        };
+        all.push(((value, text), Some(index), method));
+    }
+    for &method in Method::ALL {
+        if !has(&all, method) {
+            all.push((
+                (method.name().into(), method.definition().label.into()),
+                None,
+                method,
+            ));
+        }
+    }
+    all
+}
+
+fn method_select(lab: Lab, panel: usize) -> impl IntoView {
+    let choices = Memo::new(move |_| {
+        vec![(
+            "",
+            methods(lab)
+                .into_iter()
+                .map(|(choice, ..)| choice)
+                .collect::<Vec<_>>(),
+        )]
+    });
+    let chosen = Memo::new(move |_| {
+        let wanted = lab.adjustments.read().panels[panel].clone();
+        let by_run = |&(_, run, _): &(Choice, Option<usize>, Method)| {
+            wanted.method.is_none() && run == Some(wanted.run.unwrap_or(panel))
+        };
+        let found = methods(lab)
+            .into_iter()
+            .find(by_run)
+            .map(|((value, _), ..)| value);
+        let method = wanted.method.or_else(|| {
+            lab.runs
+                .read()
+                .get(panel)
+                .map(|run| run.plan.settings.method())
+        });
+        found
+            .or(method.map(|method| method.name().into()))
+            .unwrap_or_default()
+    });
+    let choose = Callback::new(move |value: String| {
+        if let Some((_, run, method)) = methods(lab)
+            .into_iter()
+            .find(|((known, _), ..)| *known == value)
+        {
+            lab.adjustments.update(|adjustments| {
+                let chosen = &mut adjustments.panels[panel];
+                (chosen.run, chosen.method) = (run, run.is_none().then_some(method));
+            });
+        }
+    });
+    let help = move || {
+        lab.runs
+            .read()
+            .get(panel)
+            .map(|run| run.plan.settings.method().name())
+    };
+    view! { <span data-help=help>{select(["Left method", "Right method"][panel], "method", choices, chosen, choose)}</span> }
+}
+
+/// The first few of a list of multipliers.
+fn few(values: &[f64]) -> Option<String> {
+    let most = if values.len() > 3 { 2 } else { 3 };
+    let shown: Vec<String> = values
+        .iter()
+        .take(most)
+        .map(|&value| short(if value.abs() < 1e-12 { 0.0 } else { value }))
+        .collect();
+    (!values.is_empty()).then(|| shown.join(", ") + if values.len() > 3 { ", …" } else { "" })
+}
+
+/// A readout's key in the glossary, and its text given the record and the evaluations so far.
+type Readout = (&'static str, fn(&Iteration, usize) -> Option<String>);
+
+const READOUTS: [Readout; 9] = [
+    ("cost", |row, _| Some(rounded(row.cost, 6))),
+    ("violation", |row, _| Some(short(row.violation))),
+    ("sigma", |row, _| row.sigma.map(short)),
+    ("rho", |row, _| Some(short(row.rho))),
+    ("u", |row, _| row.u.map(short)),
+    ("mu", |row, _| few(&row.mu)),
+    ("lambda", |row, _| few(&row.lambda)),
+    ("point", |row, _| {
+        (1..=3)
+            .contains(&row.point.len())
+            .then(|| coordinates(&row.point))
+    }),
+    ("evaluations", |_, spent| Some(spent.to_string())),
+];
+
+fn readouts(lab: Lab, panel: usize) -> impl IntoView {
+    let texts = Memo::new(move |_| {
+        let (k, runs) = (lab.k(), lab.runs.read());
+        let past = runs
+            .get(panel)
+            .map_or(&[][..], |run| &run.history[..run.history.len().min(k + 1)]);
+        let spent = past.iter().map(|row| row.evaluations).sum();
+        READOUTS.map(|(_, text)| text(past.last()?, spent))
+    });
+    let readout = move |index: usize| {
+        let key = READOUTS[index].0;
+        view! {
+            <div hidden=move || texts.read()[index].is_none()>
+                <dt>{symbol(key)}</dt>
+                <dd data-readout=key>{move || texts.read()[index].clone()}</dd>
+            </div>
+        }
+    };
+    view! { <dl class="readouts">{(0..READOUTS.len()).map(readout).collect_view()}</dl> }
+}
+
+pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
+    let ending = Memo::new(move |_| {
+        lab.runs.read().get(panel).map(|run| {
+            (
+                run.verdict.clone(),
+                run.history.len() - 1,
+                run.plan.settings.profile(),
+            )
+        })
+    });
+    let status = move || {
+        ending
+            .get()
+            .and_then(|(verdict, ..)| verdict)
+            .map(|verdict| verdict.status)
+    };
+    let verdict = Memo::new(move |_| match (lab.activity.get(), ending.get()) {
+        (Activity::Stopped { outdated: true }, _) => "stopped".into(),
+        (_, Some((Some(verdict), last, _))) if verdict.saddle => {
+            format!("converged in {last}, to a saddle")
+        }
+        (_, Some((Some(verdict), last, _))) if verdict.status == Status::Converged => {
+            format!("converged in {last}")
+        }
+        (_, Some((Some(verdict), last, _))) => format!("{} after {last}", verdict.status),
+        (Activity::Stopped { .. } | Activity::Crashed, Some((None, last, _))) => {
+            format!("stopped after {last}")
+        }
+        (_, Some(_)) => "solving…".into(),
+        (_, None) => String::new(),
+    });
+    let tone = move || match ending.get().and_then(|(verdict, ..)| verdict) {
+        _ if verdict.read().starts_with("stopped") => "verdict",
+        Some(verdict) if verdict.status == Status::Converged && !verdict.saddle => "verdict good",
+        Some(_) => "verdict bad",
+        None => "verdict",
+    };
+    let place = move || {
+        ending
+            .get()
+            .filter(|&(_, last, _)| lab.k() < last)
+            .map(|(_, last, _)| format!("at {} of {last}", lab.k()))
+    };
+    let advice = move || {
+        let (verdict, _, profile) = ending.get()?;
+        let verdict =
+            verdict.filter(|verdict| verdict.status != Status::Converged || verdict.saddle)?;
+        let offer = (profile == Profile::Textbook).then(|| {
+            button("Try the tuned profile", "small", move || {
+                choose_profile(lab, Profile::Tuned)
+            })
+        });
+        Some(view! { <p class="advice">{verdict.reason}" "{offer}</p> })
+    };
+    view! {
+        <section class=["panel left", "panel right"][panel] aria-label=["Left panel", "Right panel"][panel]>
+            <div class="heading">
+                <i class="key" />
+                {method_select(lab, panel)}
+                <span class="place">{place}</span>
+                <span class=tone role="status" tabindex="0" data-help=move || status().map(Status::name)>{verdict}</span>
+            </div>
+            <div class="body">{picture(lab, panel)} {readouts(lab, panel)}</div>
+            {advice}
+        </section>
+    }
+}

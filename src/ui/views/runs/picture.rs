@@ -1,0 +1,295 @@
+//! A panel's picture, and what the pointer and the keys do to it.
+
+use leptos::prelude::*;
+use wasm_bindgen::JsCast;
+use web_sys::{Element, HtmlElement, KeyboardEvent, PointerEvent, WheelEvent};
+
+use crate::experiment::Camera;
+use crate::plot::{Layer, PanelView, Renderer, Scene, Xy, distance, shifted};
+use crate::ui::browser::canvas::{self, SizedCanvas};
+use crate::ui::browser::{position, reason};
+use crate::ui::controls::tooltip::Tooltip;
+use crate::ui::state::Lab;
+use crate::ui::views::layers::switch_layer;
+
+/// How near the start, in pixels, a pointer takes hold of it.
+const REACH: f64 = 17.0;
+
+/// The pointers that are down, and what the first of them holds.
+#[derive(Default)]
+struct Drag {
+    pointers: Vec<(i32, Xy)>,
+    holds_start: bool,
+    travelled: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Picture {
+    lab: Lab,
+    panel: usize,
+    sized: SizedCanvas,
+    drag: StoredValue<Drag>,
+    over_start: RwSignal<bool>,
+    tooltip: Tooltip,
+}
+
+impl Picture {
+    fn ask<T>(self, question: impl FnOnce(&mut Renderer, &PanelView) -> Option<T>) -> Option<T> {
+        self.lab
+            .with_views(self.sized.size.get(), |renderer, views| {
+                question(renderer, &views[self.panel])
+            })?
+    }
+
+    fn draw(self) {
+        let Some((canvas, _)) = self.sized.ready() else {
+            return;
+        };
+        let Some((rendering, words)) =
+            self.ask(|renderer, view| Some((renderer.paint(view), renderer.describe(view))))
+        else {
+            return;
+        };
+        let ratio = self.lab.pixel_ratio.get();
+        let under = rendering
+            .backdrop
+            .map(|backdrop| canvas::backdrop(self.panel, &backdrop, ratio))
+            .transpose();
+        let painted = under
+            .and_then(|under| canvas::paint(&canvas, under.as_ref(), &rendering.overlay, ratio));
+        if let Err(error) = painted.and_then(|()| canvas.set_attribute("aria-label", &words)) {
+            self.lab.notice.set(Some(format!(
+                "The picture could not be drawn: {}.",
+                reason(&error)
+            )));
+        }
+    }
+
+    /// Moving the camera by hand ends the following, and goes on from the view that it had reached.
+    fn move_camera(self, moved: &dyn Fn(&Renderer, &PanelView) -> Camera) {
+        let Some(camera) = self.ask(|renderer, view| Some(moved(renderer, view))) else {
+            return;
+        };
+        if self.lab.show.get_untracked().has(Layer::Follow) {
+            let scene = self.lab.scene();
+            switch_layer(self.lab, Layer::Follow, false);
+            if scene != self.lab.scene() {
+                switch_layer(self.lab, Layer::Unrolled, true);
+            }
+        }
+        self.lab.camera.set(Some(camera));
+    }
+
+    fn move_start(self, to: Xy) {
+        if let Some(start) = self.ask(|renderer, view| renderer.pick(view, to)) {
+            // A camera that followed the iterate would run away from the pointer.
+            self.move_camera(&|renderer, view| renderer.camera(view));
+            self.lab
+                .adjustments
+                .update(|adjustments| adjustments.start = Some(start));
+        }
+    }
+
+    fn is_at_start(self, at: Xy, reach: f64) -> bool {
+        self.ask(|renderer, view| renderer.start_at(view))
+            .is_some_and(|start| distance(start, at) <= reach)
+    }
+
+    fn press(self, event: &PointerEvent) {
+        if event.button() != 0 {
+            return;
+        }
+        // The canvas takes the focus from the keyboard alone, so that after a drag the arrow keys still step.
+        event.prevent_default();
+        let _ = document()
+            .active_element()
+            .map(|element| element.unchecked_into::<HtmlElement>().blur());
+        let _ = event_target::<Element>(event).set_pointer_capture(event.pointer_id());
+        let at = position(event);
+        let holds_start = self.is_at_start(
+            at,
+            if event.pointer_type() == "touch" {
+                1.6 * REACH
+            } else {
+                REACH
+            },
+        );
+        let mut drag = self.drag.write_value();
+        drag.pointers.push((event.pointer_id(), at));
+        (drag.holds_start, drag.travelled) = (holds_start && drag.pointers.len() == 1, 0.0);
+        self.tooltip.hide();
+    }
+
+    fn drag(self, event: &PointerEvent) {
+        let (at, mut drag) = (position(event), self.drag.write_value());
+        let Some(index) = drag
+            .pointers
+            .iter()
+            .position(|(id, _)| *id == event.pointer_id())
+        else {
+            return self.hover(event);
+        };
+        let from = std::mem::replace(&mut drag.pointers[index].1, at);
+        drag.travelled += distance(from, at);
+        match drag.pointers[..] {
+            [_] if drag.holds_start => self.move_start(at),
+            [_] if drag.travelled > 3.0 => self.move_camera(&|renderer, view| {
+                renderer.dragged(view, [at[0] - from[0], at[1] - from[1]])
+            }),
+            [a, b] => {
+                let pivot = if index == 0 { b.1 } else { a.1 };
+                self.move_camera(&|renderer, view| {
+                    renderer.zoomed(
+                        view,
+                        pivot,
+                        distance(pivot, at).max(1.0) / distance(pivot, from).max(1.0),
+                    )
+                });
+            }
+            _ => {}
+        }
+    }
+
+    fn hover(self, event: &PointerEvent) {
+        let at = position(event);
+        self.over_start.set(self.is_at_start(at, REACH));
+        let words = self.ask(|renderer, view| {
+            renderer
+                .under(view, at)
+                .map(|point| renderer.describe_point(&point))
+        });
+        match words.as_ref().and_then(|words| words.split_once('\n')) {
+            _ if self.over_start.get() => self.tooltip.show(
+                event,
+                "The start".into(),
+                vec![(None, "Drag to move it.".into())],
+            ),
+            Some((point, values)) => {
+                self.tooltip
+                    .show(event, point.into(), vec![(None, values.into())])
+            }
+            None => self.tooltip.hide(),
+        }
+    }
+
+    fn release(self, event: &PointerEvent, completed: bool) {
+        let mut drag = self.drag.write_value();
+        let clicked = completed && drag.pointers.len() == 1 && drag.travelled <= 3.0;
+        drag.pointers.retain(|(id, _)| *id != event.pointer_id());
+        let at = position(event);
+        if clicked
+            && self.lab.show.get().maps_starts()
+            && self
+                .ask(|renderer, view| renderer.under(view, at))
+                .is_some()
+        {
+            self.move_start(at);
+        }
+    }
+
+    fn has_camera(self) -> bool {
+        self.lab
+            .scene()
+            .is_some_and(|scene| scene != Scene::Entries)
+    }
+
+    fn wheel(self, event: &WheelEvent) {
+        if self.has_camera() && self.lab.scene() != Some(Scene::Circle) {
+            event.prevent_default();
+            let pixels = event.delta_y()
+                * if event.delta_mode() == WheelEvent::DOM_DELTA_PIXEL {
+                    1.0
+                } else {
+                    30.0
+                };
+            self.move_camera(&|renderer, view| {
+                renderer.zoomed(
+                    view,
+                    position(event),
+                    (-0.002 * pixels.clamp(-400.0, 400.0)).exp(),
+                )
+            });
+        }
+    }
+
+    fn key(self, event: &KeyboardEvent) {
+        if !self.has_camera() || event.ctrl_key() || event.meta_key() || event.alt_key() {
+            return;
+        }
+        let centre = self.sized.size.get().map(|side| side / 2.0);
+        match (event.key().as_str(), arrow(event)) {
+            (_, Some(way)) if event.shift_key() => {
+                if let Some(start) = self.ask(|renderer, view| renderer.start_at(view)) {
+                    self.move_start(shifted(start, way.map(|v| 10.0 * v)));
+                }
+            }
+            (_, Some(way)) => {
+                self.move_camera(&|renderer, view| renderer.dragged(view, way.map(|v| 24.0 * v)))
+            }
+            ("+" | "=", _) => {
+                self.move_camera(&|renderer, view| renderer.zoomed(view, centre, 1.5))
+            }
+            ("-" | "_", _) => {
+                self.move_camera(&|renderer, view| renderer.zoomed(view, centre, 1.0 / 1.5))
+            }
+            ("Home" | "0", _) => recentre(self.lab),
+            _ => return,
+        }
+        event.prevent_default();
+    }
+}
+
+/// The direction on the screen of an arrow key.
+pub(super) fn arrow(event: &KeyboardEvent) -> Option<Xy> {
+    match event.key().as_str() {
+        "ArrowLeft" => Some([-1.0, 0.0]),
+        "ArrowRight" => Some([1.0, 0.0]),
+        "ArrowUp" => Some([0.0, -1.0]),
+        "ArrowDown" => Some([0.0, 1.0]),
+        _ => None,
+    }
+}
+
+pub(super) fn recentre(lab: Lab) {
+    switch_layer(lab, Layer::Follow, false);
+    lab.camera.set(None);
+    lab.go_home();
+}
+
+pub(super) fn picture(lab: Lab, panel: usize) -> impl IntoView {
+    let (sized, tooltip) = (SizedCanvas::new(), Tooltip::get());
+    let picture = Picture {
+        lab,
+        panel,
+        sized,
+        drag: StoredValue::default(),
+        over_start: RwSignal::new(false),
+        tooltip,
+    };
+    Effect::new(move |_| picture.draw());
+    if panel == 0 {
+        Effect::new(move |_| sized.ready().map(|(_, size)| lab.picture_size.set(size)));
+    }
+    let class = move || match (picture.has_camera(), picture.over_start.get()) {
+        (false, _) => "picture",
+        (true, false) => "picture movable",
+        (true, true) => "picture movable over-start",
+    };
+    view! {
+        <canvas
+            node_ref=sized.node
+            class=class
+            role="img"
+            tabindex="0"
+            aria-label="Nothing has been solved yet."
+            aria-describedby="picture-keys"
+            on:pointerdown=move |event| picture.press(&event)
+            on:pointermove=move |event| picture.drag(&event)
+            on:pointerup=move |event| picture.release(&event, true)
+            on:pointercancel=move |event| picture.release(&event, false)
+            on:dblclick=move |_| recentre(lab)
+            on:wheel=move |event| picture.wheel(&event)
+            on:keydown=move |event| picture.key(&event)
+        />
+    }
+}

@@ -1,0 +1,41 @@
+//! The cross-section of each run's subproblem.
+
+use leptos::prelude::*;
+
+use super::charts::chart_canvas;
+use crate::ui::state::Lab;
+
+fn figure(lab: Lab, panel: usize) -> impl IntoView {
+    let crossed = RwSignal::new(None::<String>);
+    let chart = Callback::new(move |()| {
+        let section = lab.with_views([0.0; 2], |renderer, views| {
+            renderer.section(views[panel].row(), panel, &views[panel].theme)
+        });
+        let (name, chart) = section.flatten().unzip();
+        crossed.set(name);
+        chart
+    });
+    let caption = move || {
+        crossed.get().map_or(
+            "No cross-section: there is no constraint to cross, or the problem is too large".into(),
+            |name| format!("Across {name}"),
+        )
+    };
+    view! {
+        <figure class=["left", "right"][panel] class:blank=move || crossed.read().is_none()>
+            <figcaption>
+                <span tabindex="0" data-help="section">{caption}</span>
+                <span class="legend">
+                    <i class="line muted" />"cost"
+                    <i class="line dashed" />"exact penalty"
+                    <i class="line run" />"subproblem"
+                </span>
+            </figcaption>
+            {chart_canvas(lab, "Cross-section", chart, None)}
+        </figure>
+    }
+}
+
+pub(super) fn sections(lab: Lab) -> AnyView {
+    view! { <section class="pair sections" aria-label="Cross-sections">{figure(lab, 0)} {figure(lab, 1)}</section> }.into_any()
+}

@@ -1,0 +1,273 @@
+//! The solvers' settings, for both runs or for one.
+
+use leptos::prelude::*;
+
+use super::layers;
+use crate::experiment::{Adjustments, check_setting};
+use crate::explain::{lookup, rounded};
+use crate::plot::SliderRange;
+use crate::solver::{Form, KEYS, Key, Profile, Settings, Value};
+use crate::text::number::read_number;
+use crate::ui::controls::{FieldState, NumberField, button, fold, number_field, segments, select};
+use crate::ui::state::Lab;
+
+/// The settings that are always in view, under the methods that have them.
+const CORE: [(&str, &[&str]); 3] = [
+    ("Both methods", &["rho", "theta_rho", "epsilon"]),
+    ("ALM", &["tau", "mu_max", "lambda_min", "lambda_max"]),
+    ("EPM", &["u", "smoothing"]),
+];
+/// Positions of a slider. With 120, every decade of a logarithmic one falls on a position.
+const POSITIONS: f64 = 120.0;
+
+#[derive(Clone, Copy)]
+struct SettingsForm {
+    lab: Lab,
+    /// `both`, `left` or `right`.
+    scope: RwSignal<String>,
+    /// The settings of the runs that are shown.
+    in_effect: Memo<Vec<Settings>>,
+}
+
+fn text_of(value: Value) -> String {
+    match value {
+        Value::Number(x) if x.fract() != 0.0 || x.abs() >= 1e6 => rounded(x, 4),
+        other => other.to_string(),
+    }
+}
+
+/// A setting's name for assistive technology. The word "iteration" is left to the transport's slider.
+fn spoken(key: &str) -> String {
+    match lookup(key) {
+        _ if key == "max_iterations" => "outer limit".into(),
+        Some(entry) if !entry.plain.contains(' ') && !entry.name.contains(entry.plain) => {
+            format!("{}, {}", entry.plain, entry.name)
+        }
+        entry => entry.map_or(key, |entry| entry.name).into(),
+    }
+}
+
+impl SettingsForm {
+    fn panels(self) -> std::ops::Range<usize> {
+        match self.scope.read().as_str() {
+            "left" => 0..1,
+            "right" => 1..2,
+            _ => 0..2,
+        }
+    }
+
+    fn set(self, key: &str, text: String) {
+        let panels = self.panels();
+        self.lab.adjustments.update(|adjustments| {
+            for panel in &mut adjustments.panels[panels] {
+                panel.settings.insert(key.into(), text.clone());
+            }
+        });
+    }
+
+    /// What was typed for a key or else its value in effect, in the runs in scope that have it.
+    fn reading(self, key: &str) -> FieldState {
+        let (in_effect, adjustments) = (self.in_effect.read(), self.lab.adjustments.read());
+        let mut texts: Vec<Option<String>> = Vec::new();
+        let mut error = None;
+        for panel in self.panels().filter(|&panel| {
+            in_effect
+                .get(panel)
+                .is_some_and(|settings| Settings::has(settings.method(), key))
+        }) {
+            let typed = adjustments.panels[panel].settings.get(key);
+            error = error.or(typed.and_then(|text| check_setting(key, text).err()));
+            texts.push(
+                typed
+                    .cloned()
+                    .or_else(|| in_effect[panel].get(key).map(text_of)),
+            );
+        }
+        texts.dedup();
+        let refusal = self.lab.error.read();
+        let refusal = refusal
+            .as_ref()
+            .filter(|error| error.place.is_none() && error.setting.as_deref() == Some(key));
+        let number = texts
+            .iter()
+            .flatten()
+            .find_map(|text| read_number(text).ok())
+            .filter(|_| error.is_none())
+            .or_else(|| {
+                self.panels()
+                    .find_map(|panel| in_effect.get(panel)?.number(key))
+            });
+        let shown: Vec<&str> = texts
+            .iter()
+            .map(|text| text.as_deref().unwrap_or("auto"))
+            .collect();
+        let agreed = matches!(texts[..], [Some(_)]);
+        FieldState {
+            text: if agreed {
+                shown[0].into()
+            } else {
+                String::new()
+            },
+            placeholder: if agreed {
+                String::new()
+            } else {
+                Some(shown.join(" | "))
+                    .filter(|both| both.len() <= 7)
+                    .unwrap_or_else(|| "differs".into())
+            },
+            position: SliderRange::find(key)
+                .zip(number)
+                .map_or(0.5, |(range, number)| range.share(number).max(0.0))
+                * POSITIONS,
+            disabled: texts.is_empty(),
+            error: error.or(refusal.map(|error| error.message.clone())),
+        }
+    }
+
+    fn row(self, key: &'static Key) -> AnyView {
+        let (name, reading) = (key.name, Memo::new(move |_| self.reading(key.name)));
+        let typed = Callback::new(move |text| self.set(name, text));
+        let (symbol, label) = lookup(name).map_or((name, name), |entry| (entry.symbol, entry.name));
+        let control = match (key.form, SliderRange::find(name)) {
+            (Form::Choice(_) | Form::Switch, _) | (_, None) => {
+                let words = if let Form::Choice(words) = key.form {
+                    words
+                } else {
+                    &["true", "false"]
+                };
+                let choices = Memo::new(move |_| {
+                    let mixed = reading
+                        .read()
+                        .text
+                        .is_empty()
+                        .then(|| (String::new(), reading.read().placeholder.clone()));
+                    vec![(
+                        "",
+                        mixed
+                            .into_iter()
+                            .chain(words.iter().map(|&word| (word.into(), word.into())))
+                            .collect(),
+                    )]
+                });
+                let control = select(
+                    label,
+                    name,
+                    choices,
+                    Memo::new(move |_| reading.read().text.clone()),
+                    typed,
+                );
+                control
+                    .attr("disabled", move || reading.read().disabled)
+                    .into_any()
+            }
+            (_, Some(range)) => number_field(NumberField {
+                name: name.into(),
+                label: spoken(name),
+                range: [0.0, POSITIONS, 1.0],
+                reading,
+                slid: Callback::new(move |position: f64| {
+                    self.set(name, rounded(range.value(position / POSITIONS), 5))
+                }),
+                typed,
+            }),
+        };
+        view! {
+            <div class="setting" class:unused=move || reading.read().disabled data-help=name>
+                <span class="symbol" inner_html=symbol />
+                {control}
+            </div>
+        }
+        .into_any()
+    }
+}
+
+fn is_core(key: &str) -> bool {
+    CORE.iter().any(|(_, keys)| keys.contains(&key))
+}
+
+pub(super) fn choose_profile(lab: Lab, profile: Profile) {
+    lab.adjustments
+        .update(|adjustments| adjustments.profile = Some(profile));
+}
+
+pub(super) fn settings(lab: Lab) -> impl IntoView {
+    let in_effect = Memo::new(move |_| {
+        lab.runs
+            .read()
+            .iter()
+            .map(|run| run.plan.settings.clone())
+            .collect::<Vec<_>>()
+    });
+    let form = SettingsForm {
+        lab,
+        scope: RwSignal::new("both".into()),
+        in_effect,
+    };
+    Effect::new(move |_| {
+        lab.origin.track();
+        form.scope.set("both".into());
+    });
+    let profile = Memo::new(move |_| {
+        let profile = lab
+            .adjustments
+            .read()
+            .profile
+            .or(in_effect.read().first().map(Settings::profile));
+        profile.map_or("", Profile::name).to_owned()
+    });
+    let set_profile = Callback::new(move |name: String| {
+        name.parse()
+            .into_iter()
+            .for_each(|profile| choose_profile(lab, profile))
+    });
+    let defaults = move || {
+        lab.adjustments.update(|adjustments| {
+            let mut panels = adjustments.panels.clone();
+            panels.iter_mut().for_each(|panel| panel.settings.clear());
+            *adjustments = Adjustments {
+                panels,
+                ..Adjustments::default()
+            };
+        });
+    };
+    let group = move |(title, keys): (&'static str, &'static [&'static str])| {
+        let rows = keys
+            .iter()
+            .filter_map(|name| Key::find(name).ok())
+            .map(|key| form.row(key));
+        view! { <div role="group" aria-label=title><h3>{title}</h3>{rows.collect_view()}</div> }
+    };
+
+    let unfolded = RwSignal::new(false);
+    Effect::new(move |_| {
+        if lab
+            .error
+            .read()
+            .as_ref()
+            .and_then(|error| error.setting.as_deref())
+            .is_some_and(|key| !is_core(key))
+        {
+            unfolded.set(true);
+        }
+    });
+    let more = KEYS
+        .iter()
+        .filter(|key| !is_core(key.name))
+        .map(|key| form.row(key))
+        .collect_view();
+    let scopes = [
+        ["both", "Both", "scope"],
+        ["left", "Left", "scope"],
+        ["right", "Right", "scope"],
+    ];
+    view! {
+        <section class="settings" aria-label="Settings">
+            <div class="heading"><h2>"Settings"</h2>{button("Defaults", "quiet", defaults)}</div>
+            {segments("Profile", "profile", &[["textbook", "Textbook", "profile"], ["tuned", "Tuned", "profile"]], profile, set_profile)}
+            {segments("Settings apply to", "scope", &scopes, Memo::new(move |_| form.scope.get()), Callback::new(move |scope| form.scope.set(scope)))}
+            {CORE.map(group).into_iter().collect_view()}
+            {fold("More settings", "more", unfolded, more.into_any())}
+            {layers::switches(lab)}
+        </section>
+    }
+}

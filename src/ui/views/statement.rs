@@ -1,0 +1,210 @@
+//! The problem, typeset, with its sliders.
+
+use leptos::prelude::*;
+
+use crate::experiment::{Outline, Slider};
+use crate::explain::{indexed, rounded};
+use crate::formula::Constraint;
+use crate::plot::constraint_colour;
+use crate::text::number::read_number;
+use crate::ui::controls::{FieldState, NumberField, number_field};
+use crate::ui::state::Lab;
+
+/// The most constraints and data that are written out.
+const LISTED: usize = 12;
+
+/// The names of the gᵢ or hⱼ that a constraint stands for.
+fn names(Constraint { g, h, .. }: &Constraint) -> String {
+    let name = |symbol: &str, range: &std::ops::Range<usize>| match range.len() {
+        0 => None,
+        1 => Some(indexed(symbol, range.start)),
+        count => Some(format!(
+            "{}{}{}",
+            indexed(symbol, range.start),
+            if count == 2 { ", " } else { "…" },
+            indexed(symbol, range.end - 1)
+        )),
+    };
+    [name("g", g), name("h", h)]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// All of an outline that the formulas and the words under them show.
+fn wording(outline: &Outline) -> impl PartialEq {
+    let Outline {
+        title,
+        description,
+        manifold,
+        maximize,
+        cost,
+        constraints,
+        notes,
+        ..
+    } = outline;
+    (
+        title,
+        description,
+        manifold,
+        maximize,
+        cost,
+        constraints,
+        notes,
+    )
+}
+
+fn formulas(outline: &Outline) -> impl IntoView + use<> {
+    let constraint = |(index, constraint): (usize, &Constraint)| {
+        let (colour, help) = (
+            constraint_colour(index).css(),
+            if constraint.g.is_empty() { "h" } else { "g" },
+        );
+        view! {
+            <span class="term">
+                <span class="badge" style=format!("background:{colour}") tabindex="0" data-help=help>{names(constraint)}</span>
+                <span class="formula" inner_html=constraint.mathml.clone() />
+            </span>
+        }
+    };
+    let unlisted = outline.constraints.len().saturating_sub(LISTED);
+    view! {
+        <span class="term">
+            <span class="word">{if outline.maximize { "maximise" } else { "minimise" }}</span>
+            <span class="formula" inner_html=outline.cost.clone() />
+        </span>
+        <span class="term">
+            <span class="word">"over"</span>
+            <span class="symbol" tabindex="0" data-help="point" inner_html=outline.manifold.symbol() />
+        </span>
+        {outline.constraints.iter().take(LISTED).enumerate().map(constraint).collect_view()}
+        {(unlisted > 0).then(|| view! { <span class="word">{format!("and {unlisted} more")}</span> })}
+    }
+}
+
+fn data(outline: &Outline) -> impl IntoView + use<> {
+    let entry = |(name, value): &(String, String)| {
+        let typeset = value.starts_with("<math");
+        let value = if typeset {
+            view! { <span class="formula" inner_html=value.clone() /> }.into_any()
+        } else {
+            value.clone().into_any()
+        };
+        view! { <span class="term"><var>{name.clone()}</var>{if typeset { "=" } else { ":" }}{value}</span> }
+    };
+    outline.data.iter().take(LISTED).map(entry).collect_view()
+}
+
+fn slider(
+    lab: Lab,
+    Slider {
+        name,
+        min,
+        max,
+        step,
+        ..
+    }: Slider,
+) -> impl IntoView {
+    // What is being typed, and the value that the slider had or was given by it.
+    let typing = RwSignal::new(None::<(String, f64)>);
+    let key = StoredValue::new(name.clone());
+    let value = Memo::new(move |_| {
+        let from_file = || {
+            lab.outline
+                .read()
+                .as_ref()?
+                .sliders
+                .iter()
+                .find(|slider| slider.name == *key.read_value())
+                .map(|slider| slider.value)
+        };
+        lab.adjustments
+            .read()
+            .sliders
+            .get(&*key.read_value())
+            .copied()
+            .or_else(from_file)
+            .unwrap_or(min)
+    });
+    let read = move |text: &str| {
+        read_number(text).map_err(|message| format!("{}: {message}", *key.read_value()))
+    };
+    let set = move |number: f64| {
+        lab.adjustments
+            .write()
+            .sliders
+            .insert(key.get_value(), number);
+    };
+    let reading = Memo::new(move |_| {
+        let typed = typing
+            .get()
+            .filter(|(_, at)| *at == value.get())
+            .map(|(text, _)| text);
+        let error = typed.as_ref().and_then(|text| read(text).err());
+        FieldState {
+            text: typed.unwrap_or_else(|| rounded(value.get(), 6)),
+            position: value.get(),
+            error,
+            ..FieldState::default()
+        }
+    });
+    let typed = Callback::new(move |text: String| {
+        let number = read(&text).inspect(|&number| set(number));
+        typing.set(Some((text, number.unwrap_or(value.get_untracked()))));
+    });
+    let step = step.unwrap_or(10f64.powf(((max - min) / 100.0).log10().floor()));
+    let field = NumberField {
+        name: name.clone(),
+        label: name.clone(),
+        range: [min, max, step],
+        reading,
+        slid: Callback::new(set),
+        typed,
+    };
+    view! { <div class="slider"><var>{name}</var>{number_field(field)}</div> }
+}
+
+pub(super) fn statement(lab: Lab) -> impl IntoView {
+    // A slider's element has to outlive the changes of its value, or a drag would end at once.
+    let sliders = Memo::new(move |_| {
+        let outline = lab.outline.read();
+        outline
+            .iter()
+            .flat_map(|outline| &outline.sliders)
+            .map(|slider| Slider {
+                value: 0.0,
+                ..slider.clone()
+            })
+            .collect::<Vec<_>>()
+    });
+    // Moving a slider gives a new outline, which is costly to lay out and mostly reads the same.
+    let stated = Memo::new_with_compare(
+        move |_| lab.outline.get(),
+        |old, new| match (old, new) {
+            (Some(Some(old)), Some(Some(new))) => wording(old) != wording(new),
+            _ => true,
+        },
+    );
+    let words = move || {
+        stated.get().map(|outline| {
+            view! {
+                <p class="description">
+                    <b>{outline.title.clone()}</b>
+                    {outline.description.clone()}
+                </p>
+                {outline.notes.iter().take(LISTED).map(|note| view! { <p class="note">{note.clone()}</p> }).collect_view()}
+            }
+        })
+    };
+    view! {
+        <section class="statement" aria-label="Statement">
+            <div class="formulas">
+                {move || stated.read().as_deref().map(formulas)}
+                <span class="data">{move || lab.outline.read().as_deref().map(data)}</span>
+            </div>
+            <div class="sliders">{move || sliders.get().into_iter().map(|entry| slider(lab, entry)).collect_view()}</div>
+            <div class="words">{words}</div>
+        </section>
+    }
+}

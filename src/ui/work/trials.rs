@@ -1,0 +1,236 @@
+//! Fills in the map of starts and the sweep, each with a pool of workers.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use leptos::prelude::*;
+
+use super::message::{Job, Reply};
+use super::pool::WorkerPool;
+use crate::plot::{Layer, Sweep, Trial, TrialMap, TrialResults};
+use crate::ui::browser::Timer;
+use crate::ui::state::{Activity, Input, Lab};
+
+/// Milliseconds of calm before a map begins, so that a drag does not restart it in every frame.
+const CALM: u32 = 120;
+/// Milliseconds that a batch of trials should take, and the least between two redraws.
+const BATCH: f64 = 90.0;
+
+/// Makes the empty picture and returns its trials.
+type Begin = Box<dyn FnOnce() -> Vec<(usize, Trial)>>;
+
+/// Takes in the outcomes of a batch.
+type Record = Box<dyn Fn(Vec<(usize, TrialResults)>)>;
+
+struct Scheduler {
+    lab: Lab,
+    pool: WorkerPool,
+    /// The share done, while there is work.
+    progress: RwSignal<Option<f64>>,
+    record: Record,
+    input: Option<Input>,
+    calm: Option<Timer>,
+    queue: VecDeque<(usize, Trial)>,
+    total: usize,
+    /// Each worker's last batch: when it was sent, and how many trials it had.
+    batches: Vec<(f64, usize)>,
+    results: Vec<(usize, TrialResults)>,
+    shown: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Handle(StoredValue<Option<Scheduler>, LocalStorage>);
+
+impl Handle {
+    fn new<S: TrialMap + Send + Sync + 'static>(
+        lab: Lab,
+        script: &str,
+        map: RwSignal<Option<S>>,
+        progress: RwSignal<Option<f64>>,
+    ) -> Self {
+        let handle = Self(StoredValue::new_local(None));
+        let size = (window().navigator().hardware_concurrency() as usize)
+            .saturating_sub(1)
+            .clamp(2, 8);
+        let pool = WorkerPool::new(
+            script,
+            size,
+            Rc::new(move |index, reply| handle.with(|scheduler| scheduler.receive(index, reply))),
+        );
+        let record = Box::new(move |results: Vec<(usize, TrialResults)>| {
+            if let Some(map) = map.write().as_mut() {
+                results
+                    .into_iter()
+                    .for_each(|(number, results)| map.record(number, results));
+            }
+        });
+        let (queue, batches, results) = Default::default();
+        handle.0.set_value(Some(Scheduler {
+            lab,
+            pool,
+            progress,
+            record,
+            input: None,
+            calm: None,
+            queue,
+            total: 0,
+            batches,
+            results,
+            shown: 0.0,
+        }));
+        handle
+    }
+
+    fn with(self, act: impl FnOnce(&mut Scheduler)) {
+        self.0
+            .update_value(|scheduler| scheduler.as_mut().map_or((), act));
+    }
+
+    /// Abandons the present map, and begins another if one is given.
+    fn restart(self, map: Option<(Input, Begin)>) {
+        self.with(|scheduler| {
+            scheduler.halt();
+            let Some((input, begin)) = map else {
+                return scheduler.pool.dismiss();
+            };
+            scheduler.input = Some(input);
+            scheduler.progress.set(Some(0.0));
+            scheduler.calm = Some(Timer::new(CALM, move || {
+                self.with(|scheduler| scheduler.begin(begin()))
+            }));
+        });
+    }
+}
+
+impl Scheduler {
+    fn halt(&mut self) {
+        self.pool.cancel();
+        (self.calm, self.queue, self.results) = Default::default();
+        self.progress.set(None);
+    }
+
+    fn begin(&mut self, trials: Vec<(usize, Trial)>) {
+        (self.total, self.queue, self.batches) = (
+            trials.len(),
+            trials.into(),
+            vec![(0.0, 1); self.pool.size()],
+        );
+        (0..self.pool.size()).for_each(|index| self.feed(index));
+        self.report();
+    }
+
+    fn feed(&mut self, index: usize) {
+        let (now, (sent, size)) = (js_sys::Date::now(), self.batches[index]);
+        let size = ((size as f64 * BATCH / (now - sent).max(1.0)) as usize)
+            .clamp(1, 4 * size)
+            .min(self.queue.len());
+        let Some(Input {
+            document,
+            adjustments,
+        }) = self.input.as_ref().filter(|_| size > 0)
+        else {
+            return;
+        };
+        self.batches[index] = (now, size);
+        if !self.pool.send(
+            index,
+            document,
+            adjustments,
+            Job::Trials(self.queue.drain(..size).collect()),
+        ) {
+            self.receive(index, None);
+        }
+    }
+
+    fn receive(&mut self, index: usize, reply: Option<Reply>) {
+        match reply {
+            Some(Reply::Began) => {}
+            Some(Reply::Trials(results)) => {
+                self.results.extend(results);
+                self.feed(index);
+                self.report();
+            }
+            _ => {
+                self.halt();
+                self.lab.activity.set(Activity::Crashed);
+            }
+        }
+    }
+
+    fn report(&mut self) {
+        let (now, busy) = (js_sys::Date::now(), self.pool.is_busy());
+        if !busy || now - self.shown > BATCH {
+            self.shown = now;
+            (self.record)(std::mem::take(&mut self.results));
+            self.progress
+                .set(busy.then(|| 1.0 - self.queue.len() as f64 / self.total as f64));
+        }
+    }
+}
+
+pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
+    let basins = Handle::new(lab, script, lab.basins, lab.map_progress[0]);
+    let sweep = Handle::new(lab, script, lab.sweep, lab.map_progress[1]);
+
+    // Each map leaves out of its input what it varies itself, so a click on it does not restart it.
+    let map = Memo::new(move |_| {
+        let mut input = lab.solved.get().filter(|_| lab.show.get().maps_starts())?;
+        input.adjustments.start = None;
+        let (show, camera, size) = (lab.show.get(), lab.main_camera(), lab.picture_size.get());
+        Some((
+            input,
+            lab.with_renderer(|renderer| renderer.basins(show, camera, size))??,
+        ))
+    });
+    Effect::new(move |_| {
+        lab.again.track();
+        let map = map.get();
+        if map.is_none() {
+            lab.basins.set(None);
+        }
+        basins.restart(map.map(|(input, empty)| (input, begin(lab.basins, empty))));
+    });
+
+    let grid = Memo::new(move |_| {
+        let mut input = lab
+            .solved
+            .get()
+            .filter(|_| lab.show.get().has(Layer::Sweep))?;
+        let empty = Sweep::new(lab.swept.read().as_ref())?;
+        for panel in &mut input.adjustments.panels {
+            panel
+                .settings
+                .retain(|key, _| empty.ranges.iter().all(|range| range.key != key));
+        }
+        Some((input, empty))
+    });
+    Effect::new(move |_| {
+        lab.again.track();
+        let grid = grid.get();
+        lab.sweep.set(grid.as_ref().map(|(_, empty)| empty.clone()));
+        sweep.restart(grid.map(|(input, empty)| (input, begin(lab.sweep, empty))));
+    });
+
+    let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
+        if lab
+            .map_progress
+            .iter()
+            .any(|progress| progress.get_untracked().is_some())
+            && lab.activity.get_untracked() == Activity::Idle
+        {
+            lab.activity.set(Activity::Stopped { outdated: false });
+        }
+        [basins, sweep]
+            .into_iter()
+            .for_each(|handle| handle.with(Scheduler::halt));
+    };
+    Effect::watch(move || lab.stop.track(), stop, false);
+}
+
+fn begin<S: TrialMap + Send + Sync + 'static>(map: RwSignal<Option<S>>, empty: S) -> Begin {
+    Box::new(move || {
+        let trials = empty.trials();
+        map.set(Some(empty));
+        trials
+    })
+}
