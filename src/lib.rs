@@ -35,24 +35,20 @@
 //! is the library alone, and also builds for `wasm32-unknown-unknown`.
 
 #![warn(missing_docs)]
-// Some private items serve only the page or only the command. A build with both finds dead code.
-#![cfg_attr(
-    not(all(feature = "cli", feature = "web")),
-    allow(dead_code, unused_imports)
-)]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
 mod clock;
 pub mod experiment;
-#[cfg(feature = "plot")]
+#[cfg(any(feature = "cli", feature = "web"))]
 mod explain;
 pub mod formula;
 mod kernel;
 mod limits;
 pub mod manifold;
-#[cfg(feature = "plot")]
+#[cfg(any(feature = "cli", feature = "web"))]
 mod plot;
 pub mod problem;
 pub mod solver;

@@ -61,12 +61,15 @@ pub(crate) const TABLE_COLUMNS: usize = 1_000_000;
 pub(crate) const EDGES: usize = 1_000_000;
 
 /// Characters in a link. Chromium opens no longer address.
+#[cfg(any(feature = "web", test, fuzzing))]
 pub(crate) const LINK_BYTES: usize = 2 << 20;
 
 /// Bytes in a draft, or in a link once it is unpacked.
+#[cfg(any(feature = "web", test, fuzzing))]
 pub(crate) const STATE_BYTES: usize = 16 << 20;
 
 /// Numbers in the vectors of a run's history. Past it the oldest records keep only their scalars.
+#[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
 pub(crate) const HISTORY_NUMBERS: usize = 8_000_000;
 
 /// Bytes in one file that is opened in the page, where each worker holds a copy.

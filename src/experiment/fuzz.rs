@@ -6,13 +6,15 @@ use std::io::Cursor;
 use base64::Engine;
 
 use super::Experiment;
-use super::adjustments::{Adjustments, Panel};
 use super::document::Document;
 use super::file::settings::check_setting;
-use super::link::Shared;
-use super::report::{history_csv, report_json};
-use super::rewrite::write_adjustments;
 use super::run::Detail;
+use super::run::plan::Panel;
+use super::run::report::report_json;
+use super::share::adjustments::Adjustments;
+use super::share::csv::history_csv;
+use super::share::link::Shared;
+use super::share::rewrite::write_adjustments;
 use crate::formula::{self, Array, Scope};
 use crate::problem::Problem;
 use crate::solver::{KEYS, Method, Profile, Status};
@@ -172,6 +174,7 @@ pub fn link(bytes: &[u8]) {
                 .as_ref(),
             Ok(&shared)
         );
+        assert_eq!(Shared::from_json(&shared.to_json()).as_ref(), Ok(&shared));
         if let Ok(experiment) = Experiment::open(&shared.document, &shared.adjustments.sliders) {
             let _ = experiment.plans(&shared.adjustments);
         }

@@ -17,37 +17,52 @@
 //! # Ok::<(), riemann_lab::experiment::InputError>(())
 //! ```
 
-mod adjustments;
+#[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
+mod camera;
 #[cfg(not(target_arch = "wasm32"))]
 mod disk;
 mod document;
 mod file;
 #[cfg(any(fuzzing, test))]
 pub mod fuzz;
-mod link;
 mod outline;
-mod plan;
+#[cfg(any(feature = "cli", feature = "web", test))]
 mod presets;
-mod report;
-mod rewrite;
+#[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
 mod run;
+#[cfg(any(feature = "web", test, fuzzing))]
+mod share;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeMap;
 
-pub(crate) use adjustments::{Adjustments, Panel};
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) use disk::{Folder, read_text};
 pub(crate) use document::Document;
-pub(crate) use file::settings::{check_setting, read_method, read_profile, setting_key};
-pub(crate) use link::{Camera, Shared, View};
-pub(crate) use outline::{Outline, Picture, Slider};
-pub(crate) use plan::Plan;
-pub(crate) use presets::{PRESETS, Preset};
-pub(crate) use report::{history_csv, report_json};
-pub(crate) use rewrite::write_adjustments;
-pub(crate) use run::{Detail, Run, run_plan};
+pub(crate) use outline::Outline;
+#[cfg(any(feature = "web", all(feature = "cli", test)))]
+pub(crate) use share::{adjustments::Adjustments, link::Shared};
+#[cfg(any(feature = "cli", feature = "web"))]
+pub(crate) use {
+    camera::Camera,
+    file::settings::{check_setting, read_profile},
+    outline::Picture,
+    presets::{PRESETS, Preset},
+    run::plan::Plan,
+    run::report::report_json,
+    run::{Detail, Run},
+};
+#[cfg(feature = "cli")]
+pub(crate) use {
+    file::settings::{read_method, setting_key},
+    run::plan::Panel,
+    run::run_plan,
+};
+#[cfg(feature = "web")]
+pub(crate) use {
+    outline::Slider, share::csv::history_csv, share::link::View, share::rewrite::write_adjustments,
+};
 
 pub use crate::text::error::{InputError, Place};
 
@@ -60,6 +75,9 @@ use crate::text::syntax;
 use file::data::{self, Tables};
 use file::runs::Runs;
 use file::{File, picture, space};
+
+use crate::problem::Problem;
+use crate::solver::{Error, Value};
 
 /// A problem file, checked and compiled.
 pub struct Experiment {
@@ -119,8 +137,12 @@ impl Experiment {
     /// A solver of [`problem`](Self::problem) at the file's start. Without constraints, it runs the
     /// inner solver alone.
     pub fn solver(&self, settings: &Settings) -> Result<Solver<'static>, InputError> {
-        let plan = self.plan_from(String::new(), settings.clone(), None);
-        run::solver(self.outline.manifold, self.problem(), &plan)
+        solver(
+            self.outline.manifold,
+            self.problem(),
+            settings,
+            &self.first_point(settings),
+        )
     }
 
     /// Opens a document with some of its sliders moved. It reads nothing but the document.
@@ -139,8 +161,26 @@ impl Experiment {
         opened.map_err(|error| error.locate(text))
     }
 
-    pub(crate) fn outline(&self) -> &Outline {
-        &self.outline
+    /// The file's start, or else the random point of the settings' seed.
+    fn first_point(&self, settings: &Settings) -> Vec<f64> {
+        let seed = settings.number("seed").unwrap_or(0.0) as u64;
+        self.start
+            .clone()
+            .unwrap_or_else(|| self.manifold().random_point(seed))
+    }
+
+    /// Refuses a run that does not fit the constraints, while its place in the file is known.
+    fn check_runs(&self) -> Result<()> {
+        for recipe in &self.runs.recipes {
+            let mut given = self.runs.shared.iter().chain(&recipe.settings);
+            if !recipe.method.definition().takes_inequalities
+                || given.any(|setting| matches!(setting.value, Value::List(_)))
+            {
+                self.solver(&self.runs.settings(recipe)?)
+                    .map_err(|error| self.runs.place(recipe, error))?;
+            }
+        }
+        Ok(())
     }
 
     fn build(file: &File, tables: &dyn Tables, moved: &BTreeMap<String, f64>) -> Result<Self> {
@@ -189,6 +229,26 @@ impl Experiment {
         experiment.check_runs()?;
         Ok(experiment)
     }
+}
+
+/// A solver at `start`.
+fn solver<'a>(
+    manifold: Kind,
+    problem: impl Problem + 'a,
+    settings: &Settings,
+    start: &[f64],
+) -> Result<Solver<'a>> {
+    let solver = if problem.inequalities() + problem.equalities() == 0 {
+        Solver::unconstrained(manifold.build(), problem, settings)
+    } else {
+        Solver::new(manifold.build(), problem, settings)
+    };
+    solver
+        .and_then(|solver| solver.start(start))
+        .map_err(|error| match error {
+            Error::Setting(error) => InputError::new(error.message).about(&error.key),
+            _ => InputError::new(error.to_string()),
+        })
 }
 
 fn compile(file: &File, manifold: Kind, scope: &Scope) -> Result<Compiled> {

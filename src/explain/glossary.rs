@@ -49,6 +49,7 @@ pub(crate) fn lookup(key: &str) -> Option<Entry> {
 }
 
 /// The entry of a symbol in plain text, such as `θ_ρ`.
+#[cfg(any(feature = "web", test))]
 pub(super) fn find_symbol(plain: &str) -> Option<Entry> {
     entries().find(|entry| entry.plain == plain)
 }

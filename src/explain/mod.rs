@@ -1,12 +1,18 @@
 //! A solver's records in words, numbers and formulas, and the lessons.
 
-pub(crate) mod glossary;
+mod glossary;
+#[cfg(any(feature = "web", test))]
 mod lesson;
 mod number;
+#[cfg(any(feature = "web", test))]
 mod step;
+#[cfg(any(feature = "web", test))]
 mod typeset;
 
 pub(crate) use glossary::lookup;
-pub(crate) use lesson::{LESSONS, Lesson};
 pub(crate) use number::{indexed, largest, power_of_ten, printed, rounded, short};
-pub(crate) use step::{Part, explain};
+#[cfg(feature = "web")]
+pub(crate) use {
+    lesson::{LESSONS, Lesson},
+    step::{Part, explain},
+};

@@ -12,18 +12,6 @@ pub(crate) fn short(x: f64) -> String {
     rounded(x, 3)
 }
 
-/// The fewest digits, from three, at which `a` and `b` read differently if they differ. Rounding
-/// keeps order, so the two as shown then compare as they really do.
-pub(super) fn digits_apart(a: f64, b: f64) -> usize {
-    let differ = |&digits: &usize| a == b || a.is_nan() || rounded(a, digits) != rounded(b, digits);
-    (3..17).find(differ).unwrap_or(17)
-}
-
-/// `a` and `b`, each to [`digits_apart`].
-pub(super) fn apart(a: f64, b: f64) -> [String; 2] {
-    [a, b].map(|x| rounded(x, digits_apart(a, b)))
-}
-
 /// `text` with the minus sign of print.
 pub(crate) fn printed(text: &str) -> String {
     text.replace('-', "−")
@@ -80,15 +68,6 @@ mod tests {
         assert_eq!(rounded(-5.4321987, 6), "-5.4322");
         assert_eq!(indexed("μ", 11), "μ₁₂");
         assert_eq!(power_of_ten(-12), "10⁻¹²");
-    }
-
-    #[test]
-    fn numbers_that_round_alike_get_more_digits() {
-        assert_eq!(apart(0.46757, 0.4681), ["0.4676", "0.4681"]);
-        assert_eq!(apart(1.0000004e-6, 1e-6), ["1.0000004e-6", "1e-6"]);
-        assert_eq!(apart(0.123456, 0.123456), ["0.123", "0.123"]);
-        let [low, high] = apart(0.1, 0.1f64.next_up());
-        assert_ne!(low, high);
     }
 
     #[test]

@@ -8,6 +8,10 @@ mod scene;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "cli")]
+pub(crate) use draw::backend::png_url;
+#[cfg(any(feature = "cli", test))]
+pub(crate) use scene::layers::LAYERS;
 #[cfg(feature = "web")]
 pub(crate) use {
     chart::Chart,
@@ -33,5 +37,3 @@ pub(crate) use {
     scene::layers::{Layer, Layers},
     scene::panel::PanelView,
 };
-#[cfg(feature = "cli")]
-pub(crate) use {draw::backend::png_url, scene::layers::LAYERS};

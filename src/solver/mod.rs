@@ -33,8 +33,12 @@ pub use subproblem::Subproblem;
 pub use subproblem::penalty::{Penalty, Scales, Term};
 
 pub(crate) use parameters::keys::{Form, KEYS, Key};
-pub(crate) use parameters::schedule::Shrink;
+#[cfg(any(feature = "cli", feature = "web"))]
 pub(crate) use parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
-pub(crate) use record::decisions::{
-    Clip, Comparison, Decisions, MultiplierUpdate, RhoChange, RhoTest, RhoUpdate,
+#[cfg(any(feature = "web", all(feature = "cli", test)))]
+pub(crate) use {
+    parameters::schedule::Shrink,
+    record::decisions::{
+        Clip, Comparison, Decisions, MultiplierUpdate, RhoChange, RhoTest, RhoUpdate,
+    },
 };

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::File;
-use super::settings::{check_node, check_setting, read_method, read_profile, setting_key};
-use crate::experiment::adjustments::Panel;
+use super::settings::{check_node, read_method, read_profile, setting_key};
 use crate::solver::{Method, Profile, SettingError, Settings, Value};
 use crate::text::error::{InputError, Result};
 use crate::text::names;
@@ -14,7 +13,7 @@ use crate::text::syntax::{Entry, Node};
 pub(crate) struct Setting {
     pub key: &'static str,
     pub value: Value,
-    span: Option<Range<usize>>,
+    pub span: Option<Range<usize>>,
 }
 
 /// A `[[run]]`.
@@ -29,7 +28,7 @@ pub(crate) struct Recipe {
 }
 
 impl Recipe {
-    fn plain(method: Method) -> Self {
+    pub fn plain(method: Method) -> Self {
         Self {
             method,
             span: None,
@@ -136,43 +135,6 @@ impl Runs {
             .iter()
             .map(|recipe| (recipe.label(), recipe.method))
             .collect()
-    }
-
-    /// The run of panel `index`, with the panel's changes in it.
-    pub fn recipe(&self, index: usize, panel: &Panel, profile: Option<Profile>) -> Result<Recipe> {
-        let chosen = panel
-            .run
-            .and_then(|run| self.recipes.get(run))
-            .or(self.recipes.get(index));
-        let other = if self.first.method() == Method::Alm {
-            Method::Epm
-        } else {
-            Method::Alm
-        };
-        let method = panel
-            .method
-            .or(chosen.map(|recipe| recipe.method))
-            .unwrap_or(other);
-        let found = chosen
-            .into_iter()
-            .chain(&self.recipes)
-            .find(|recipe| recipe.method == method);
-        let mut recipe = found.cloned().unwrap_or_else(|| Recipe::plain(method));
-        recipe.profile = profile.or(recipe.profile);
-        for (typed, text) in &panel.settings {
-            let key = setting_key(typed).map_err(InputError::new)?;
-            if Settings::has(method, key) {
-                let value =
-                    check_setting(key, text).map_err(|why| InputError::new(why).about(key))?;
-                recipe.settings.retain(|setting| setting.key != key);
-                recipe.settings.push(Setting {
-                    key,
-                    value,
-                    span: None,
-                });
-            }
-        }
-        Ok(recipe)
     }
 
     /// Points an error at the setting that it is about, or else at the run's method.

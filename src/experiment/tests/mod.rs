@@ -5,6 +5,15 @@ mod findings;
 mod links;
 mod runs;
 
+use super::camera::Camera;
+use super::outline::Picture;
+use super::presets::{PRESETS, Preset};
+use super::run::plan::{Panel, Plan};
+use super::run::{Detail, Run};
+use super::share::adjustments::Adjustments;
+use super::share::csv::history_csv;
+use super::share::link::{Shared, View};
+use super::share::rewrite::write_adjustments;
 use super::*;
 
 fn document(text: &str) -> Document {

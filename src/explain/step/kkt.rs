@@ -1,6 +1,7 @@
 //! How a point stands against the KKT test.
 
-use super::{Part, Step, compared};
+use super::comparison::compared;
+use super::{Part, Step};
 use crate::solver::{KKT_TOLERANCE, Status, VIOLATION_TOLERANCE};
 
 pub(super) fn part(step: &Step) -> Option<Part> {

@@ -1,5 +1,6 @@
 //! One iteration explained: each update as a formula with its numbers, each decision in a sentence.
 
+mod comparison;
 mod kkt;
 mod multipliers;
 mod parameters;
@@ -8,7 +9,7 @@ mod subproblem;
 #[cfg(test)]
 mod tests;
 
-use super::number::{apart, short};
+use super::number::short;
 use super::typeset::{Typesetter, prose};
 use crate::experiment::{Outline, Run};
 use crate::solver::{Iteration, Method, Profile, RhoTest, Settings, Status, Verdict};
@@ -165,12 +166,6 @@ fn ending(step: &Step, verdict: &Verdict) -> String {
             "The problem is undefined or infinite at the start, so the run cannot begin.".into()
         }
     }
-}
-
-/// `a` and `b` with the sign between them that is true of them, `signs[0]` if `holds`.
-fn compared(a: f64, holds: bool, signs: [char; 2], bound: &str, b: f64) -> String {
-    let [a, b] = apart(a, b);
-    format!("{a} {} {bound}{b}", signs[usize::from(!holds)])
 }
 
 /// A Greek symbol at the head of a sentence keeps its case.

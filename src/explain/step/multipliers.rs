@@ -1,7 +1,8 @@
 //! The multipliers: updated by the augmented Lagrangians, read off the penalty by the others.
 
+use super::comparison::{apart, digits_apart};
 use super::{Part, Step};
-use crate::explain::number::{apart, digits_apart, indexed, largest, rounded, short};
+use crate::explain::number::{indexed, largest, rounded, short};
 use crate::solver::{Clip, Decisions, MultiplierUpdate, Safeguard};
 
 const TITLE: &str = "Multipliers";

@@ -1,7 +1,8 @@
 //! Why ρ grew or stayed, and how ϵ and u shrink.
 
-use super::{Part, Step, capitalised, compared};
-use crate::explain::number::{apart, digits_apart, rounded, short};
+use super::comparison::{apart, compared, digits_apart};
+use super::{Part, Step, capitalised};
+use crate::explain::number::{rounded, short};
 use crate::solver::{Comparison, RhoChange, RhoTest, RhoUpdate, Shrink};
 
 /// What the method calls its measure of progress.

@@ -1,7 +1,8 @@
 //! What the tuned profile did besides the textbook's steps.
 
+use super::comparison::apart;
 use super::{Part, Step};
-use crate::explain::number::{apart, short};
+use crate::explain::number::short;
 use crate::solver::Safeguard;
 use crate::text::format::count;
 

@@ -1,7 +1,8 @@
 //! What the inner solver minimised, and why it stopped.
 
-use super::{Part, Step, capitalised, compared};
-use crate::explain::number::{apart, short};
+use super::comparison::{apart, compared};
+use super::{Part, Step, capitalised};
+use crate::explain::number::short;
 use crate::solver::{InnerReport, InnerStop, Smoothing, Term, Value};
 use crate::text::format::count;
 

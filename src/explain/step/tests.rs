@@ -19,7 +19,9 @@ impl Solved {
     /// `run` is the body of a `[[run]]`.
     fn new(problem: &str, run: &str) -> Self {
         let experiment = Experiment::parse(&format!("{problem}\n[[run]]\n{run}")).unwrap();
-        Self(experiment.first_run(), experiment.outline().clone())
+        let plan = experiment.plan(0, &Default::default(), None, None).unwrap();
+        let run = experiment.run(&plan, Detail::Rows, &mut |_| true).unwrap();
+        Self(run, experiment.outline().clone())
     }
 
     fn headline(&self, k: usize) -> String {

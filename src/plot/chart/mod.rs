@@ -40,6 +40,7 @@ impl Frame {
     }
 
     /// The value of x under a screen position.
+    #[cfg(feature = "web")]
     pub fn x_at(&self, [x, _]: Xy) -> f64 {
         self.x
             .value(((x - self.rect.left) / self.rect.width()).clamp(0.0, 1.0))

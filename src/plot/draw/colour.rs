@@ -100,6 +100,7 @@ impl Theme {
         muted: Colour::hex(0x556070),
         grid: Colour::hex(0xe3e7ec),
     };
+    #[cfg(feature = "web")]
     pub const DARK: Self = Self {
         paper: Colour::hex(0x191e26),
         ink: Colour::hex(0xe8ecf1),

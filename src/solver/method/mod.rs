@@ -48,6 +48,10 @@ pub(crate) struct Definition {
     /// What a run of it is called unless its file says otherwise.
     pub label: &'static str,
     /// Its name in up to three words, and one or two sentences about it, for the glossary.
+    #[cfg_attr(
+        not(any(feature = "cli", feature = "web")),
+        expect(dead_code, reason = "the library has no glossary")
+    )]
     pub description: [&'static str; 2],
     /// Its settings, in groups.
     keys: &'static [&'static [&'static str]],

@@ -95,39 +95,6 @@ impl Iteration {
             Some(Safeguard::LeftSaddle { .. } | Safeguard::Restored { .. })
         )
     }
-
-    /// Frees everything that grows with the problem, and keeps the scalars and the decisions.
-    pub(crate) fn drop_vectors(&mut self) {
-        let Penalty {
-            mu, lambda, scales, ..
-        } = &mut self.penalty;
-        for vector in [
-            &mut self.point,
-            &mut self.g,
-            &mut self.h,
-            &mut self.mu,
-            &mut self.lambda,
-            &mut self.mu_estimate,
-            &mut self.lambda_estimate,
-            mu,
-            lambda,
-            &mut scales.g,
-            &mut scales.h,
-        ] {
-            *vector = Vec::new();
-        }
-        self.inner_path = Vec::new();
-    }
-
-    /// How many numbers [`drop_vectors`](Self::drop_vectors) would free.
-    pub(crate) fn stored_numbers(&self) -> usize {
-        let Penalty {
-            mu, lambda, scales, ..
-        } = &self.penalty;
-        self.point.len() * (1 + self.inner_path.len())
-            + 3 * (self.g.len() + self.h.len())
-            + (mu.len() + lambda.len() + scales.g.len() + scales.h.len())
-    }
 }
 
 /// The inner solver's account of one subproblem.

@@ -125,6 +125,7 @@ impl Penalty {
     }
 
     /// The exact penalty f + ρ·(Σ max(0, gᵢ) + Σ |hⱼ|), kinks and all.
+    #[cfg(any(feature = "cli", feature = "web"))]
     pub(crate) fn exact(&self, f: f64, g: &[f64], h: &[f64]) -> f64 {
         f + self.rho * self.scales.cost * self.scaled_violations(g, h).sum::<f64>()
     }

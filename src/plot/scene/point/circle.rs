@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use crate::plot::draw::colour::{self, DARK, RUNS, Ramp, SHADE, WHITE};
 use crate::plot::draw::drawing::{Drawing, Marker, Pen};
-use crate::plot::draw::geometry::{Rect, Xy, distance, shifted, spaced};
+use crate::plot::draw::geometry::{Rect, Xy, shifted, spaced};
 use crate::plot::draw::legend;
 use crate::plot::sample::constraint::ScalarConstraint;
 use crate::plot::sample::evaluator::Evaluator;
@@ -52,6 +52,8 @@ pub(crate) fn start_at(view: &PanelView) -> Xy {
 /// The point of the circle nearest to a screen position.
 #[cfg(feature = "web")]
 pub(crate) fn pick(view: &PanelView, at: Xy) -> Option<Vec<f64>> {
+    use crate::plot::draw::geometry::distance;
+
     let apart = |angle: &f64| distance(at, projection(view).screen(above(*angle, 0.0)));
     let nearest = spaced(-PI, PI, 720).min_by(|a, b| apart(a).total_cmp(&apart(b)))?;
     Some(point(nearest, &view.run.plan.start))

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::Experiment;
-use super::adjustments::{Adjustments, Panel};
-use super::document::Document;
-use super::file::File;
-use super::file::data::slider_fields;
-use super::file::runs::{Recipe, Setting};
+use super::adjustments::Adjustments;
+use crate::experiment::Experiment;
+use crate::experiment::document::Document;
+use crate::experiment::file::File;
+use crate::experiment::file::data::slider_fields;
+use crate::experiment::file::runs::{Recipe, Setting};
+use crate::experiment::run::plan::Panel;
 use crate::solver::Value;
 use crate::text::error::Result;
 use crate::text::format::write_number;

@@ -1,14 +1,18 @@
 //! A solve as a value: its history, its verdict and what it cost.
 
+pub(super) mod plan;
+pub(super) mod report;
+
 use serde::{Deserialize, Serialize};
 
 use super::Experiment;
-use super::plan::Plan;
+use super::outline::Outline;
 use crate::manifold::Kind;
 use crate::problem::Problem;
-use crate::solver::{Error, Iteration, Solver, Status, Verdict};
-use crate::text::error::{InputError, Result};
+use crate::solver::{Iteration, Penalty, Status, Verdict};
+use crate::text::error::Result;
 use crate::{clock, limits};
+use plan::Plan;
 
 /// How much of a solve is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -69,6 +73,7 @@ impl Run {
     }
 
     /// The verdict's status.
+    #[cfg(any(feature = "cli", test, fuzzing))]
     pub fn status(&self) -> Option<Status> {
         self.verdict.as_ref().map(|verdict| verdict.status)
     }
@@ -87,11 +92,8 @@ impl Run {
 }
 
 impl Experiment {
-    /// The file's first run, with every record.
-    #[cfg(test)]
-    pub(crate) fn first_run(&self) -> Run {
-        let plan = self.plan_from(String::new(), self.settings(), None);
-        self.run(&plan, Detail::Rows, &mut |_| true).unwrap()
+    pub(crate) fn outline(&self) -> &Outline {
+        &self.outline
     }
 
     /// Solves. `progress` is called after the start and after each iteration, and cancels by
@@ -113,25 +115,6 @@ impl Experiment {
     }
 }
 
-/// A solver at the plan's start.
-pub(super) fn solver<'a>(
-    manifold: Kind,
-    problem: impl Problem + 'a,
-    plan: &Plan,
-) -> Result<Solver<'a>> {
-    let solver = if problem.inequalities() + problem.equalities() == 0 {
-        Solver::unconstrained(manifold.build(), problem, &plan.settings)
-    } else {
-        Solver::new(manifold.build(), problem, &plan.settings)
-    };
-    solver
-        .and_then(|solver| solver.start(&plan.start))
-        .map_err(|error| match error {
-            Error::Setting(error) => InputError::new(error.message).about(&error.key),
-            _ => InputError::new(error.to_string()),
-        })
-}
-
 /// [`Experiment::run`] for any problem. With `negate`, costs are recorded with the other sign.
 pub(crate) fn run_plan(
     manifold: Kind,
@@ -143,7 +126,8 @@ pub(crate) fn run_plan(
 ) -> Result<Run> {
     let mut since = clock::now();
     let paths = detail == Detail::Full && plan.start.len() <= SMALL_POINT;
-    let mut solver = solver(manifold, problem, plan)?.with_inner_path(paths);
+    let mut solver =
+        super::solver(manifold, problem, &plan.settings, &plan.start)?.with_inner_path(paths);
 
     let own = |record: &Iteration| {
         let mut record = record.clone();
@@ -183,5 +167,40 @@ fn thin(path: &mut Vec<Vec<f64>>, most: usize) {
         *path = (0..most)
             .map(|i| std::mem::take(&mut path[index(i)]))
             .collect();
+    }
+}
+
+impl Iteration {
+    /// Frees everything that grows with the problem, and keeps the scalars and the decisions.
+    pub(crate) fn drop_vectors(&mut self) {
+        let Penalty {
+            mu, lambda, scales, ..
+        } = &mut self.penalty;
+        for vector in [
+            &mut self.point,
+            &mut self.g,
+            &mut self.h,
+            &mut self.mu,
+            &mut self.lambda,
+            &mut self.mu_estimate,
+            &mut self.lambda_estimate,
+            mu,
+            lambda,
+            &mut scales.g,
+            &mut scales.h,
+        ] {
+            *vector = Vec::new();
+        }
+        self.inner_path = Vec::new();
+    }
+
+    /// How many numbers [`drop_vectors`](Self::drop_vectors) would free.
+    fn stored_numbers(&self) -> usize {
+        let Penalty {
+            mu, lambda, scales, ..
+        } = &self.penalty;
+        self.point.len() * (1 + self.inner_path.len())
+            + 3 * (self.g.len() + self.h.len())
+            + (mu.len() + lambda.len() + scales.g.len() + scales.h.len())
     }
 }

@@ -6,7 +6,8 @@ use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use serde::{Deserialize, Serialize};
 
 use super::adjustments::Adjustments;
-use super::document::Document;
+use crate::experiment::camera::Camera;
+use crate::experiment::document::Document;
 use crate::limits;
 use crate::text::error::{InputError, Result, too_large};
 
@@ -42,15 +43,6 @@ pub(crate) struct View {
     pub show: Vec<String>,
     /// The keys of the two settings that are swept.
     pub sweep: Option<[String; 2]>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Camera {
-    pub yaw: f64,
-    pub pitch: f64,
-    pub zoom: f64,
-    pub x: f64,
-    pub y: f64,
 }
 
 #[derive(Serialize, Deserialize)]

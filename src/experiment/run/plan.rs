@@ -1,0 +1,112 @@
+//! What is solved: one of the file's runs, with what the user changes on top.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::Experiment;
+use crate::experiment::file::runs::{Recipe, Runs, Setting};
+use crate::experiment::file::settings::{check_setting, setting_key};
+use crate::solver::{Method, Profile, Settings};
+use crate::text::error::{InputError, Result};
+
+/// One side of the comparison.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Panel {
+    /// Which `[[run]]`. By default, the panel's own index.
+    pub run: Option<usize>,
+    /// Another method: the file's first run of it, if there is one.
+    pub method: Option<Method>,
+    /// Key → text as typed. Keys that the method lacks are ignored.
+    pub settings: BTreeMap<String, String>,
+}
+
+/// All that one solve needs besides the problem.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub label: String,
+    pub settings: Settings,
+    pub start: Vec<f64>,
+}
+
+impl Experiment {
+    /// The file's run `index`, with a panel's changes.
+    pub(crate) fn plan(
+        &self,
+        index: usize,
+        panel: &Panel,
+        profile: Option<Profile>,
+        start: Option<&[f64]>,
+    ) -> Result<Plan> {
+        let recipe = self.runs.recipe(index, panel, profile)?;
+        // The file alone passed these checks, so the fault is in the changes and has no place in it.
+        let settings = self.runs.settings(&recipe).map_err(|error| InputError {
+            place: None,
+            ..error
+        })?;
+        Ok(self.plan_from(recipe.label(), settings, start))
+    }
+
+    pub(super) fn plan_from(
+        &self,
+        label: String,
+        settings: Settings,
+        start: Option<&[f64]>,
+    ) -> Plan {
+        let start = start.and_then(|start| self.fit(start));
+        let start = start.unwrap_or_else(|| self.first_point(&settings));
+        Plan {
+            label,
+            settings,
+            start,
+        }
+    }
+
+    /// The nearest point of the manifold, if there is one.
+    pub(crate) fn fit(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let (manifold, mut point) = (self.manifold(), point.to_vec());
+        let (rows, cols) = manifold.shape();
+        let sound = point.len() == rows * cols && point.iter().all(|x| x.is_finite());
+        (sound && manifold.nearest(&mut point) && manifold.contains(&point)).then_some(point)
+    }
+}
+
+impl Runs {
+    /// The run of panel `index`, with the panel's changes in it.
+    pub fn recipe(&self, index: usize, panel: &Panel, profile: Option<Profile>) -> Result<Recipe> {
+        let chosen = panel
+            .run
+            .and_then(|run| self.recipes.get(run))
+            .or(self.recipes.get(index));
+        let other = if self.first().method() == Method::Alm {
+            Method::Epm
+        } else {
+            Method::Alm
+        };
+        let method = panel
+            .method
+            .or(chosen.map(|recipe| recipe.method))
+            .unwrap_or(other);
+        let found = chosen
+            .into_iter()
+            .chain(&self.recipes)
+            .find(|recipe| recipe.method == method);
+        let mut recipe = found.cloned().unwrap_or_else(|| Recipe::plain(method));
+        recipe.profile = profile.or(recipe.profile);
+        for (typed, text) in &panel.settings {
+            let key = setting_key(typed).map_err(InputError::new)?;
+            if Settings::has(method, key) {
+                let value =
+                    check_setting(key, text).map_err(|why| InputError::new(why).about(key))?;
+                recipe.settings.retain(|setting| setting.key != key);
+                recipe.settings.push(Setting {
+                    key,
+                    value,
+                    span: None,
+                });
+            }
+        }
+        Ok(recipe)
+    }
+}

@@ -1,0 +1,69 @@
+//! Histories as CSV.
+
+use crate::experiment::run::Run;
+use crate::solver::Iteration;
+use crate::text::format::write_number;
+
+/// Spreadsheets stop at 16,384 columns, so a longer vector than this is left out of the CSV.
+const WIDEST_VECTOR: usize = 5000;
+
+type Vector = fn(&Iteration) -> &[f64];
+
+/// One row for each record of each run, the start included. An empty cell has no finite value.
+pub(crate) fn history_csv(runs: &[&Run]) -> String {
+    let vectors: [(&str, Vector); 3] = [
+        ("p", |r| &r.point),
+        ("mu", |r| &r.mu),
+        ("lambda", |r| &r.lambda),
+    ];
+    let widths = vectors.map(|(_, of)| {
+        let width = runs
+            .iter()
+            .map(|run| of(run.last()).len())
+            .max()
+            .unwrap_or(0);
+        if width > WIDEST_VECTOR { 0 } else { width }
+    });
+    // Without the byte-order mark, Excel reads a label such as ρ = 10 as Windows-1252.
+    let mut csv = String::from(
+        "\u{FEFF}run,method,k,cost,violation,stationarity,rho,epsilon,u,sigma,inner_iterations,evaluations",
+    );
+    for ((name, _), width) in vectors.iter().zip(widths) {
+        csv.extend((1..=width).map(|i| format!(",{name}{i}")));
+    }
+    let cell = |x: Option<f64>| {
+        format!(
+            ",{}",
+            x.filter(|x| x.is_finite())
+                .map(write_number)
+                .unwrap_or_default()
+        )
+    };
+    for run in runs {
+        let (label, method) = (text_cell(&run.plan.label), run.plan.settings.method());
+        for r in &run.history {
+            csv += &format!("\r\n{label},{method},{}", r.k);
+            let numbers = [r.cost, r.violation, r.stationarity, r.rho, r.epsilon].map(Some);
+            csv.extend(numbers.into_iter().chain([r.u, r.sigma]).map(cell));
+            csv += &format!(",{},{}", r.inner_iterations, r.evaluations);
+            for ((_, of), width) in vectors.iter().zip(widths) {
+                csv.extend((0..width).map(|i| cell(of(r).get(i).copied())));
+            }
+        }
+    }
+    csv + "\r\n"
+}
+
+/// A cell that no spreadsheet runs as a formula, even one that splits rows at semicolons.
+fn text_cell(text: &str) -> String {
+    let mut cell = String::from('"');
+    let mut at_start = true;
+    for c in text.chars().map(|c| if c.is_control() { ' ' } else { c }) {
+        if at_start && "=+-@＝＋－＠".contains(c) {
+            cell.push('\'');
+        }
+        at_start = c == ';' || (at_start && (c.is_whitespace() || c == '"'));
+        cell.extend(std::iter::repeat_n(c, 1 + usize::from(c == '"')));
+    }
+    cell + "\""
+}
