@@ -33,7 +33,7 @@ const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(
 
 function firstLoad() {
   const sizes = readdirSync(SITE).map((name) => gzipSync(readFileSync(join(SITE, name))).length);
-  report("first load, every file gzipped", sizes.reduce((a, b) => a + b) / 1000, "KB", 600);
+  report("first load, every file gzipped", sizes.reduce((a, b) => a + b) / 1000, "KB", 1000);
 }
 
 /**

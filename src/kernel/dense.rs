@@ -55,7 +55,6 @@ impl<'a> View<'a> {
 const BLOCK: usize = 16;
 
 /// C ← C + AB.
-#[cfg_attr(feature = "web", unsafe(export_name = "fast_dense"))]
 pub(crate) fn multiply_add(a: View, b: View, c: &mut [f64]) {
     debug_assert!(a.cols == b.rows && c.len() == a.rows * b.cols);
     match (a.rows, a.by_rows) {
@@ -84,11 +83,7 @@ vectorised! {
                 for (j, c) in c.chunks_exact_mut(m).enumerate() {
                     let weight = |l: usize| b.get(4 * panel + l, BLOCK * block + j);
                     if columns.len() == 4 * m {
-                        let [a0, a1, a2, a3] = four_slices(columns, m);
-                        let w = [weight(0), weight(1), weight(2), weight(3)];
-                        for ((((c, a0), a1), a2), a3) in c.iter_mut().zip(a0).zip(a1).zip(a2).zip(a3) {
-                            *c += (w[0] * a0 + w[1] * a1) + (w[2] * a2 + w[3] * a3);
-                        }
+                        add_four::<Q>([weight(0), weight(1), weight(2), weight(3)], four_slices(columns, m), c);
                     } else {
                         for (l, column) in columns.chunks_exact(m).enumerate() {
                             axpy(weight(l), column, c);
@@ -133,22 +128,30 @@ fn four_slices(data: &[f64], len: usize) -> [&[f64]; 4] {
     ]
 }
 
+/// c ← c + (w₀a₀ + w₁a₁) + (w₂a₂ + w₃a₃)
+#[inline(always)]
+fn add_four<Q: Quad>(w: [f64; 4], a: [&[f64]; 4], c: &mut [f64]) {
+    let (quads, rest) = c.as_chunks_mut::<4>();
+    let whole = 4 * quads.len();
+    for (i, c) in quads.iter_mut().enumerate() {
+        let term = |l: usize| Q::splat(w[l]).times(Q::load(&a[l].as_chunks().0[i]));
+        let sum = term(0).plus(term(1)).plus(term(2).plus(term(3)));
+        Q::load(c).plus(sum).store(c);
+    }
+    for (i, c) in rest.iter_mut().enumerate() {
+        let term = |l: usize| w[l] * a[l][whole + i];
+        *c += (term(0) + term(1)) + (term(2) + term(3));
+    }
+}
+
 #[inline(always)]
 fn four_inner_products<Q: Quad>(rows: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
     let whole = x.len() / 4 * 4;
-    let mut sums = [Q::splat(0.0); 4];
-    let [r0, r1, r2, r3] = rows;
-    let quads = |row| <[f64]>::as_chunks::<4>(row).0;
-    for ((((x, r0), r1), r2), r3) in quads(x)
-        .iter()
-        .zip(quads(r0))
-        .zip(quads(r1))
-        .zip(quads(r2))
-        .zip(quads(r3))
-    {
-        for (sum, row) in sums.iter_mut().zip([r0, r1, r2, r3]) {
-            *sum = sum.plus_product(row, Q::load(x));
-        }
+    let zero = Q::splat(0.0);
+    let mut sums = [zero, zero, zero, zero];
+    for (i, x) in x.as_chunks().0.iter().enumerate() {
+        let x = Q::load(x);
+        unrolled!(for k in 0..4 => sums[k] = sums[k].plus_product(&rows[k].as_chunks().0[i], x));
     }
     let mut totals = [
         sums[0].total(),
@@ -157,16 +160,15 @@ fn four_inner_products<Q: Quad>(rows: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
         sums[3].total(),
     ];
     for (l, x) in x.iter().enumerate().skip(whole) {
-        for (total, row) in totals.iter_mut().zip(rows) {
-            *total += row[l] * x;
-        }
+        unrolled!(for k in 0..4 => totals[k] += rows[k][l] * x);
     }
     totals
 }
 
 /// A has `M` rows, too few for a loop down a column: points on a circle or a sphere.
 fn with_short_columns<const M: usize>(a: View, b: View, c: &mut [f64]) {
-    let add = |sum: &mut [f64; M], a: &[f64; M], b: f64| (0..M).for_each(|i| sum[i] += a[i] * b);
+    let add =
+        |sum: &mut [f64; M], a: &[f64; M], b: f64| unrolled!(for i in 0..M => sum[i] += a[i] * b);
     let (a, c) = (a.data.as_chunks::<M>().0, c.as_chunks_mut::<M>().0);
     if b.by_rows || b.rows == 1 {
         for (a, row) in a.iter().zip(b.data.chunks_exact(b.cols)) {
@@ -179,10 +181,10 @@ fn with_short_columns<const M: usize>(a: View, b: View, c: &mut [f64]) {
         let (b, b_rest) = column.as_chunks::<4>();
         let mut sums = [[0.0; M]; 4];
         for (a, b) in a.iter().zip(b) {
-            (0..4).for_each(|l| add(&mut sums[l], &a[l], b[l]));
+            unrolled!(for l in 0..4 => add(&mut sums[l], &a[l], b[l]));
         }
         a_rest.iter().zip(b_rest).for_each(|(a, b)| add(c, a, *b));
-        sums.iter().for_each(|sum| add(c, sum, 1.0));
+        unrolled!(for l in 0..4 => add(c, &sums[l], 1.0));
     }
 }
 

@@ -3,6 +3,29 @@
 //! Each kernel is written once, over fixed groups of lanes. On x86-64 it is also compiled for
 //! AVX2, which is chosen at run time; in WebAssembly the same code becomes simd128. The order of
 //! the additions is fixed and none is fused with a product, so all of them give the same bits.
+//!
+//! The page is compiled for size, where the compiler neither vectorises nor unrolls a loop. So a
+//! kernel says both itself, with [`Quad`] and `unrolled!`, and is as fast at any `opt-level`.
+
+/// A `for` loop whose first four turns are written out. With a constant count of at most four no
+/// loop is left, and what the body indexes can stay in registers.
+macro_rules! unrolled {
+    (for $i:ident in 0..$count:expr => $body:expr) => {{
+        let count: usize = $count;
+        unrolled!(@turns $i, count, $body, 0 1 2 3);
+        for $i in 4..count {
+            $body;
+        }
+    }};
+    (@turns $i:ident, $count:ident, $body:expr, $($turn:literal)*) => {$(
+        if $turn < $count {
+            let $i: usize = $turn;
+            $body;
+        }
+    )*};
+}
+
+pub(crate) use unrolled;
 
 /// Defines a function that runs its body with the widest vector instructions at hand, which
 /// the body can name as the [`Quad`] type `Q`.
@@ -10,7 +33,6 @@ macro_rules! vectorised {
     ($(#[$doc:meta])* $vis:vis fn $name:ident($($arg:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block) => {
         $(#[$doc])*
         #[inline(never)]
-        #[cfg_attr(feature = "web", unsafe(export_name = concat!("fast_", stringify!($name))))]
         $vis fn $name($($arg: $type),*) $(-> $result)? {
             #[inline(always)]
             fn portable<Q: $crate::kernel::Quad>($($arg: $type),*) $(-> $result)? $body
@@ -43,4 +65,4 @@ use quad::Quad;
 pub(crate) use sliced::Sliced;
 pub(crate) use sparse::{Sparse, Triplet};
 pub(crate) use symmetric::Symmetric;
-pub(crate) use vector::{axpy, dot, norm};
+pub(crate) use vector::{advance, all_finite, axpy, dot, norm, scale};

@@ -10,12 +10,20 @@ pub(super) trait Quad: Copy {
     fn times(self, other: Self) -> Self;
     /// Adds the sum of the two halves to `pair`.
     fn add_halves_to(self, pair: &mut [f64; 2]);
-    /// The pair in both halves.
-    fn twice(pair: &[f64; 2]) -> Self;
+
+    #[inline(always)]
+    fn halves(&[a, b]: &[f64; 2], &[c, d]: &[f64; 2]) -> Self {
+        Self::load(&[a, b, c, d])
+    }
 
     #[inline(always)]
     fn splat(x: f64) -> Self {
-        Self::load(&[x; 4])
+        Self::load(&[x, x, x, x])
+    }
+
+    #[inline(always)]
+    fn store(self, to: &mut [f64; 4]) {
+        *to = self.lanes();
     }
 
     /// self + a·b, rounded twice as on a machine that cannot fuse them.
@@ -64,17 +72,12 @@ mod baseline {
             let x = self.0;
             *pair = [pair[0] + (x[0] + x[2]), pair[1] + (x[1] + x[3])];
         }
-
-        #[inline(always)]
-        fn twice(&[a, b]: &[f64; 2]) -> Self {
-            Self([a, b, a, b])
-        }
     }
 }
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod baseline {
-    use std::arch::wasm32::{f64x2_add, f64x2_mul, v128, v128_load};
+    use std::arch::wasm32::{f64x2_add, f64x2_mul, f64x2_splat, v128, v128_load, v128_store};
     use std::mem::transmute;
 
     #[derive(Clone, Copy)]
@@ -94,6 +97,21 @@ mod baseline {
         }
 
         #[inline(always)]
+        fn splat(x: f64) -> Self {
+            Self([f64x2_splat(x), f64x2_splat(x)])
+        }
+
+        #[inline(always)]
+        fn store(self, to: &mut [f64; 4]) {
+            let to = to.as_mut_ptr().cast::<v128>();
+            // SAFETY: `to` has the 32 bytes that are written, and a store needs no alignment.
+            unsafe {
+                v128_store(to, self.0[0]);
+                v128_store(to.add(1), self.0[1]);
+            }
+        }
+
+        #[inline(always)]
         fn plus(self, Self(y): Self) -> Self {
             Self([f64x2_add(self.0[0], y[0]), f64x2_add(self.0[1], y[1])])
         }
@@ -105,15 +123,23 @@ mod baseline {
 
         #[inline(always)]
         fn add_halves_to(self, pair: &mut [f64; 2]) {
-            let sum = f64x2_add(Self::twice(pair).0[0], f64x2_add(self.0[0], self.0[1]));
+            let sum = f64x2_add(
+                Self::halves(pair, pair).0[0],
+                f64x2_add(self.0[0], self.0[1]),
+            );
             // SAFETY: as in `load`.
             *pair = unsafe { transmute::<v128, [f64; 2]>(sum) };
         }
 
         #[inline(always)]
-        fn twice(pair: &[f64; 2]) -> Self {
-            // SAFETY: `pair` has the 16 bytes that are read, and the load needs no alignment.
-            Self([unsafe { v128_load(pair.as_ptr().cast()) }; 2])
+        fn halves(low: &[f64; 2], high: &[f64; 2]) -> Self {
+            // SAFETY: each pair has the 16 bytes that are read, and a load needs no alignment.
+            Self(unsafe {
+                [
+                    v128_load(low.as_ptr().cast()),
+                    v128_load(high.as_ptr().cast()),
+                ]
+            })
         }
     }
 }
@@ -169,11 +195,6 @@ pub(super) mod avx2 {
                 );
             }
         }
-
-        #[inline(always)]
-        fn twice(&[a, b]: &[f64; 2]) -> Self {
-            Self::load(&[a, b, a, b])
-        }
     }
 }
 
@@ -183,8 +204,10 @@ mod tests {
 
     #[inline(always)]
     fn exercise<Q: Quad>() -> ([f64; 4], [f64; 2], f64) {
-        let quad = Q::load(&[0.1, 1e16, 0.3, -1e16])
-            .plus_product(&[0.7, 0.9, 1.1, 1.3], Q::twice(&[1.0 / 3.0, 7.0]));
+        let quad = Q::load(&[0.1, 1e16, 0.3, -1e16]).plus_product(
+            &[0.7, 0.9, 1.1, 1.3],
+            Q::halves(&[1.0 / 3.0, 7.0], &[7.0, 0.2]),
+        );
         let mut pair = [0.5, 0.25];
         quad.add_halves_to(&mut pair);
         (quad.lanes(), pair, quad.total())

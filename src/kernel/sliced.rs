@@ -5,6 +5,7 @@
 
 use std::collections::BinaryHeap;
 
+use super::quad::{Baseline, Quad};
 use super::sparse::Sparse;
 use super::vector::axpy;
 
@@ -70,11 +71,10 @@ impl Sliced {
     }
 
     /// Y ← Y + XS, where X and Y have `height` rows. With one row this is y ← y + Sᵀx.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_sliced"))]
     pub fn right_multiply_add(&self, x: &[f64], height: usize, y: &mut [f64]) {
         match height {
             1 => self.gather::<1>(x, y),
-            2 => self.gather::<2>(x, y),
+            2 => self.gather_pairs(x.as_chunks().0, y.as_chunks_mut().0),
             3 => self.gather::<3>(x, y),
             _ => {
                 for (columns, layers) in self.slices() {
@@ -108,18 +108,41 @@ impl Sliced {
         let (x, y) = (x.as_chunks::<M>().0, y.as_chunks_mut::<M>().0);
         assert_eq!(x.len(), self.rows);
         for (columns, layers) in self.slices() {
-            let mut sums = [[0.0; M]; 4];
+            // For each of the M rows of X, a lane for each of the four columns.
+            let mut sums = [Baseline::splat(0.0); M];
             for layer in layers {
-                for (lane, sum) in sums.iter_mut().enumerate() {
-                    // SAFETY: `new` checked that every row is below `self.rows`, the length of x.
-                    let x = unsafe { x.get_unchecked(layer.rows[lane] as usize) };
-                    (0..M).for_each(|l| sum[l] += layer.values[lane] * x[l]);
-                }
+                // SAFETY: `new` checked that every row is below `self.rows`, the length of x.
+                let at = |lane: usize| unsafe { x.get_unchecked(layer.rows[lane] as usize) };
+                let (a, b, c, d) = (at(0), at(1), at(2), at(3));
+                let values = Baseline::load(&layer.values);
+                unrolled!(for l in 0..M => sums[l] = sums[l].plus_product(&[a[l], b[l], c[l], d[l]], values));
             }
-            for (j, sum) in columns.into_iter().zip(sums) {
-                let y = &mut y[j as usize];
-                (0..M).for_each(|l| y[l] += sum[l]);
+            unrolled!(for lane in 0..4 => {
+                let y = &mut y[columns[lane] as usize];
+                unrolled!(for l in 0..M => y[l] += sums[l].lanes()[lane]);
+            });
+        }
+    }
+
+    /// [`gather`](Self::gather) for two rows, where a column of X is half of a [`Quad`] as it lies.
+    fn gather_pairs(&self, x: &[[f64; 2]], y: &mut [[f64; 2]]) {
+        assert_eq!(x.len(), self.rows);
+        for (columns, layers) in self.slices() {
+            let mut sums = [Baseline::splat(0.0), Baseline::splat(0.0)];
+            for Layer {
+                values: [a, b, c, d],
+                rows,
+            } in layers
+            {
+                // SAFETY: as in `gather`.
+                let at = |lane: usize| unsafe { x.get_unchecked(rows[lane] as usize) };
+                sums[0] = sums[0].plus_product(&[*a, *a, *b, *b], Baseline::halves(at(0), at(1)));
+                sums[1] = sums[1].plus_product(&[*c, *c, *d, *d], Baseline::halves(at(2), at(3)));
             }
+            unrolled!(for lane in 0..4 => {
+                let (y, sum) = (&mut y[columns[lane] as usize], sums[lane / 2].lanes());
+                *y = [y[0] + sum[2 * (lane % 2)], y[1] + sum[2 * (lane % 2) + 1]];
+            });
         }
     }
 }

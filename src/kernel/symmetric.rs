@@ -81,7 +81,7 @@ vectorised! {
 /// Adds the terms of Tᵀ·x to `across`, which has two lanes for each column.
 #[inline(always)]
 fn add_across<Q: Quad>(Tile([left, right]): &Tile, x: &[f64; 2], across: &mut [Q; 2]) {
-    let x = Q::twice(x);
+    let x = Q::halves(x, x);
     *across = [
         across[0].plus_product(left, x),
         across[1].plus_product(right, x),

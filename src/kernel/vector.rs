@@ -25,6 +25,37 @@ pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
     }
 }
 
+/// out ← p + t·x.
+#[inline]
+pub(crate) fn advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+    debug_assert!(p.len() == out.len() && x.len() == out.len());
+    if x.len() < LANES {
+        plain_advance(p, x, t, out)
+    } else {
+        long_advance(p, x, t, out)
+    }
+}
+
+/// x ← a·x.
+#[inline]
+pub(crate) fn scale(a: f64, x: &mut [f64]) {
+    if x.len() < LANES {
+        plain_scale(a, x)
+    } else {
+        long_scale(a, x)
+    }
+}
+
+/// Whether no entry is infinite or NaN.
+#[inline]
+pub(crate) fn all_finite(x: &[f64]) -> bool {
+    if x.len() < LANES {
+        plain_finite(x)
+    } else {
+        long_finite(x)
+    }
+}
+
 /// ‖x‖₂, also where the squares overflow or underflow.
 #[inline]
 pub(crate) fn norm(x: &[f64]) -> f64 {
@@ -57,14 +88,31 @@ fn plain_axpy(a: f64, x: &[f64], y: &mut [f64]) {
     }
 }
 
+#[inline(always)]
+fn plain_advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+    for ((out, p), x) in out.iter_mut().zip(p).zip(x) {
+        *out = p + t * x;
+    }
+}
+
+#[inline(always)]
+fn plain_scale(a: f64, x: &mut [f64]) {
+    x.iter_mut().for_each(|x| *x *= a);
+}
+
+#[inline(always)]
+fn plain_finite(x: &[f64]) -> bool {
+    x.iter().all(|x| x.is_finite())
+}
+
 vectorised! {
     fn long_dot(x: &[f64], y: &[f64]) -> f64 {
         let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
-        let mut sums = [Q::splat(0.0); LANES / 4];
+        let zero = Q::splat(0.0);
+        let mut sums = [zero, zero, zero, zero];
         for (x, y) in x.iter().zip(y) {
-            for ((sum, x), y) in sums.iter_mut().zip(x.as_chunks().0).zip(y.as_chunks().0) {
-                *sum = sum.plus_product(x, Q::load(y));
-            }
+            let (x, y) = (x.as_chunks().0, y.as_chunks().0);
+            unrolled!(for k in 0..4 => sums[k] = sums[k].plus_product(&x[k], Q::load(&y[k])));
         }
         sums[0].plus(sums[2]).plus(sums[1].plus(sums[3])).total() + short_dot(x_rest, y_rest)
     }
@@ -74,11 +122,43 @@ vectorised! {
     fn long_axpy(a: f64, x: &[f64], y: &mut [f64]) {
         let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks_mut::<LANES>());
         for (x, y) in x.iter().zip(y) {
-            for (x, y) in x.as_chunks().0.iter().zip(y.as_chunks_mut().0) {
-                *y = Q::load(y).plus_product(x, Q::splat(a)).lanes();
-            }
+            let (x, y) = (x.as_chunks().0, y.as_chunks_mut().0);
+            unrolled!(for k in 0..4 => Q::load(&y[k]).plus_product(&x[k], Q::splat(a)).store(&mut y[k]));
         }
         plain_axpy(a, x_rest, y_rest)
+    }
+}
+
+vectorised! {
+    fn long_advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+        let ((p, p_rest), (x, x_rest)) = (p.as_chunks(), x.as_chunks());
+        let (out, out_rest) = out.as_chunks_mut();
+        for ((out, p), x) in out.iter_mut().zip(p).zip(x) {
+            Q::load(p).plus_product(x, Q::splat(t)).store(out);
+        }
+        plain_advance(p_rest, x_rest, t, out_rest)
+    }
+}
+
+vectorised! {
+    fn long_scale(a: f64, x: &mut [f64]) {
+        let (x, rest) = x.as_chunks_mut();
+        for x in x {
+            Q::load(x).times(Q::splat(a)).store(x);
+        }
+        plain_scale(a, rest)
+    }
+}
+
+vectorised! {
+    /// 0·x is NaN exactly where x is not finite.
+    fn long_finite(x: &[f64]) -> bool {
+        let ((x, rest), zero) = (x.as_chunks(), Q::splat(0.0));
+        let mut sum = zero;
+        for x in x {
+            sum = sum.plus_product(x, zero);
+        }
+        sum.total() == 0.0 && plain_finite(rest)
     }
 }
 
@@ -96,6 +176,24 @@ mod tests {
             let mut y = x.clone();
             axpy(2.0, &x, &mut y);
             assert!(x.iter().zip(&y).all(|(x, y)| *y == 3.0 * x));
+            advance(&x, &x, -3.0, &mut y);
+            scale(-0.5, &mut y);
+            assert_eq!(y, x);
+        }
+    }
+
+    #[test]
+    fn an_entry_that_is_not_finite_is_found_in_every_place() {
+        for n in 0..40 {
+            let mut x = vec![f64::MAX; n];
+            assert!(all_finite(&x));
+            for i in 0..n {
+                for entry in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
+                    x[i] = entry;
+                    assert!(!all_finite(&x), "{entry} at {i} of {n}");
+                }
+                x[i] = f64::MIN;
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 use super::definition::Definition;
-use super::{Manifold, advance, is_array};
+use super::{Manifold, is_array};
+use crate::kernel::advance;
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "euclidean",

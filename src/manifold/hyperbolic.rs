@@ -1,6 +1,6 @@
 use super::definition::Definition;
-use super::{Manifold, chord, is_array, normal_entries, scale};
-use crate::kernel::{dot, norm};
+use super::{Manifold, chord, is_array, normal_entries};
+use crate::kernel::{dot, norm, scale};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "hyperbolic",

@@ -3,8 +3,7 @@
 
 use std::cell::Cell;
 
-use super::scale;
-use crate::kernel::{self, norm};
+use crate::kernel::{self, norm, scale};
 
 thread_local! {
     static SCRATCH: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };

@@ -14,7 +14,7 @@ use rand_distr::{Distribution, StandardNormal};
 use serde::{Deserialize, Serialize};
 
 use self::definition::Definition;
-use crate::kernel::dot;
+use crate::kernel::{advance, all_finite, dot, scale};
 
 /// Declares each manifold's module, exports its type, and lists its `DEFINITION` under [`Family`].
 macro_rules! manifolds {
@@ -199,19 +199,6 @@ pub(crate) fn random_direction(manifold: &dyn Manifold, p: &[f64], seed: u64) ->
     x
 }
 
-/// x ← a·x
-pub(crate) fn scale(a: f64, x: &mut [f64]) {
-    x.iter_mut().for_each(|x| *x *= a);
-}
-
-/// out ← p + t·x
-#[cfg_attr(feature = "web", unsafe(export_name = "fast_advance"))]
-fn advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
-    for ((out, p), x) in out.iter_mut().zip(p).zip(x) {
-        *out = p + t * x;
-    }
-}
-
 /// ‖p − q‖
 fn chord(p: &[f64], q: &[f64]) -> f64 {
     p.iter()
@@ -223,5 +210,5 @@ fn chord(p: &[f64], q: &[f64]) -> f64 {
 
 /// Whether `p` has `count` entries, all finite.
 fn is_array(p: &[f64], count: usize) -> bool {
-    p.len() == count && p.iter().all(|x| x.is_finite())
+    p.len() == count && all_finite(p)
 }

@@ -1,6 +1,7 @@
 use super::definition::{Definition, single_row};
 use super::sphere::{angle, is_unit, normalize};
-use super::{Manifold, advance, is_array};
+use super::{Manifold, is_array};
+use crate::kernel::unrolled;
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "oblique",
@@ -43,19 +44,31 @@ macro_rules! by_column_length {
 }
 
 #[inline(always)]
+fn column_dot(n: usize, a: &[f64], b: &[f64]) -> f64 {
+    // Adding to −0 changes no number, so the compiler leaves that addition out.
+    let mut sum = -0.0;
+    unrolled!(for i in 0..n => sum += a[i] * b[i]);
+    sum
+}
+
+#[inline(always)]
 fn project_columns(n: usize, p: &[f64], x: &mut [f64]) {
     for (p, x) in p.chunks_exact(n).zip(x.chunks_exact_mut(n)) {
-        let along: f64 = p.iter().zip(&*x).map(|(p, x)| p * x).sum();
-        x.iter_mut().zip(p).for_each(|(x, p)| *x -= along * p);
+        let (p, x) = (&p[..n], &mut x[..n]);
+        let along = column_dot(n, p, x);
+        unrolled!(for i in 0..n => x[i] -= along * p[i]);
     }
 }
 
-/// For columns of length at least 1, as a unit vector plus a tangent vector has.
+/// A unit vector plus a tangent vector has length at least 1, so no square underflows.
 #[inline(always)]
-fn shorten_columns(n: usize, p: &mut [f64]) {
-    for column in p.chunks_exact_mut(n) {
-        let factor = 1.0 / column.iter().map(|x| x * x).sum::<f64>().sqrt();
-        column.iter_mut().for_each(|x| *x *= factor);
+fn retract_columns(n: usize, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+    let columns = p.chunks_exact(n).zip(x.chunks_exact(n));
+    for ((p, x), out) in columns.zip(out.chunks_exact_mut(n)) {
+        let (p, x, out) = (&p[..n], &x[..n], &mut out[..n]);
+        unrolled!(for i in 0..n => out[i] = p[i] + t * x[i]);
+        let factor = 1.0 / column_dot(n, out, out).sqrt();
+        unrolled!(for i in 0..n => out[i] *= factor);
     }
 }
 
@@ -68,7 +81,6 @@ impl Manifold for Oblique {
         self.n.saturating_sub(1) * self.k
     }
 
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_project"))]
     fn project(&self, p: &[f64], x: &mut [f64]) {
         by_column_length!(project_columns(self.n, p, x));
     }
@@ -81,10 +93,8 @@ impl Manifold for Oblique {
         is_array(p, self.n * self.k) && p.chunks_exact(self.n.max(1)).all(is_unit)
     }
 
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_retract"))]
     fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
-        advance(p, x, t, out);
-        by_column_length!(shorten_columns(self.n, out));
+        by_column_length!(retract_columns(self.n, p, x, t, out));
     }
 
     fn distance(&self, p: &[f64], q: &[f64]) -> f64 {

@@ -1,7 +1,8 @@
+use super::Manifold;
 use super::definition::{Definition, single_row};
 use super::matrix::has_positive_determinant;
 use super::stiefel::Stiefel;
-use super::{Manifold, scale};
+use crate::kernel::scale;
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "rotations",

@@ -7,8 +7,8 @@ use super::matrix::{
     cholesky, congruence, exponential, multiply, solve_lower, square_root, symmetrize, transpose,
     with_scratch,
 };
-use super::{MEMBERSHIP, Manifold, is_array, normal_entries, scale};
-use crate::kernel::dot;
+use super::{MEMBERSHIP, Manifold, is_array, normal_entries};
+use crate::kernel::{dot, scale};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "spd",

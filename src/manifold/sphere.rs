@@ -1,6 +1,6 @@
 use super::definition::Definition;
-use super::{MEMBERSHIP, Manifold, chord, is_array, scale};
-use crate::kernel::{axpy, dot};
+use super::{MEMBERSHIP, Manifold, chord, is_array};
+use crate::kernel::{axpy, dot, scale};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "sphere",

@@ -1,8 +1,8 @@
 use super::definition::{Definition, single_row};
 use super::matrix::with_scratch;
 use super::sphere::normalize;
-use super::{MEMBERSHIP, Manifold, advance, is_array, normal_entries, scale};
-use crate::kernel::{axpy, dot, norm};
+use super::{MEMBERSHIP, Manifold, is_array, normal_entries};
+use crate::kernel::{advance, axpy, dot, norm, scale};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "stiefel",

@@ -3,7 +3,8 @@ use std::f64::consts::{PI, TAU};
 use rand::{RngExt, SeedableRng};
 
 use super::definition::Definition;
-use super::{Manifold, advance, is_array};
+use super::{Manifold, is_array};
+use crate::kernel::advance;
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "torus",

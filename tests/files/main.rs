@@ -1,7 +1,6 @@
 //! Problem files, tables and the command line, as a user meets them.
 #![cfg(feature = "cli")]
 
-mod build_flags;
 mod command;
 mod command_line;
 mod docs;

@@ -180,7 +180,8 @@ mod tests {
     fn the_check_notices_a_wrong_point_or_multiplier() {
         let text = "manifold = 'euclidean(1)'\nminimize = 'x^2'\nsubject_to = ['x >= 1', 'x <= 5']";
         let experiment = Experiment::parse(text).unwrap();
-        let mut record = experiment.first_run().last().clone();
+        let mut solver = experiment.solver(&experiment.settings()).unwrap();
+        let mut record = solver.current().clone();
         let mut passes = |x: f64, mu: [f64; 2]| {
             (record.point, record.mu_estimate) = (vec![x], mu.into());
             check(&*experiment.manifold(), &mut experiment.problem(), &record).1

@@ -9,7 +9,7 @@ use super::Experiment;
 use super::outline::Outline;
 use crate::manifold::Kind;
 use crate::problem::Problem;
-use crate::solver::{Iteration, Penalty, Status, Verdict};
+use crate::solver::{Iteration, Penalty, Verdict};
 use crate::text::error::Result;
 use crate::{clock, limits};
 use plan::Plan;
@@ -74,7 +74,7 @@ impl Run {
 
     /// The verdict's status.
     #[cfg(any(feature = "cli", test, fuzzing))]
-    pub fn status(&self) -> Option<Status> {
+    pub fn status(&self) -> Option<crate::Status> {
         self.verdict.as_ref().map(|verdict| verdict.status)
     }
 

@@ -72,7 +72,6 @@ impl Op {
     }
 
     /// Overwrites `out`, of this `shape`, with the value.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_forward"))]
     pub fn forward(&self, args: Args, shape: Shape, out: &mut [f64], scratch: &mut [f64]) {
         let data = |k: usize| args(k).data;
         match self {
@@ -151,7 +150,6 @@ impl Op {
     }
 
     /// Adds to `into` the adjoint of one argument.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_pull"))]
     pub fn pull(&self, from: Pull, into: &mut [f64], scratch: &mut [f64]) {
         let Pull {
             k,

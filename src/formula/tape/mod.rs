@@ -87,7 +87,6 @@ impl Tape {
         self.point.shape
     }
 
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_evaluate"))]
     pub fn evaluate(
         &self,
         workspace: &mut Workspace,
@@ -130,7 +129,6 @@ impl Tape {
     }
 
     /// The gradient of w·f + aᵀg + bᵀh at the point last evaluated.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_gradient"))]
     pub fn gradient(
         &self,
         workspace: &mut Workspace,
@@ -194,7 +192,6 @@ impl ArrayStep {
     }
 
     #[inline(never)]
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_reverse"))]
     fn reverse(&self, out: usize, values: &[f64], adjoints: &mut [f64], scratch: &mut [f64]) {
         let (before, after) = adjoints.split_at_mut(out);
         let adjoint = Slot {

@@ -33,7 +33,6 @@ impl Samples {
     }
 
     /// One number for each point, from its f, g and h.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_map"))]
     pub fn map(&self, field: Formula) -> Vec<f64> {
         let value = |row: &[f64]| {
             field(

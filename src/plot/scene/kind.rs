@@ -35,7 +35,7 @@ impl Scene {
             (Family::Rotations, [3]) | (Family::Stiefel, [3, _]) => {
                 Self::Frames { orthogonal: true }
             }
-            (Family::Oblique, [3, ..=2000]) => Self::Frames { orthogonal: false },
+            (Family::Oblique, [3, 1..=2000]) => Self::Frames { orthogonal: false },
             (Family::Spd, [2]) => Self::Ellipse,
             _ => Self::Entries,
         }

@@ -3,8 +3,7 @@
 use super::line_search::{LineSearch, Step};
 use super::{Descent, steepest_step};
 use crate::Manifold;
-use crate::kernel::axpy;
-use crate::manifold::scale;
+use crate::kernel::{advance, axpy, scale};
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::sample::Sample;
 
@@ -50,7 +49,6 @@ impl Lbfgs {
     }
 
     /// direction ← −H·grad, by the two-loop recursion.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_direction"))]
     fn find_direction(&mut self, manifold: &dyn Manifold, at: &Sample) {
         let (direction, pairs) = (&mut self.direction, &mut self.pairs[..self.stored]);
         direction.copy_from_slice(&at.gradient);
@@ -67,7 +65,6 @@ impl Lbfgs {
     }
 
     /// Learns from a step along the direction.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_remember"))]
     fn remember(
         &mut self,
         manifold: &dyn Manifold,
@@ -77,9 +74,8 @@ impl Lbfgs {
     ) {
         let (older, new) = self.pairs[..=self.stored].split_at_mut(self.stored);
         let Pair { s, y, weight, .. } = &mut new[0];
-        for (s, direction) in s.iter_mut().zip(&self.direction) {
-            *s = t * direction;
-        }
+        s.copy_from_slice(&self.direction);
+        scale(t, s);
         // In a surrounding space the pairs can stay as they are: projecting the direction gives
         // P·H·P, which is still positive definite on the tangent space.
         let mut carried = &from.gradient;
@@ -91,9 +87,7 @@ impl Lbfgs {
             }
             carried = &self.direction;
         }
-        for ((y, to), from) in y.iter_mut().zip(&to.gradient).zip(carried) {
-            *y = to - from;
-        }
+        advance(&to.gradient, carried, -1.0, y);
         let (sy, yy) = (manifold.inner(&to.p, s, y), manifold.inner(&to.p, y, y));
         // Only positive curvature keeps H positive definite.
         if sy > 1e-14 * yy.sqrt() * length && (sy / yy).is_normal() {

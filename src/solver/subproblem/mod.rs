@@ -11,6 +11,8 @@ use crate::{Manifold, Problem};
 use penalty::Penalty;
 use sample::{Sample, largest};
 
+use crate::kernel::all_finite;
+
 /// Up to this many dimensions or constraints, a search can afford an evaluation for each.
 pub(crate) const SMALL: usize = 64;
 
@@ -311,10 +313,4 @@ impl<'a> Subproblem<'a> {
             longest => 0.5 * longest,
         }
     }
-}
-
-/// Looks at every entry, since a loop without an early exit is vectorised.
-#[cfg_attr(feature = "web", unsafe(export_name = "fast_finite"))]
-fn all_finite(numbers: &[f64]) -> bool {
-    numbers.iter().fold(true, |all, x| all & x.is_finite())
 }

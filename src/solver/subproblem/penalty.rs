@@ -194,7 +194,6 @@ impl Penalty {
     }
 
     /// The sum of the terms less the offset. Writes their slopes as far as `a` and `b` reach.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_terms"))]
     pub(crate) fn terms(&self, g: &[f64], h: &[f64], a: &mut [f64], b: &mut [f64]) -> f64 {
         let Scales {
             cost,

@@ -3,13 +3,20 @@
 use super::Subproblem;
 use super::penalty::Scales;
 use super::sample::Sample;
-use crate::kernel::axpy;
-use crate::manifold::{random_direction, scale};
+use crate::kernel::{axpy, scale};
+use crate::manifold::random_direction;
 
 /// Up to this many constraints, each is measured. More come in runs of alike ones, as arrays do.
 const FEW: usize = 32;
 /// The most sweeps spent on finding where such runs end.
 const SWEEPS: usize = 128;
+/// Gradients whose lengths agree to this factor are alike.
+const ALIKE: f64 = 2.0;
+/// The point nearby is the first at these shares of the length scale where the cost is defined.
+const NEARBY: [f64; 4] = [0.1, -0.1, 1e-3, -1e-3];
+/// A constraint that is flat here but far from zero must get steeper on the way to it, which is
+/// taken to be at most this many length scales long.
+const FARTHEST: f64 = 100.0;
 
 pub(crate) struct Measures {
     pub scales: Scales,
@@ -27,13 +34,10 @@ pub(crate) fn measure(subproblem: &mut Subproblem, at: &mut Sample) -> Measures 
     let mut turn = vec![0.0; at.p.len()];
     let finite = |x: f64| if x.is_finite() { x } else { 0.0 };
 
-    let step = [0.1, -0.1, 1e-3, -1e-3]
-        .map(|share| share * reach)
-        .into_iter()
-        .find(|&step| {
-            subproblem.visit(&at.p, &direction, step, &mut nearby);
-            nearby.f.is_finite()
-        });
+    let step = NEARBY.map(|share| share * reach).into_iter().find(|&step| {
+        subproblem.visit(&at.p, &direction, step, &mut nearby);
+        nearby.f.is_finite()
+    });
     if step.is_some() {
         subproblem.weighted_gradient(&mut nearby, 1.0, &zero, &mut turn);
         subproblem.manifold.transport(&nearby.p, &at.p, &mut turn);
@@ -54,8 +58,7 @@ pub(crate) fn measure(subproblem: &mut Subproblem, at: &mut Sample) -> Measures 
         let secant = step.map_or(0.0, |step| {
             finite((nearby.constraints[i] - value) / step).abs()
         });
-        // A constraint that is flat here but far from zero must get steeper on the way to it.
-        let eventual = value.abs() / (100.0 * length);
+        let eventual = value.abs() / (FARTHEST * length);
         *norm = usable(finite(*norm).max(here[i]).max(secant).max(eventual));
     }
     let h = norms.split_off(at.inequalities);
@@ -92,8 +95,8 @@ fn usable(unit: f64) -> f64 {
     }
 }
 
-/// The length of each constraint's gradient. Among many, a run whose ends and middle agree to a
-/// factor of 2 is taken to be alike, and any other is halved.
+/// The length of each constraint's gradient. Among many, a run whose ends and middle are alike
+/// is taken to be so throughout, and any other is halved.
 fn gradient_norms(subproblem: &mut Subproblem, at: &mut Sample) -> Vec<f64> {
     let (count, inequalities) = (at.constraints.len(), at.inequalities);
     let mut weights = vec![0.0; count];
@@ -124,7 +127,7 @@ fn gradient_norms(subproblem: &mut Subproblem, at: &mut Sample) -> Vec<f64> {
         sweeps += 1;
         let [a, b, c] = [first, middle, last].map(|i| norms[i]);
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-        if high <= 2.0 * low || sweeps > SWEEPS {
+        if high <= ALIKE * low || sweeps > SWEEPS {
             norms[first + 1..last].fill(high);
         } else {
             runs.extend([(first, middle), (middle, last)]);

@@ -6,8 +6,8 @@
 use nalgebra::DMatrix;
 
 use crate::Manifold;
-use crate::kernel::axpy;
-use crate::manifold::{random_direction, scale};
+use crate::kernel::{axpy, scale};
+use crate::manifold::random_direction;
 use crate::solver::inner::ConjugateGradients;
 use crate::solver::parameters::KKT_TOLERANCE;
 use crate::solver::subproblem::hessian::Hessian;

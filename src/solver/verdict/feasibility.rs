@@ -11,6 +11,18 @@ use crate::solver::subproblem::penalty::{Penalty, Scales, Term};
 use crate::solver::subproblem::sample::Sample;
 use crate::solver::subproblem::units::trial_direction;
 
+/// A restored point is this far inside the tolerance on the violation, so that it stays feasible.
+const RESTORED: f64 = 0.01 * VIOLATION_TOLERANCE;
+/// The violation is minimised in so many rounds of so many L-BFGS steps, with this memory.
+const ROUNDS: usize = 30;
+const STEPS: usize = 15;
+const MEMORY: usize = 10;
+/// A round that lowers the sum of squares by less than this share has reached its minimum.
+const STAGNANT: f64 = 1e-9;
+/// A point whose infeasibility falls below this share of itself was no minimum of it.
+const REDUCED: f64 = 0.999;
+/// The relative error of a coordinate: some hundred roundings.
+const ROUNDING: f64 = 1e-13;
 /// Points from which a feasible one is sought: in few dimensions, and in many.
 const SEARCHES: [u64; 2] = [12, 2];
 /// Each of them lies farther out than the last by this share of the length scale.
@@ -27,7 +39,7 @@ pub(crate) fn infeasibility(penalty: &Penalty, at: &Sample) -> f64 {
 
 /// Minimises the sum of the squared scaled violations, from `p`.
 pub(crate) fn restore(subproblem: &mut Subproblem, p: &[f64]) -> Sample {
-    restore_to(subproblem, p, 0.01 * VIOLATION_TOLERANCE)
+    restore_to(subproblem, p, RESTORED)
 }
 
 pub(super) fn restore_to(subproblem: &mut Subproblem, p: &[f64], violation: f64) -> Sample {
@@ -42,14 +54,14 @@ pub(super) fn restore_to(subproblem: &mut Subproblem, p: &[f64], violation: f64)
     let penalty = std::mem::replace(&mut subproblem.penalty, squares);
     subproblem.without_cost = true;
     let mut at = subproblem.sample_at(p);
-    let mut inner = InnerSolver::new(InnerMethod::Lbfgs, 10, &at);
-    for _ in 0..30 {
+    let mut inner = InnerSolver::new(InnerMethod::Lbfgs, MEMORY, &at);
+    for _ in 0..ROUNDS {
         let before = at.value;
         if !at.is_finite() || at.violation() <= violation {
             break;
         }
-        inner.minimize(subproblem, &mut at, &Goal::plain(0.0, 15), None, None);
-        if at.value >= (1.0 - 1e-9) * before {
+        inner.minimize(subproblem, &mut at, &Goal::plain(0.0, STEPS), None, None);
+        if at.value >= (1.0 - STAGNANT) * before {
             break;
         }
     }
@@ -111,7 +123,7 @@ pub(crate) fn is_feasible_to_rounding(subproblem: &mut Subproblem, at: &Sample) 
             .zip(&at.p)
             .for_each(|(nudge, p)| *nudge *= p);
         subproblem.manifold.project(&at.p, &mut nudge);
-        subproblem.visit(&at.p, &nudge, 1e-13, &mut nearby);
+        subproblem.visit(&at.p, &nudge, ROUNDING, &mut nearby);
         for (i, allowed) in allowed.iter_mut().enumerate() {
             *allowed = allowed.max((nearby.constraints[i] - at.constraints[i]).abs());
         }
@@ -141,7 +153,7 @@ pub(crate) fn settling(subproblem: &mut Subproblem, at: &Sample) -> Settling {
         let least = restore_nearby(subproblem, at, share, 1);
         let ratio =
             infeasibility(&subproblem.penalty, &least) / infeasibility(&subproblem.penalty, at);
-        if ratio < 0.999 {
+        if ratio < REDUCED {
             return Settling::Reducible(least);
         } else if ratio.is_finite() {
             settling = Settling::Infeasible;

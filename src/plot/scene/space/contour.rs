@@ -27,7 +27,6 @@ impl Crossing {
 }
 
 /// The curves on which `field` takes one of the rising `levels`. Cells without values have none.
-#[cfg_attr(feature = "web", unsafe(export_name = "fast_contours"))]
 pub(crate) fn contours(grid: &Grid, field: &[f64], levels: &[f64]) -> Vec<Vec<Crossing>> {
     let band: Vec<usize> = field
         .iter()

@@ -49,7 +49,6 @@ impl ProjectedSurface {
     }
 
     /// Draws what is in sight with `pen`, and the rest with `hidden` if there is one.
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_curve"))]
     pub fn curve(&self, drawing: &mut Drawing, curve: &[World], pen: Pen, hidden: Option<Pen>) {
         let mut seen: Vec<_> = curve.iter().map(|&world| self.see(world)).collect();
         drawing.line(positive_parts(&seen), pen);

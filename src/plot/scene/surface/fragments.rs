@@ -1,6 +1,6 @@
 //! Where on a grid each pixel lies, for one camera. Colouring the pixels is then quick.
 
-use nalgebra::Vector3;
+use wide::f32x4;
 
 use crate::plot::draw::geometry::{Rect, extent};
 use crate::plot::scene::space::grid::Grid;
@@ -16,7 +16,7 @@ pub(super) struct Fragment {
     /// The cell's first node, or [`Fragment::NOWHERE`], which lies past every cell.
     pub node: u32,
     /// The shares of the way to the next column and to the next row, and the depth.
-    pub at: Vector3<f32>,
+    pub at: [f32; 3],
 }
 
 impl Fragment {
@@ -27,7 +27,8 @@ impl Fragment {
 struct Vertex {
     x: f32,
     y: f32,
-    at: Vector3<f32>,
+    /// A fragment's three numbers, and a lane that is not used.
+    at: f32x4,
 }
 
 pub(super) struct FragmentBuffer {
@@ -38,6 +39,12 @@ pub(super) struct FragmentBuffer {
     pub pixels: Vec<Fragment>,
     /// How well each node is lit. Those well round the back are corners of no visible triangle.
     pub brightness: Vec<Option<f32>>,
+}
+
+/// `x` in every lane. `f32x4::splat` fills an array in a loop, which a build for size keeps.
+#[inline(always)]
+pub(super) fn splat(x: f32) -> f32x4 {
+    f32x4::from_array([x, x, x, x])
 }
 
 /// The brightness of a surface with this normal, in the viewer's axes: lit from the upper left.
@@ -94,7 +101,7 @@ impl FragmentBuffer {
         let pixels: Vec<_> = screen.into_iter().enumerate().map(pixel).collect();
         let empty = Fragment {
             node: Fragment::NOWHERE,
-            at: Vector3::new(0.0, 0.0, f32::MIN),
+            at: [0.0, 0.0, f32::MIN],
         };
         let mut fragments = Self {
             place,
@@ -110,7 +117,7 @@ impl FragmentBuffer {
                 let vertex = |[x, y, depth]: [f32; 3], s, t| Vertex {
                     x,
                     y,
-                    at: Vector3::new(s, t, depth),
+                    at: f32x4::from_array([s, t, depth, 0.0]),
                 };
                 let (a, c) = (vertex(a, 0.0, 0.0), vertex(c, 1.0, 1.0));
                 fragments.triangle(first as u32, &a, &vertex(b, 1.0, 0.0), &c);
@@ -120,7 +127,6 @@ impl FragmentBuffer {
         Some(fragments)
     }
 
-    #[cfg_attr(feature = "web", unsafe(export_name = "fast_triangle"))]
     fn triangle(&mut self, node: u32, a: &Vertex, b: &Vertex, c: &Vertex) {
         let (a, b) = if a.y > b.y { (b, a) } else { (a, b) };
         let (b, c) = if b.y > c.y { (c, b) } else { (b, c) };
@@ -130,9 +136,12 @@ impl FragmentBuffer {
         if rows.is_empty() || !area.is_normal() {
             return;
         }
-        let (to_b, to_c) = ((b.at - a.at) * area.recip(), (c.at - a.at) * area.recip());
-        let across = to_b * (c.y - a.y) + to_c * (a.y - b.y);
-        let down = to_b * (a.x - c.x) + to_c * (b.x - a.x);
+        let (to_b, to_c) = (
+            (b.at - a.at) * splat(area.recip()),
+            (c.at - a.at) * splat(area.recip()),
+        );
+        let across = to_b * splat(c.y - a.y) + to_c * splat(a.y - b.y);
+        let down = to_b * splat(a.x - c.x) + to_c * splat(b.x - a.x);
         let lean = |from: &Vertex, to: &Vertex| (to.x - from.x) / (to.y - from.y);
         let (long, upper, lower) = (lean(a, c), lean(a, b), lean(b, c));
         for row in rows {
@@ -147,11 +156,15 @@ impl FragmentBuffer {
             if first >= last {
                 continue;
             }
-            let mut at = a.at + across * (first as f32 - a.x) + down * (y - a.y);
+            let mut at = a.at + across * splat(first as f32 - a.x) + down * splat(y - a.y);
             let start = row as usize * self.width;
             for fragment in &mut self.pixels[start + first as usize..start + last as usize] {
-                if at.z > fragment.at.z {
-                    *fragment = Fragment { node, at };
+                let [s, t, depth, _] = at.to_array();
+                if depth > fragment.at[2] {
+                    *fragment = Fragment {
+                        node,
+                        at: [s, t, depth],
+                    };
                 }
                 at += across;
             }

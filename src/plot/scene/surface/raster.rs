@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use nalgebra::Vector4;
+use wide::f32x4;
 
-use super::fragments::{Fragment, FragmentBuffer};
+use super::fragments::{Fragment, FragmentBuffer, splat};
 use crate::plot::draw::colour::{Colour, SHADE};
 use crate::plot::draw::drawing::Image;
 use crate::plot::scene::space::grid::Grid;
@@ -42,13 +42,13 @@ fn fragments(projected: &ProjectedSurface, grid: &Grid) -> Option<Rc<FragmentBuf
 /// The pixel nearest to red, green and blue from 0 to 255. Adding 2²³ leaves each in its lowest
 /// bits, which in WebAssembly is several times faster than a cast.
 #[inline(always)]
-fn opaque(shade: [f32; 4]) -> [u8; 4] {
-    let byte = |i: usize| (shade[i] + 8_388_608.0).to_bits() as u8;
+fn opaque(shade: f32x4) -> [u8; 4] {
+    let shifted = (shade + splat(8_388_608.0)).to_array();
+    let byte = |i: usize| shifted[i].to_bits() as u8;
     (u32::from_le_bytes([byte(0), byte(1), byte(2), byte(3)]) | 0xff << 24).to_le_bytes()
 }
 
 /// Paints each node in its colour, shaded where `excess` has a positive entry.
-#[cfg_attr(feature = "web", unsafe(export_name = "fast_paint"))]
 pub(crate) fn paint(
     projected: &ProjectedSurface,
     grid: &Grid,
@@ -60,19 +60,24 @@ pub(crate) fn paint(
         |Colour {
              rgb: [red, green, blue],
              ..
-         }| Vector4::<f32>::new(red.into(), green.into(), blue.into(), 0.0);
+         }| f32x4::from_array([red.into(), green.into(), blue.into(), 0.0]);
     // Red, green, blue and the largest gᵢ.
     let shade = |(node, brightness): (usize, &Option<f32>)| {
         let Some(brightness) = brightness else {
-            return Vector4::zeros();
+            return f32x4::ZERO;
         };
         // The margin keeps rounding at the edge of a cell within a byte's range.
-        let mut shade = (channels(colour(node)) * (brightness * 253.0 / 255.0)).add_scalar(1.0);
-        shade.w = excess.get(node).map_or(-1.0, |&excess| excess as f32);
-        shade
+        let [red, green, blue, _] =
+            (channels(colour(node)) * splat(brightness * 253.0 / 255.0) + f32x4::ONE).to_array();
+        f32x4::from_array([
+            red,
+            green,
+            blue,
+            excess.get(node).map_or(-1.0, |&excess| excess as f32),
+        ])
     };
     let shades: Vec<_> = fragments.brightness.iter().enumerate().map(shade).collect();
-    let veil = channels(SHADE) * SHADING;
+    let veil = channels(SHADE) * splat(SHADING);
     let rows = shades.windows(2);
     let cells: Vec<_> = (rows.clone().zip(rows.skip(grid.columns)))
         .map(|(near, far)| {
@@ -82,12 +87,13 @@ pub(crate) fn paint(
         .collect();
     let mut rgba = vec![[0; 4]; fragments.pixels.len()];
     for (pixel, &Fragment { node, at }) in rgba.iter_mut().zip(&fragments.pixels) {
-        if let Some([corner, along, down, twist]) = cells.get(node as usize) {
-            let mut shade = corner + along * at.x + (down + twist * at.x) * at.y;
-            if shade.w > 0.0 {
-                shade = shade * (1.0 - SHADING) + veil;
+        if let Some(&[corner, along, down, twist]) = cells.get(node as usize) {
+            let mut shade =
+                corner + along * splat(at[0]) + (down + twist * splat(at[0])) * splat(at[1]);
+            if shade.to_array()[3] > 0.0 {
+                shade = shade * splat(1.0 - SHADING) + veil;
             }
-            *pixel = opaque(shade.into());
+            *pixel = opaque(shade);
         }
     }
     Some(Image {
