@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::Manifold;
 use super::definition::Definition;
-use super::{Family, Manifold};
+use super::family::Family;
 
 /// The most sizes that a family can take.
 pub(crate) const MOST_SIZES: usize = 3;
@@ -66,15 +67,6 @@ impl Kind {
 
     pub fn build(self) -> Box<dyn Manifold> {
         (self.definition().build)(self.parts().1).expect("the sizes were checked")
-    }
-}
-
-impl Family {
-    pub fn named(name: &str) -> Option<Family> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|family| family.definition().name == name)
     }
 }
 

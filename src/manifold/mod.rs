@@ -4,52 +4,17 @@
 //! column by column in a slice. Implement [`Manifold`] to add your own.
 
 mod definition;
+mod family;
 mod kind;
 mod matrix;
 
+pub use family::*;
 pub(crate) use kind::{Kind, MOST_SIZES};
 
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
-use serde::{Deserialize, Serialize};
 
-use self::definition::Definition;
 use crate::kernel::{advance, all_finite, dot, scale};
-
-/// Declares each manifold's module, exports its type, and lists its `DEFINITION` under [`Family`].
-macro_rules! manifolds {
-    ($($module:ident::$type:ident,)*) => {
-        $(mod $module;)*
-        $(pub use $module::$type;)*
-
-        /// A built-in manifold without its sizes.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-        pub(crate) enum Family {
-            $($type,)*
-        }
-
-        impl Family {
-            pub const ALL: &[Self] = &[$(Self::$type),*];
-
-            pub fn definition(self) -> &'static Definition {
-                match self {
-                    $(Self::$type => &$module::DEFINITION,)*
-                }
-            }
-        }
-    };
-}
-
-manifolds! {
-    euclidean::Euclidean,
-    sphere::Sphere,
-    torus::Torus,
-    hyperbolic::Hyperbolic,
-    stiefel::Stiefel,
-    oblique::Oblique,
-    rotations::Rotations,
-    spd::Spd,
-}
 
 /// How far a point may be from satisfying a manifold's equations and still belong to it.
 const MEMBERSHIP: f64 = 1e-9;

@@ -1,4 +1,11 @@
-//! The outer loop, which the penalty methods share: solve the subproblem, update, test.
+//! The outer loop, which the penalty methods share.
+//!
+//! ```text
+//! for k = 1, 2, …
+//!     solve    from the last point, minimise the penalised cost until ‖grad‖ < ϵ
+//!     update   the multipliers, ρ, u and ϵ
+//!     test     stop if the KKT conditions hold, or if nothing improves any more
+//! ```
 //!
 //! A method brings its [`Rules`], and a profile its safeguards. These step in at the points that
 //! [`Safeguarding`] names. The textbook profile has none.
@@ -18,11 +25,12 @@ pub(super) use update::{Solved, Update};
 use self::divergence::{Dive, Divergence};
 use self::stopping::Stopping;
 use super::algorithm::{Algorithm, SolverState};
-use super::inner::InnerSolver;
+use super::inner::{InnerResult, InnerSolver};
 use super::parameters::Parameters;
-use super::record::Iteration;
 use super::record::decisions::{RhoChange, RhoTest};
+use super::record::{Iteration, Safeguard};
 use super::subproblem::penalty::Penalty;
+use super::subproblem::sample::Sample;
 use super::verdict::Ending;
 
 /// What sets one penalty method apart from another.
@@ -95,24 +103,8 @@ impl OuterLoop {
         for safeguard in &mut self.safeguards {
             safeguard.before_subproblem(state, &mut goal, &mut notes);
         }
-
         let (inner, inner_path) = state.minimize(&goal);
-
-        let mut solve = Solve::new(inner);
-        match self.divergence.examine(state, &from, &solve.inner) {
-            Some(Dive::Unbounded) => solve.ruling = Some(Ruling::End(Ending::Unbounded)),
-            Some(Dive::Infeasible(least)) => solve.least_violation = Some(least),
-            None => {}
-        }
-        for safeguard in &mut self.safeguards {
-            if solve.ruling.is_none() {
-                solve.ruling = safeguard.after_subproblem(state, &solve, &mut notes);
-            }
-        }
-        if solve.is_discarded() {
-            state.at = from;
-            state.inner.forget();
-        }
+        let solve = self.examine(state, from, inner, &mut notes);
         let record = Iteration {
             step: state.subproblem.manifold.distance(&last.point, &state.at.p),
             inner_iterations: solve.inner.iterations,
@@ -121,6 +113,32 @@ impl OuterLoop {
             ..state.describe()
         };
         (record, solve)
+    }
+
+    /// Looks into a subproblem that ran away from `from`, and lets the safeguards rule on any.
+    fn examine(
+        &mut self,
+        state: &mut SolverState,
+        from: Sample,
+        inner: InnerResult,
+        notes: &mut Vec<Safeguard>,
+    ) -> Solve {
+        let mut solve = Solve::new(inner);
+        match self.divergence.examine(state, &from, &solve.inner) {
+            Some(Dive::Unbounded) => solve.ruling = Some(Ruling::End(Ending::Unbounded)),
+            Some(Dive::Infeasible(least)) => solve.least_violation = Some(least),
+            None => {}
+        }
+        for safeguard in &mut self.safeguards {
+            if solve.ruling.is_none() {
+                solve.ruling = safeguard.after_subproblem(state, &solve, notes);
+            }
+        }
+        if solve.is_discarded() {
+            state.at = from;
+            state.inner.forget();
+        }
+        solve
     }
 
     /// Updates the multipliers, ρ, u and ϵ for the next subproblem.

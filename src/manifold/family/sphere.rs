@@ -1,6 +1,6 @@
-use super::definition::Definition;
-use super::{MEMBERSHIP, Manifold, chord, is_array};
 use crate::kernel::{axpy, dot, scale};
+use crate::manifold::definition::Definition;
+use crate::manifold::{MEMBERSHIP, Manifold, chord, is_array};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "sphere",

@@ -1,8 +1,8 @@
-use super::definition::{Definition, single_row};
-use super::matrix::with_scratch;
 use super::sphere::normalize;
-use super::{MEMBERSHIP, Manifold, is_array, normal_entries};
 use crate::kernel::{advance, axpy, dot, norm, scale};
+use crate::manifold::definition::{Definition, single_row};
+use crate::manifold::matrix::with_scratch;
+use crate::manifold::{MEMBERSHIP, Manifold, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "stiefel",

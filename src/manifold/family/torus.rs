@@ -2,9 +2,9 @@ use std::f64::consts::{PI, TAU};
 
 use rand::{RngExt, SeedableRng};
 
-use super::definition::Definition;
-use super::{Manifold, is_array};
 use crate::kernel::advance;
+use crate::manifold::definition::Definition;
+use crate::manifold::{Manifold, is_array};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "torus",

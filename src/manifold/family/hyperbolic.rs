@@ -1,6 +1,6 @@
-use super::definition::Definition;
-use super::{Manifold, chord, is_array, normal_entries};
 use crate::kernel::{dot, norm, scale};
+use crate::manifold::definition::Definition;
+use crate::manifold::{Manifold, chord, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "hyperbolic",

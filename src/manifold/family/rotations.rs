@@ -1,8 +1,8 @@
-use super::Manifold;
-use super::definition::{Definition, single_row};
-use super::matrix::has_positive_determinant;
 use super::stiefel::Stiefel;
 use crate::kernel::scale;
+use crate::manifold::Manifold;
+use crate::manifold::definition::{Definition, single_row};
+use crate::manifold::matrix::has_positive_determinant;
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "rotations",

@@ -1,7 +1,7 @@
-use super::definition::{Definition, single_row};
 use super::sphere::{angle, is_unit, normalize};
-use super::{Manifold, is_array};
 use crate::kernel::unrolled;
+use crate::manifold::definition::{Definition, single_row};
+use crate::manifold::{Manifold, is_array};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "oblique",

@@ -1,6 +1,6 @@
-use super::definition::Definition;
-use super::{Manifold, is_array};
 use crate::kernel::advance;
+use crate::manifold::definition::Definition;
+use crate::manifold::{Manifold, is_array};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "euclidean",

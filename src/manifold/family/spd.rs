@@ -2,13 +2,13 @@ use std::cell::Cell;
 
 use nalgebra::DMatrix;
 
-use super::definition::Definition;
-use super::matrix::{
+use crate::kernel::{dot, scale};
+use crate::manifold::definition::Definition;
+use crate::manifold::matrix::{
     cholesky, congruence, exponential, multiply, solve_lower, square_root, symmetrize, transpose,
     with_scratch,
 };
-use super::{MEMBERSHIP, Manifold, is_array, normal_entries};
-use crate::kernel::{dot, scale};
+use crate::manifold::{MEMBERSHIP, Manifold, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "spd",
