@@ -3,8 +3,8 @@
 use std::cell::Cell;
 
 use riemann_lab::manifold::{Euclidean, Sphere};
-use riemann_lab::solver::{InnerStop, Penalty, Smoothing, Subproblem};
-use riemann_lab::{Closures, Manifold, Method, Problem, Settings, Solver, Status};
+use riemann_lab::solver::{InnerStop, Penalty, Safeguard, Smoothing, Subproblem};
+use riemann_lab::{Closures, Manifold, Method, Problem, Profile, Settings, Solver, Status};
 
 use crate::common::{assert_close, assert_solves_cap, cap, cap_solver, dot, textbook, variants};
 
@@ -116,6 +116,33 @@ fn a_closed_form_can_stand_for_the_inner_solver() {
         .solve();
     assert_eq!(solution.verdict.status, Status::Converged);
     assert_close(&[solution.point[0], solution.lambda[0]], &[1.0, -2.0], 1e-5);
+}
+
+#[test]
+fn a_restoration_renews_the_patience_of_the_tuned_profile() {
+    let settings = Settings::new(Method::Alm, Profile::Tuned);
+    let mut solver = cap_solver(&settings).with_inner_solver(|subproblem, p| {
+        let gradient = subproblem.gradient(p).unwrap().to_vec();
+        p.iter_mut()
+            .zip(gradient)
+            .for_each(|(p, slope)| *p -= 0.01 * slope);
+        1
+    });
+    let mut restored = Vec::new();
+    while let Some(record) = solver.step() {
+        if record
+            .safeguards
+            .iter()
+            .any(|safeguard| matches!(safeguard, Safeguard::Restored { .. }))
+        {
+            restored.push(record.k);
+        }
+    }
+    assert!(restored.len() > 1);
+    assert!(
+        restored.windows(2).all(|pair| pair[1] > pair[0] + 1),
+        "{restored:?}"
+    );
 }
 
 #[test]

@@ -90,10 +90,13 @@ impl Iteration {
 
     /// Whether a safeguard has just moved the iterate, so that the run starts afresh.
     pub(crate) fn ends_in_restart(&self) -> bool {
-        matches!(
-            self.safeguards.last(),
-            Some(Safeguard::LeftSaddle { .. } | Safeguard::Restored { .. })
-        )
+        let restarts = |safeguard: &Safeguard| {
+            matches!(
+                safeguard,
+                Safeguard::LeftSaddle { .. } | Safeguard::Restored { .. }
+            )
+        };
+        self.safeguards.iter().any(restarts)
     }
 }
 
