@@ -66,18 +66,16 @@ pub(crate) use {
 
 pub use crate::text::error::{InputError, Place};
 
+use self::file::data::{self, Tables};
+use self::file::runs::Runs;
+use self::file::{File, picture, space};
 use crate::formula::{self, Compiled, FormulaProblem, Scope, Source};
 use crate::manifold::{Kind, Manifold};
-use crate::solver::{Settings, Solution, Solver};
+use crate::problem::Problem;
+use crate::solver::{Error, Settings, Solution, Solver, Value};
 use crate::text::decode::decode;
 use crate::text::error::Result;
 use crate::text::syntax;
-use file::data::{self, Tables};
-use file::runs::Runs;
-use file::{File, picture, space};
-
-use crate::problem::Problem;
-use crate::solver::{Error, Value};
 
 /// A problem file, checked and compiled.
 pub struct Experiment {

@@ -61,7 +61,9 @@ mod vector;
 
 pub(crate) use dense::{View, for_each_in_tiles, multiply_add};
 pub(crate) use elimination::{Determinant, determinant, invert};
-use quad::Quad;
+
+use self::quad::Quad;
+
 pub(crate) use sliced::Sliced;
 pub(crate) use sparse::{Sparse, Triplet};
 pub(crate) use symmetric::Symmetric;

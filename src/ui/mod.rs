@@ -11,8 +11,7 @@ use wasm_bindgen::JsCast;
 use web_sys::{Event, HtmlElement};
 
 use self::controls::tooltip;
-use self::state::{address, drafts, files};
-use state::Lab;
+use self::state::{Lab, address, drafts, files};
 
 /// Runs the page or, where there is no window, one of its workers.
 pub fn start() {

@@ -8,12 +8,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use self::answers::Answer;
+use self::trial::{Trial, Variation};
 use super::CommandResult;
 use super::input::{Choices, Loaded, MethodChoice};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
 use crate::text::number::read_number;
-use answers::Answer;
-use trial::{Trial, Variation};
 
 #[derive(Args)]
 pub(super) struct Score {

@@ -6,12 +6,12 @@ pub(super) mod runs;
 pub(super) mod settings;
 pub(super) mod space;
 
+use self::settings::setting_key;
 use crate::limits;
 use crate::text::error::{InputError, Result};
 use crate::text::format::quote;
 use crate::text::names;
 use crate::text::syntax::{Entry, Node, Value, fields};
-use settings::setting_key;
 
 /// The newest format that this version reads.
 const FORMAT: usize = 1;

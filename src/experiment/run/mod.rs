@@ -5,6 +5,7 @@ pub(super) mod report;
 
 use serde::{Deserialize, Serialize};
 
+use self::plan::Plan;
 use super::Experiment;
 use super::outline::Outline;
 use crate::manifold::Kind;
@@ -12,7 +13,6 @@ use crate::problem::Problem;
 use crate::solver::{Iteration, Penalty, Verdict};
 use crate::text::error::Result;
 use crate::{clock, limits};
-use plan::Plan;
 
 /// How much of a solve is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,8 +10,7 @@ mod names;
 
 use std::ops::Range;
 
-use names::{Meaning, Names};
-
+use self::names::{Meaning, Names};
 use super::error::{Result, Source, fail};
 use super::graph::{Builder, Graph, Id, Op, Value};
 use super::scope::Scope;

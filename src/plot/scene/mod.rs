@@ -13,6 +13,14 @@ mod surface;
 
 use std::sync::Arc;
 
+use self::basins::Basins;
+use self::kind::Scene;
+use self::layers::Layers;
+use self::panel::{PanelView, Rendering};
+use self::point::{circle, clusters, ellipse, entries, frames, graph, line};
+use self::space::Space;
+use self::space::projected::ProjectedSurface;
+use self::surface::Surface;
 use super::chart::Chart;
 use super::chart::section::Section;
 use super::draw::colour::Theme;
@@ -20,14 +28,6 @@ use super::draw::geometry::Xy;
 use super::sample::evaluator::Evaluator;
 use crate::experiment::{Camera, Experiment, Outline, Picture};
 use crate::solver::Iteration;
-use basins::Basins;
-use kind::Scene;
-use layers::Layers;
-use panel::{PanelView, Rendering};
-use point::{circle, clusters, ellipse, entries, frames, graph, line};
-use space::Space;
-use space::projected::ProjectedSurface;
-use surface::Surface;
 
 pub(crate) struct Renderer {
     pub outline: Arc<Outline>,

@@ -32,6 +32,8 @@ pub(crate) struct SolverState<'a> {
     sigma_before: f64,
     /// ‖grad f‖ at the last record.
     cost_gradient: f64,
+    /// ρ at the first record.
+    first_rho: f64,
     /// How often the iterate has been put back on a feasible point.
     restorations: usize,
 }
@@ -50,6 +52,7 @@ impl<'a> SolverState<'a> {
             epsilon: parameters.epsilon.first,
             sigma_before: f64::INFINITY,
             cost_gradient: 0.0,
+            first_rho: 0.0,
             restorations: 0,
             parameters,
         }
@@ -69,6 +72,10 @@ impl<'a> SolverState<'a> {
 
     pub fn cost_gradient(&self) -> f64 {
         self.cost_gradient
+    }
+
+    pub fn first_rho(&self) -> f64 {
+        self.first_rho
     }
 
     pub fn restorations(&self) -> usize {
@@ -219,6 +226,12 @@ impl<'a> SolverState<'a> {
             decisions: None,
             safeguards: Vec::new(),
         }
+    }
+
+    /// The record of the start, once the first penalty is settled.
+    pub fn describe_start(&mut self) -> Iteration {
+        self.first_rho = self.subproblem.penalty.rho;
+        self.describe()
     }
 
     /// Moves on to the next subproblem. Curvature learnt at another ρ or u does not hold there.

@@ -62,7 +62,7 @@ impl Algorithm for OuterLoop {
         }
         let record = Iteration {
             safeguards: notes,
-            ..state.describe()
+            ..state.describe_start()
         };
         self.first_cost = record.cost.abs();
         (self.divergence, self.stopping) = (Divergence::new(state), Stopping::default());

@@ -5,8 +5,8 @@ pub(super) mod keys;
 pub(super) mod schedule;
 pub(super) mod value;
 
-use choices::{InnerMethod, PenaltyRule, Profile, Smoothing};
-use schedule::Schedule;
+use self::choices::{InnerMethod, PenaltyRule, Profile, Smoothing};
+use self::schedule::Schedule;
 
 /// The largest violation that the KKT test accepts.
 pub(crate) const VIOLATION_TOLERANCE: f64 = 1e-6;

@@ -7,10 +7,10 @@ pub(super) mod status;
 
 use serde::{Deserialize, Serialize};
 
+use self::decisions::Decisions;
 use super::parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
 use super::stop::Stop;
 use super::subproblem::penalty::Penalty;
-use decisions::Decisions;
 
 /// The record of one outer iteration. Record 0 describes the start and the first subproblem.
 ///

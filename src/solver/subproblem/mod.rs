@@ -5,13 +5,12 @@ pub(super) mod penalty;
 pub(super) mod sample;
 pub(super) mod units;
 
+use self::penalty::Penalty;
+use self::sample::{Sample, largest};
 use super::error::Error;
+use crate::kernel::all_finite;
 use crate::problem::SizeError;
 use crate::{Manifold, Problem};
-use penalty::Penalty;
-use sample::{Sample, largest};
-
-use crate::kernel::all_finite;
 
 /// Up to this many dimensions or constraints, a search can afford an evaluation for each.
 pub(crate) const SMALL: usize = 64;

@@ -16,16 +16,9 @@ const ALONG_A_RAY: f64 = 0.3;
 /// If a ρ this many times the first does not hold the point, none will.
 const HOPELESS: f64 = 1e12;
 
-#[derive(Default)]
-pub(super) struct Discard {
-    first_rho: f64,
-}
+pub(super) struct Discard;
 
 impl Safeguarding for Discard {
-    fn at_start(&mut self, state: &mut SolverState, _: &mut Vec<Safeguard>) {
-        self.first_rho = state.subproblem.penalty.rho;
-    }
-
     fn before_subproblem(&mut self, state: &SolverState, goal: &mut Goal, _: &mut Vec<Safeguard>) {
         let SolverState { subproblem, at, .. } = state;
         // On a compact manifold nothing can dive, so there is no limit at first.
@@ -49,7 +42,7 @@ impl Safeguarding for Discard {
         let (violation, cost) = (state.at.violation(), state.at.f);
         let strayed =
             solve.inner.diverged() || (solve.inner.blocked && violation > VIOLATION_TOLERANCE);
-        let ceiling = state.parameters.rho_max.min(HOPELESS * self.first_rho);
+        let ceiling = state.parameters.rho_max.min(HOPELESS * state.first_rho());
         let can_grow = state.parameters.constrained && state.subproblem.penalty.rho < ceiling;
         (strayed && can_grow).then(|| {
             notes.push(Safeguard::Discarded { violation, cost });

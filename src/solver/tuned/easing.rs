@@ -19,16 +19,11 @@ const REPEATED: usize = 2;
 
 #[derive(Default)]
 pub(super) struct Easing {
-    first_rho: f64,
     /// Subproblems in a row that ended unsolved.
     unsolved: usize,
 }
 
 impl Safeguarding for Easing {
-    fn at_start(&mut self, state: &mut SolverState, _: &mut Vec<Safeguard>) {
-        self.first_rho = state.subproblem.penalty.rho;
-    }
-
     fn after_subproblem(
         &mut self,
         state: &mut SolverState,
@@ -63,7 +58,7 @@ impl Safeguarding for Easing {
             && self.unsolved >= REPEATED
             && (*iterations >= FEW_STEPS || report.stop == InnerStop::NoDescent)
             && record.violation <= VIOLATION_TOLERANCE
-            && record.rho > self.first_rho
+            && record.rho > state.first_rho()
         {
             record.safeguards.push(note(report));
             state.impose_rho(record, record.rho * state.parameters.theta_rho);

@@ -19,16 +19,15 @@ mod short_steps;
 
 use super::outer::Safeguards;
 
-/// Scaling is first, as the others read the first ρ that it chooses. Of two that answer at the same
-/// point, the earlier one decides.
+/// Of two that answer at the same point, the earlier one decides.
 pub(super) fn safeguards() -> Safeguards {
     vec![
         Box::new(scaling::Scaling::default()),
         Box::new(kept_curvature::KeptCurvature),
         Box::new(short_steps::ShortSteps),
         Box::new(kkt_goal::KktGoal),
-        Box::new(restoration::Restoration::default()),
-        Box::new(discard::Discard::default()),
+        Box::new(restoration::Restoration),
+        Box::new(discard::Discard),
         Box::new(refit::Refit),
         Box::new(domain_edge::DomainEdge::default()),
         Box::new(easing::Easing::default()),

@@ -12,16 +12,9 @@ const STIFFER: f64 = 10.0;
 /// And it lowers the first u by this one.
 const SHARPER: f64 = 0.1;
 
-#[derive(Default)]
-pub(super) struct Restoration {
-    first_rho: f64,
-}
+pub(super) struct Restoration;
 
 impl Safeguarding for Restoration {
-    fn at_start(&mut self, state: &mut SolverState, _: &mut Vec<Safeguard>) {
-        self.first_rho = state.subproblem.penalty.rho;
-    }
-
     /// Where the cost draws every subproblem away, the iterates never settle. The violation alone
     /// must then show that there is nothing to restore to.
     fn after_subproblem(
@@ -59,7 +52,7 @@ impl Safeguarding for Restoration {
         });
         let count = state.restorations() as i32 + 1;
         state.restore(record, feasible, SHARPER.powi(count));
-        state.impose_rho(record, self.first_rho * STIFFER.powi(count));
+        state.impose_rho(record, state.first_rho() * STIFFER.powi(count));
         true
     }
 }

@@ -7,12 +7,12 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use self::repair::Repaired;
 use super::error::{InputError, Result, too_large};
 use super::format::quote;
 use super::names::{self, read_switch};
 use super::number::read_number;
 use crate::limits;
-use repair::Repaired;
 
 /// A value, and its bytes in the text as the user typed it.
 pub(crate) struct Node<'a> {

@@ -9,12 +9,10 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Complex;
 
+use self::projection::{Projection, World};
 use crate::experiment::{Camera, Picture};
 use crate::manifold::{Family, Kind};
-use crate::plot::draw::geometry::{Rect, Xy};
-use projection::{Projection, World};
-
-use crate::plot::draw::geometry::spaced;
+use crate::plot::draw::geometry::{Rect, Xy, spaced};
 
 /// The radii of the drawn torus: of its centre line, and of its tube.
 const RING: f64 = 0.78;

@@ -13,6 +13,9 @@ pub(super) mod trail;
 
 use std::rc::Rc;
 
+use self::backdrop::Linework;
+use self::sampled::{Field, SampledProblem};
+use self::trail::current;
 use super::basins::{Basins, STARTS};
 use super::layers::Layer;
 use super::panel::{PanelView, Rendering};
@@ -28,9 +31,6 @@ use crate::plot::draw::legend;
 use crate::plot::sample::evaluator::Evaluator;
 use crate::plot::sample::tone_map::ToneMap;
 use crate::solver::Penalty;
-use backdrop::Linework;
-use sampled::{Field, SampledProblem};
-use trail::current;
 
 /// What a backdrop's colour stands for.
 #[derive(Clone, PartialEq)]
