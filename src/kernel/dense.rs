@@ -104,9 +104,8 @@ vectorised! {
                 for (b, c) in b.chunks_exact(k).zip(c.chunks_exact_mut(m)) {
                     let c = &mut c[4 * panel..];
                     if rows.len() == 4 * k {
-                        for (c, sum) in c.iter_mut().zip(four_inner_products::<Q>(four_slices(rows, k), b)) {
-                            *c += sum;
-                        }
+                        let sums = four_inner_products::<Q>(four_slices(rows, k), b);
+                        unrolled!(for i in 0..4 => c[i] += sums[i]);
                     } else {
                         for (c, row) in c.iter_mut().zip(rows.chunks_exact(k)) {
                             *c += dot(row, b);
@@ -128,15 +127,22 @@ fn four_slices(data: &[f64], len: usize) -> [&[f64]; 4] {
     ]
 }
 
+/// The first `count` groups of four in each slice. Cut to one length, they need no checks in a loop.
+#[inline(always)]
+fn four_quads<'a>([a, b, c, d]: [&'a [f64]; 4], count: usize) -> [&'a [[f64; 4]]; 4] {
+    let quads = |slice: &'a [f64]| &slice.as_chunks().0[..count];
+    [quads(a), quads(b), quads(c), quads(d)]
+}
+
 /// c ← c + (w₀a₀ + w₁a₁) + (w₂a₂ + w₃a₃)
 #[inline(always)]
 fn add_four<Q: Quad>(w: [f64; 4], a: [&[f64]; 4], c: &mut [f64]) {
     let (quads, rest) = c.as_chunks_mut::<4>();
-    let whole = 4 * quads.len();
-    for (i, c) in quads.iter_mut().enumerate() {
-        let term = |l: usize| Q::splat(w[l]).times(Q::load(&a[l].as_chunks().0[i]));
+    let (whole, columns) = (4 * quads.len(), four_quads(a, quads.len()));
+    for i in 0..quads.len() {
+        let term = |l: usize| Q::splat(w[l]).times(Q::load(&columns[l][i]));
         let sum = term(0).plus(term(1)).plus(term(2).plus(term(3)));
-        Q::load(c).plus(sum).store(c);
+        Q::load(&quads[i]).plus(sum).store(&mut quads[i]);
     }
     for (i, c) in rest.iter_mut().enumerate() {
         let term = |l: usize| w[l] * a[l][whole + i];
@@ -146,12 +152,13 @@ fn add_four<Q: Quad>(w: [f64; 4], a: [&[f64]; 4], c: &mut [f64]) {
 
 #[inline(always)]
 fn four_inner_products<Q: Quad>(rows: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
-    let whole = x.len() / 4 * 4;
+    let (x, rest) = x.as_chunks();
+    let quads = four_quads(rows, x.len());
     let zero = Q::splat(0.0);
     let mut sums = [zero, zero, zero, zero];
-    for (i, x) in x.as_chunks().0.iter().enumerate() {
-        let x = Q::load(x);
-        unrolled!(for k in 0..4 => sums[k] = sums[k].plus_product(&rows[k].as_chunks().0[i], x));
+    for i in 0..x.len() {
+        let x = Q::load(&x[i]);
+        unrolled!(for k in 0..4 => sums[k] = sums[k].plus_product(&quads[k][i], x));
     }
     let mut totals = [
         sums[0].total(),
@@ -159,7 +166,7 @@ fn four_inner_products<Q: Quad>(rows: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
         sums[2].total(),
         sums[3].total(),
     ];
-    for (l, x) in x.iter().enumerate().skip(whole) {
+    for (l, x) in (4 * x.len()..).zip(rest) {
         unrolled!(for k in 0..4 => totals[k] += rows[k][l] * x);
     }
     totals

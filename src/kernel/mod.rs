@@ -67,4 +67,4 @@ use self::quad::Quad;
 pub(crate) use sliced::Sliced;
 pub(crate) use sparse::{Sparse, Triplet};
 pub(crate) use symmetric::Symmetric;
-pub(crate) use vector::{advance, all_finite, axpy, dot, norm, scale};
+pub(crate) use vector::{advance, all_finite, axpy, dot, fill, norm, scale, total};

@@ -162,6 +162,30 @@ vectorised! {
     }
 }
 
+vectorised! {
+    /// Σ xᵢ.
+    pub(crate) fn total(x: &[f64]) -> f64 {
+        let (groups, rest) = x.as_chunks::<8>();
+        let (mut low, mut high) = (Q::splat(0.0), Q::splat(0.0));
+        for group in groups {
+            let quads = group.as_chunks().0;
+            (low, high) = (low.plus(Q::load(&quads[0])), high.plus(Q::load(&quads[1])));
+        }
+        [low.lanes(), high.lanes()].as_flattened().iter().chain(rest).sum()
+    }
+}
+
+vectorised! {
+    /// x ← a in every entry.
+    pub(crate) fn fill(a: f64, x: &mut [f64]) {
+        let (x, rest) = x.as_chunks_mut();
+        for x in x {
+            Q::splat(a).store(x);
+        }
+        rest.fill(a)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -173,12 +197,15 @@ mod tests {
             let squares = f64::from(n * (n + 1) * (2 * n + 1) / 6);
             assert_eq!(dot(&x, &x), squares);
             assert_eq!(norm(&x), squares.sqrt());
+            assert_eq!(total(&x), f64::from(n * (n + 1) / 2));
             let mut y = x.clone();
             axpy(2.0, &x, &mut y);
             assert!(x.iter().zip(&y).all(|(x, y)| *y == 3.0 * x));
             advance(&x, &x, -3.0, &mut y);
             scale(-0.5, &mut y);
             assert_eq!(y, x);
+            fill(0.5, &mut y);
+            assert_eq!(y, vec![0.5; x.len()]);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::primitive::{Args, Elementary, Generator, Primitive, Pull, Real};
 use crate::formula::shape::Shape;
-use crate::kernel::{View, axpy, dot, for_each_in_tiles, invert, multiply_add, norm};
+use crate::kernel::{View, axpy, dot, fill, for_each_in_tiles, invert, multiply_add, norm, total};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::formula) enum Op {
@@ -79,7 +79,7 @@ impl Op {
                 unreachable!("this is given, not computed")
             }
             Op::Linear { weights, offset } => {
-                out.fill(offset.0);
+                fill(offset.0, out);
                 for (k, Real(weight)) in weights.iter().enumerate() {
                     match data(k) {
                         [x] => out.iter_mut().for_each(|y| *y += weight * x),
@@ -158,25 +158,20 @@ impl Op {
             adjoint,
         } = from;
         let (a, w) = (args(k), adjoint.data);
-        // Entry i of an argument that may be one number.
-        let at = |x: &[f64], i: usize| x[if x.len() == 1 { 0 } else { i }];
         match self {
             Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(..) => {
                 unreachable!("this does not depend on an argument")
             }
             Op::Linear { weights, .. } if into.len() == 1 => into[0] += weights[k].0 * total(w),
             Op::Linear { weights, .. } => axpy(weights[k].0, w, into),
-            Op::Map(function) => chain_rule(w, into, &|i| (function.slope)(a.data[i], value[i])),
-            Op::WholePower(n) => {
-                chain_rule(w, into, &|i| f64::from(*n) * whole_power(a.data[i], n - 1))
-            }
-            Op::Power => {
-                let (base, exponent) = (args(0).data, args(1).data);
-                chain_rule(w, into, &|i| match (k, at(base, i), at(exponent, i)) {
-                    (0, a, b) => weighted(b, a.powf(b - 1.0)),
-                    (_, a, _) => weighted(value[i], a.ln()),
-                });
-            }
+            Op::Map(function) => chain_rule(w, a.data, value, into, function.slope),
+            Op::WholePower(n) => chain_rule(w, a.data, value, into, |x, _| {
+                f64::from(*n) * whole_power(x, n - 1)
+            }),
+            Op::Power if k == 0 => chain_rule(w, a.data, args(1).data, into, |a, b| {
+                weighted(b, a.powf(b - 1.0))
+            }),
+            Op::Power => chain_rule(w, args(0).data, value, into, |a, y| weighted(y, a.ln())),
             Op::Multiply if into.len() > 1 => combine(w, args(1 - k).data, into, |sum, w, b| {
                 *sum += weighted(w, b)
             }),
@@ -187,14 +182,8 @@ impl Op {
                     .map(|(w, b)| weighted(*w, *b))
                     .sum::<f64>()
             }
-            Op::Divide => {
-                let divisor = args(1).data;
-                chain_rule(
-                    w,
-                    into,
-                    &|i| if k == 0 { 1.0 } else { -value[i] } / at(divisor, i),
-                );
-            }
+            Op::Divide if k == 0 => chain_rule(w, args(1).data, value, into, |b, _| 1.0 / b),
+            Op::Divide => chain_rule(w, a.data, value, into, |b, y| -y / b),
             Op::Transpose => for_each_in_tiles(a.rows, a.cols, |i, j| {
                 into[i + j * a.rows] += w[j + i * a.cols]
             }),
@@ -279,10 +268,22 @@ fn weighted(weight: f64, slope: f64) -> f64 {
     if weight == 0.0 { 0.0 } else { weight * slope }
 }
 
-fn chain_rule(adjoint: &[f64], into: &mut [f64], slope: &dyn Fn(usize) -> f64) {
-    let stride = usize::from(into.len() > 1);
-    for (i, w) in adjoint.iter().enumerate().filter(|(_, w)| **w != 0.0) {
-        into[i * stride] += w * slope(i);
+/// intoᵢ ← intoᵢ + wᵢ·slope(aᵢ, bᵢ) wherever wᵢ is not zero. `a`, `b` and `into` may each be one
+/// number for all entries.
+#[inline(always)]
+fn chain_rule(w: &[f64], a: &[f64], b: &[f64], into: &mut [f64], slope: impl Fn(f64, f64) -> f64) {
+    let n = w.len();
+    if a.len() == n && b.len() == n && into.len() == n {
+        for i in 0..n {
+            if w[i] != 0.0 {
+                into[i] += w[i] * slope(a[i], b[i]);
+            }
+        }
+        return;
+    }
+    for i in (0..n).filter(|&i| w[i] != 0.0) {
+        let at = |count: usize| i.min(count - 1);
+        into[at(into.len())] += w[i] * slope(a[at(a.len())], b[at(b.len())]);
     }
 }
 
@@ -297,13 +298,4 @@ fn combine(a: &[f64], b: &[f64], out: &mut [f64], update: impl Fn(&mut f64, f64,
             .zip(b)
             .for_each(|((y, a), b)| update(y, *a, *b)),
     }
-}
-
-fn total(x: &[f64]) -> f64 {
-    let (groups, rest) = x.as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    groups
-        .iter()
-        .for_each(|group| (0..8).for_each(|lane| sums[lane] += group[lane]));
-    sums.iter().chain(rest).sum()
 }
