@@ -2,6 +2,8 @@
 
 /// Independent partial sums: enough to hide the latency of an addition.
 const LANES: usize = 16;
+/// Those of a plain sum, which has no products to wait for.
+const TOTALS: usize = 8;
 
 /// xᵀy.
 #[inline]
@@ -43,6 +45,26 @@ pub(crate) fn scale(a: f64, x: &mut [f64]) {
         plain_scale(a, x)
     } else {
         long_scale(a, x)
+    }
+}
+
+/// x ← a in every entry.
+#[inline]
+pub(crate) fn fill(a: f64, x: &mut [f64]) {
+    if x.len() < LANES {
+        x.fill(a)
+    } else {
+        long_fill(a, x)
+    }
+}
+
+/// Σ xᵢ.
+#[inline]
+pub(crate) fn total(x: &[f64]) -> f64 {
+    if x.len() < TOTALS {
+        x.iter().fold(0.0, |sum, x| sum + x)
+    } else {
+        long_total(x)
     }
 }
 
@@ -163,9 +185,8 @@ vectorised! {
 }
 
 vectorised! {
-    /// Σ xᵢ.
-    pub(crate) fn total(x: &[f64]) -> f64 {
-        let (groups, rest) = x.as_chunks::<8>();
+    fn long_total(x: &[f64]) -> f64 {
+        let (groups, rest) = x.as_chunks::<TOTALS>();
         let (mut low, mut high) = (Q::splat(0.0), Q::splat(0.0));
         for group in groups {
             let quads = group.as_chunks().0;
@@ -176,8 +197,7 @@ vectorised! {
 }
 
 vectorised! {
-    /// x ← a in every entry.
-    pub(crate) fn fill(a: f64, x: &mut [f64]) {
+    fn long_fill(a: f64, x: &mut [f64]) {
         let (x, rest) = x.as_chunks_mut();
         for x in x {
             Q::splat(a).store(x);
