@@ -168,7 +168,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Calls `observer` with each record from now on, the start's included. See
-    /// [`print`](super::print) and [`record`](super::record) for two that are ready made.
+    /// [`print`](super::print) and [`record`](super::record()) for two that are ready made.
     #[must_use]
     pub fn observe(mut self, observer: impl FnMut(&Iteration) + 'a) -> Self {
         self.observers.push(Box::new(observer));

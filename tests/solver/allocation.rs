@@ -46,7 +46,11 @@ fn assert_steps_are_free(manifold: &dyn Manifold, problem: &mut dyn Problem, set
 
 #[test]
 fn formulas_on_every_manifold() {
-    for (_, manifold) in every_manifold(&[&[9], &[5, 2]]) {
+    let mut manifolds = every_manifold(&[&[4], &[3, 4], &[5, 2]]);
+    // With four entries, a subproblem is solved in fewer steps than are counted.
+    manifolds.retain(|(_, manifold)| manifold.shape().1 > 1);
+    manifolds.extend(every_manifold(&[&[9], &[5, 2]]));
+    for (_, manifold) in manifolds {
         let manifold = &*manifold;
         let (rows, columns) = manifold.shape();
         let formulas = Formulas::minimize("sum((p - 0.1*C).^4)")
