@@ -7,6 +7,7 @@ use super::array::Array;
 use super::function::Function;
 use super::graph::Budget;
 use super::syntax::as_name;
+use crate::kernel::all_finite;
 use crate::limits::FORMULA_MEMORY;
 use crate::text::format::quote;
 
@@ -44,7 +45,7 @@ impl Scope {
             }
             _ if self.arrays.contains_key(&name) => format!("{shown} is defined twice"),
             _ if array.shape.size() == 0.0 => format!("{shown} is empty"),
-            _ if !array.stored().iter().all(|entry| entry.is_finite()) => {
+            _ if !all_finite(array.stored()) => {
                 format!("{shown} has an entry that is not a finite number")
             }
             _ if bytes > FORMULA_MEMORY as f64 => format!(

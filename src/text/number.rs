@@ -52,7 +52,7 @@ pub(crate) fn read_with(text: &str, mark: Mark) -> Option<f64> {
     }
 }
 
-/// The digit of a superscript.
+/// The digit or sign that `c` is the raised form of.
 pub(crate) fn superscript(c: char) -> Option<char> {
     "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
         .chars()

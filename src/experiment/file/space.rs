@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::data::Reader;
 use crate::formula::Scope;
+use crate::kernel::all_finite;
 use crate::limits;
 use crate::manifold::{Family, Kind, MOST_SIZES};
 use crate::text::error::Result;
@@ -134,10 +135,7 @@ pub(crate) fn start(node: &Node, kind: Kind, reader: &mut Reader) -> Result<Vec<
         .collect();
     let manifold = kind.build();
     let mut point = given.clone();
-    if !given.iter().all(|x| x.is_finite())
-        || !manifold.nearest(&mut point)
-        || !manifold.contains(&point)
-    {
+    if !all_finite(&given) || !manifold.nearest(&mut point) || !manifold.contains(&point) {
         return Err(node.error(format!(
             "the start cannot be moved onto {kind}, whose points {}",
             kind.definition().points

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::experiment::Experiment;
 use crate::experiment::file::runs::{Recipe, Runs, Setting};
 use crate::experiment::file::settings::{check_setting, setting_key};
+use crate::kernel::all_finite;
 use crate::solver::{Method, Profile, Settings};
 use crate::text::error::{InputError, Result};
 
@@ -45,29 +46,19 @@ impl Experiment {
             place: None,
             ..error
         })?;
-        Ok(self.plan_from(recipe.label(), settings, start))
-    }
-
-    pub(super) fn plan_from(
-        &self,
-        label: String,
-        settings: Settings,
-        start: Option<&[f64]>,
-    ) -> Plan {
         let start = start.and_then(|start| self.fit(start));
-        let start = start.unwrap_or_else(|| self.first_point(&settings));
-        Plan {
-            label,
+        Ok(Plan {
+            label: recipe.label(),
+            start: start.unwrap_or_else(|| self.first_point(&settings)),
             settings,
-            start,
-        }
+        })
     }
 
     /// The nearest point of the manifold, if there is one.
     pub(crate) fn fit(&self, point: &[f64]) -> Option<Vec<f64>> {
         let (manifold, mut point) = (self.manifold(), point.to_vec());
         let (rows, cols) = manifold.shape();
-        let sound = point.len() == rows * cols && point.iter().all(|x| x.is_finite());
+        let sound = point.len() == rows * cols && all_finite(&point);
         (sound && manifold.nearest(&mut point) && manifold.contains(&point)).then_some(point)
     }
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::adjustments::Adjustments;
 use crate::experiment::camera::Camera;
 use crate::experiment::document::Document;
+use crate::kernel::all_finite;
 use crate::limits;
 use crate::text::error::{InputError, Result, too_large};
 
@@ -137,9 +138,7 @@ impl Shared {
         self.adjustments
             .sliders
             .retain(|_, value| value.is_finite());
-        self.adjustments
-            .start
-            .take_if(|start| !start.iter().all(|x| x.is_finite()));
+        self.adjustments.start.take_if(|start| !all_finite(start));
         self.view.camera.take_if(
             |&mut Camera {
                  yaw,
@@ -147,9 +146,7 @@ impl Shared {
                  zoom,
                  x,
                  y,
-             }| {
-                zoom <= 0.0 || ![yaw, pitch, zoom, x, y].iter().all(|x| x.is_finite())
-            },
+             }| { zoom <= 0.0 || !all_finite(&[yaw, pitch, zoom, x, y]) },
         );
         self
     }

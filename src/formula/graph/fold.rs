@@ -9,7 +9,7 @@ use crate::formula::array::{Array, Storage};
 use crate::formula::error::Result;
 use crate::formula::multiplier::Multiplier;
 use crate::formula::shape::Shape;
-use crate::kernel::{Sparse, View};
+use crate::kernel::{Sparse, View, all_finite};
 
 /// Entries at a time of an operation that overwrites one of its arguments.
 const CHUNK: usize = 2048;
@@ -107,7 +107,7 @@ impl Graph {
                 }));
             }
             let value = compute(node, args, donor, &mut peak)?;
-            if !value.stored().iter().all(|entry| entry.is_finite()) {
+            if !all_finite(value.stored()) {
                 let cause = if node.op == Op::Inverse {
                     "the matrix is singular"
                 } else {

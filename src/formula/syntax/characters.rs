@@ -48,15 +48,6 @@ pub(super) fn is_letter(c: char) -> bool {
     c == '_' || (c.is_alphabetic() && !is_small && c != 'π')
 }
 
-/// The digit or sign that `c` is the raised form of.
-pub(super) fn raised(c: char) -> Option<char> {
-    "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
-        .chars()
-        .zip("0123456789-+".chars())
-        .find(|pair| pair.0 == c)
-        .map(|pair| pair.1)
-}
-
 /// The digit that `c` is the lowered form of.
 pub(super) fn lowered(c: char) -> Option<char> {
     ('₀'..='₉')

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::characters::{fraction, is_letter, lowered, plain, raised};
+use super::characters::{fraction, is_letter, lowered, plain};
 use super::tree::{Operator, Raise, Relation};
 use crate::formula::error::{Result, fail};
 use crate::formula::function::not_smooth;
 use crate::limits::FORMULA_BYTES;
 use crate::text::format::quote;
+use crate::text::number::superscript;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
@@ -163,8 +164,8 @@ impl Lexer<'_> {
         if is_letter(c) || (!c.is_ascii() && lowered(c).is_some()) {
             return Ok(self.name());
         }
-        if !c.is_ascii() && raised(c).is_some() {
-            let digits = self.take_while(&raised);
+        if !c.is_ascii() && superscript(c).is_some() {
+            let digits = self.take_while(&superscript);
             return self.finite(&digits).map(Token::Raised);
         }
         self.next += 1;

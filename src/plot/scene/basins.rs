@@ -147,12 +147,9 @@ impl Basins {
         let reached = (0..self.solutions.len())
             .filter(|&i| converged().any(|result| self.solution(result) == Some(i)))
             .count();
-        let (count, all, plural) = (
-            converged().count(),
-            self.known(panel).count(),
-            if reached == 1 { "" } else { "s" },
-        );
-        format!("Map of starts: {count} of {all} converge, to {reached} solution{plural}.")
+        let (done, all) = (converged().count(), self.known(panel).count());
+        let solutions = crate::text::format::count(reached, "solution");
+        format!("Map of starts: {done} of {all} converge, to {solutions}.")
     }
 }
 

@@ -59,8 +59,7 @@ fn update(solved: &Solved) -> Update {
         .penalty
         .scaled_violations(&[], solved.at.h())
         .map(|h| h * h);
-    Update {
-        finished: unscaled < VIOLATION_TOLERANCE,
-        ..alm::update_from(solved, squares.sum::<f64>().sqrt(), unscaled)
-    }
+    let mut update = alm::update_from(solved, squares.sum::<f64>().sqrt(), unscaled);
+    update.outlook.finished = unscaled < VIOLATION_TOLERANCE;
+    update
 }

@@ -20,7 +20,7 @@ pub(super) use goal::kkt_finish;
 pub(super) use safeguarding::{
     Impasse, KktPoint, Response, Ruling, Safeguarding, Safeguards, Solve,
 };
-pub(super) use update::{Solved, Update};
+pub(super) use update::{Outlook, Solved, Update};
 
 use self::divergence::{Dive, Divergence};
 use self::stopping::Stopping;
@@ -71,8 +71,8 @@ impl Algorithm for OuterLoop {
 
     fn step(&mut self, state: &mut SolverState, last: &Iteration) -> (Iteration, Option<Ending>) {
         let (mut record, solve) = self.solve_subproblem(state, last);
-        let update = self.update(state, &solve, &mut record);
-        let ending = self.test(state, solve, &update, &mut record);
+        let outlook = self.update(state, &solve, &mut record);
+        let ending = self.test(state, solve, outlook, &mut record);
         (record, ending)
     }
 }
@@ -142,7 +142,12 @@ impl OuterLoop {
     }
 
     /// Updates the multipliers, ρ, u and ϵ for the next subproblem.
-    fn update(&mut self, state: &mut SolverState, solve: &Solve, record: &mut Iteration) -> Update {
+    fn update(
+        &mut self,
+        state: &mut SolverState,
+        solve: &Solve,
+        record: &mut Iteration,
+    ) -> Outlook {
         let solved = Solved::new(state, &solve.inner.report);
         let has_minimum = state.parameters.constrained && !solve.inner.diverged();
         let mut update = match solve.ruling {
@@ -156,9 +161,9 @@ impl OuterLoop {
         for safeguard in &mut self.safeguards {
             safeguard.after_update(&solved, &mut update);
         }
-        update.write_to(record, &solved);
-        state.advance(update.penalty.clone(), update.epsilon.next, update.sigma);
-        update
+        let outlook = update.outlook;
+        update.apply(state, solve.inner.report.clone(), record);
+        outlook
     }
 
     /// Ends the run at a KKT point, or where it can get no further.
@@ -166,7 +171,7 @@ impl OuterLoop {
         &mut self,
         state: &mut SolverState,
         solve: Solve,
-        update: &Update,
+        outlook: Outlook,
         record: &mut Iteration,
     ) -> Option<Ending> {
         let ending = match solve.ruling {
@@ -174,7 +179,7 @@ impl OuterLoop {
             None if solve.inner.diverged() && !record.passes_kkt() => Some(Ending::Dived),
             _ => self
                 .stopping
-                .test(state, &mut self.safeguards, &solve, update, record),
+                .test(state, &mut self.safeguards, &solve, outlook, record),
         };
         if ending.is_none() {
             for safeguard in &mut self.safeguards {

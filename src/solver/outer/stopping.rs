@@ -1,9 +1,9 @@
 //! Whether a run ends after an iteration, and for what reason.
 
 use super::safeguarding::{Impasse, KktPoint, Response, Safeguarding, Solve};
-use super::update::Update;
+use super::update::Outlook;
 use crate::solver::algorithm::SolverState;
-use crate::solver::parameters::{Parameters, VIOLATION_TOLERANCE};
+use crate::solver::parameters::VIOLATION_TOLERANCE;
 use crate::solver::record::Iteration;
 use crate::solver::stop::{Progress, Stop};
 use crate::solver::verdict::Ending;
@@ -30,7 +30,7 @@ impl Stopping {
         state: &mut SolverState,
         safeguards: &mut [Box<dyn Safeguarding>],
         solve: &Solve,
-        update: &Update,
+        outlook: Outlook,
         record: &mut Iteration,
     ) -> Option<Ending> {
         let criterion = fired_criterion(state, record);
@@ -44,8 +44,8 @@ impl Stopping {
         // Why the run stops here, unless the point passes the KKT test.
         let mut halt = match &criterion {
             Some(criterion) => Some(Ending::Criterion(criterion.clone())),
-            None if own_rules && update.finished => Some(Ending::Finished),
-            None if own_rules && is_motionless(&state.parameters, update, record) => {
+            None if own_rules && outlook.finished => Some(Ending::Finished),
+            None if own_rules && is_motionless(state, outlook, record) => {
                 Some(Ending::Motionless {
                     blocked: solve.inner.blocked,
                 })
@@ -147,9 +147,13 @@ fn fired_criterion(state: &SolverState, record: &Iteration) -> Option<Stop> {
 }
 
 /// A short step ends the run only once ϵ, u, ρ and the multipliers have stopped changing too.
-fn is_motionless(parameters: &Parameters, update: &Update, record: &Iteration) -> bool {
-    let (used, next) = (&record.penalty, &update.penalty);
-    let at_floor = update.epsilon.next <= parameters.epsilon.floor;
+fn is_motionless(state: &SolverState, outlook: Outlook, record: &Iteration) -> bool {
+    let (parameters, used, next) = (
+        &state.parameters,
+        &record.penalty,
+        &state.subproblem.penalty,
+    );
+    let at_floor = state.epsilon() <= parameters.epsilon.floor;
     let short = record.step < parameters.min_stepsize || (at_floor && record.step < SMALL_CHANGE);
     let mut multipliers = used
         .mu
@@ -159,8 +163,8 @@ fn is_motionless(parameters: &Parameters, update: &Update, record: &Iteration) -
     let settled = used.rho == next.rho
         && multipliers.all(|(used, next)| (used - next).abs() <= SETTLED * (1.0 + used.abs()));
     short
-        && !update.expects_progress
-        && update.epsilon.next == record.epsilon
+        && !outlook.expects_progress
+        && state.epsilon() == record.epsilon
         && used.u() == next.u()
         && (settled || record.passes_kkt())
 }

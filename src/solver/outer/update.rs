@@ -29,6 +29,12 @@ pub(crate) struct Update {
     pub u: Option<Shrink>,
     pub multipliers: Vec<MultiplierUpdate>,
     pub clipped: usize,
+    pub outlook: Outlook,
+}
+
+/// What an update has to say on whether the run should end.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outlook {
     /// Whether the method's own rule ends the run here.
     pub finished: bool,
     /// Whether the next subproblem may get further even if nothing has changed.
@@ -84,8 +90,7 @@ impl<'s> Solved<'s> {
             u: self.penalty.u().map(|current| u.hold(current)),
             multipliers: Vec::new(),
             clipped: 0,
-            finished: false,
-            expects_progress: false,
+            outlook: Outlook::default(),
         }
     }
 }
@@ -100,19 +105,21 @@ impl Update {
         self
     }
 
-    pub(super) fn write_to(&self, record: &mut Iteration, solved: &Solved) {
-        if solved.parameters.keeps_multipliers {
+    /// Moves on to the next subproblem, and writes the update into the record.
+    pub(super) fn apply(self, state: &mut SolverState, inner: InnerReport, record: &mut Iteration) {
+        if state.parameters.keeps_multipliers {
             record.mu.clone_from(&self.penalty.mu);
             record.lambda.clone_from(&self.penalty.lambda);
         }
         record.sigma = self.sigma;
         record.decisions = Some(Decisions {
-            inner: solved.inner.clone(),
-            multipliers: self.multipliers.clone(),
+            inner,
+            multipliers: self.multipliers,
             clipped: self.clipped,
             rho: self.rho,
             epsilon: self.epsilon,
             u: self.u,
         });
+        state.advance(self.penalty, self.epsilon.next, self.sigma);
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::kernel::all_finite;
 use crate::solver::parameters::choices::Smoothing;
 
 /// How each constraint enters a subproblem.
@@ -142,7 +143,7 @@ impl Penalty {
         let mut positive = parameters.iter().chain(g).chain(h);
         positive.all(|&x| x > 0.0 && x.is_finite())
             && self.mu.iter().all(|&mu| mu >= 0.0 && mu.is_finite())
-            && self.lambda.iter().all(|lambda| lambda.is_finite())
+            && all_finite(&self.lambda)
     }
 
     /// The ρ that an augmented term has in the problem's own units, for a constraint of this scale.

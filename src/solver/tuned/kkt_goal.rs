@@ -19,6 +19,6 @@ impl Safeguarding for KktGoal {
     }
 
     fn after_update(&mut self, _: &Solved, update: &mut Update) {
-        update.finished = false;
+        update.outlook.finished = false;
     }
 }

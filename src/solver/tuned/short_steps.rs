@@ -22,6 +22,6 @@ impl Safeguarding for ShortSteps {
 
     fn after_update(&mut self, solved: &Solved, update: &mut Update) {
         // A stiff subproblem is solved in tiny steps, and the next one may get further.
-        update.expects_progress = solved.inner.stop == InnerStop::IterationLimit;
+        update.outlook.expects_progress = solved.inner.stop == InnerStop::IterationLimit;
     }
 }
