@@ -25,7 +25,7 @@
 //!
 //! | module | holds |
 //! | --- | --- |
-//! | [`manifold`] | eight manifolds, and the trait for your own |
+//! | [`manifold`] | the built-in manifolds, their products, and the trait for your own |
 //! | [`problem`] | problems from closures, and a gradient checker |
 //! | [`formula`] | problems from text, with exact gradients |
 //! | [`solver`] | the methods, their settings, stopping criteria, observers and subproblems |

@@ -9,6 +9,15 @@ pub(crate) const FORMULA_OPERATIONS: usize = 400_000;
 /// Brackets, calls, signs and powers inside one another. A sum or product of any length is one level.
 pub(crate) const FORMULA_NESTING: usize = 100;
 
+/// Turns of all a problem's loops, those that a test rejects included.
+pub(crate) const LOOP_TURNS: usize = 5_000_000;
+
+/// Names, numbers and operators in all the turns of loops that have to be written out.
+pub(crate) const UNROLLED_PARTS: usize = 300_000;
+
+/// Notes on how a problem's formulas were read. Later ones are left out.
+pub(crate) const NOTES: usize = 20;
+
 /// Terms of a sum, a product or a list that are typeset; dots stand for the rest.
 pub(crate) const TYPESET_TERMS: usize = 40;
 

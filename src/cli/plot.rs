@@ -106,6 +106,7 @@ impl Plot {
             theme: Theme::LIGHT,
             size: PICTURE,
             basins: basins.as_ref(),
+            part: None,
         };
         let file = svg(
             &figure(which, &mut renderer, &[view(0), view(1)], sweep.as_ref())?,

@@ -6,6 +6,7 @@ use super::input::{Input, MethodChoice};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
 use super::{CommandResult, progress};
 use crate::experiment::{Detail, Outline, Run, report_json};
+use crate::manifold::{Family, Variable};
 use crate::solver::Status;
 use crate::text::format::{Notation, count};
 
@@ -38,7 +39,9 @@ impl Solve {
 
 /// The problem's title and manifold, on a line.
 pub(super) fn heading(outline: &Outline) -> String {
-    let goal = if outline.maximize {
+    let goal = if outline.cost_text.is_empty() {
+        "find a point"
+    } else if outline.maximize {
         "maximize"
     } else {
         "minimize"
@@ -75,36 +78,24 @@ pub(super) fn verdict(run: &Run) -> String {
 
 fn report(outline: &Outline, run: &Run) -> String {
     let (last, settings) = (run.last(), &run.plan.settings);
-    let solver = if outline.constraints.is_empty() {
+    let solver = if outline.constraints.is_empty() && outline.rewritten.is_none() {
         "the inner solver alone"
     } else {
         settings.method().name()
     };
     let mut summary = vec![vec!["cost".into(), Notation::FILE.rounded(last.cost, 10)]];
-    let (rows, cols) = outline.manifold.shape();
-    let point_rows = if cols == 1 { 1 } else { rows };
-    for i in 0..point_rows.min(SHOWN) {
-        let row: Vec<f64> = last
-            .point
-            .iter()
-            .skip(i)
-            .step_by(point_rows)
-            .copied()
-            .collect();
-        summary.push(vec![
-            if i == 0 {
-                "point".into()
-            } else {
-                String::new()
-            },
-            list(&row),
-        ]);
-    }
-    if point_rows > SHOWN {
-        summary.push(vec![
-            String::new(),
-            format!("… {rows} rows in all; --json prints them"),
-        ]);
+    for (variable, at) in outline.manifold.places().take(2 * SHOWN) {
+        let name = if outline.manifold.are_named {
+            inert(&variable.name)
+        } else {
+            "point".into()
+        };
+        let names = [name].into_iter().chain(std::iter::repeat(String::new()));
+        summary.extend(
+            names
+                .zip(lines(variable, &last.point[at]))
+                .map(|(name, line)| vec![name, line]),
+        );
     }
     for (name, multipliers) in [("mu", &last.mu_estimate), ("lambda", &last.lambda_estimate)] {
         summary.extend((!multipliers.is_empty()).then(|| vec![name.into(), list(multipliers)]));
@@ -127,6 +118,31 @@ fn report(outline: &Outline, run: &Run) -> String {
 
 /// So many entries of a vector, or rows of a matrix, are printed.
 const SHOWN: usize = 8;
+
+/// A vector on one line, a matrix on one for each row, and a list on one for each point.
+fn lines(variable: &Variable, entries: &[f64]) -> Vec<String> {
+    let (rows, cols) = variable.kind.shape();
+    let (count, noun) = match variable.count {
+        Some(count) if rows * cols > 1 => (count, "points"),
+        _ => (if cols == 1 { 1 } else { rows }, "rows"),
+    };
+    let line = |i: usize| match (noun, entries) {
+        (_, [number]) if variable.kind.parts().0 == Family::Real => {
+            Notation::FILE.rounded(*number, 7)
+        }
+        ("points", _) => list(&entries[i * rows * cols..][..rows * cols]),
+        _ => list(
+            &entries
+                .iter()
+                .skip(i)
+                .step_by(count)
+                .copied()
+                .collect::<Vec<_>>(),
+        ),
+    };
+    let more = (count > SHOWN).then(|| format!("… {count} {noun} in all; --json prints them"));
+    (0..count.min(SHOWN)).map(line).chain(more).collect()
+}
 
 fn list(numbers: &[f64]) -> String {
     let shown: Vec<String> = numbers

@@ -15,7 +15,7 @@ use super::share::adjustments::Adjustments;
 use super::share::csv::history_csv;
 use super::share::link::Shared;
 use super::share::rewrite::write_adjustments;
-use crate::formula::{self, Array, Scope};
+use crate::formula::{self, Array, Scope, Statement, Unknowns};
 use crate::problem::Problem;
 use crate::solver::{KEYS, Method, Profile, Status};
 use crate::table::{self, Column, Options};
@@ -37,6 +37,10 @@ pub fn formula(bytes: &[u8]) {
             "A",
             Array::dense(3, 3, vec![2.0, 1.0, 0.0, 1.0, 3.0, 1.0, 0.0, 1.0, 4.0]),
         ),
+        (
+            "K",
+            Array::list((3, 1), vec![1.0, 0.0, 2.0, -1.0, 0.5, 3.0]),
+        ),
         ("S", Array::sparse(3, 3, vec![(0, 2, 1.0), (1, 1, -1.0)])),
     ];
     for (name, array) in constants {
@@ -46,7 +50,13 @@ pub fn formula(bytes: &[u8]) {
         assert!(lines[0].get(error.span).is_some(), "{}", error.message);
     }
     for (rows, cols) in [(3, 1), (3, 3)] {
-        match formula::compile((rows, cols), &scope, lines[0], false, &lines[1..]) {
+        let statement = Statement {
+            cost: lines[0],
+            maximize: false,
+            constraints: &lines[1..],
+            definitions: &[],
+        };
+        match formula::compile(Unknowns::Shape(rows, cols), &scope, statement) {
             Ok(compiled) if compiled.problem.work() < SMALL_WORK => {
                 let mut problem = compiled.problem;
                 let p: Vec<f64> = (0..rows * cols)
@@ -56,8 +66,16 @@ pub fn formula(bytes: &[u8]) {
                     vec![0.0; problem.inequalities()],
                     vec![0.0; problem.equalities()],
                 );
-                problem.evaluate(&p, &mut g, &mut h);
+                let cost = problem.evaluate(&p, &mut g, &mut h);
                 problem.gradient(&p, 1.0, &g, &h, &mut p.clone());
+                problem.kink();
+                // With each new variable at its kink, the rewritten problem has the same cost.
+                let lifted = [p.clone(), problem.kink_values()].concat();
+                if let Some(mut smooth) = problem.without_kinks() {
+                    let found =
+                        smooth.evaluate(&lifted, &mut vec![0.0; smooth.inequalities()], &mut h);
+                    assert!(found == cost || !cost.is_finite(), "{found} is not {cost}");
+                }
             }
             Ok(_) => {}
             Err(error) => {

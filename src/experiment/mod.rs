@@ -68,9 +68,9 @@ pub use crate::text::error::{InputError, Place};
 
 use self::file::data::{self, Tables};
 use self::file::runs::Runs;
-use self::file::{File, picture, space};
-use crate::formula::{self, Compiled, FormulaProblem, Scope, Source};
-use crate::manifold::{Kind, Manifold};
+use self::file::{File, formulas, picture, space, start};
+use crate::formula::{FormulaProblem, Scope};
+use crate::manifold::{Manifold, Variables};
 use crate::problem::Problem;
 use crate::solver::{Error, Settings, Solution, Solver, Value};
 use crate::text::decode::decode;
@@ -81,6 +81,8 @@ use crate::text::syntax;
 pub struct Experiment {
     outline: Outline,
     problem: FormulaProblem,
+    /// Of each variable, and of all together if each has one.
+    starts: Vec<Option<Vec<f64>>>,
     start: Option<Vec<f64>>,
     runs: Runs,
 }
@@ -103,7 +105,7 @@ impl Experiment {
         Self::open_with(&text, &Folder::of(path), &BTreeMap::new())
     }
 
-    /// The manifold on which the problem is posed.
+    /// The manifold on which the problem is posed. Several variables form a product, in their order.
     pub fn manifold(&self) -> Box<dyn Manifold> {
         self.outline.manifold.build()
     }
@@ -113,7 +115,12 @@ impl Experiment {
         self.problem.clone()
     }
 
-    /// The file's start, moved onto the manifold.
+    /// Sentences on how the file was understood, where it could have been meant otherwise.
+    pub fn notes(&self) -> &[String] {
+        &self.outline.notes
+    }
+
+    /// The file's start, moved onto the manifold, if every variable has one.
     pub fn start(&self) -> Option<&[f64]> {
         self.start.as_deref()
     }
@@ -136,7 +143,7 @@ impl Experiment {
     /// inner solver alone.
     pub fn solver(&self, settings: &Settings) -> Result<Solver<'static>, InputError> {
         solver(
-            self.outline.manifold,
+            &self.outline.manifold,
             self.problem(),
             settings,
             &self.first_point(settings),
@@ -159,12 +166,19 @@ impl Experiment {
         opened.map_err(|error| error.locate(text))
     }
 
-    /// The file's start, or else the random point of the settings' seed.
+    /// The file's start or, for a variable without one, the random point of the settings' seed.
     fn first_point(&self, settings: &Settings) -> Vec<f64> {
-        let seed = settings.number("seed").unwrap_or(0.0) as u64;
-        self.start
-            .clone()
-            .unwrap_or_else(|| self.manifold().random_point(seed))
+        self.start.clone().unwrap_or_else(|| {
+            let mut point = self
+                .manifold()
+                .random_point(settings.number("seed").unwrap_or(0.0) as u64);
+            for ((_, at), start) in self.outline.manifold.places().zip(&self.starts) {
+                start
+                    .iter()
+                    .for_each(|start| point[at.clone()].copy_from_slice(start));
+            }
+            point
+        })
     }
 
     /// Refuses a run that does not fit the constraints, while its place in the file is known.
@@ -182,23 +196,33 @@ impl Experiment {
     }
 
     fn build(file: &File, tables: &dyn Tables, moved: &BTreeMap<String, f64>) -> Result<Self> {
-        let mut reader = data::Reader::new(tables);
+        let has_names = file.variables[0].entry.is_some();
+        let mut reader = data::Reader::new(
+            tables,
+            if has_names {
+                Scope::with_variables()
+            } else {
+                Scope::new()
+            },
+        );
         let runs = Runs::read(file)?;
         let sliders = reader.define_sliders(file.sliders, moved)?;
-        // A manifold that is too large is refused before any data is made for it, where possible.
-        let early = space::manifold_if_known(file.manifold, &reader.scope)?;
+        space::check_early(&file.variables, &reader.scope)?;
         let data = reader.define_data(file.data)?;
-        let manifold = early.map_or_else(|| space::manifold(file.manifold, &reader.scope), Ok)?;
-        let start = file
-            .start
-            .map(|node| space::start(node, manifold, &mut reader))
-            .transpose()?;
-        let compiled = compile(file, manifold, &reader.scope)?;
-        let picture = picture::read(file.picture, manifold, &mut reader)?;
+        let mut manifold = space::variables(&file.variables, &reader.scope)?;
+        let declared = file.variables.iter().zip(&manifold.list);
+        let starts: Vec<_> = declared
+            .map(|(declaration, variable)| start::read(declaration, variable, &mut reader))
+            .collect::<Result<_>>()?;
+        let compiled = formulas::compile(file, &manifold, &reader.scope)?;
+        let picture = picture::read(file.picture, &manifold, &mut reader)?;
+        if !has_names {
+            manifold.list[0].name = compiled.point_name;
+        }
 
         let mut notes = reader.notes;
-        notes.extend(compiled.notes);
-        if compiled.constraints.is_empty() {
+        notes.extend_from_slice(compiled.problem.notes());
+        if compiled.constraints.is_empty() && compiled.rewritten.is_none() {
             notes.push("There are no constraints, so the inner solver runs alone.".into());
         }
         let outline = Outline {
@@ -206,8 +230,13 @@ impl Experiment {
             description: file.description.trim().into(),
             manifold,
             maximize: file.maximize,
-            cost: compiled.cost_mathml,
-            cost_text: file.cost.text("the cost")?.trim().into(),
+            formulas: compiled.shown,
+            cost_text: file
+                .cost
+                .map_or(Ok(""), |cost| cost.text("the cost"))?
+                .trim()
+                .into(),
+            rewritten: compiled.rewritten,
             constraints: compiled.constraints,
             sliders,
             runs: runs.labels(),
@@ -221,7 +250,12 @@ impl Experiment {
         let experiment = Self {
             outline,
             problem: compiled.problem,
-            start,
+            start: starts
+                .iter()
+                .cloned()
+                .collect::<Option<Vec<_>>>()
+                .map(|starts| starts.concat()),
+            starts,
             runs,
         };
         experiment.check_runs()?;
@@ -231,7 +265,7 @@ impl Experiment {
 
 /// A solver at `start`.
 fn solver<'a>(
-    manifold: Kind,
+    manifold: &Variables,
     problem: impl Problem + 'a,
     settings: &Settings,
     start: &[f64],
@@ -247,22 +281,6 @@ fn solver<'a>(
             Error::Setting(error) => InputError::new(error.message).about(&error.key),
             _ => InputError::new(error.to_string()),
         })
-}
-
-fn compile(file: &File, manifold: Kind, scope: &Scope) -> Result<Compiled> {
-    let constraints = file
-        .constraints
-        .iter()
-        .map(file::constraint)
-        .collect::<Result<Vec<_>>>()?;
-    let cost = file.cost.text("the cost")?;
-    formula::compile(manifold.shape(), scope, cost, file.maximize, &constraints).map_err(|error| {
-        let node = match error.source {
-            Source::Constraint(i) => &file.constraints[i],
-            _ => file.cost,
-        };
-        node.error_within(&error.span, error.message)
-    })
 }
 
 impl std::fmt::Debug for Experiment {

@@ -2,22 +2,24 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::formula::Constraint;
-use crate::manifold::Kind;
+use crate::formula::{Constraint, Typeset};
+use crate::manifold::Variables;
 use crate::solver::{Method, Profile};
 
-/// A problem's description. Only `cost`, the constraints' `mathml` and the values in `data` are
-/// markup; all other strings are the user's text.
+/// A problem's description. Only `formulas`, `rewritten`, the constraints' `mathml` and the values
+/// in `data` are markup; all other strings are the user's text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Outline {
     pub title: String,
     pub description: String,
-    pub manifold: Kind,
+    pub manifold: Variables,
     pub maximize: bool,
-    /// MathML.
-    pub cost: String,
+    pub formulas: Typeset,
+    /// Empty if the problem asks only for a feasible point.
     pub cost_text: String,
     pub constraints: Vec<Constraint>,
+    /// The formulas and the constraints without their kinks, if any were rewritten.
+    pub rewritten: Option<(Typeset, Vec<String>)>,
     pub sliders: Vec<Slider>,
     /// The label and method of each `[[run]]`.
     pub runs: Vec<(String, Method)>,

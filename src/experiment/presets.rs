@@ -1,5 +1,6 @@
 //! The problem files that come with the lab.
 
+use crate::manifold::PRODUCT;
 use crate::text::names;
 
 /// A problem file in assets/presets.
@@ -27,6 +28,8 @@ pub(crate) const PRESETS: &[Preset] = presets![
     "infeasible",
     "arc",
     "nonnegative-pca",
+    "sparse-pca",
+    "tammes",
     "rosenbrock-disc",
     "polygon",
     "hyperbola",
@@ -47,6 +50,19 @@ pub(crate) const PRESETS: &[Preset] = presets![
     "balanced-cut",
     "covariance",
     "ellipse",
+    "karcher",
+    "best-line",
+    "best-plane",
+    "portfolio",
+    "mixed-strategy",
+    "nonnegative-low-rank",
+    "times-table",
+    "correlation",
+    "secant",
+    "spin",
+    "shortest-turn",
+    "registration",
+    "enclosing-circle",
 ];
 
 impl Preset {
@@ -61,23 +77,26 @@ impl Preset {
         self.line("title = ")
     }
 
-    /// The manifold's family, such as `sphere`.
+    /// The manifold's family, such as `sphere`, or `product` for a file with `[variables]`.
     pub fn manifold(&self) -> &'static str {
         self.line("manifold = ")
-            .split('(')
-            .next()
-            .unwrap_or_default()
+            .split_once('(')
+            .map_or(PRODUCT, |(family, _)| family)
     }
 
-    /// The families that have presets, in the order of their first ones.
+    /// The name and label of each of those, in the order of their first presets.
     #[cfg(any(feature = "web", test))]
-    pub fn families() -> Vec<crate::manifold::Family> {
-        let mut families = Vec::new();
-        for preset in PRESETS {
-            let family = crate::manifold::Family::named(preset.manifold());
-            families.extend(family.filter(|family| !families.contains(family)));
+    pub fn groups() -> Vec<(&'static str, &'static str)> {
+        let mut groups = Vec::new();
+        for name in PRESETS.iter().map(Preset::manifold) {
+            let family = crate::manifold::Family::named(name);
+            let group = (
+                name,
+                family.map_or("Products", |family| family.definition().label),
+            );
+            groups.extend(Some(group).filter(|group| !groups.contains(group)));
         }
-        families
+        groups
     }
 
     /// A string read without parsing the file, so that a list of presets costs nothing.

@@ -10,6 +10,8 @@ use crate::kernel::{Sparse, Triplet, View, for_each_in_tiles};
 pub(crate) struct Array {
     pub(super) shape: Shape,
     pub(super) storage: Storage,
+    /// If it is a list, the shape of an item. Each item is then one column.
+    pub(super) item: Option<Shape>,
     /// Whether it equals its transpose, once that has been looked at.
     symmetric: Option<bool>,
 }
@@ -40,10 +42,35 @@ impl Array {
         Array::from_triplets(Shape::new(rows, cols), &triplets).settled()
     }
 
+    /// A list of arrays of one shape, each given column by column. A list of numbers is a column.
+    pub fn list((rows, cols): (usize, usize), entries: Vec<f64>) -> Array {
+        let item = Shape::new(rows, cols);
+        if item.is_scalar() {
+            return Array::dense(entries.len(), 1, entries);
+        }
+        Array::from_entries(Shape::new(item.len(), entries.len() / item.len()), entries)
+            .of_items(Some(item))
+    }
+
+    pub(super) fn of_items(self, item: Option<Shape>) -> Array {
+        Array { item, ..self }
+    }
+
+    /// Rows and columns of an item, if it is a list.
+    pub fn item(&self) -> Option<(usize, usize)> {
+        self.item.map(|item| (item.rows, item.cols))
+    }
+
+    /// All entries, column by column.
+    pub fn entries(&self) -> Vec<f64> {
+        self.clone().densified().stored().to_vec()
+    }
+
     pub(super) fn from_entries(shape: Shape, entries: Vec<f64>) -> Array {
         Array {
             shape,
             storage: Storage::Dense(Arc::new(entries)),
+            item: None,
             symmetric: None,
         }
     }
@@ -52,6 +79,7 @@ impl Array {
         Array {
             shape,
             storage: Storage::Sparse(Arc::new(Sparse::new(shape.rows, shape.cols, triplets))),
+            item: None,
             symmetric: None,
         }
     }

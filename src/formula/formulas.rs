@@ -1,7 +1,7 @@
 //! The library's way to write a problem as formulas.
 
 use super::array::Array;
-use super::compile::compile;
+use super::compile::{Statement, Unknowns, compile};
 use super::error::FormulaError;
 use super::problem::FormulaProblem;
 use super::scope::Scope;
@@ -10,7 +10,8 @@ use crate::text::format::quote;
 
 /// A cost, constraints and data, in the formula language of problem files.
 ///
-/// The first mistake is reported by [`build`](Self::build).
+/// Named variables, `[define]` and `dist` need a problem file, which
+/// [`Experiment`](crate::experiment::Experiment) reads. The first mistake is reported by [`build`](Self::build).
 ///
 /// ```
 /// use riemann_lab::Problem;
@@ -140,7 +141,13 @@ impl Formulas {
     pub fn build(&self, shape: (usize, usize)) -> Result<FormulaProblem, FormulaError> {
         let scope = self.data.as_ref().map_err(FormulaError::clone)?;
         let constraints: Vec<&str> = self.constraints.iter().map(String::as_str).collect();
-        Ok(compile(shape, scope, &self.cost, self.maximize, &constraints)?.problem)
+        let statement = Statement {
+            cost: &self.cost,
+            maximize: self.maximize,
+            constraints: &constraints,
+            definitions: &[],
+        };
+        Ok(compile(Unknowns::Shape(shape.0, shape.1), scope, statement)?.problem)
     }
 }
 

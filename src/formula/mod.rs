@@ -18,12 +18,14 @@ mod syntax;
 mod tape;
 
 pub(crate) use array::Array;
-pub(crate) use compile::{Compiled, Constraint, compile};
+pub(crate) use compile::{Compiled, Constraint, Statement, Typeset, Unknowns, compile};
 pub use error::FormulaError;
-pub(crate) use error::Source;
+pub(crate) use error::{COMPLEX, Source};
 pub use formulas::Formulas;
 pub use problem::FormulaProblem;
 pub(crate) use scope::Scope;
+#[cfg(feature = "web")]
+pub(crate) use syntax::member_mathml;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/formulas.md")]

@@ -1,10 +1,10 @@
 //! The data that formulas can name.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use super::array::Array;
-use super::function::Function;
+use super::function::{Claim, Function};
 use super::graph::Budget;
 use super::syntax::as_name;
 use crate::kernel::all_finite;
@@ -18,6 +18,10 @@ pub(crate) struct Scope {
     pub(super) budget: Cell<Budget>,
     /// Bytes of the formulas evaluated so far.
     pub(super) read: Cell<usize>,
+    /// Sentences on how they were understood.
+    pub(super) notes: RefCell<Vec<String>>,
+    /// Whether the problem names its variables, so that `p` and `e` are names like any other.
+    pub(super) has_variables: bool,
 }
 
 impl Scope {
@@ -25,25 +29,46 @@ impl Scope {
         Scope::default()
     }
 
+    /// For a problem with `[variables]`.
+    pub fn with_variables() -> Scope {
+        Scope {
+            has_variables: true,
+            ..Scope::default()
+        }
+    }
+
+    /// `name` as formulas spell it, or why nothing new can have it.
+    pub fn free_name(&self, name: &str) -> std::result::Result<String, String> {
+        let shown = quote(name);
+        match as_name(name) {
+            None => Err(format!(
+                "{shown} cannot be a name: use letters, digits and `_`, starting with a letter"
+            )),
+            Some(name) if name == "pi" => {
+                Err(format!("{shown} is the number π; choose another name"))
+            }
+            Some(name) if self.arrays.contains_key(&name) => {
+                Err(format!("{shown} is defined twice"))
+            }
+            Some(name) => Ok(name),
+        }
+    }
+
     /// Gives `array` a name, or says why it cannot have it.
     pub fn define(&mut self, name: &str, array: Array) -> std::result::Result<(), String> {
-        let shown = quote(name);
-        let Some(name) = as_name(name) else {
-            return Err(format!(
-                "{shown} cannot be a name: use letters, digits and `_`, starting with a letter"
-            ));
-        };
+        let (shown, name) = (quote(name), self.free_name(name)?);
         let budget = self.budget.get_mut();
         let bytes = budget.bytes + array.bytes() as f64;
         Err(match name.as_str() {
-            "p" => format!("{shown} is the point, so data needs another name"),
-            "pi" => format!("{shown} is the number π, so data needs another name"),
-            _ if Function::named(&name)
-                .is_some_and(|function| function.name == name && !function.makes_data) =>
+            "p" if !self.has_variables => {
+                format!("{shown} is the point, so data needs another name")
+            }
+            _ if Function::named(&name).is_some_and(|function| {
+                function.name == name && function.claim == Claim::Reserved
+            }) =>
             {
                 format!("{shown} is a function, so data needs another name")
             }
-            _ if self.arrays.contains_key(&name) => format!("{shown} is defined twice"),
             _ if array.shape.size() == 0.0 => format!("{shown} is empty"),
             _ if !all_finite(array.stored()) => {
                 format!("{shown} has an entry that is not a finite number")

@@ -15,9 +15,9 @@ impl Shape {
         Shape { rows, cols }
     }
 
-    /// The number of entries, for an array that is known to fit in memory.
+    /// The number of entries. It is exact for an array that fits in memory.
     pub fn len(self) -> usize {
-        self.rows * self.cols
+        self.rows.saturating_mul(self.cols)
     }
 
     /// The number of entries, for estimates: it cannot overflow.

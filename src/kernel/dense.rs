@@ -41,6 +41,13 @@ impl<'a> View<'a> {
         if transposed { self.transposed() } else { self }
     }
 
+    /// Of a matrix that is not transposed.
+    #[inline]
+    pub fn column(self, j: usize) -> &'a [f64] {
+        debug_assert!(!self.by_rows);
+        &self.data[j * self.rows..][..self.rows]
+    }
+
     #[inline(always)]
     pub fn get(&self, i: usize, j: usize) -> f64 {
         self.data[if self.by_rows {
@@ -72,6 +79,13 @@ pub(crate) fn multiply_add(a: View, b: View, c: &mut [f64]) {
         (3, _) => with_short_columns::<3>(a, b, c),
         _ => by_columns(a, b, c),
     }
+}
+
+/// AB, in a new array.
+pub(crate) fn product(a: View, b: View) -> Vec<f64> {
+    let mut c = vec![0.0; a.rows * b.cols];
+    multiply_add(a, b, &mut c);
+    c
 }
 
 vectorised! {

@@ -56,15 +56,17 @@ mod elimination;
 mod quad;
 mod sliced;
 mod sparse;
+mod spectral;
 mod symmetric;
 mod vector;
 
-pub(crate) use dense::{View, for_each_in_tiles, multiply_add};
+pub(crate) use dense::{View, for_each_in_tiles, multiply_add, product};
 pub(crate) use elimination::{Determinant, determinant, invert};
 
 use self::quad::Quad;
 
 pub(crate) use sliced::Sliced;
 pub(crate) use sparse::{Sparse, Triplet};
+pub(crate) use spectral::{Eigen, Singular, add_outer};
 pub(crate) use symmetric::Symmetric;
-pub(crate) use vector::{advance, all_finite, axpy, dot, fill, norm, scale, total};
+pub(crate) use vector::{add_products, advance, all_finite, axpy, dot, fill, norm, scale, total};

@@ -38,6 +38,17 @@ pub(crate) fn advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
     }
 }
 
+/// z ← z + x ⊙ y.
+#[inline]
+pub(crate) fn add_products(x: &[f64], y: &[f64], z: &mut [f64]) {
+    debug_assert!(x.len() == z.len() && y.len() == z.len());
+    if x.len() < LANES {
+        plain_products(x, y, z)
+    } else {
+        long_products(x, y, z)
+    }
+}
+
 /// x ← a·x.
 #[inline]
 pub(crate) fn scale(a: f64, x: &mut [f64]) {
@@ -118,6 +129,13 @@ fn plain_advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
 }
 
 #[inline(always)]
+fn plain_products(x: &[f64], y: &[f64], z: &mut [f64]) {
+    for ((z, x), y) in z.iter_mut().zip(x).zip(y) {
+        *z += x * y;
+    }
+}
+
+#[inline(always)]
 fn plain_scale(a: f64, x: &mut [f64]) {
     x.iter_mut().for_each(|x| *x *= a);
 }
@@ -159,6 +177,17 @@ vectorised! {
             Q::load(p).plus_product(x, Q::splat(t)).store(out);
         }
         plain_advance(p_rest, x_rest, t, out_rest)
+    }
+}
+
+vectorised! {
+    fn long_products(x: &[f64], y: &[f64], z: &mut [f64]) {
+        let ((x, x_rest), (y, y_rest)) = (x.as_chunks(), y.as_chunks());
+        let (z, z_rest) = z.as_chunks_mut();
+        for ((z, x), y) in z.iter_mut().zip(x).zip(y) {
+            Q::load(z).plus_product(x, Q::load(y)).store(z);
+        }
+        plain_products(x_rest, y_rest, z_rest)
     }
 }
 

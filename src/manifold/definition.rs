@@ -10,7 +10,7 @@ pub(crate) struct Definition {
     pub aliases: &'static [&'static str],
     /// Its name in the page's picker.
     #[cfg_attr(
-        not(feature = "web"),
+        not(any(feature = "web", test)),
         expect(dead_code, reason = "only the page shows it")
     )]
     pub label: &'static str,

@@ -7,9 +7,13 @@ use serde::{Deserialize, Serialize};
 use super::Manifold;
 use super::definition::Definition;
 use super::family::Family;
+use crate::kernel::all_finite;
 
 /// The most sizes that a family can take.
 pub(crate) const MOST_SIZES: usize = 3;
+
+/// A point that has to be moved by more than this was probably meant otherwise.
+const NOTABLE: f64 = 0.05;
 
 /// A family with sizes that are valid for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,6 +69,30 @@ impl Kind {
         self.build().shape()
     }
 
+    /// Moves `point` onto `manifold`, which is this one, or says why `what` cannot be. Returns the
+    /// largest change of an entry, if it is worth a note.
+    pub fn fit(
+        self,
+        manifold: &dyn Manifold,
+        point: &mut [f64],
+        what: &str,
+    ) -> Result<Option<f64>, String> {
+        let given = point.to_vec();
+        if !all_finite(point) || !manifold.nearest(point) || !manifold.contains(point) {
+            return Err(format!(
+                "{what} cannot be moved onto {self}, whose points {}",
+                self.definition().points
+            ));
+        }
+        let changes = given.iter().zip(&*point).map(|(a, b)| (a - b).abs());
+        Ok(Some(changes.fold(0.0, f64::max)).filter(|&change| change > NOTABLE))
+    }
+
+    pub fn entries(self) -> usize {
+        let (rows, columns) = self.shape();
+        rows * columns
+    }
+
     pub fn build(self) -> Box<dyn Manifold> {
         (self.definition().build)(self.parts().1).expect("the sizes were checked")
     }
@@ -77,6 +105,9 @@ impl fmt::Display for Kind {
 }
 
 fn write(name: &str, sizes: &[usize]) -> String {
+    if sizes.is_empty() {
+        return name.into();
+    }
     let sizes: Vec<String> = sizes.iter().map(usize::to_string).collect();
     format!("{name}({})", sizes.join(", "))
 }

@@ -14,15 +14,20 @@ pub(super) fn with_scratch<const COUNT: usize, R>(
     n: usize,
     work: impl FnOnce([&mut [f64]; COUNT]) -> R,
 ) -> R {
-    let mut buffer = SCRATCH.take();
-    if buffer.len() < COUNT * n * n {
-        buffer.resize(COUNT * n * n, 0.0);
+    with_arrays([n * n; COUNT], work)
+}
+
+/// Lends arrays of these lengths, with arbitrary contents.
+pub(super) fn with_arrays<const COUNT: usize, R>(
+    lengths: [usize; COUNT],
+    work: impl FnOnce([&mut [f64]; COUNT]) -> R,
+) -> R {
+    let (mut buffer, needed) = (SCRATCH.take(), lengths.iter().sum());
+    if buffer.len() < needed {
+        buffer.resize(needed, 0.0);
     }
-    let mut matrices = buffer.chunks_exact_mut((n * n).max(1));
-    let result = work(std::array::from_fn(|_| match n {
-        0 => &mut [],
-        _ => matrices.next().unwrap_or_default(),
-    }));
+    let mut rest = buffer.as_mut_slice();
+    let result = work(lengths.map(|length| rest.split_off_mut(..length).unwrap_or_default()));
     SCRATCH.set(buffer);
     result
 }
@@ -51,6 +56,16 @@ pub(super) fn symmetrize(n: usize, a: &mut [f64]) {
         for i in 0..j {
             let mean = 0.5 * (a[i + j * n] + a[j + i * n]);
             (a[i + j * n], a[j + i * n]) = (mean, mean);
+        }
+    }
+}
+
+/// a ← (a − aᵀ)/2
+pub(super) fn antisymmetrize(n: usize, a: &mut [f64]) {
+    for j in 0..n {
+        for i in 0..=j {
+            let half = 0.5 * (a[i + j * n] - a[j + i * n]);
+            (a[j + i * n], a[i + j * n]) = (0.0 - half, half);
         }
     }
 }
@@ -104,7 +119,7 @@ pub(super) fn solve_lower(n: usize, lower: &[f64], x: &mut [f64]) {
 }
 
 /// out ← exp(a), as the 2ˢ-th power of the Taylor series of exp(a/2ˢ). Overwrites `a`.
-pub(super) fn exponential(n: usize, a: &mut [f64], out: &mut [f64], work: &mut [f64]) {
+pub(crate) fn exponential(n: usize, a: &mut [f64], out: &mut [f64], work: &mut [f64]) {
     let size = norm(a);
     let squarings = (4.0 * size).log2().ceil().clamp(0.0, 64.0) as i32;
     scale(0.5f64.powi(squarings), a);

@@ -1,15 +1,23 @@
 //! The spaces on which problems are posed.
 //!
 //! Points and tangent vectors are arrays of the manifold's [`shape`](Manifold::shape), stored
-//! column by column in a slice. Implement [`Manifold`] to add your own.
+//! column by column in a slice. Implement [`Manifold`] to add your own, and join any of them in a
+//! [`Product`] or a [`Power`].
 
 mod definition;
 mod family;
 mod kind;
 mod matrix;
+mod product;
+mod variables;
 
 pub use family::*;
 pub(crate) use kind::{Kind, MOST_SIZES};
+pub(crate) use matrix::exponential;
+pub use product::{Power, Product};
+#[cfg(any(feature = "cli", feature = "web", test))]
+pub(crate) use variables::PRODUCT;
+pub(crate) use variables::{Variable, Variables};
 
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
@@ -18,6 +26,10 @@ use crate::kernel::{advance, all_finite, dot, scale};
 
 /// How far a point may be from satisfying a manifold's equations and still belong to it.
 const MEMBERSHIP: f64 = 1e-9;
+
+/// A point lies at an edge if its [`Manifold::edge_gap`] is below the first, and near it below the second.
+pub(crate) const AT_EDGE: f64 = 1e-6;
+pub(crate) const NEAR_EDGE: f64 = 1e-2;
 
 /// A Riemannian manifold.
 ///
@@ -67,6 +79,24 @@ pub trait Manifold {
         self.project(q, x);
     }
 
+    /// Carries `x` to `q`, which [`retract`](Self::retract) reached from `p` along `t·direction`.
+    /// The provided method ignores the way, which matters only where a retraction can turn back.
+    fn transport_along(&self, p: &[f64], _direction: &[f64], _t: f64, q: &[f64], x: &mut [f64]) {
+        self.transport(p, q, x);
+    }
+
+    /// Writes to `out` the point that the geodesic from `p` with velocity `x` reaches at time `t`.
+    /// Returns `false` if the manifold has no formula for it, as the provided method does.
+    fn exponential(&self, _p: &[f64], _x: &[f64], _t: f64, _out: &mut [f64]) -> bool {
+        false
+    }
+
+    /// Writes to `out` the velocity of a shortest geodesic that leaves `p` and reaches `q` at time 1.
+    /// Returns `false` if the manifold has no formula for it, as the provided method does.
+    fn logarithm(&self, _p: &[f64], _q: &[f64], _out: &mut [f64]) -> bool {
+        false
+    }
+
     /// The distance between two points. The provided stand-in is the length of the chord.
     fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
         chord(p, q)
@@ -90,6 +120,20 @@ pub trait Manifold {
     /// project once a step instead of transporting every pair that it stores.
     fn is_embedded(&self) -> bool {
         false
+    }
+
+    /// How far `p` is from an edge that is not part of the manifold, on a scale on which 1 is far.
+    ///
+    /// The Riemannian gradient can fade towards such an edge although the cost could still fall.
+    /// So near one, a run converges only if [`leave_edge`](Self::leave_edge) leads no lower.
+    fn edge_gap(&self, _p: &[f64]) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Turns the Euclidean gradient `x` into a step of the surrounding space that leads downhill and
+    /// away from the edge, or into zero. Shares of it are tried, by way of [`nearest`](Self::nearest).
+    fn leave_edge(&self, _p: &[f64], x: &mut [f64]) {
+        x.fill(0.0);
     }
 }
 
@@ -125,6 +169,28 @@ macro_rules! forward_manifold {
             }
             fn transport(&self, p: &[f64], q: &[f64], x: &mut [f64]) {
                 (**self).transport(p, q, x)
+            }
+            fn transport_along(
+                &self,
+                p: &[f64],
+                direction: &[f64],
+                t: f64,
+                q: &[f64],
+                x: &mut [f64],
+            ) {
+                (**self).transport_along(p, direction, t, q, x)
+            }
+            fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+                (**self).exponential(p, x, t, out)
+            }
+            fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+                (**self).logarithm(p, q, out)
+            }
+            fn edge_gap(&self, p: &[f64]) -> f64 {
+                (**self).edge_gap(p)
+            }
+            fn leave_edge(&self, p: &[f64], x: &mut [f64]) {
+                (**self).leave_edge(p, x)
             }
             fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
                 (**self).distance(p, q)

@@ -127,11 +127,11 @@ pub(crate) fn figure(
         theme,
     };
     let outline = renderer.outline.clone();
-    let title = if outline.title.is_empty() {
-        &outline.cost_text
-    } else {
-        &outline.title
-    };
+    let titles = [&*outline.title, &outline.cost_text];
+    let title = titles
+        .into_iter()
+        .find(|title| !title.is_empty())
+        .unwrap_or("A feasible point");
     layout.drawing.text(
         [MARGIN, 22.0],
         &fitted(title, 18.0, width - 2.0 * MARGIN),

@@ -52,6 +52,7 @@ fn lab(
         theme: Theme::LIGHT,
         size: PICTURE,
         basins: None,
+        part: None,
     };
     figure(
         Figure::Lab,

@@ -64,6 +64,25 @@ pub trait Problem {
     fn prepare(&mut self, _p: &[f64]) -> Result<(), SizeError> {
         Ok(())
     }
+
+    /// An equivalent smooth problem. Its point and its inequalities begin with this one's, and it has
+    /// one more number for each of the [`kink_values`](Self::kink_values).
+    #[doc(hidden)]
+    fn without_kinks(&self) -> Option<Box<dyn Problem>> {
+        None
+    }
+
+    /// The values of the kinks that can be rewritten, at the point last evaluated.
+    #[doc(hidden)]
+    fn kink_values(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// Sentences on the kink that the last gradient was taken on, if there is one.
+    #[doc(hidden)]
+    fn kink(&self) -> Option<String> {
+        None
+    }
 }
 
 macro_rules! forward_problem {
@@ -86,6 +105,15 @@ macro_rules! forward_problem {
             }
             fn prepare(&mut self, p: &[f64]) -> Result<(), SizeError> {
                 (**self).prepare(p)
+            }
+            fn without_kinks(&self) -> Option<Box<dyn Problem>> {
+                (**self).without_kinks()
+            }
+            fn kink_values(&self) -> Vec<f64> {
+                (**self).kink_values()
+            }
+            fn kink(&self) -> Option<String> {
+                (**self).kink()
             }
         }
     };

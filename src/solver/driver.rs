@@ -1,6 +1,6 @@
 //! The solver as its users see it.
 
-use super::algorithm::{Algorithm, SolverState};
+use super::algorithm::{Algorithm, Lifting, SolverState};
 use super::error::Error;
 use super::record::Iteration;
 use super::record::solution::{Solution, State};
@@ -11,6 +11,8 @@ use super::subproblem::Subproblem;
 use super::subproblem::penalty::Penalty;
 use super::verdict::Ending;
 use super::verdict::sentence::verdict;
+use crate::manifold::{Euclidean, Product};
+use crate::problem::SizeError;
 use crate::{Manifold, Problem};
 
 type Observer<'a> = Box<dyn FnMut(&Iteration) + 'a>;
@@ -19,6 +21,9 @@ type Observer<'a> = Box<dyn FnMut(&Iteration) + 'a>;
 ///
 /// Set it up, then [`solve`](Self::solve) it or [`step`](Self::step) through it. It takes the
 /// manifold and the problem by value or by reference.
+///
+/// Kinks in formulas are rewritten with more variables and inequalities, which records and
+/// solutions leave out. A [`State`], a subproblem and an inner solver of your own have them too.
 ///
 /// ```
 /// use riemann_lab::{Closures, Settings, Solver, Status, manifold::Sphere};
@@ -39,6 +44,8 @@ pub struct Solver<'a> {
     algorithm: Box<dyn Algorithm>,
     /// `None` until the start is evaluated.
     record: Option<Iteration>,
+    /// The same record in the terms of the written problem, if its kinks were rewritten.
+    lowered: Option<Iteration>,
     end: Option<(Verdict, Option<Stop>)>,
     observers: Vec<Observer<'a>>,
 }
@@ -65,27 +72,53 @@ impl<'a> Solver<'a> {
 
     fn build(
         manifold: Box<dyn Manifold + 'a>,
-        problem: Box<dyn Problem + 'a>,
+        mut problem: Box<dyn Problem + 'a>,
         settings: &Settings,
         constrained: bool,
     ) -> Result<Self, Error> {
         settings.validate()?;
         let seed = settings.number("seed").unwrap_or(0.0) as u64;
-        let none = Penalty::augmented(1.0, vec![], vec![]);
-        let (subproblem, start) = Subproblem::prepare(manifold, problem, none, seed)?;
+        let none = || Penalty::augmented(1.0, vec![], vec![]);
+        let has_constraints = problem.inequalities() + problem.equalities() > 0;
+        let (subproblem, start, lifting) = match problem.without_kinks() {
+            None => {
+                let (subproblem, start) = Subproblem::prepare(manifold, problem, none(), seed)?;
+                (subproblem, start, None)
+            }
+            Some(_) if has_constraints && !constrained => return Err(Error::HasConstraints),
+            Some(smooth) => {
+                let (_, own) =
+                    Subproblem::prepare(Box::new(&manifold), Box::new(&mut problem), none(), seed)?;
+                let mut lifting = Lifting::new(problem, own.len());
+                let start = lifting.lift(&own);
+                let manifold = Product::new()
+                    .with(manifold)
+                    .with(Euclidean::new(start.len() - own.len()));
+                let (subproblem, _) =
+                    Subproblem::prepare(Box::new(manifold), smooth, none(), seed)?;
+                (subproblem, start, Some(lifting))
+            }
+        };
         let method = settings.method().definition();
         match subproblem.counts() {
             (0, 0) if constrained => return Err(Error::NoConstraints),
-            (1.., _) | (_, 1..) if !constrained => return Err(Error::HasConstraints),
+            (1.., _) | (_, 1..) if !constrained && lifting.is_none() => {
+                return Err(Error::HasConstraints);
+            }
             (1.., _) if !method.takes_inequalities => return Err(Error::Inequalities),
             _ => {}
         }
-        let parameters = settings.resolve(&subproblem)?;
+        let written = lifting
+            .as_ref()
+            .map_or(subproblem.counts().0, Lifting::inequalities);
+        let parameters = settings.resolve(&subproblem, written)?;
         let mut state = SolverState::new(subproblem, parameters, start);
+        state.lifting = lifting;
         Ok(Self {
             algorithm: (method.algorithm)(&mut state),
             state,
             record: None,
+            lowered: None,
             end: None,
             observers: Vec::new(),
         })
@@ -95,6 +128,24 @@ impl<'a> Solver<'a> {
     /// has already run keeps its ρ and multipliers.
     pub fn start(mut self, p: impl AsRef<[f64]>) -> Result<Self, Error> {
         let mut p = p.as_ref().to_vec();
+        let Some(lifting) = &self.state.lifting else {
+            return self.start_whole(p);
+        };
+        SizeError::check("the start", lifting.entries, p.len())?;
+        p.resize(self.state.start().len(), 0.0);
+        self = self.start_whole(p)?;
+        let near = self.state.start().to_vec();
+        let lifted = self
+            .state
+            .lifting
+            .as_mut()
+            .map(|lifting| lifting.lift(&near));
+        self.state.start_at(lifted.unwrap_or(near));
+        Ok(self)
+    }
+
+    /// From a point that has the variables of any kinks too.
+    fn start_whole(mut self, mut p: Vec<f64>) -> Result<Self, Error> {
         let subproblem = &self.state.subproblem;
         subproblem.check_point("the start", &p)?;
         if !subproblem.manifold.nearest(&mut p) {
@@ -109,7 +160,7 @@ impl<'a> Solver<'a> {
     /// with its ρ, u, smoothing and multipliers, replaces that of the settings, and must be of the
     /// form that this method uses.
     pub fn resume(self, state: State) -> Result<Self, Error> {
-        let mut solver = self.start(&state.point)?;
+        let mut solver = self.start_whole(state.point.clone())?;
         solver.state.load(state)?;
         Ok(solver)
     }
@@ -178,7 +229,7 @@ impl<'a> Solver<'a> {
     /// The latest record. Before the first step it describes the start, which it evaluates.
     pub fn current(&mut self) -> &Iteration {
         match self.record.take() {
-            Some(record) => self.record.insert(record),
+            Some(record) => self.lowered.as_ref().unwrap_or(self.record.insert(record)),
             None => {
                 let spent = self.evaluations();
                 let (record, ending) = match self.state.evaluate_start() {
@@ -207,7 +258,12 @@ impl<'a> Solver<'a> {
 
     /// Evaluations of the problem so far, those of safeguards and checks included.
     pub fn evaluations(&self) -> usize {
-        self.state.subproblem.evaluations
+        let written = self
+            .state
+            .lifting
+            .as_ref()
+            .map_or(0, |lifting| lifting.evaluations);
+        self.state.subproblem.evaluations + written
     }
 
     /// All that is needed to [`resume`](Self::resume) from here.
@@ -219,6 +275,7 @@ impl<'a> Solver<'a> {
     pub fn solve(mut self) -> Solution {
         loop {
             if let (Some(last), Some((verdict, stopped_by))) = (&self.record, &self.end) {
+                let last = self.lowered.as_ref().unwrap_or(last);
                 return Solution {
                     point: last.point.clone(),
                     cost: last.cost,
@@ -251,6 +308,8 @@ impl<'a> Solver<'a> {
         ending: Option<Ending>,
         spent: usize,
     ) -> &Iteration {
+        let ending = ending
+            .map(|ending| ending.or_kink(&mut self.state.subproblem, &mut self.state.at, &record));
         record.evaluations = self.evaluations() - spent;
         self.end = ending.map(|ending| {
             let verdict = verdict(&ending, &record, &self.state.parameters);
@@ -260,9 +319,15 @@ impl<'a> Solver<'a> {
                 _ => (verdict, None),
             }
         });
+        self.lowered = self
+            .state
+            .lifting
+            .as_ref()
+            .map(|lifting| lifting.lower(record.clone()));
+        let shown = self.lowered.as_ref().unwrap_or(self.record.insert(record));
         self.observers
             .iter_mut()
-            .for_each(|observer| observer(&record));
-        self.record.insert(record)
+            .for_each(|observer| observer(shown));
+        shown
     }
 }

@@ -18,7 +18,9 @@ pub enum Error {
     #[error("the inner solver alone would ignore the problem's constraints; use `Solver::new`")]
     HasConstraints,
     /// The classic augmented Lagrangian was given inequalities.
-    #[error("classic-alm takes equalities only, and this problem has an inequality; use alm")]
+    #[error(
+        "classic-alm takes equalities only, and this problem has an inequality, or a kink that becomes one; use alm"
+    )]
     Inequalities,
     /// The start is not on the manifold, and cannot be moved onto it.
     #[error("the start is not on the manifold, and no point of the manifold is nearest to it")]

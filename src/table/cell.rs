@@ -52,15 +52,19 @@ pub(super) struct Numbers {
     comma: Option<Witness>,
     /// Whether commas are known not to group thousands.
     comma_is_decimal: bool,
+    /// Whether every point so far could group thousands, in a table of the kind that has such points.
+    points_may_group: bool,
 }
 
 impl Numbers {
-    pub fn new(stated: Option<Mark>, comma_is_decimal: bool) -> Self {
+    /// Semicolons between the cells show a language in which the comma is the decimal mark.
+    pub fn new(stated: Option<Mark>, has_semicolons: bool) -> Self {
         Self {
             stated,
             point: None,
             comma: None,
-            comma_is_decimal,
+            comma_is_decimal: has_semicolons,
+            points_may_group: has_semicolons && stated.is_none(),
         }
     }
 
@@ -68,7 +72,9 @@ impl Numbers {
         // Nearly every cell of a large table takes this path.
         let settled = self
             .stated
-            .map_or(self.point.is_some(), |mark| mark == Mark::Point);
+            .map_or(self.point.is_some() && !self.points_may_group, |mark| {
+                mark == Mark::Point
+            });
         if settled || !cell.contains(&b'.') {
             let plain = str::from_utf8(cell.trim_ascii())
                 .ok()
@@ -93,6 +99,7 @@ impl Numbers {
             }
             (Some(_), _) => {
                 self.point.get_or_insert_with(witness);
+                self.points_may_group &= comma.is_some();
                 point
             }
             (None, Some(_)) => {
@@ -109,6 +116,15 @@ impl Numbers {
             None => format!("{} is not a number", quote(&text)),
         };
         Err(InputError::at_cell(row, column, message))
+    }
+
+    pub fn doubt_about_points(&self) -> Option<String> {
+        let Witness { row, column, text } =
+            self.point.as_ref().filter(|_| self.points_may_group)?;
+        Some(format!(
+            "the point in {}, in row {row}, column {column}, was read as the decimal mark; if it groups thousands, add decimal = \",\"",
+            quote(text)
+        ))
     }
 
     pub fn has_both_marks(&self) -> bool {

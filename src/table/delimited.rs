@@ -47,6 +47,7 @@ pub(crate) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
         }
     }
     let mixed = numbers.has_both_marks();
+    let thousands = numbers.doubt_about_points();
     if let Err(doubt) = numbers.finish() {
         drop((values, rows));
         let settled = mixed.then(|| read_with_the_mark_that_fits(source, start, options, room));
@@ -61,11 +62,18 @@ pub(crate) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
     let may_have_header = header.is_empty() && options.header.is_none() && height > 1;
     let doubt = (may_have_header && begins_with_labels(&values, width))
         .then(|| {
+            let shown: Vec<String> = values
+                .iter()
+                .take(width.min(2))
+                .map(f64::to_string)
+                .collect();
+            let more = if width > 2 { ", …" } else { "" };
             format!(
-                "its first row, {}, {}, …, was read as data; if it is a header, add header = true",
-                values[0], values[1]
+                "its first row, {}{more}, was read as data; if it is a header, add header = true",
+                shown.join(", ")
             )
         })
+        .or(thousands)
         .or(about_commas.map(String::from));
     let by_column = (0..width).flat_map(|j| values.iter().skip(j).step_by(width).copied());
     let mut entries = Vec::with_capacity(values.len());
@@ -79,14 +87,21 @@ pub(crate) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
     })
 }
 
-/// Whether the first row counts up as labels do: from 0, through years, or above fractions.
+/// Whether the first row counts up as labels do: from 0 as in pandas, through years, or above fractions.
 fn begins_with_labels(values: &[f64], width: usize) -> bool {
     let (first, rest) = values.split_at(width);
-    let counts_up = width > 1
-        && first[0].fract() == 0.0
-        && first.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
-    let stands_out = || first[0] == 0.0 || rest.iter().any(|x| x.fract() != 0.0);
-    counts_up && ((1800.0..2200.0).contains(&first[0]) || (width > 2 && stands_out()))
+    let counts_up =
+        first[0].fract() == 0.0 && first.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    let has_fractions = || rest.iter().any(|x| x.fract() != 0.0);
+    counts_up
+        && match width {
+            1 => first[0] == 0.0 && has_fractions(),
+            _ => {
+                first[0] == 0.0
+                    || (1800.0..2200.0).contains(&first[0])
+                    || (width > 2 && has_fractions())
+            }
+        }
 }
 
 /// With `1.5` beside it, the comma in `3,000` can only group thousands.
@@ -217,7 +232,29 @@ fn is_heading(cells: &[String], above: &[String], spaced: bool) -> bool {
     let rule = cells
         .iter()
         .all(|cell| cell.chars().all(|c| "-=_:".contains(c)) && !(1..3).contains(&cell.len()));
-    (words > 0 && numbers == 0) || title || rule
+    // pandas numbers its columns from 0, beside an empty corner above its index.
+    let numbered = above.is_empty()
+        && cells.len() > 1
+        && cells[0].is_empty()
+        && cells[1..]
+            .iter()
+            .zip(0..)
+            .all(|(cell, j)| *cell == j.to_string());
+    (words > 0 && numbers == 0) || title || rule || numbered
+}
+
+/// Whether a row that has one cell more than the `header` begins with its name. Under a single word,
+/// which may be a title, or words that spaces may have cut, that takes a name as R writes them.
+fn has_row_name(row: &Rows, header: &[String]) -> bool {
+    let name = cell::text(&row.cells[0]);
+    let is_plain = name.bytes().all(|c| c.is_ascii_digit());
+    let is_named_by_r = header
+        .iter()
+        .zip(1..)
+        .all(|(cell, j)| *cell == format!("V{j}"))
+        || header == ["x"];
+    !cell::is_number(&name)
+        || (is_plain && (is_named_by_r || (header.len() > 1 && (name == "1" || !row.spaced))))
 }
 
 /// Which cells of each row hold the numbers.
@@ -227,6 +264,8 @@ struct Layout {
     extent: Option<Range<usize>>,
     first_line: usize,
     first_is_bare: bool,
+    /// The first row's name, if only its being a word shows that the rows have names.
+    first_name: Option<String>,
 }
 
 impl Layout {
@@ -238,6 +277,11 @@ impl Layout {
     ) -> Result<Self> {
         let cells = first.texts();
         let mut extent = filled(&cells);
+        // R's write.table leaves the corner out, so its header is one cell short.
+        let is_short = !header.is_empty()
+            && filled(header) == (0..extent.end.saturating_sub(1))
+            && has_row_name(first, header);
+        let header = &[&vec![String::new(); usize::from(is_short)], header].concat();
         let named = filled(header);
         // A column that has a name and a place in the row must have a number too.
         if named.len() > 1 && !first.spaced && named.end <= cells.len() {
@@ -270,10 +314,22 @@ impl Layout {
             extent: options.columns.is_empty().then_some(extent),
             first_line: first.line,
             first_is_bare: header.is_empty(),
+            first_name: (is_short && options.columns.is_empty() && !cell::is_number(&cells[0]))
+                .then(|| cells[0].clone()),
         })
     }
 
     fn read_row(&self, row: &Rows, numbers: &mut Numbers, values: &mut Vec<f64>) -> Result<()> {
+        if let Some(name) = &self.first_name
+            && cell::is_number(&cell::text(&row.cells[0]))
+        {
+            let message = format!(
+                "{} is not a number, though the cell in row {} below it is",
+                quote(name),
+                row.line
+            );
+            return Err(InputError::at_cell(self.first_line, 1, message));
+        }
         for &j in &self.columns {
             let cell = row.cells.get(j).unwrap_or_default();
             let value = numbers.read(cell, row.line, j.saturating_add(1));

@@ -342,7 +342,13 @@ fn a_spreadsheets_error_code_is_no_comment() {
 
 #[test]
 fn a_first_row_that_looks_like_labels_is_noted() {
-    for text in ["2021,2022,2023\n4,1,2", "1;2;3\n0.4;1;2", "0 1 2\n5 6 7"] {
+    for text in [
+        "2021,2022,2023\n4,1,2",
+        "1;2;3\n0.4;1;2",
+        "0 1 2\n5 6 7",
+        "0,1\n5,6",
+        "0\n0.5\n2",
+    ] {
         assert!(
             table(text).doubt.unwrap().contains("header = true"),
             "{text:?}"
@@ -359,4 +365,29 @@ fn a_column_of_words_is_answered_with_the_columns_to_keep() {
         "columns = [2, 3, 4]",
     );
     assert_refused("a,b,c\n0.4,x1y,2.5", (2, 2), "columns = [1, 3]");
+}
+
+#[test]
+fn a_header_that_is_one_cell_short_stands_above_named_rows() {
+    for text in [
+        "\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 -2 3\n\"2\" 4 0.25 6\n",
+        "a\tb\tc\n7\t1.5\t-2\t3\n9\t4\t0.25\t6\n",
+        "a;b;c\nMay;1,5;-2;3\nJune;4;0,25;6\n",
+        ",0,1,2\n0,1.5,-2,3\n1,4,0.25,6\n",
+    ] {
+        assert_eq!(rows(&table(text)), MATRIX, "{text:?}");
+    }
+    assert_refused("a;b\noops;1;2\n3;4;5", (2, 1), "`oops` is not a number");
+}
+
+#[test]
+fn a_point_that_may_group_thousands_is_noted() {
+    assert!(
+        table("1.234;2\n5.678;3")
+            .doubt
+            .unwrap()
+            .contains("thousands")
+    );
+    assert_eq!(table("1.234;2\n5.67;3").doubt, None);
+    assert_eq!(table("1.234,2\n5.678,3").doubt, None);
 }

@@ -3,6 +3,8 @@
 pub(crate) mod decode;
 pub(crate) mod error;
 pub(crate) mod format;
+#[cfg(any(feature = "web", test))]
+pub(crate) mod highlight;
 pub(crate) mod names;
 pub(crate) mod number;
 pub(crate) mod syntax;

@@ -26,7 +26,7 @@ fn the_report_has_every_field() {
     assert_eq!((output.code, &*output.err), (0, ""));
     assert_eq!(
         keys(&report),
-        "cost evaluations history iterations lambda method mu notes point profile reason saddle seconds stationarity status violation"
+        "cost evaluations history iterations lambda method mu notes point profile reason saddle seconds stationarity status variables violation"
     );
     assert_eq!(
         [&report["method"], &report["profile"], &report["status"]],

@@ -114,10 +114,11 @@ fn broken_toml_is_explained() {
             ("start = ⟦[⟧1, 0, 0\n", "never closed"),
             ("title = ⟦\"⟧open\n", "never closed"),
             ("title = ⟦“⟧open\n", "curly quote"),
-            ("title⟦:⟧ mine", "colon"),
-            ("⟦z >= 0.2⟧", "key = value"),
+            ("⟦title: mine⟧", "write `title = \"mine\"`"),
+            ("⟦z >= 0.2⟧", "write `subject_to = [\"z >= 0.2\"]`"),
+            ("⟦s.t. x + y <= 1⟧", "write `subject_to = [\"x + y <= 1\"]`"),
+            ("⟦maximize x^2⟧", "write `maximize = \"x^2\"`"),
             ("[settings]\n⟦rho⟧ =\n", "no value"),
-            ("start = [⟦1 -2 3⟧]", "commas"),
             ("start = [1, 0, 0]⟦;⟧", "semicolon"),
             ("start = ⟦1, 0, 0⟧", "brackets"),
             ("start = ⟦[0,6, 0,8, 0]⟧", "decimal mark"),
@@ -230,4 +231,67 @@ fn a_run_that_does_not_fit_the_constraints_is_refused_at_its_place() {
 fn a_size_after_empty_ones_is_not_lost() {
     let error = Experiment::parse("manifold = 'sphere(2,,,5)'\nminimize = 'x'").unwrap_err();
     assert!(error.message.contains("sphere"), "{error}");
+}
+
+#[test]
+fn a_fault_among_the_variables_names_its_variable() {
+    assert_all_refused(
+        "minimize = 'sum(q[1])'\n[variables]\n",
+        &[
+            ("q = { in = 'sphere(2)', start = ⟦[1, 0]⟧ }", "start of `q`"),
+            (
+                "q = { in = 'sphere(1)', count = 3, start = ⟦[[1, 0], [0, 1]]⟧ }",
+                "start of `q`",
+            ),
+            (
+                "q = { in = 'simplex(1)', start = ⟦[2, -1]⟧ }",
+                "start of `q`",
+            ),
+            ("q = { in = 'sphere(2)', count = ⟦0⟧ }", "at least 1"),
+            ("⟦q⟧ = { start = [1, 0] }", "needs its manifold"),
+            ("q = { in = 'sphere(2)', ⟦strat⟧ = [1, 0, 0] }", "`start`"),
+            ("q = 'R^2'\n⟦2b⟧ = 'real'", "cannot be a name"),
+        ],
+    );
+    assert_refused(
+        "minimize = '⟦x⟧ + t'\nvariables.t = 'real'",
+        "unknown name `x`",
+    );
+    assert_refused(
+        "minimize = 'a'\nvariables.t = 'real'\n[define]\na = '⟦b⟧ + 1'\nb = 't'",
+        "`b`",
+    );
+}
+
+#[test]
+fn a_manifold_that_is_written_otherwise_is_shown_as_it_should_be() {
+    assert_all_refused(
+        "minimize = '0'\n",
+        &[
+            ("manifold = ⟦'sphere(2) x R^3'⟧", "[variables]"),
+            ("manifold = ⟦'SE(3)'⟧", "\"rotations(3)\""),
+            ("manifold = '⟦ComplexCircle⟧(3)'", "not supported"),
+            ("manifold = 'Sphere(3)'\nstart = ⟦[1, 0, 0]⟧", "pymanopt"),
+        ],
+    );
+}
+
+#[test]
+fn what_the_manifold_rules_out_is_refused() {
+    for (manifold, cost, words) in [
+        ("grassmann(4, 2)", "⟦p[1, 1]⟧", "stiefel(4, 2)"),
+        (
+            "stiefel(4, 2)",
+            "⟦dist(p, eye(4)[:, 1:2])⟧",
+            "no closed form",
+        ),
+        ("sphere(2)", "⟦dist(2*p, [1, 0, 0])⟧", "gives the manifold"),
+        ("hyperbolic(2)", "dist(p, ⟦[1, 1]⟧)", "cannot be moved"),
+        ("rotations(3)", "trace(logm(⟦p⟧))", "symmetric"),
+    ] {
+        assert_refused(
+            &format!("manifold = '{manifold}'\nminimize = '{cost}'"),
+            words,
+        );
+    }
 }

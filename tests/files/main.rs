@@ -6,6 +6,7 @@ mod command_line;
 mod docs;
 mod errors;
 mod forms;
+mod language;
 mod limits;
 mod presets;
 mod score;

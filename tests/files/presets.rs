@@ -112,6 +112,34 @@ fn answer(id: &str) -> Option<f64> {
             let t: f64 = 1.0 / 1.8_f64.powi(2) - 0.5;
             -(0.25 - t * t).ln()
         }
+        // The square antiprism.
+        "tammes" => ((2.0 * SQRT_2 - 1.0) / 7.0).acos(),
+        "karcher" => {
+            // The matrices commute, so the logarithms of their eigenvalues are points of a plane.
+            let square = |(a, b): (f64, f64)| (a.ln() - 1.0).powi(2) + b.ln().powi(2);
+            [(9.0, 1.0), (4.0, 2.0), (6.0, 0.5)]
+                .map(square)
+                .iter()
+                .sum()
+        }
+        "best-line" => 4.0 + 2.0 * degrees(40.0).sin(),
+        "best-plane" => 7.0 + 2.0 * degrees(40.0).sin(),
+        "portfolio" => least(0.0, 0.4, |safe| {
+            let risky = 1.0 / 6.0 + safe;
+            2.0 * safe * safe + 6.0 * (1.0 - safe - risky).powi(2) + 12.0 * risky * risky
+        }),
+        "mixed-strategy" => 3.0 * (0.15 - 1.0 / 3.0),
+        "times-table" => 0.0,
+        "correlation" => least(0.5, 1.0, |a| {
+            4.0 * (1.0 - a).powi(2) + 2.0 * (2.0 * a * a - 1.0).powi(2)
+        }),
+        // With r = Bs and ‖s‖ = 1, Powell's change has the squared norm 2‖r‖² − (rᵀs)².
+        "secant" => 2.0 * 2.08 - 1.36 * 1.36,
+        // V's symmetric part is left over, and its skew part is shrunk from 1.5 to 1.
+        "spin" => 0.08 + 2.0 * 0.25,
+        "shortest-turn" => degrees(70.0).powi(2),
+        "registration" => 16.0 - 16.0 * (0.6_f64.acos() - degrees(25.0)).cos(),
+        "enclosing-circle" => 5_f64.sqrt(),
         _ => return None,
     })
 }
@@ -189,6 +217,20 @@ fn sliders_do_what_the_descriptions_say() {
         ("charges", "xxx.xx"),
         ("ellipse --slider reach=1.45", "xxx"),
         ("ellipse --slider reach=1.4", "xx."),
+        ("karcher --slider radius=1.78", "x"),
+        ("karcher --slider radius=1.8", "."),
+        ("best-line --slider slope=44", "x"),
+        ("best-line --slider slope=46", "."),
+        ("best-plane --slider tilt=44", "x"),
+        ("best-plane --slider tilt=46", "."),
+        ("correlation --slider link=0.72", "x"),
+        ("correlation --slider link=0.7", "."),
+        ("spin --slider limit=1.49", "x"),
+        ("spin --slider limit=1.51", "."),
+        ("registration --slider tilt=53", "x"),
+        ("registration --slider tilt=54", "."),
+        ("enclosing-circle", "xxx."),
+        ("enclosing-circle --slider height=1.7", "xx.."),
     ] {
         let report = solve(words);
         let found: String = numbers(&report["mu"])
@@ -218,6 +260,19 @@ fn sliders_do_what_the_descriptions_say() {
         ("charges --slider height=-1", "/cost", 12.0 / SQRT_2 + 1.5),
         ("chain", "/lambda/2", -2.0),
         ("chain --slider span=2", "/lambda/2", -2.0),
+        ("horocycle", "/mu/0", 3.0),
+        ("portfolio --slider target=6.5", "/point/0", 0.0),
+        ("mixed-strategy --slider ration=0.34", "/cost", 0.0),
+        ("times-table", "/point/3/0", 4.0),
+        ("secant --slider curvature=1", "/lambda/0", 0.0),
+        // The eigenvalues of A are 3 + 4·cos(kπ/8), and the two largest are kept.
+        (
+            "nonnegative-low-rank --slider least=-1",
+            "/cost",
+            (3..=7)
+                .map(|k| (3.0 + 4.0 * (f64::from(k) * PI / 8.0).cos()).powi(2))
+                .sum(),
+        ),
         ("covariance --slider total=4", "/lambda/0", 0.5),
         ("covariance --slider total=5", "/lambda/0", -0.5),
     ] {
@@ -286,6 +341,21 @@ fn the_applications_find_what_was_planted() {
     let apart =
         first_half_minus_second(&cut["point"][0]).hypot(first_half_minus_second(&cut["point"][1]));
     assert!(apart > 0.85 * 200.0, "{apart}");
+
+    let support = |words| {
+        numbers(&solve(words)["point"])
+            .iter()
+            .filter(|x| x.abs() > 1e-5)
+            .count()
+    };
+    assert_eq!(
+        (
+            support("sparse-pca"),
+            support("sparse-pca --slider weight=0")
+        ),
+        (5, 40)
+    );
+    assert!(solve("nonnegative-low-rank")["cost"].as_f64().unwrap() > 33.0);
 
     let mut entries = numbers(&solve("nonnegative-pca")["point"]);
     entries.sort_by(|a, b| b.total_cmp(a));

@@ -2,7 +2,9 @@
 
 mod data;
 mod errors;
+mod functions;
 mod limits;
+mod loops;
 mod manual;
 mod memory;
 mod operations;

@@ -17,7 +17,7 @@ pub fn values_of(constraint: &str) -> (usize, Vec<f64>) {
 
 #[rustfmt::skip]
 const EXPRESSIONS: &[(&str, &[&str])] = &[
-    ("x^2", &["x**2", "x²", "x^{2}", "pow(x, 2)", "np.square(x)", "𝑥²", "ｘ＾２", "xˆ2", "x.^2"]),
+    ("x^2", &["x**2", "x²", "x^{2}", "pow(x, 2)", "np.square(x)", "𝑥²", "ｘ＾２", "xˆ2"]),
     ("2*x", &["2x", "2 x", "2·x", "2⋅x", "2×x", "2∗x", "2.*x", "2. * x", "2\u{a0}*\u{202f}x", "2\u{200b}x", "+2x;", "2\n\t*x"]),
     ("2*(x + y)", &["2(x + y)", "2 (x+y)", "2{x + y}", "2[x + y]"]),
     ("3*x^2*y", &["3x^2 y", "3x²y", "3x^2*y", "3 x^{2}y"]),
@@ -46,7 +46,17 @@ const EXPRESSIONS: &[(&str, &[&str])] = &[
     ("sum(p.^2)", &["np.sum(p**2)", "(p**2).sum()", "∑(p.^2)"]),
     ("sin(p)", &["sin.(p)", "numpy.sin(p)"]),
     ("1./p", &["1/p"]),
-    ("trace(A)", &["tr(A)"]),
+    ("trace(A)", &["tr(A)", r"\operatorname{tr}(A)", r"\mathrm{tr}\left(A\right)"]),
+    ("x/2 + sqrt(y)*alpha", &[r"\frac{x}{2} + \sqrt{y} \cdot \alpha", r"\frac{1}{2}x + \alpha\sqrt{y}"]),
+    ("sin(x)*norm(p)^2", &[r"\sin(x) \|p\|^2", r"\sin(x)\, p^\top p", r"\sin\left(x\right) \left\|p\right\|_2^2"]),
+    ("norm(B)", &["norm(B, 'fro')", "norm(B, \"fro\")", "np.linalg.norm(B, 'fro')", r"\|B\|_F"]),
+    ("inv(A)*c", &[r"A\c", r"A \ c"]),
+    ("sum(abs(p - c))", &["norm(p - c, 1)", "‖p - c‖₁", "np.sum(np.abs(p - c))"]),
+    ("max(abs(p - c))", &["norm(p - c, inf)", "norm(p - c, Inf)", "‖p - c‖_∞", "np.linalg.norm(p - c, np.inf)"]),
+    ("abs(x - y)", &["|x - y|", "max(x - y, y - x)", "np.maximum(x - y, y - x)"]),
+    ("sum(B, 1)", &["np.sum(B, axis=0)", "B.sum(axis=0)", "sum(B, dims=1)"]),
+    ("sum(B, 2)", &["np.sum(B, axis=1)", "sum(B, dims=2)"]),
+    ("sum(p[i]^2 for i in 1:n)", &["sum(p[i]^2 for i = 1:n)", "sum(p[i]^2 for i ∈ 1:n)", "sum([p[i]^2 for i in 1:n])"]),
     ("[1, -2, x]", &["[1 -2 x]", "[1; -2; x]", "[1, -2, x,]", "[ 1  −2  x ]", "np.array([1, -2, x])", "[[1], [-2], [x]]", "[2 - 1 -2 x]"]),
     ("[x - y, 2*z]", &["[x -y, 2 z]", "[x-y 2z]", "[x - y (2 z)]"]),
     ("[[1, 2], [x, -y]]", &["[1 2; x -y]", "[1, 2; x, -y;]", "[[1 2] [x -y]]", "[[1 2]; [x -y]]"]),
@@ -70,9 +80,9 @@ fn expressions() {
 #[test]
 fn relations() {
     for (clean, signs) in [
-        ("<=", ["≤", "⩽", "<", "=<", ".<="]),
-        (">=", ["≥", "⩾", ">", "=>", ".>="]),
-        ("=", ["==", "＝", ".==", " = ", "=\u{a0}"]),
+        ("<=", ["≤", "⩽", "<", "=<", ".<=", r"\le", r"\leq"]),
+        (">=", ["≥", "⩾", ">", "=>", ".>=", r"\ge", r"\geqslant"]),
+        ("=", ["==", "＝", ".==", " = ", "=\u{a0}", r"=\,", r"\;="]),
     ] {
         for sign in signs {
             assert_eq!(

@@ -25,6 +25,19 @@ fn number(value: f64) -> Matrix {
 }
 
 impl Maker {
+    fn new(seed: u64, sizes: &'static [usize]) -> Self {
+        let mut maker = Self {
+            random: Pcg64Mcg::seed_from_u64(seed),
+            sizes,
+            p: number(0.0),
+            data: Vec::new(),
+            made: Vec::new(),
+        };
+        let (rows, cols) = (maker.size(), maker.size());
+        maker.p = maker.entries(rows, cols, 1.0);
+        maker
+    }
+
     fn size(&mut self) -> usize {
         self.sizes[self.random.random_range(0..self.sizes.len())]
     }
@@ -111,7 +124,17 @@ impl Maker {
         } else {
             y
         };
-        match self.random.random_range(0..11) {
+        match self.random.random_range(0..15) {
+            11 => (format!("abs(sin({a}) - 2)"), x.map(|x| 2.0 - x.sin())),
+            12 => (
+                format!("min(cos({a}) + 1, sin({b}) - 1)"),
+                y.map(|y| y.sin() - 1.0),
+            ),
+            13 => (
+                format!("atan2({a}, 1 + {b}.^2)"),
+                x.zip_map(&y, |x, y| x.atan2(1.0 + y * y)),
+            ),
+            14 => (format!("log1p({a}.^2)"), x.map(|x| (x * x).ln_1p())),
             0 => (format!("({a} + {b})"), x + y),
             1 => (
                 format!("(2*{b} - {a}/3 + 0.5)"),
@@ -137,7 +160,47 @@ impl Maker {
 
     fn structure(&mut self, rows: usize, cols: usize, depth: u32) -> Term {
         let (inner, lower) = (self.size(), self.random.random_range(0..=depth));
-        match self.random.random_range(0..10) {
+        match self.random.random_range(0..16) {
+            10 => {
+                let (a, x) = self.term(cols, rows, depth);
+                (
+                    format!("reshape({a}, {rows}, {cols})"),
+                    Matrix::from_column_slice(rows, cols, x.as_slice()),
+                )
+            }
+            11 if cols > 1 => {
+                let ((a, x), (b, y)) =
+                    (self.term(rows, 1, depth), self.term(rows, cols - 1, lower));
+                (
+                    format!("hcat({a}, {b})"),
+                    Matrix::from_iterator(rows, cols, x.iter().chain(&y).copied()),
+                )
+            }
+            12 if rows > 1 => {
+                let ((a, x), (b, y)) =
+                    (self.term(rows - 1, cols, depth), self.term(1, cols, lower));
+                let mut both = x.insert_row(rows - 1, 0.0);
+                both.row_mut(rows - 1).copy_from(&y);
+                (format!("vcat({a}, {b})"), both)
+            }
+            13 if rows == 1 => {
+                let (a, x) = self.term(inner, cols, depth);
+                (
+                    format!("sum({a}, 1)"),
+                    Matrix::from_fn(1, cols, |_, j| x.column(j).sum()),
+                )
+            }
+            13 | 14 if cols == 1 => {
+                let (a, x) = self.term(rows, inner, depth);
+                (
+                    format!("prod(cos({a}), 2)"),
+                    Matrix::from_fn(rows, 1, |i, _| x.row(i).map(f64::cos).product()),
+                )
+            }
+            15 => {
+                let (a, x) = self.term(rows, cols, depth);
+                (format!("triu({a})"), x.upper_triangle())
+            }
             0 | 1 => {
                 let (a, x) = self.term(cols, rows, depth);
                 (format!("{a}'"), x.transpose())
@@ -183,7 +246,17 @@ impl Maker {
             self.term(n, k, depth),
             self.term(n, n, lower / 2),
         );
-        let (text, value) = match self.random.random_range(0..10) {
+        let (text, value) = match self.random.random_range(0..14) {
+            10 => (format!("mean({b})"), y.mean()),
+            11 => (format!("logsumexp({b})"), y.map(f64::exp).sum().ln()),
+            12 => (
+                format!("sum(svdvals({b}).^4)"),
+                (&y * y.transpose()).norm_squared(),
+            ),
+            13 if n <= 5 => (
+                format!("det(expm(sin({m})))"),
+                middle.map(f64::sin).trace().exp(),
+            ),
             0 => (format!("sum({b})"), y.sum()),
             1 => (format!("dot({a}, {b})"), x.dot(&y)),
             2 => (format!("norm({b} + 3)"), y.add_scalar(3.0).norm()),
@@ -210,15 +283,8 @@ impl Maker {
 fn check_random_problems(sizes: &'static [usize], seeds: std::ops::Range<u64>, depth: u32) {
     let (count, mut checked) = (seeds.end - seeds.start, 0);
     for seed in seeds {
-        let mut maker = Maker {
-            random: Pcg64Mcg::seed_from_u64(seed),
-            sizes,
-            p: number(0.0),
-            data: Vec::new(),
-            made: Vec::new(),
-        };
-        let (shape, rows, cols) = ((maker.size(), maker.size()), maker.size(), maker.size());
-        maker.p = maker.entries(shape.0, shape.1, 1.0);
+        let mut maker = Maker::new(seed, sizes);
+        let (shape, rows, cols) = (maker.p.shape(), maker.size(), maker.size());
         let ((cost, f), (constraint, g)) = (maker.term(1, 1, depth), maker.term(rows, cols, depth));
         // Differences cannot follow the sine of a large value.
         if maker.made.iter().any(|term| term.1.amax() > 200.0) {
@@ -259,4 +325,58 @@ fn small_formulas_have_correct_values_and_gradients() {
 #[test]
 fn formulas_with_sparse_and_symmetric_data_have_correct_values_and_gradients() {
     check_random_problems(&[1, 2, 3, 18, 35, 35], 0..1000, 3);
+}
+
+/// The formula in the turn `#`, in which p and every other matrix of data are blocks of wider ones.
+fn in_a_turn(formula: &str, maker: &Maker) -> String {
+    let block = |name: &str, cols: usize| format!("{name}[:, {cols}*(# - 1) + 1:{cols}*#]");
+    let word = |piece: &str| {
+        let name = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
+        let replaced = match name.strip_prefix('D').map(|k| k.parse::<usize>().unwrap()) {
+            Some(k) if k % 2 == 1 => block(
+                &format!("hcat({name}, -{name}, {name}/2)"),
+                maker.data[k - 1].ncols(),
+            ),
+            None if name == "p" => block(name, maker.p.ncols()),
+            _ => name.into(),
+        };
+        replaced + &piece[name.len()..]
+    };
+    formula
+        .split_inclusive(|c: char| !c.is_alphanumeric())
+        .map(word)
+        .collect()
+}
+
+#[test]
+fn a_loop_is_the_sum_of_its_turns() {
+    let mut checked = 0;
+    for seed in 0..1500 {
+        let mut maker = Maker::new(seed, &[1, 2, 3, 5]);
+        let ((m, n), rows, cols) = (maker.p.shape(), maker.size(), maker.size());
+        let term = in_a_turn(&maker.term(rows, cols, 3).0, &maker);
+        let looped = format!("sum({} for i in 1:3)", term.replace('#', "i"));
+        let written = ["1", "2", "3"].map(|i| term.replace('#', i)).join(" + ");
+        let p = maker.entries(m, 3 * n, 1.0);
+        let [found, expected] = [&looped, &written].map(|formula| {
+            let mut formulas = Formulas::minimize("0").subject_to(&format!("{formula} = 0"));
+            for (matrix, k) in maker.data.iter().zip(1..) {
+                formulas = formulas.matrix(&format!("D{k}"), matrix.shape(), matrix.as_slice());
+            }
+            let mut problem = formulas
+                .build(p.shape())
+                .unwrap_or_else(|error| panic!("{formula}: {error}"));
+            let values = values(&mut problem, p.as_slice());
+            [
+                gradient(&mut problem, p.as_slice(), &scattered(values.len(), 0)),
+                values,
+            ]
+            .concat()
+        });
+        if expected.iter().all(|x| x.abs() < 1e4) {
+            assert_close(&found, &expected, 1e-9, &format!("seed {seed}: {looped}"));
+            checked += 1;
+        }
+    }
+    assert!(checked > 1200, "{checked}");
 }

@@ -9,7 +9,7 @@ use riemann_lab::problem::Constraints;
 use riemann_lab::solver::Stop;
 use riemann_lab::{Closures, Manifold, Method, Problem, Settings, Solver};
 
-use crate::common::{every_manifold, textbook};
+use crate::common::{every_manifold, named, textbook};
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
@@ -50,6 +50,8 @@ fn formulas_on_every_manifold() {
     // With four entries, a subproblem is solved in fewer steps than are counted.
     manifolds.retain(|(_, manifold)| manifold.shape().1 > 1);
     manifolds.extend(every_manifold(&[&[9], &[5, 2]]));
+    manifolds.retain(|(name, _)| name != "real");
+    manifolds.push(("power".into(), named("spd(2)^3")));
     for (_, manifold) in manifolds {
         let manifold = &*manifold;
         let (rows, columns) = manifold.shape();

@@ -100,6 +100,16 @@ pub fn flat(cost: &str, constraints: &[&str], start: &[f64]) -> Experiment {
     Experiment::parse(&text).unwrap()
 }
 
+/// The manifold that a problem file means by this.
+pub fn named(manifold: &str) -> Box<dyn Manifold> {
+    file(&format!("manifold = '{manifold}'\nminimize = '0'")).manifold()
+}
+
+#[track_caller]
+pub fn file(text: &str) -> Experiment {
+    Experiment::parse(text).unwrap_or_else(|error| panic!("{text}\n{error}"))
+}
+
 pub fn solver_of(experiment: &Experiment, settings: &Settings) -> Solver<'static> {
     experiment.solver(settings).unwrap()
 }
@@ -140,21 +150,31 @@ pub fn passes_kkt(manifold: &dyn Manifold, problem: &mut dyn Problem, found: &So
 }
 
 /// Every manifold that a problem file can name, with that name, in the first of `sizes` that it takes.
+/// One that takes three gets the highest rank that is not full.
 pub fn every_manifold(sizes: &[&[usize]]) -> Vec<(String, Box<dyn Manifold>)> {
     let open =
         |manifold: &str| Experiment::parse(&format!("manifold = '{manifold}'\nminimize = '0'"));
     let refusal = open("unknown(2)").unwrap_err().message;
     let (_, names) = refusal.split_once("the choices are ").unwrap();
     let build = |name: &str| {
-        let written = |sizes| {
+        let written = |sizes: &&[usize]| {
             format!("{name}{sizes:?}")
                 .replace('[', "(")
                 .replace(']', ")")
         };
-        let experiment = sizes.iter().find_map(|sizes| open(&written(sizes)).ok());
+        let ranked = sizes
+            .iter()
+            .filter(|sizes| sizes.len() == 2)
+            .map(|&sizes| [sizes[0], sizes[1], sizes[0].min(sizes[1]) - 1]);
+        let mut candidates = sizes
+            .iter()
+            .map(written)
+            .chain(ranked.map(|sizes| written(&&sizes[..])))
+            .chain([name.into()]);
+        let experiment = candidates.find_map(|manifold| open(&manifold).ok());
         (name.into(), experiment.expect(name).manifold())
     };
     let manifolds: Vec<_> = names.split(", ").map(build).collect();
-    assert!(manifolds.len() >= 8, "{refusal}");
+    assert!(manifolds.len() >= 14, "{refusal}");
     manifolds
 }

@@ -3,10 +3,13 @@
 mod allocation;
 mod applications;
 mod common;
+mod edges;
 mod errors;
+mod kinks;
 mod library;
 mod manifolds;
 mod methods;
+mod products;
 mod random;
 mod reference;
 mod replacing;

@@ -6,8 +6,7 @@ use rand_pcg::Pcg64;
 
 use super::answers::Answer;
 use crate::experiment::{Detail, Experiment, Plan, run_plan};
-use crate::formula::FormulaProblem;
-use crate::manifold::Manifold;
+use crate::manifold::{Euclidean, Manifold, Product};
 use crate::problem::Problem;
 use crate::solver::{Iteration, KKT_TOLERANCE, Status, VIOLATION_TOLERANCE};
 use crate::text::error::InputError;
@@ -46,15 +45,10 @@ impl Trial {
         if let Some((size, seed)) = variation.perturbation {
             plan.start = perturb(experiment, &plan.start, size, seed);
         }
-        let mut problem = Scaled {
-            problem: experiment.problem(),
-            variation,
-            a: Vec::new(),
-            b: Vec::new(),
-        };
+        let mut problem = Scaled::new(Box::new(experiment.problem()), variation);
         let outline = experiment.outline();
         let run = run_plan(
-            outline.manifold,
+            &outline.manifold,
             &mut problem,
             false,
             &plan,
@@ -114,6 +108,19 @@ fn check(manifold: &dyn Manifold, problem: &mut dyn Problem, record: &Iteration)
     let (p, mu, lambda) = (&record.point, &record.mu_estimate, &record.lambda_estimate);
     let (mut g, mut h) = (vec![0.0; mu.len()], vec![0.0; lambda.len()]);
     let cost = problem.evaluate(p, &mut g, &mut h);
+    // On a kink, only the rewritten problem has a gradient to test.
+    if let (Some(lifted), Some(mut smooth)) = (&record.lifted, problem.without_kinks()) {
+        let whole = Iteration {
+            point: [&p[..], &lifted.point].concat(),
+            mu_estimate: [&mu[..], &lifted.mu].concat(),
+            ..record.clone()
+        };
+        let manifold = Product::new()
+            .with(manifold)
+            .with(Euclidean::new(lifted.point.len()));
+        let (_, passes) = check(&manifold, &mut smooth, &whole);
+        return (cost, passes && g.iter().all(|&g| g <= VIOLATION_TOLERANCE));
+    }
     let mut norm = |a: &[f64], b: &[f64]| {
         let mut gradient = vec![0.0; p.len()];
         problem.gradient(p, 1.0, a, b, &mut gradient);
@@ -135,13 +142,35 @@ fn check(manifold: &dyn Manifold, problem: &mut dyn Problem, record: &Iteration)
 
 /// A problem in other units.
 struct Scaled {
-    problem: FormulaProblem,
+    problem: Box<dyn Problem>,
     variation: Variation,
     a: Vec<f64>,
     b: Vec<f64>,
 }
 
+impl Scaled {
+    fn new(problem: Box<dyn Problem>, variation: Variation) -> Self {
+        Self {
+            problem,
+            variation,
+            a: Vec::new(),
+            b: Vec::new(),
+        }
+    }
+}
+
 impl Problem for Scaled {
+    fn without_kinks(&self) -> Option<Box<dyn Problem>> {
+        Some(Box::new(Self::new(
+            self.problem.without_kinks()?,
+            self.variation,
+        )))
+    }
+
+    fn kink_values(&self) -> Vec<f64> {
+        self.problem.kink_values()
+    }
+
     fn inequalities(&self) -> usize {
         self.problem.inequalities()
     }

@@ -7,7 +7,7 @@ use crate::formula::{Array, Scope};
 use crate::limits;
 use crate::table::{self, Column, Options, Source};
 use crate::text::error::Result;
-use crate::text::format::count;
+use crate::text::format::{count, quote, write_number};
 use crate::text::number::{Mark, read_number};
 use crate::text::syntax::{Entry, Node, Value, fields};
 
@@ -27,9 +27,9 @@ pub(crate) struct Reader<'t> {
 }
 
 impl<'t> Reader<'t> {
-    pub fn new(tables: &'t dyn Tables) -> Self {
+    pub fn new(tables: &'t dyn Tables, scope: Scope) -> Self {
         Self {
-            scope: Scope::new(),
+            scope,
             notes: Vec::new(),
             tables,
             cells: limits::TABLE_CELLS,
@@ -57,7 +57,10 @@ impl<'t> Reader<'t> {
         let define = |entry: &Entry| {
             let array = self.array(&entry.node)?;
             let (rows, cols) = array.shape();
-            let shown = array.mathml().unwrap_or_else(|| format!("{rows} × {cols}"));
+            let shown = array.mathml().unwrap_or_else(|| match array.item() {
+                Some((m, n)) => format!("{cols} of {m} × {n}"),
+                None => format!("{rows} × {cols}"),
+            });
             self.define(entry, array)?;
             Ok((entry.key.clone(), shown))
         };
@@ -70,19 +73,30 @@ impl<'t> Reader<'t> {
             .map_err(|why| entry.error(why))
     }
 
-    /// A number, a column, a list of rows, a formula or a table.
+    /// A number, a column, a list of rows, a list of matrices, a formula or a table.
     pub fn array(&mut self, node: &Node) -> Result<Array> {
         match &node.value {
+            Value::List(items) if items.first().is_some_and(has_rows) => self.list(items),
             Value::List(items) => self.matrix(node, items),
             Value::Table(entries) => self.table(node, entries),
-            Value::Text(text) => self.formula(node, text),
+            Value::Text(_) => self.formula(node, formula_text(node, "a value", &self.scope)?),
             _ => node.number("a value").map(Array::scalar),
         }
     }
 
-    fn formula(&self, node: &Node, text: &str) -> Result<Array> {
+    /// Notes a number such as `100 200`, whose space could also divide two.
+    fn number(&mut self, text: &str) -> Result<f64, String> {
+        let number = read_number(text)?;
+        if has_inner_space(text) && self.notes.len() < limits::NOTES {
+            let (text, number) = (quote(text), write_number(number));
+            self.notes.push(format!("{text} is read as the one number {number}. The entries of a list have commas between them."));
+        }
+        Ok(number)
+    }
+
+    fn formula(&mut self, node: &Node, text: &str) -> Result<Array> {
         let has_brackets = text.contains(['(', '[']);
-        match read_number(text) {
+        match self.number(text) {
             Ok(x) => return Ok(Array::scalar(x)),
             Err(why) if !has_brackets && text.contains(',') => {
                 return Err(node.error(format!("{why}; a list goes in brackets, as in [1, 2]")));
@@ -106,11 +120,11 @@ impl<'t> Reader<'t> {
     }
 
     /// An entry of a list: a number, or a formula that gives one.
-    pub fn scalar(&self, node: &Node) -> Result<f64> {
+    pub fn scalar(&mut self, node: &Node) -> Result<f64> {
         let Value::Text(text) = &node.value else {
             return node.number("an entry");
         };
-        if let Ok(x) = read_number(text) {
+        if let Ok(x) = self.number(text) {
             return Ok(x);
         }
         // As a formula, MATLAB's [1 -2] would be the one number -1.
@@ -129,22 +143,95 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn matrix(&self, node: &Node, rows: &[Node]) -> Result<Array> {
-        let width = rows.first().map_or(0, |row| row.items().len());
+    /// A list without commas, such as MATLAB's `[1 2; 3 4]`, is read as a formula.
+    fn spaced(&mut self, node: &Node) -> Result<Option<Array>> {
+        let Value::List(items) = &node.value else {
+            return Ok(None);
+        };
+        let [
+            item @ Node {
+                value: Value::Text(text),
+                ..
+            },
+        ] = items.as_slice()
+        else {
+            return Ok(None);
+        };
+        // The 000 of [1 000] is no number of its own.
+        let is_grouped = text
+            .split(' ')
+            .skip(1)
+            .any(|group| matches!(group.as_bytes(), [b'0', b'0'..=b'9', ..]));
+        let is_number = read_number(text).is_ok() && !has_inner_space(text);
+        if !item.is_bare() || !text.contains([' ', '\t', ';']) || is_grouped || is_number {
+            return Ok(None);
+        }
+        let array = self.scope.evaluate(&format!("[{text}]")).map_err(|error| {
+            item.error_within(
+                &(error.span.start.saturating_sub(1)..error.span.end.saturating_sub(1)),
+                error.message,
+            )
+        })?;
+        Ok(Some(array))
+    }
+
+    fn row(&mut self, node: &Node) -> Result<Vec<f64>> {
+        match self.spaced(node)? {
+            Some(array) if array.shape().1 == 1 => Ok(array.entries()),
+            _ => node
+                .items()
+                .iter()
+                .map(|entry| self.scalar(entry))
+                .collect(),
+        }
+    }
+
+    fn matrix(&mut self, node: &Node, rows: &[Node]) -> Result<Array> {
+        if let Some(array) = self.spaced(node)? {
+            if let ((count @ 2.., 1), false) = (
+                array.shape(),
+                node.raw.contains(';') || node.raw.contains(" for "),
+            ) {
+                let text = quote(node.raw);
+                self.notes.push(format!(
+                    "{text} is read as a column of {count} numbers. In MATLAB it is a row."
+                ));
+            }
+            return Ok(array);
+        }
+        let (mut values, mut width) = (Vec::new(), 0);
+        for (i, row) in rows.iter().enumerate() {
+            let entries = self.row(row)?;
+            if i == 0 {
+                width = entries.len();
+            } else if entries.len() != width {
+                let found = count(entries.len(), "number");
+                return Err(row.error(format!("row {} has {found}, but row 1 has {width}", i + 1)));
+            }
+            values.extend(entries);
+        }
         if width == 0 {
             return Err(node.error("this list is empty"));
         }
-        if let Some(i) = rows.iter().position(|row| row.items().len() != width) {
-            let found = count(rows[i].items().len(), "number");
-            return Err(rows[i].error(format!("row {} has {found}, but row 1 has {width}", i + 1)));
-        }
-        let mut values = vec![0.0; rows.len() * width];
-        for (i, row) in rows.iter().enumerate() {
-            for (j, entry) in row.items().iter().enumerate() {
-                values[i + j * rows.len()] = self.scalar(entry)?;
+        let by_column = (0..width).flat_map(|j| values.iter().skip(j).step_by(width).copied());
+        Ok(Array::dense(rows.len(), width, by_column.collect()))
+    }
+
+    /// Brackets three deep.
+    fn list(&mut self, items: &[Node]) -> Result<Array> {
+        let (mut entries, mut shape) = (Vec::new(), None);
+        for (index, item) in items.iter().enumerate() {
+            let matrix = self.matrix(item, item.items())?;
+            let ((m, n), (rows, cols)) = (*shape.get_or_insert(matrix.shape()), matrix.shape());
+            if (rows, cols) != (m, n) {
+                return Err(item.error(format!(
+                    "item {} is {rows} × {cols}, but item 1 is {m} × {n}",
+                    index + 1
+                )));
             }
+            entries.extend(matrix.entries());
         }
-        Ok(Array::dense(rows.len(), width, values))
+        Ok(Array::list(shape.unwrap_or((1, 1)), entries))
     }
 
     fn table(&mut self, node: &Node, entries: &[Entry]) -> Result<Array> {
@@ -188,6 +275,38 @@ impl<'t> Reader<'t> {
         self.notes
             .extend(table.doubt.map(|doubt| format!("In {name}, {doubt}.")));
         Ok(table.array)
+    }
+}
+
+/// Whether it is a list of lists.
+fn has_rows(node: &Node) -> bool {
+    matches!(&node.value, Value::List(rows) if matches!(rows.first(), Some(Node { value: Value::List(_), .. })))
+}
+
+/// Whether a plain space stands between two digits.
+fn has_inner_space(text: &str) -> bool {
+    text.as_bytes()
+        .windows(3)
+        .any(|three| matches!(three, [b'0'..=b'9', b' ', b'0'..=b'9']))
+}
+
+/// The text of a formula. In `"A\t"` TOML has made a tab of what may be a division by t.
+pub(crate) fn formula_text<'e>(node: &'e Node, what: &str, scope: &Scope) -> Result<&'e str> {
+    let text = node.text(what)?;
+    let is_part = |c: char| c.is_alphanumeric() || c == '_';
+    let lost_name = |(at, _): (usize, &str)| {
+        let name = node.raw[at + 1..].split(|c| !is_part(c)).next()?;
+        let divides = node.raw[..at].ends_with(|c| is_part(c) || ")]'".contains(c))
+            && name.starts_with(['n', 't']);
+        (divides && scope.get(name).is_some() && !text.contains(&format!("\\{name}")))
+            .then_some(name)
+    };
+    match node.raw.match_indices('\\').take(100).filter(|_| node.raw.starts_with('"')).find_map(lost_name) {
+        None => Ok(text),
+        Some(name) => Err(node.error(format!(
+            "between double quotes, the backslash before {} makes a control character; use 'single quotes'",
+            quote(name)
+        ))),
     }
 }
 

@@ -1,22 +1,25 @@
 //! Reading a problem file. Its top level is here: which key holds what.
 
 pub(super) mod data;
+pub(super) mod formulas;
 pub(super) mod picture;
 pub(super) mod runs;
 pub(super) mod settings;
 pub(super) mod space;
+pub(super) mod start;
 
 use self::settings::setting_key;
+use self::space::Declaration;
 use crate::limits;
 use crate::text::error::{InputError, Result};
 use crate::text::format::quote;
 use crate::text::names;
-use crate::text::syntax::{Entry, Node, Value, fields};
+use crate::text::syntax::{Entry, Node, Value, corrected, fields};
 
 /// The newest format that this version reads.
 const FORMAT: usize = 1;
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 16] = [
     "format",
     "title",
     "description",
@@ -26,6 +29,8 @@ const KEYS: [&str; 14] = [
     "subject_to",
     "start",
     "profile",
+    "variables",
+    "define",
     "data",
     "sliders",
     "settings",
@@ -37,7 +42,7 @@ const KEYS: [&str; 14] = [
 const PLAIN: usize = 9;
 
 /// What other modelling languages call our keys.
-const SYNONYMS: [(&str, &[&str]); 5] = [
+const SYNONYMS: [(&str, &[&str]); 7] = [
     ("minimize", &["objective", "cost", "min", "f", "function"]),
     (
         "subject_to",
@@ -46,17 +51,20 @@ const SYNONYMS: [(&str, &[&str]); 5] = [
     ("start", &["x0", "p0", "initial", "init", "guess"]),
     ("settings", &["options", "solver"]),
     ("title", &["name"]),
+    ("variables", &["vars", "unknowns"]),
+    ("define", &["definitions", "let", "where"]),
 ];
 
 /// A problem file's parts, not yet evaluated.
 pub(super) struct File<'e, 'a> {
     pub title: &'e str,
     pub description: &'e str,
-    pub manifold: &'e Node<'a>,
-    pub cost: &'e Node<'a>,
+    pub variables: Vec<Declaration<'e, 'a>>,
+    pub definitions: &'e [Entry<'a>],
+    /// Without one, any feasible point will do.
+    pub cost: Option<&'e Node<'a>>,
     pub maximize: bool,
     pub constraints: &'e [Node<'a>],
-    pub start: Option<&'e Node<'a>>,
     pub profile: Option<&'e Node<'a>>,
     pub data: &'e [Entry<'a>],
     pub sliders: &'e [Entry<'a>],
@@ -91,6 +99,8 @@ impl<'e, 'a> File<'e, 'a> {
             subject_to,
             start,
             profile,
+            variables,
+            define,
             data,
             sliders,
             settings,
@@ -119,13 +129,40 @@ impl<'e, 'a> File<'e, 'a> {
             )));
         }
         let missing = |what| InputError::at(&(0..0), format!("the file has no {what}"));
-        let manifold = manifold
-            .ok_or_else(|| missing("manifold; add a line such as manifold = \"sphere(2)\""))?;
+        let named = section(variables, "[variables]")?;
+        let variables = match (manifold, start, named) {
+            (None, _, []) => {
+                return Err(missing(
+                    "manifold; add a line such as manifold = \"sphere(2)\", or [variables]",
+                ));
+            }
+            (Some(manifold), start, []) => vec![Declaration {
+                entry: None,
+                manifold,
+                count: None,
+                start,
+            }],
+            (Some(node), ..) | (_, Some(node), _) => {
+                return Err(node.error(
+                    "[variables] takes the place of `manifold` and `start`; give each its own, as in \
+                     t = { in = \"euclidean(2)\", start = [0, 1] }",
+                ));
+            }
+            _ => named.iter().map(Declaration::read).collect::<Result<_>>()?,
+        };
+        let constraints = match subject_to {
+            Some(Node {
+                value: Value::Text(text),
+                ..
+            }) if text.trim().is_empty() => &[],
+            _ => list(subject_to),
+        };
         let cost = match (minimize, maximize) {
-            (Some(cost), None) | (None, Some(cost)) => cost,
+            (Some(cost), None) | (None, Some(cost)) => Some(cost),
             (Some(_), Some(second)) => {
                 return Err(second.error("give `minimize` or `maximize`, not both"));
             }
+            (None, None) if !constraints.is_empty() => None,
             (None, None) => return Err(missing("cost; add a line such as minimize = \"x + y\"")),
         };
         if let Some(node) = list(subject_to).get(limits::FORMULAS) {
@@ -138,17 +175,11 @@ impl<'e, 'a> File<'e, 'a> {
         Ok(Self {
             title: text(title, "the title")?,
             description: text(description, "the description")?,
-            manifold,
+            variables,
+            definitions: section(define, "[define]")?,
             cost,
             maximize: maximize.is_some(),
-            constraints: match subject_to {
-                Some(Node {
-                    value: Value::Text(text),
-                    ..
-                }) if text.trim().is_empty() => &[],
-                _ => list(subject_to),
-            },
-            start,
+            constraints,
             profile,
             data,
             sliders,
@@ -157,32 +188,6 @@ impl<'e, 'a> File<'e, 'a> {
             picture,
         })
     }
-}
-
-/// The text of an entry of `subject_to`. A formula runs on over line ends, so `x >= 0` above
-/// `y >= 0` would be the chain x ≥ 0·y ≥ 0.
-pub(super) fn constraint<'e>(node: &'e Node) -> Result<&'e str> {
-    const COMPARISONS: [char; 7] = ['<', '>', '=', '≤', '≥', '⩽', '⩾'];
-    let text = node.text("a constraint")?;
-    let (mut offset, mut complete) = (0, false);
-    for line in text.split_inclusive('\n') {
-        let (content, compares) = (line.trim(), line.contains(COMPARISONS));
-        if complete && compares && !content.starts_with(COMPARISONS) {
-            let start = offset + line.len() - line.trim_start().len();
-            return Err(node.error_within(
-                &(start..start + content.len()),
-                "give each constraint its own entry in a list, as in [\"x >= 0\", \"y >= 0\"]; \
-                 to continue one, end the line above with an operator",
-            ));
-        }
-        if !content.is_empty() {
-            let continued = content.ends_with(COMPARISONS)
-                || content.ends_with(['+', '-', '−', '*', '/', '^', '(', '[', ',']);
-            complete = (complete || compares) && !continued;
-        }
-        offset += line.len();
-    }
-    Ok(text)
 }
 
 /// Explains a top-level key that is right elsewhere.
@@ -196,6 +201,10 @@ fn check_key(entry: &Entry) -> Result<()> {
         .find(|(_, theirs)| theirs.contains(&&*folded))
     {
         format!("did you mean `{ours}`?")
+    } else if let Some(line) = corrected(&format!("{} = {}", entry.key, entry.node.raw))
+        .filter(|_| entry.key.contains([' ', '+', '*', '^', '(', '[']))
+    {
+        format!("write `{line}`")
     } else if folded == "method" {
         "a method belongs under a line [[run]]".into()
     } else if setting_key(&entry.key).is_ok() {

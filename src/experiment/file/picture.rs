@@ -3,7 +3,7 @@
 use super::data::Reader;
 use crate::experiment::outline::Picture;
 use crate::limits;
-use crate::manifold::{Family, Kind};
+use crate::manifold::{Family, Kind, Variables};
 use crate::text::error::Result;
 use crate::text::format::count;
 use crate::text::names;
@@ -17,7 +17,11 @@ const KINDS: [(&str, &[&str]); 4] = [
     ("clusters", &["points", "columns", "axes"]),
 ];
 
-pub(crate) fn read(entries: &[Entry], manifold: Kind, reader: &mut Reader) -> Result<Picture> {
+pub(crate) fn read(
+    entries: &[Entry],
+    manifold: &Variables,
+    reader: &mut Reader,
+) -> Result<Picture> {
     let Some(first) = entries.first() else {
         return Ok(Picture::Automatic);
     };
@@ -65,7 +69,7 @@ fn pair<'e, 'a>(node: &'e Node<'a>, example: &str) -> Result<&'e [Node<'a>; 2]> 
         .map_err(|_| node.error(format!("a list of two is needed here, as in {example}")))
 }
 
-fn extent(node: &Node, reader: &Reader) -> Result<[f64; 2]> {
+fn extent(node: &Node, reader: &mut Reader) -> Result<[f64; 2]> {
     let [low, high] = pair(node, "[-2, 2]")?;
     let (low, high) = (reader.scalar(low)?, reader.scalar(high)?);
     if low < high && (high - low).is_finite() {
@@ -75,7 +79,7 @@ fn extent(node: &Node, reader: &Reader) -> Result<[f64; 2]> {
     }
 }
 
-fn estimate(node: &Node, manifold: Kind, reader: &mut Reader) -> Result<Picture> {
+fn estimate(node: &Node, manifold: &Variables, reader: &mut Reader) -> Result<Picture> {
     let array = reader.array(node)?;
     let ((rows, cols), (n, k)) = (array.shape(), manifold.shape());
     if (rows, cols) != (n, k) {
@@ -86,8 +90,9 @@ fn estimate(node: &Node, manifold: Kind, reader: &mut Reader) -> Result<Picture>
     })
 }
 
-fn graph(node: &Node, manifold: Kind, reader: &mut Reader) -> Result<Picture> {
-    let (Family::Oblique, &[2, n]) = manifold.parts() else {
+fn graph(node: &Node, manifold: &Variables, reader: &mut Reader) -> Result<Picture> {
+    let kind = manifold.single();
+    let Some((Family::Oblique, &[2, n])) = kind.as_ref().map(Kind::parts) else {
         return Err(
             node.error("a graph's nodes lie on a circle, so its manifold must be oblique(2, n)")
         );
@@ -116,7 +121,7 @@ fn clusters(
     node: &Node,
     columns: Option<&Node>,
     axes: Option<&Node>,
-    manifold: Kind,
+    manifold: &Variables,
     reader: &mut Reader,
 ) -> Result<Picture> {
     let array = reader.array(node)?;

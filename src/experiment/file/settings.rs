@@ -59,6 +59,10 @@ pub(crate) fn check_node(name: &'static str, node: &Node) -> Result<Value, Strin
     match &node.value {
         syntax::Value::Text(text) => check_setting(name, text),
         syntax::Value::Number(x) => check_range(name, Value::Number(*x)),
+        // Without commas, TOML has made one item of it.
+        syntax::Value::List(items) if matches!(items.as_slice(), [item] if item.is_bare() && item.raw.contains(' ')) => {
+            check_setting(name, node.raw)
+        }
         syntax::Value::List(items) => {
             let numbers = items
                 .iter()

@@ -1,101 +1,317 @@
-//! `manifold` and `start`.
+//! `manifold`, or `[variables]`: what the unknowns are.
 
 use std::ops::Range;
 
-use super::data::Reader;
-use crate::formula::Scope;
-use crate::kernel::all_finite;
+use crate::formula::{COMPLEX, Scope};
 use crate::limits;
-use crate::manifold::{Family, Kind, MOST_SIZES};
+use crate::manifold::{Family, Kind, MOST_SIZES, Variable, Variables};
 use crate::text::error::Result;
-use crate::text::format::{Notation, count, quote, raised};
+use crate::text::format::quote;
 use crate::text::names;
 use crate::text::number::superscript;
-use crate::text::syntax::Node;
+use crate::text::syntax::{Entry, Node, Value, fields};
 
-/// Reads `sphere(2)`, `Stiefel (n, 2)`, `sphere 2` or `S²`.
-pub(crate) fn manifold(node: &Node, scope: &Scope) -> Result<Kind> {
-    let text = node.text("the manifold")?;
-    let (family, arguments) = split(node, text)?;
-    let size = |span: Range<usize>| {
-        let plain: Option<String> = text[span.clone()].trim().chars().map(superscript).collect();
-        let array = scope
-            .evaluate(plain.as_deref().unwrap_or(&text[span.clone()]))
-            .map_err(|error| {
-                node.error_within(
-                    &(span.start + error.span.start..span.start + error.span.end),
-                    error.message,
-                )
-            })?;
-        match array.get(0, 0) {
-            n if array.shape() == (1, 1) && n >= 0.0 && n.fract() == 0.0 => Ok(n),
-            _ => Err(node.error_within(&span, "a manifold's size must be a positive whole number")),
+/// A manifold's text is not divided into more sizes or factors than this.
+const MOST_PARTS: usize = 20;
+
+/// A variable as the file gives it.
+pub(crate) struct Declaration<'e, 'a> {
+    /// Its entry under `[variables]`, unless it is the point of `manifold`.
+    pub entry: Option<&'e Entry<'a>>,
+    pub manifold: &'e Node<'a>,
+    pub count: Option<&'e Node<'a>>,
+    pub start: Option<&'e Node<'a>>,
+}
+
+/// A manifold's text, taken apart.
+struct Written {
+    family: Family,
+    /// The bytes of each size, and of the exponent of a power.
+    sizes: Vec<Range<usize>>,
+    power: Option<Range<usize>>,
+}
+
+impl<'e, 'a> Declaration<'e, 'a> {
+    pub fn read(entry: &'e Entry<'a>) -> Result<Self> {
+        let [manifold, count, start] = match &entry.node.value {
+            Value::Table(entries) => fields(entries, ["in", "count", "start"])?,
+            _ => [Some(&entry.node), None, None],
+        };
+        let manifold = manifold.ok_or_else(|| {
+            entry.error(format!(
+                "{} needs its manifold, as in {{ in = \"sphere(2)\" }}",
+                quote(&entry.key)
+            ))
+        })?;
+        Ok(Self {
+            entry: Some(entry),
+            manifold,
+            count,
+            start,
+        })
+    }
+
+    /// Reads `sphere(2)`, `Stiefel (n, 2)`, `sphere 2`, `S²` or `sphere(2)^6`.
+    fn written(&self) -> Result<(&'e str, Written)> {
+        let node = self.manifold;
+        if let Value::List(items) = &node.value {
+            let factors = items
+                .iter()
+                .map(|item| item.text("a manifold"))
+                .collect::<Result<Vec<_>>>()?;
+            return Err(node.error(as_variables(&factors)));
         }
-    };
-    let sizes = arguments
-        .into_iter()
-        .map(size)
-        .collect::<Result<Vec<f64>>>()?;
-    let too_large = || {
-        node.error(format!(
-            "a point of {} has more than the limit of {} entries",
-            quote(text),
-            limits::POINT_ENTRIES
+        let text = node.text("the manifold")?.trim_end();
+        if let Some(advice) = product(text) {
+            return Err(node.error(advice));
+        }
+        // A power's exponent follows the last bracket, or a name that takes no size.
+        let is_raised = |c: char| c == '^' || superscript(c).is_some();
+        let outside = outside_brackets(text).find(|&(at, c)| {
+            is_raised(c)
+                && (text[..at].trim_end().ends_with(')') || names::fold(&text[..at]) == "real")
+        });
+        let (mut base, power) = match outside {
+            Some((at, c)) => (
+                0..text[..at].trim_end().len(),
+                Some(at + usize::from(c == '^')..text.len()),
+            ),
+            None => (0..text.len(), None),
+        };
+        if text[base.clone()].starts_with('(') && text[base.clone()].ends_with(')') {
+            base = 1..base.end - 1;
+        }
+        let (family, sizes) = split(node, &text[..base.end], base.start)?;
+        Ok((
+            text,
+            Written {
+                family,
+                sizes,
+                power,
+            },
         ))
+    }
+
+    /// Whether its sizes need nothing that is not yet in `scope`.
+    fn is_known(&self, scope: &Scope) -> Result<bool> {
+        let (text, Written { sizes, power, .. }) = self.written()?;
+        let count = self.count.map(|node| node.text("`count`")).transpose()?;
+        let texts = sizes.into_iter().chain(power).map(|span| &text[span]);
+        Ok(texts.chain(count).all(|text| scope.evaluate(text).is_ok()))
+    }
+
+    fn variable(&self, scope: &Scope) -> Result<Variable> {
+        let (
+            node,
+            (
+                text,
+                Written {
+                    family,
+                    sizes,
+                    power,
+                },
+            ),
+        ) = (self.manifold, self.written()?);
+        let sizes = sizes
+            .into_iter()
+            .map(|span| size(node, text, span, scope))
+            .collect::<Result<Vec<_>>>()?;
+        let count = match (self.count, power) {
+            (Some(count), Some(_)) => return Err(count.error("give `count` or a power, not both")),
+            (Some(count), None) => {
+                let text = count.text("`count`")?;
+                Some((count, size(count, text, 0..text.len(), scope)?))
+            }
+            (None, Some(span)) => Some((node, size(node, text, span, scope)?)),
+            (None, None) => None,
+        };
+        if let Some((node, 0)) = count {
+            return Err(node.error("a list needs at least 1 point"));
+        }
+        let too_large = || {
+            node.error(format!(
+                "a point of {} has more than the limit of {} entries",
+                quote(text),
+                limits::POINT_ENTRIES
+            ))
+        };
+        if sizes.iter().any(|&n| n > limits::POINT_ENTRIES) {
+            return Err(too_large());
+        }
+        let variable = Variable {
+            name: self.entry.map_or(Ok("p".into()), |entry| {
+                scope.free_name(&entry.key).map_err(|why| entry.error(why))
+            })?,
+            kind: Kind::new(family, &sizes).map_err(|why| node.error(why))?,
+            count: count.map(|(_, count)| count),
+        };
+        if variable.entries() > limits::POINT_ENTRIES {
+            Err(too_large())
+        } else {
+            Ok(variable)
+        }
+    }
+}
+
+pub(crate) fn variables(declarations: &[Declaration], scope: &Scope) -> Result<Variables> {
+    let (mut list, mut names, mut entries) = (Vec::new(), std::collections::BTreeSet::new(), 0);
+    for declaration in declarations {
+        let variable = declaration.variable(scope)?;
+        entries += variable.entries();
+        if entries > limits::POINT_ENTRIES {
+            let message = format!(
+                "with this one the variables have more than the limit of {} entries",
+                limits::POINT_ENTRIES
+            );
+            return Err(declaration.manifold.error(message));
+        }
+        if let (false, Some(entry)) = (names.insert(variable.name.clone()), declaration.entry) {
+            return Err(entry.error(format!("{} is defined twice", quote(&entry.key))));
+        }
+        list.push(variable);
+    }
+    Ok(Variables {
+        list,
+        are_named: declarations[0].entry.is_some(),
+    })
+}
+
+/// Refuses variables that are too large before any data is made for them, where that is possible.
+pub(crate) fn check_early(declarations: &[Declaration], scope: &Scope) -> Result<()> {
+    for declaration in declarations {
+        if declaration.is_known(scope)? {
+            declaration.variable(scope)?;
+        }
+    }
+    Ok(())
+}
+
+fn size(node: &Node, text: &str, span: Range<usize>, scope: &Scope) -> Result<usize> {
+    let plain: Option<String> = text[span.clone()].trim().chars().map(superscript).collect();
+    let array = scope
+        .evaluate(plain.as_deref().unwrap_or(&text[span.clone()]))
+        .map_err(|error| {
+            node.error_within(
+                &(span.start + error.span.start..span.start + error.span.end),
+                error.message,
+            )
+        })?;
+    match array.get(0, 0) {
+        n if array.shape() == (1, 1) && n >= 0.0 && n.fract() == 0.0 => Ok(n as usize),
+        _ => Err(node.error_within(&span, "a manifold's size must be a positive whole number")),
+    }
+}
+
+fn outside_brackets(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut depth = 0_isize;
+    text.char_indices().filter(move |&(_, c)| {
+        depth +=
+            isize::from(matches!(c, '(' | '[' | '{')) - isize::from(matches!(c, ')' | ']' | '}'));
+        depth == 0
+    })
+}
+
+/// The stretches of `text` between the characters, outside brackets, at which `divides` holds.
+fn divided(text: &str, divides: impl Fn(usize, char) -> bool) -> Vec<Range<usize>> {
+    let (mut start, end) = (0, (text.len(), ' '));
+    let cuts = outside_brackets(text)
+        .filter(|&(at, c)| divides(at, c))
+        .chain([end]);
+    let parts = cuts.map(|(at, c)| std::mem::replace(&mut start, at + c.len_utf8())..at);
+    parts
+        .filter(|part| !text[part.clone()].trim().is_empty())
+        .take(MOST_PARTS)
+        .collect()
+}
+
+/// Whether the character at `at` is a times sign, as in `3x3` or `S^2 x R`.
+fn is_times(text: &str, at: usize, c: char) -> bool {
+    c == '×'
+        || (c == 'x'
+            && text[..at].ends_with(|c: char| c.is_numeric() || ") ".contains(c))
+            && text.len() > at + 1)
+}
+
+/// What to write instead, if `text` is a product of manifolds.
+fn product(text: &str) -> Option<String> {
+    let (name, rest) = text.split_at(
+        text.find(|c: char| !c.is_alphabetic())
+            .unwrap_or(text.len()),
+    );
+    let inner = rest.trim_matches(['(', ')', '[', ']', ' ', '^']);
+    let (text, parts) = match &*names::fold(name) {
+        "se" | "specialeuclidean" | "specialeuclideangroup" => {
+            let table =
+                format!("[variables]\nR = \"rotations({inner})\"\nt = \"euclidean({inner})\"");
+            return Some(format!(
+                "{} is a rotation and a shift; in place of this line write\n{table}",
+                quote(text)
+            ));
+        }
+        "product" | "productmanifold" => {
+            let inner = rest
+                .trim()
+                .strip_prefix('(')?
+                .strip_suffix(')')?
+                .trim_matches(['[', ']']);
+            (inner, divided(inner, |_, c| c == ','))
+        }
+        _ => (
+            text,
+            divided(text, |at, c| {
+                matches!(c, '*' | '⊗' | ',') || is_times(text, at, c)
+            }),
+        ),
     };
-    if sizes.iter().any(|&n| n > limits::POINT_ENTRIES as f64) {
-        return Err(too_large());
-    }
-    let sizes: Vec<usize> = sizes.into_iter().map(|n| n as usize).collect();
-    let kind = Kind::new(family, &sizes).map_err(|why| node.error(why))?;
-    let (rows, cols) = kind.shape();
-    if rows.saturating_mul(cols) > limits::POINT_ENTRIES {
-        Err(too_large())
-    } else {
-        Ok(kind)
-    }
+    let factors: Vec<&str> = parts.into_iter().map(|part| text[part].trim()).collect();
+    let is_manifold = |factor: &&str| {
+        family(
+            factor
+                .split(|c: char| !c.is_alphabetic())
+                .next()
+                .unwrap_or_default(),
+        )
+        .is_ok()
+    };
+    (factors.len() > 1 && factors.iter().all(is_manifold)).then(|| as_variables(&factors))
 }
 
-/// The manifold, if its sizes need nothing that is not yet in `scope`.
-pub(crate) fn manifold_if_known(node: &Node, scope: &Scope) -> Result<Option<Kind>> {
-    let text = node.text("the manifold")?;
-    let (_, arguments) = split(node, text)?;
-    let known = arguments
-        .into_iter()
-        .all(|span| scope.evaluate(&text[span]).is_ok());
-    known.then(|| manifold(node, scope)).transpose()
+fn as_variables(factors: &[&str]) -> String {
+    let lines = factors
+        .iter()
+        .zip('a'..='t')
+        .map(|(factor, name)| format!("\n{name} = \"{}\"", quote(factor).trim_matches('`')));
+    format!(
+        "a product gives each factor a name; in place of this line write\n[variables]{}",
+        lines.collect::<String>()
+    )
 }
 
-/// The family, and the bytes of each size.
-fn split(node: &Node, text: &str) -> Result<(Family, Vec<Range<usize>>)> {
-    let text = text.trim_end();
-    let name_end = text
+/// The family that is written from `start` on, and the bytes of each size.
+fn split(node: &Node, text: &str, start: usize) -> Result<(Family, Vec<Range<usize>>)> {
+    let name_end = text[start..]
         .find(|c: char| !c.is_alphabetic() && !c.is_whitespace())
-        .unwrap_or(text.len());
-    let (typed, rest) = text.split_at(name_end);
-    let family = family(typed).map_err(|why| node.error_within(&(0..name_end), why))?;
-    let inner = match rest.chars().next() {
-        None => return Ok((family, Vec::new())),
-        Some('(') if rest.ends_with(')') => name_end + 1..text.len() - 1,
-        Some('(') => {
+        .map_or(text.len(), |at| start + at);
+    let (typed, rest) = (&text[start..name_end], &text[name_end..]);
+    let family = family(typed).map_err(|why| node.error_within(&(start..name_end), why))?;
+    let sizes = rest.strip_prefix(['^', '-', '_']).unwrap_or(rest);
+    let from = text.len() - sizes.len();
+    let inner = match sizes.chars().next() {
+        Some('(' | '{') if sizes.ends_with([')', '}']) => from + 1..text.len() - 1,
+        Some('(') if sizes == rest => {
             return Err(
                 node.error_within(&(name_end..text.len()), "the manifold must end with `)`")
             );
         }
-        Some('^' | '-' | '_') => name_end + 1..text.len(),
-        Some(_) => name_end..text.len(),
+        _ => from..text.len(),
     };
-    let mut depth = 0_isize;
-    let mut start = inner.start;
-    let divides = |c| {
-        depth += isize::from(matches!(c, '(' | '[')) - isize::from(matches!(c, ')' | ']'));
-        depth == 0 && matches!(c, ',' | ';')
-    };
-    let spans = text[inner].split(divides).filter_map(|size| {
-        let span = start..start + size.len();
-        start = span.end + 1;
-        (!size.trim().is_empty()).then_some(span)
+    let sizes = &text[inner.clone()];
+    let parts = divided(sizes, |at, c| {
+        matches!(c, ',' | ';') || is_times(sizes, at, c)
     });
+    let spans = parts
+        .into_iter()
+        .map(|part| inner.start + part.start..inner.start + part.end);
     Ok((family, spans.take(MOST_SIZES + 1).collect()))
 }
 
@@ -106,75 +322,14 @@ fn family(typed: &str) -> Result<Family, String> {
     {
         return Ok(family);
     }
+    if ["complex", "unitary", "hermitian"]
+        .iter()
+        .any(|word| folded.contains(word))
+        || ["c", "ℂ", "u", "su"].contains(&&*folded)
+    {
+        return Err(COMPLEX.into());
+    }
     let known: Vec<&str> = families().map(|family| family.definition().name).collect();
     let name = names::choose("manifold", typed.trim(), &known)?;
     Ok(Family::named(name).expect("the name is a family's"))
-}
-
-/// The file's start, moved onto the manifold.
-pub(crate) fn start(node: &Node, kind: Kind, reader: &mut Reader) -> Result<Vec<f64>> {
-    let array = reader.array(node)?;
-    let (found, (rows, cols)) = (array.shape(), kind.shape());
-    let same_vector = rows.min(cols) == 1 && found == (cols, rows);
-    if found != (rows, cols) && !same_vector {
-        let commas = node
-            .raw
-            .as_bytes()
-            .windows(3)
-            .any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']))
-            && node.raw.contains(", ");
-        let hint = if commas && found.0 > rows {
-            "; in a list, the decimal mark is a point"
-        } else {
-            ""
-        };
-        return Err(node.error(wrong_shape(kind, found) + hint));
-    }
-    let given: Vec<f64> = (0..rows * cols)
-        .map(|i| array.get(i % found.0, i / found.0))
-        .collect();
-    let manifold = kind.build();
-    let mut point = given.clone();
-    if !all_finite(&given) || !manifold.nearest(&mut point) || !manifold.contains(&point) {
-        return Err(node.error(format!(
-            "the start cannot be moved onto {kind}, whose points {}",
-            kind.definition().points
-        )));
-    }
-    let moved = given
-        .iter()
-        .zip(&point)
-        .map(|(a, b)| (a - b).abs())
-        .fold(0.0, f64::max);
-    if moved > 0.05 && node.raw.starts_with('[') {
-        let moved = Notation::FILE.rounded(moved, 2);
-        reader.notes.push(format!(
-            "The start was moved onto {kind}, which changed an entry by {moved}."
-        ));
-    }
-    Ok(point)
-}
-
-fn wrong_shape(kind: Kind, found: (usize, usize)) -> String {
-    let describe = |shape| match shape {
-        (n, 1) => count(n, "number"),
-        (rows, cols) => format!("{} of {}", count(rows, "row"), count(cols, "number")),
-    };
-    let message = format!(
-        "the start has {}, but a point of {kind} has {}",
-        describe(found),
-        describe(kind.shape())
-    );
-    match kind.parts() {
-        (Family::Sphere, &[n]) if found == (n, 1) && n > 1 => {
-            let (m, raised) = (n - 1, raised(n as i64 - 1));
-            format!(
-                "{message}; the unit vectors with {n} entries form S{raised}, which is `sphere({m})`"
-            )
-        }
-        _ if kind.shape().1 > 1 => {
-            format!("{message}; a matrix is a list of rows, as in [[1, 0], [0, 1]]")
-        }
-        _ => message,
-    }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use self::plan::Plan;
 use super::Experiment;
 use super::outline::Outline;
-use crate::manifold::Kind;
+use crate::manifold::Variables;
 use crate::problem::Problem;
 use crate::solver::{Iteration, Penalty, Verdict};
 use crate::text::error::Result;
@@ -105,7 +105,7 @@ impl Experiment {
         progress: &mut dyn FnMut(&Run) -> bool,
     ) -> Result<Run> {
         run_plan(
-            self.outline.manifold,
+            &self.outline.manifold,
             &mut self.problem(),
             self.outline.maximize,
             plan,
@@ -117,7 +117,7 @@ impl Experiment {
 
 /// [`Experiment::run`] for any problem. With `negate`, costs are recorded with the other sign.
 pub(crate) fn run_plan(
-    manifold: Kind,
+    manifold: &Variables,
     problem: &mut dyn Problem,
     negate: bool,
     plan: &Plan,
@@ -192,6 +192,9 @@ impl Iteration {
             *vector = Vec::new();
         }
         self.inner_path = Vec::new();
+        if let Some(lifted) = &mut self.lifted {
+            (lifted.point, lifted.mu) = (Vec::new(), Vec::new());
+        }
     }
 
     /// How many numbers [`drop_vectors`](Self::drop_vectors) would free.
@@ -202,5 +205,9 @@ impl Iteration {
         self.point.len() * (1 + self.inner_path.len())
             + 3 * (self.g.len() + self.h.len())
             + (mu.len() + lambda.len() + scales.g.len() + scales.h.len())
+            + self
+                .lifted
+                .as_ref()
+                .map_or(0, |lifted| lifted.point.len() + lifted.mu.len())
     }
 }

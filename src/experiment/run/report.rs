@@ -1,9 +1,10 @@
 //! A run as JSON.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::Run;
 use crate::experiment::outline::Outline;
+use crate::manifold::{Family, Kind, Variables};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -12,6 +13,7 @@ struct Report<'a> {
     status: Option<&'static str>,
     reason: Option<&'a str>,
     point: Point<'a>,
+    variables: Named<'a>,
     cost: f64,
     violation: f64,
     stationarity: f64,
@@ -50,8 +52,17 @@ struct Point<'a> {
     rows: Option<usize>,
 }
 
+impl<'a> Point<'a> {
+    fn new(entries: &'a [f64], (rows, cols): (usize, usize)) -> Self {
+        Self {
+            entries,
+            rows: (cols > 1).then_some(rows),
+        }
+    }
+}
+
 impl Serialize for Point<'_> {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Some(rows) = self.rows else {
             return self.entries.serialize(serializer);
         };
@@ -67,13 +78,41 @@ impl Serialize for Point<'_> {
     }
 }
 
+/// An object from each variable's name to its part of a point.
+struct Named<'a>(&'a Variables, &'a [f64]);
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Value<'a> {
+    Number(f64),
+    Point(Point<'a>),
+    List(Vec<Value<'a>>),
+}
+
+impl<'a> Serialize for Named<'a> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.places().map(|(variable, at)| {
+            let (kind, shape) = (variable.kind, variable.kind.shape());
+            let value = |entries: &'a [f64]| match (kind.parts().0, entries) {
+                (Family::Real, &[number]) => Value::Number(number),
+                _ => Value::Point(Point::new(entries, shape)),
+            };
+            let entries = &self.1[at];
+            let list = |_| Value::List(entries.chunks(kind.entries()).map(value).collect());
+            (
+                &variable.name,
+                variable.count.map_or_else(|| value(entries), list),
+            )
+        }))
+    }
+}
+
 /// The report of `riemann-lab solve --json`. A number that is not finite is `null`.
 pub(crate) fn report_json(outline: &Outline, run: &Run) -> String {
-    let (rows, cols) = outline.manifold.shape();
-    let point = |entries| Point {
-        entries,
-        rows: (cols > 1).then_some(rows),
-    };
+    let variables = &outline.manifold;
+    let single = variables.single().filter(|_| !variables.are_named);
+    let shape = single.map_or((0, 1), Kind::shape);
+    let point = |entries| Point::new(entries, shape);
     let history = run.history.iter().skip(1).map(|record| {
         let kept = !record.point.is_empty();
         Row {
@@ -99,6 +138,7 @@ pub(crate) fn report_json(outline: &Outline, run: &Run) -> String {
         status: verdict.map(|verdict| verdict.status.name()),
         reason: verdict.map(|verdict| verdict.reason.as_str()),
         point: point(&last.point),
+        variables: Named(variables, &last.point),
         cost: last.cost,
         violation: last.violation,
         stationarity: last.stationarity,

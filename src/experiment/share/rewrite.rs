@@ -8,7 +8,9 @@ use crate::experiment::document::Document;
 use crate::experiment::file::File;
 use crate::experiment::file::data::slider_fields;
 use crate::experiment::file::runs::{Recipe, Setting};
+use crate::experiment::file::space::Declaration;
 use crate::experiment::run::plan::Panel;
+use crate::manifold::Variable;
 use crate::solver::Value;
 use crate::text::error::Result;
 use crate::text::format::write_number;
@@ -39,22 +41,39 @@ pub(crate) fn write_adjustments(document: &Document, adjustments: &Adjustments) 
             }
         }
     }
-    if let Some(start) = adjustments
+    // Every file has one of these above its first header.
+    let anchor = ["minimize", "maximize", "subject_to"]
+        .iter()
+        .find_map(|key| find(&entries, key));
+    let anchor = &anchor.expect("a file has a cost or a constraint").node;
+    let (variables, mut appended) = (&experiment.outline.manifold, String::new());
+    match adjustments
         .start
         .as_ref()
         .filter(|start| experiment.fit(start).is_some())
     {
-        let (rows, _) = experiment.outline.manifold.shape();
-        edits.set(&entries, "start", &write_point(start, rows), file.cost);
+        None => {}
+        Some(start) if variables.are_named => {
+            edits.remove(&entries, "variables");
+            appended += "\n[variables]\n";
+            for (declaration, (variable, at)) in file.variables.iter().zip(variables.places()) {
+                appended += &write_variable(declaration, variable, &start[at])?;
+            }
+        }
+        Some(start) => edits.set(
+            &entries,
+            "start",
+            &write_start(&variables.list[0], start),
+            anchor,
+        ),
     }
     if let Some(profile) = adjustments.profile {
-        edits.set(&entries, "profile", &format!("\"{profile}\""), file.cost);
+        edits.set(&entries, "profile", &format!("\"{profile}\""), anchor);
     }
 
     let runs = &experiment.runs;
     let overruled =
         adjustments.profile.is_some() && runs.recipes.iter().any(|run| run.profile.is_some());
-    let mut appended = String::new();
     if overruled
         || adjustments
             .panels
@@ -83,6 +102,45 @@ pub(crate) fn write_adjustments(document: &Document, adjustments: &Adjustments) 
     } else {
         format!("{}\n{appended}", text.trim_end())
     })
+}
+
+fn write_variable(declaration: &Declaration, variable: &Variable, start: &[f64]) -> Result<String> {
+    let is_bare = variable.name.is_ascii();
+    let name = if is_bare {
+        variable.name.clone()
+    } else {
+        syntax::write_string(&variable.name)
+    };
+    let mut text = format!(
+        "{name} = {{ in = {}",
+        syntax::write_string(declaration.manifold.text("the manifold")?)
+    );
+    match declaration.count {
+        Some(Node {
+            raw,
+            value: syntax::Value::Number(_),
+            ..
+        }) => text += &format!(", count = {raw}"),
+        Some(count) => {
+            text += &format!(", count = {}", syntax::write_string(count.text("`count`")?))
+        }
+        None => {}
+    }
+    Ok(format!(
+        "{text}, start = {} }}\n",
+        write_start(variable, start)
+    ))
+}
+
+fn write_start(variable: &Variable, start: &[f64]) -> String {
+    let (rows, _) = variable.kind.shape();
+    if variable.count.is_none() {
+        return write_point(start, rows);
+    }
+    let points = start
+        .chunks(variable.kind.entries())
+        .map(|point| format!("  {},\n", write_point(point, rows)));
+    format!("[\n{}]", points.collect::<String>())
 }
 
 fn write_point(point: &[f64], rows: usize) -> String {
@@ -155,16 +213,16 @@ impl Edits<'_> {
         let Some(entry) = find(entries, key) else {
             return;
         };
-        let mut spans = vec![entry.key_span.clone(), entry.node.span.clone()];
-        for table in entry.node.items() {
-            spans.push(table.span.clone());
-            spans.extend(
-                table
-                    .entries("")
-                    .unwrap_or_default()
-                    .iter()
-                    .map(|entry| entry.node.span.clone()),
-            );
+        let (mut spans, mut nodes) = (vec![entry.key_span.clone()], vec![&entry.node]);
+        while let Some(node) = nodes.pop() {
+            spans.push(node.span.clone());
+            match &node.value {
+                syntax::Value::List(items) => nodes.extend(items),
+                syntax::Value::Table(entries) => {
+                    nodes.extend(entries.iter().map(|entry| &entry.node))
+                }
+                _ => {}
+            }
         }
         for span in spans {
             let lines = self.lines(span);

@@ -51,7 +51,7 @@ fn a_presets_title_and_manifold_are_those_of_its_file() {
         let outline = experiment.outline();
         assert_eq!(
             (preset.title(), preset.manifold()),
-            (&*outline.title, outline.manifold.definition().name)
+            (&*outline.title, outline.manifold.group())
         );
         assert!(
             (1..30).contains(&outline.title.chars().count()),
@@ -61,11 +61,8 @@ fn a_presets_title_and_manifold_are_those_of_its_file() {
         assert!(outline.description.ends_with('.'), "{}", preset.id);
         assert_eq!(outline.notes, [""; 0], "{}", preset.id);
     }
-    assert!(Preset::families().len() >= 8);
-    for family in Preset::families()
-        .iter()
-        .map(|family| family.definition().name)
-    {
+    assert!(Preset::groups().len() >= 14);
+    for (family, _) in Preset::groups() {
         assert!(
             PRESETS
                 .iter()

@@ -17,7 +17,7 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         (
             step.method().is_some(),
             "violation",
-            row.violation,
+            row.whole_violation(),
             "",
             VIOLATION_TOLERANCE,
             "a constraint is broken",
@@ -61,6 +61,9 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         _ if !row.passes_kkt() && faults.is_empty() => "Not passed: the cost or its gradient is not finite.".into(),
         _ if !row.passes_kkt() && step.method().is_none() => "Not passed: the gradient is still too long.".into(),
         _ if !row.passes_kkt() => format!("Not passed: {}.", faults.join("; ")),
+        Some(verdict) if verdict.status != Status::Converged => {
+            "Passed, but only because the gradient fades at the edge of the manifold.".into()
+        }
         Some(verdict) if verdict.saddle => {
             "Passed, but the test sees only slopes: in some allowed direction the cost curves the wrong way.".into()
         }

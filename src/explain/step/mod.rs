@@ -93,7 +93,8 @@ fn draft(run: &Run, k: usize, outline: &Outline) -> Explanation {
         settings: &run.plan.settings,
         verdict: run.verdict.as_ref().filter(|_| k >= last),
         maximize: outline.maximize,
-        has_g: outline.constraints.iter().any(|entry| !entry.g.is_empty()),
+        has_g: outline.rewritten.is_some()
+            || outline.constraints.iter().any(|entry| !entry.g.is_empty()),
         has_h: outline.constraints.iter().any(|entry| !entry.h.is_empty()),
     };
     let parts = [
@@ -152,6 +153,9 @@ fn ending(step: &Step, verdict: &Verdict) -> String {
         }
         Status::Converged => format!("The point passes the KKT test, with {state}."),
         Status::IterationLimit => format!("The run ends at its iteration limit, with {state}."),
+        Status::Stalled if row.passes_kkt() => {
+            "The point lies at the manifold's edge, where the KKT test passes although the cost falls inwards.".into()
+        }
         Status::Stalled => format!("The run can make no more progress, and ends with {state}."),
         Status::Infeasible => {
             format!(

@@ -79,6 +79,10 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
             short(curvature),
             short(step)
         ),
+        Safeguard::LeftEdge { step } => format!(
+            "The point passes the KKT test only because the gradient fades at the manifold's edge, so the run moves {} inwards and goes on.",
+            short(step)
+        ),
         Safeguard::Restored { from, to } => {
             let [from, to] = apart(from, to);
             format!(

@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use super::Checker;
-use super::names::Meaning;
+use super::{Checker, Treatment};
 use crate::formula::error::Result;
-use crate::formula::function::Function;
+use crate::formula::function::{Aggregate, Function};
 use crate::formula::graph::Value;
-use crate::formula::shape::Shape;
 use crate::formula::syntax::{Expr, Form};
 
 impl Checker<'_> {
@@ -18,30 +16,35 @@ impl Checker<'_> {
         span: &Range<usize>,
     ) -> Result<Value> {
         let mut values = Vec::with_capacity(arguments.len());
-        for argument in &mut *arguments {
-            values.push(self.expr(argument)?);
+        for argument in arguments {
+            values.push(match &argument.form {
+                Form::Name(name)
+                    if function.name == "norm" && values.len() == 1 && self.is_infinity(name) =>
+                {
+                    self.infinity(&argument.span)
+                }
+                _ if function.takes_lists => self.array_or_list(argument)?,
+                _ => self.expr(argument)?,
+            });
         }
-        if function.reduces && values[0].shape.is_scalar() {
-            self.note_entry_for_point(function, &arguments[0]);
+        let compares =
+            matches!(function.over_loop, Some(Aggregate::Max | Aggregate::Min)) && values.len() > 1;
+        if !function.is_entrywise && !compares {
+            values
+                .iter()
+                .for_each(|value| self.treat(value, Treatment::Array));
         }
+        self.note_call(function, &values, span);
         function.apply(&mut self.builder, &values, span)
     }
 
-    /// `norm(x)` or `sum(x.^2)` is valid, but was almost certainly meant of the whole point.
-    fn note_entry_for_point(&mut self, function: &'static Function, argument: &Expr) {
-        let base = if let Form::Power(base, ..) = &argument.form {
-            base
-        } else {
-            argument
-        };
-        if matches!(&base.form, Form::Name(name) if name == "x")
-            && matches!(self.names.lookup("x"), Some(Meaning::Entry(_)))
-            && self.names.point != Some(Shape::SCALAR)
-        {
-            self.note(format!(
-                "`{}` is applied to `x`, which is only the first entry. The whole point is `p`.",
-                function.name
-            ));
-        }
+    fn is_infinity(&self, name: &str) -> bool {
+        name.eq_ignore_ascii_case("inf") && self.names.lookup(name).is_none()
+    }
+
+    /// The order of a norm, which is the only number that may be infinite.
+    fn infinity(&mut self, span: &Range<usize>) -> Value {
+        let id = self.builder.graph.number(f64::INFINITY);
+        Value::new(&self.builder.graph, id, span)
     }
 }

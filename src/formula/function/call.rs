@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::formula::error::{Result, fail};
+use crate::formula::error::{FormulaError, Result, fail};
 use crate::formula::graph::{Builder, Generator, Graph, Id, Op, Real, Value};
 use crate::formula::shape::Shape;
 use crate::limits::FORMULA_MEMORY;
@@ -50,6 +50,39 @@ impl Call<'_, '_> {
     /// The first argument, if it is square.
     pub fn square(&self) -> Result<(Id, Shape)> {
         self.require(0, Shape::is_square, "a square matrix")
+    }
+
+    /// The first argument, if it is square. Whether its values are symmetric is looked at later.
+    pub fn symmetric(&mut self) -> Result<(Id, Shape)> {
+        let (a, shape) = self.square()?;
+        let (text, transposed) = (
+            self.builder.quote(&self.args[0].span),
+            self.builder.graph.transposed(a),
+        );
+        let message = format!(
+            "`{}` needs a symmetric matrix, and {text} is not. The symmetric part of A is `(A + A')/2`",
+            self.name
+        );
+        if transposed != a {
+            let pair = [a, transposed].map(|id| self.builder.stacked(id));
+            let error =
+                FormulaError::new(&self.args[0].span, message).within(self.builder.graph.place.0);
+            self.builder.symmetric.push((pair, error));
+        }
+        Ok((a, shape))
+    }
+
+    /// Requires that all arguments but numbers have one shape.
+    pub fn same_shapes(&self) -> Result<()> {
+        let mut arrays = self.args.iter().filter(|arg| !arg.shape.is_scalar());
+        let first = arrays.next();
+        arrays
+            .zip(first.into_iter().cycle())
+            .try_for_each(|(other, first)| {
+                self.builder
+                    .same_shape("combine, entry by entry,", first, other)
+                    .map(drop)
+            })
     }
 
     pub fn refuse<T>(&self, k: usize, message: impl Into<String>) -> Result<T> {

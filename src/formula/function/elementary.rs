@@ -1,9 +1,11 @@
-//! Smooth functions of one number, applied entry by entry.
+//! Smooth functions of one number or two, applied entry by entry.
 
 use std::f64::consts::{LOG2_E, LOG10_E};
 
-use super::{Function, Notation, Rule};
-use crate::formula::graph::{Elementary, SQRT};
+use super::call::Call;
+use super::{Claim, Function, Notation, Rule};
+use crate::formula::error::Result;
+use crate::formula::graph::{Binary, Elementary, SQRT, Value};
 
 pub(super) const FUNCTIONS: &[Function] = &[
     entrywise("sin", f64::sin, |x, _| x.cos()),
@@ -17,7 +19,9 @@ pub(super) const FUNCTIONS: &[Function] = &[
         -1.0 / ((1.0 - x) * (1.0 + x)).sqrt()
     })
     .also(&["arccos"]),
-    entrywise("atan", f64::atan, |x, _| 1.0 / (1.0 + x * x)).also(&["arctan"]),
+    entrywise("atan", f64::atan, |x, _| 1.0 / (1.0 + x * x))
+        .also(&["arctan"])
+        .hinting(|count| (count == 2).then_some("The angle of (x, y) is `atan2(y, x)`")),
     entrywise("sinh", f64::sinh, |x, _| x.cosh()),
     entrywise("cosh", f64::cosh, |x, _| x.sinh()),
     entrywise("tanh", f64::tanh, |x, _| x.cosh().powi(-2)),
@@ -32,10 +36,39 @@ pub(super) const FUNCTIONS: &[Function] = &[
     entrywise("log", f64::ln, |x, _| 1.0 / x)
         .also(&["ln"])
         .hinting(|count| (count == 2).then_some("In base b, write `log(a)/log(b)`")),
+    entrywise("log1p", f64::ln_1p, |x, _| 1.0 / (1.0 + x))
+        .claiming(Claim::Yields)
+        .written(Notation::Renamed("log1p")),
     entrywise("log10", f64::log10, |x, _| LOG10_E / x),
     entrywise("log2", f64::log2, |x, _| LOG2_E / x),
     entrywise(SQRT.name, SQRT.value, SQRT.slope).written(Notation::Radical),
+    Function::new("atan2", "y, x", atan2)
+        .also(&["arctan2"])
+        .entry_by_entry()
+        .written(Notation::Renamed("atan2")),
 ];
+
+/// The angle of the point (x, y). At the origin its slopes are taken to be 0.
+pub(super) const ATAN2: Binary = Binary {
+    name: "atan2",
+    value: f64::atan2,
+    slopes: [|y, x| over_square(x, y), |y, x| -over_square(y, x)],
+};
+
+/// a/(a² + b²)
+fn over_square(a: f64, b: f64) -> f64 {
+    if a == 0.0 {
+        0.0
+    } else {
+        1.0 / (a + b * (b / a))
+    }
+}
+
+fn atan2(call: &mut Call) -> Result<Value> {
+    call.same_shapes()?;
+    let (y, x) = (call.args[0].id, call.args[1].id);
+    call.node(&|graph| graph.combine(&ATAN2, y, x))
+}
 
 /// `slope(x, y)` is the derivative at `x`, where the value is `y`.
 const fn entrywise(
@@ -48,4 +81,5 @@ const fn entrywise(
         "a",
         Rule::Entrywise(Elementary { name, value, slope }),
     )
+    .reserved()
 }

@@ -8,10 +8,13 @@ use crate::formula::shape::Shape;
 
 pub(super) const FUNCTIONS: &[Function] = &[
     Function::new("ones", "n[, k]", |call| filled(call, 1.0))
+        .reserved()
         .written(Notation::Sized("<mn style=\"font-weight: bold\">1</mn>")),
     Function::new("zeros", "n[, k]", |call| filled(call, 0.0))
+        .reserved()
         .written(Notation::Sized("<mn style=\"font-weight: bold\">0</mn>")),
     Function::new("eye", "n", eye)
+        .reserved()
         .also(&["identity"])
         .written(Notation::Sized("<mi>I</mi>")),
 ];

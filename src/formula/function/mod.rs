@@ -9,7 +9,9 @@ use std::ops::Range;
 
 use self::call::Call;
 use super::error::Result;
-use super::graph::{Builder, Elementary, Value, identified_by_name};
+use super::graph::{
+    Builder, Elementary, Graph, Id, Positions, Reduction, Value, identified_by_name,
+};
 use crate::text::format;
 
 /// Declares each module, and lists its `FUNCTIONS`.
@@ -26,6 +28,9 @@ functions! {
     reduction,
     vector,
     square,
+    spectral,
+    kink,
+    distance,
     filled,
     random,
     data,
@@ -33,21 +38,71 @@ functions! {
 
 pub(super) struct Function {
     pub name: &'static str,
-    /// As it is called. Arguments in square brackets may be left out.
+    /// As it is called. Arguments in square brackets may be left out, and `…` stands for any number.
     pub parameters: &'static str,
     /// What other languages call it.
     aliases: &'static [&'static str],
     pub notation: Notation,
-    /// Whether it makes one number of an array, so that a number as its argument may be a slip.
-    pub reduces: bool,
-    /// Whether its result is naturally named after it, as in `spike = "spike(n, k, 1)"`.
-    pub makes_data: bool,
+    /// Whether it works entry by entry. To any other, a number as an argument may be a slip.
+    pub is_entrywise: bool,
+    /// Whether an argument may be a list.
+    pub takes_lists: bool,
+    /// What it makes of the terms of a loop, if it takes one.
+    pub over_loop: Option<Aggregate>,
+    pub claim: Claim,
     /// What the user may have meant by a call with this many arguments, which it does not take.
     hint: fn(count: usize) -> Option<&'static str>,
     rule: Rule,
 }
 
 identified_by_name!(Function);
+
+/// What becomes of data that has a function's name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Claim {
+    /// It is refused.
+    Reserved,
+    /// Both can be used, as in `spike = "spike(n, k, 1)"`.
+    Shared,
+    /// It hides the function. A function that is added must yield, or it would change stored files.
+    Yields,
+}
+
+/// One value from many.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Aggregate {
+    Sum,
+    Mean,
+    Product,
+    Max,
+    Min,
+    LogSumExp,
+}
+
+impl Aggregate {
+    /// Of the stretches of rows with these `ends`, in every column. A mean is left as the sum.
+    pub fn of_rows(self, graph: &mut Graph, a: Id, ends: Positions) -> Id {
+        let reduction = match self {
+            Self::Sum | Self::Mean => Reduction::Sum,
+            Self::Product => Reduction::Product,
+            Self::Max | Self::Min => Reduction::Largest(graph.place.clone()),
+            Self::LogSumExp => Reduction::LogSumExp,
+        };
+        let sign = if self == Self::Min { -1.0 } else { 1.0 };
+        let a = graph.scaled(sign, a);
+        let reduced = graph.reduce(reduction, a, ends);
+        graph.scaled(sign, reduced)
+    }
+
+    /// Of all entries, likewise.
+    fn of_all(self, graph: &mut Graph, a: Id) -> Id {
+        if matches!(self, Self::Sum | Self::Mean) {
+            return graph.sum(a);
+        }
+        let (len, a) = (graph[a].shape.len(), graph.flattened(a));
+        self.of_rows(graph, a, Positions::even(len, 1, 1))
+    }
+}
 
 /// How a call becomes a node of the graph.
 enum Rule {
@@ -65,7 +120,7 @@ pub(super) enum Notation {
     Renamed(&'static str),
     /// √a
     Radical,
-    /// So many of the arguments, between two signs: ⟨a, b⟩.
+    /// So many of the arguments between two signs, and the next as a subscript: ⟨a, b⟩, ‖a‖₁.
     Fenced(&'static str, usize, &'static str),
     /// a⁻¹
     Exponent(&'static str),
@@ -92,8 +147,10 @@ impl Function {
             parameters,
             aliases: &[],
             notation: Notation::Name,
-            reduces: false,
-            makes_data: false,
+            is_entrywise: matches!(rule, Rule::Entrywise(_)),
+            takes_lists: false,
+            over_loop: None,
+            claim: Claim::Yields,
             hint: |_| None,
             rule,
         }
@@ -107,18 +164,33 @@ impl Function {
         Self { notation, ..self }
     }
 
-    const fn reducing(self) -> Self {
+    const fn entry_by_entry(self) -> Self {
         Self {
-            reduces: true,
+            is_entrywise: true,
             ..self
         }
     }
 
-    const fn making_data(self) -> Self {
+    const fn taking_lists(self) -> Self {
         Self {
-            makes_data: true,
+            takes_lists: true,
             ..self
         }
+    }
+
+    const fn looping(self, aggregate: Aggregate) -> Self {
+        Self {
+            over_loop: Some(aggregate),
+            ..self
+        }
+    }
+
+    const fn claiming(self, claim: Claim) -> Self {
+        Self { claim, ..self }
+    }
+
+    const fn reserved(self) -> Self {
+        self.claiming(Claim::Reserved)
     }
 
     const fn hinting(self, hint: fn(usize) -> Option<&'static str>) -> Self {
@@ -135,13 +207,26 @@ impl Function {
         Self::all().find(|function| is_it(&function.name) || function.aliases.iter().any(is_it))
     }
 
+    /// A function of one number that is listed under this name.
+    fn elementary(name: &str) -> &'static Elementary {
+        match Self::named(name).map(|function| &function.rule) {
+            Some(Rule::Entrywise(function)) => function,
+            _ => unreachable!("{name} is listed"),
+        }
+    }
+
     /// Says how the function is called, unless it takes `count` arguments.
     pub fn check_count(&self, count: usize) -> std::result::Result<(), String> {
         let Self {
             name, parameters, ..
         } = self;
         let required = parameters.split('[').next().unwrap_or(parameters);
-        if (required.split(',').count()..=parameters.split(',').count()).contains(&count) {
+        let most = if parameters.contains('…') {
+            usize::MAX
+        } else {
+            parameters.split(',').count()
+        };
+        if (required.split(',').count()..=most).contains(&count) {
             return Ok(());
         }
         let full = parameters.replace(['[', ']'], "");
@@ -177,29 +262,4 @@ impl Function {
             Rule::Checked(rule) => rule(&mut call),
         }
     }
-}
-
-/// Why a function that has a kink is refused, and how to do without it.
-pub(super) fn not_smooth(name: &str) -> Option<String> {
-    let rewrite = match name.to_ascii_lowercase().as_str() {
-        "abs" | "fabs" => {
-            "Write `abs(a) <= b` as the constraint `-b <= a <= b`. To minimise `abs(a)`, add a variable t and \
-             minimise it subject to `-t <= a <= t`"
-        }
-        "max" | "maximum" | "fmax" | "relu" => {
-            "Write `max(a, b) <= c` as the two constraints `a <= c` and `b <= c`. To minimise `max(a, b)`, add a \
-             variable t and minimise it subject to `a <= t` and `b <= t`"
-        }
-        "min" | "minimum" | "fmin" => {
-            "Write `min(a, b) >= c` as the two constraints `a >= c` and `b >= c`. To maximise `min(a, b)`, add a \
-             variable t and maximise it subject to `a >= t` and `b >= t`"
-        }
-        "sign" | "floor" | "ceil" | "round" | "mod" => {
-            "Split the problem into smooth cases, each with its constraints"
-        }
-        _ => return None,
-    };
-    Some(format!(
-        "`{name}` is not smooth, and the solvers need gradients. {rewrite}"
-    ))
 }

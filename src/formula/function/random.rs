@@ -6,8 +6,8 @@
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::Function;
 use super::call::Call;
+use super::{Claim, Function};
 use crate::formula::array::Array;
 use crate::formula::error::Result;
 use crate::formula::graph::{Generator, Real, Value};
@@ -15,10 +15,10 @@ use crate::formula::shape::Shape;
 use crate::kernel::Triplet;
 
 pub(super) const FUNCTIONS: &[Function] = &[
-    Function::new("randn", "n, k, seed", |call| matrix(call, &NORMAL)),
-    Function::new("rand", "n, k, seed", |call| matrix(call, &UNIFORM)),
-    Function::new("spike", "n, k, seed", spike).making_data(),
-    Function::new("planted", "n, p_within, p_across, seed", planted).making_data(),
+    Function::new("randn", "n, k, seed", |call| matrix(call, &NORMAL)).reserved(),
+    Function::new("rand", "n, k, seed", |call| matrix(call, &UNIFORM)).reserved(),
+    Function::new("spike", "n, k, seed", spike).claiming(Claim::Shared),
+    Function::new("planted", "n, p_within, p_across, seed", planted).claiming(Claim::Shared),
 ];
 
 const NORMAL: Generator = Generator {

@@ -1,33 +1,72 @@
-//! One number from whole arrays.
+//! One number from whole arrays, or from each of their columns or rows.
 
 use super::call::Call;
-use super::{Function, Notation};
+use super::{Aggregate, Function, Notation};
 use crate::formula::error::{Result, fail};
-use crate::formula::graph::{Op, Value};
+use crate::formula::graph::{Graph, Positions, Value};
 use crate::formula::shape::Shape;
 
 pub(super) const FUNCTIONS: &[Function] = &[
-    Function::new("sum", "a", sum)
+    Function::new("sum", "a[, dim]", |call| along(call, Aggregate::Sum))
+        .looping(Aggregate::Sum)
         .written(Notation::Prefix("∑"))
-        .reducing()
-        .hinting(|count| (count > 1).then_some(ROW_SUMS)),
+        .reserved(),
+    Function::new("mean", "a[, dim]", |call| along(call, Aggregate::Mean)).looping(Aggregate::Mean),
+    Function::new("prod", "a[, dim]", |call| along(call, Aggregate::Product))
+        .looping(Aggregate::Product)
+        .written(Notation::Prefix("∏")),
+    Function::new("logsumexp", "a", |call| along(call, Aggregate::LogSumExp))
+        .looping(Aggregate::LogSumExp),
     Function::new("dot", "a, b", dot)
         .also(&["vdot"])
         .written(Notation::Fenced("⟨", 2, "⟩"))
-        .reducing(),
-    Function::new("norm", "a[, 2]", norm)
+        .reserved(),
+    Function::new("norm", "a[, order]", norm)
         .written(Notation::Fenced("‖", 1, "‖"))
-        .reducing(),
+        .reserved(),
     Function::new("trace", "A", trace)
         .also(&["tr"])
-        .written(Notation::Renamed("tr")),
+        .written(Notation::Renamed("tr"))
+        .reserved(),
 ];
 
-const ROW_SUMS: &str = "It adds all entries; the row sums of an n × k matrix are `A*ones(k)`";
-
-fn sum(call: &mut Call) -> Result<Value> {
-    let a = call.args[0].id;
-    call.node(&|graph| graph.sum(a))
+/// Of all entries or, with a second argument, of each column (1) or each row (2).
+fn along(call: &mut Call, aggregate: Aggregate) -> Result<Value> {
+    let Value { id: a, shape, .. } = call.args[0];
+    let dimension = match call.args.len() {
+        1 => None,
+        _ => match call.constant(1, "a dimension")? {
+            1.0 => Some(false),
+            2.0 => Some(true),
+            _ => return call.refuse(1, "the dimension is 1, for each column, or 2, for each row"),
+        },
+    };
+    let is_sum = matches!(aggregate, Aggregate::Sum | Aggregate::Mean);
+    let total = |graph: &mut Graph| match dimension {
+        None => aggregate.of_all(graph, a),
+        Some(true) if is_sum => {
+            let ones = graph.filled(1.0, Shape::new(shape.cols, 1));
+            graph.product(a, ones)
+        }
+        Some(false) if is_sum && graph[a].nonzeros.is_some() => {
+            let ones = graph.filled(1.0, Shape::new(1, shape.rows));
+            graph.product(ones, a)
+        }
+        Some(of_rows) => {
+            let columns = graph.transposed_if(of_rows, a);
+            let ends = Positions::even(graph[columns].shape.rows, 1, 1);
+            let row = aggregate.of_rows(graph, columns, ends);
+            graph.transposed_if(of_rows, row)
+        }
+    };
+    call.node(&|graph| {
+        let total = total(graph);
+        if aggregate != Aggregate::Mean {
+            return total;
+        }
+        let count = graph.number(shape.size() / graph[total].shape.size());
+        graph.divide(total, count)
+    })
 }
 
 fn dot(call: &mut Call) -> Result<Value> {
@@ -49,14 +88,37 @@ fn dot(call: &mut Call) -> Result<Value> {
 }
 
 fn norm(call: &mut Call) -> Result<Value> {
-    if call.args.len() > 1
-        && (call.constant(1, "the order of a norm")? != 2.0 || !call.args[0].shape.is_vector())
-    {
-        let message = "`norm(a)` is the Euclidean norm of a vector, or the Frobenius norm of a matrix. \
-                       The 1-norm, the maximum norm and the spectral norm are not smooth: bound the entries with constraints, as in `-t <= a <= t`";
-        return fail(call.span, message);
+    let Value { id: a, shape, .. } = call.args[0];
+    if call.args.len() == 1 {
+        return call.node(&|graph| graph.norm(a));
     }
-    call.unary(Op::Norm, Shape::SCALAR)
+    let order = call.constant(1, "the order of a norm")?;
+    let advice = match (order, shape.is_vector()) {
+        (2.0, true) => return call.node(&|graph| graph.norm(a)),
+        (1.0 | f64::INFINITY, true) => {
+            let aggregate = if order == 1.0 {
+                Aggregate::Sum
+            } else {
+                Aggregate::Max
+            };
+            return call.node(&|graph| {
+                let a = graph.column(a);
+                let sizes = graph.absolute(a);
+                aggregate.of_all(graph, sizes)
+            });
+        }
+        (1.0, false) => {
+            "the 1-norm of a matrix has two meanings. Write `sum(abs(A))` for all entries, or `max(sum(abs(A), 1))` for the largest column"
+        }
+        (2.0, false) => {
+            "the 2-norm of a matrix has two meanings. Write `norm(A)` for Frobenius's, or `opnorm(A)` for the largest singular value"
+        }
+        (f64::INFINITY, false) => {
+            "the ∞-norm of a matrix has two meanings. Write `max(abs(A))` for the largest entry, or `max(sum(abs(A), 2))` for the largest row; `sum(abs(A))` adds all entries"
+        }
+        _ => "the order of a norm is 1, 2 or `inf`. For another q, write `sum(abs(v).^q)^(1/q)`",
+    };
+    fail(call.span, advice)
 }
 
 fn trace(call: &mut Call) -> Result<Value> {

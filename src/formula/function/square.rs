@@ -10,10 +10,12 @@ use crate::formula::shape::Shape;
 use crate::kernel::{Determinant, determinant, for_each_in_tiles, invert};
 
 pub(super) const FUNCTIONS: &[Function] = &[
-    Function::new("det", "A", |call| number_of(call, &DET)),
+    Function::new("det", "A", |call| number_of(call, &DET)).reserved(),
     Function::new("logdet", "A", |call| number_of(call, &LOG_DET))
+        .reserved()
         .written(Notation::Renamed("log\u{2009}det")),
     Function::new("inv", "A", inv)
+        .reserved()
         .also(&["inverse"])
         .written(Notation::Exponent("−1")),
 ];
@@ -25,6 +27,7 @@ const DET: Primitive = Primitive {
     pull: |from, into, scratch| add_inverse(from, into, scratch, |det| det.perturbed()),
     scratch: elimination_scratch,
     work: elimination_work,
+    kink: |_| None,
 };
 
 /// ∇ log det A = A⁻ᵀ

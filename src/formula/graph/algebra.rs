@@ -2,8 +2,10 @@
 //!
 //! No rule multiplies out a sum, since that could cancel digits that the formula as written keeps.
 
-use super::op::Op;
-use super::primitive::{Elementary, Real, SQRT};
+use std::sync::Arc;
+
+use super::op::{Op, Positions, Reduce, Reduction};
+use super::primitive::{Binary, Elementary, ROW_DOTS, Real, SQRT};
 use super::{Graph, Id};
 use crate::formula::shape::Shape;
 
@@ -139,7 +141,69 @@ impl Graph {
     }
 
     pub fn map(&mut self, function: &'static Elementary, a: Id) -> Id {
-        self.add(Op::Map(function), &[a], self[a].shape)
+        let is_exp = |id: Id| matches!(self[id].op, Op::Map(inner) if inner.name == "exp");
+        // log Σ exp is taken in one step, which cannot overflow.
+        match (&self[a].op, self[a].args.as_slice()) {
+            (Op::Sum, &[terms]) if function.name == "log" && is_exp(terms) => {
+                self.reduce_all(Reduction::LogSumExp, self[terms].args[0])
+            }
+            (Op::Reduce(sums), &[terms])
+                if function.name == "log" && sums.reduction == Reduction::Sum && is_exp(terms) =>
+            {
+                self.reduce(Reduction::LogSumExp, self[terms].args[0], sums.ends.clone())
+            }
+            _ => self.add(Op::Map(function), &[a], self[a].shape),
+        }
+    }
+
+    /// Entry by entry.
+    pub fn combine(&mut self, function: &'static Binary, a: Id, b: Id) -> Id {
+        self.add(Op::Combine(function), &[a, b], self.combined(a, b))
+    }
+
+    /// Entry by entry, as the kink of the present text.
+    pub fn larger(&mut self, a: Id, b: Id) -> Id {
+        self.add(
+            Op::Larger(Arc::new(self.place.clone())),
+            &[a, b],
+            self.combined(a, b),
+        )
+    }
+
+    pub fn absolute(&mut self, a: Id) -> Id {
+        let negative = self.scaled(-1.0, a);
+        self.larger(negative, a)
+    }
+
+    /// Of the stretches of rows with these `ends`, in every column.
+    pub fn reduce(&mut self, reduction: Reduction, a: Id, ends: Positions) -> Id {
+        let shape = Shape::new(ends.len(), self[a].shape.cols);
+        match (&reduction, &self[a].op, self[a].args.as_slice()) {
+            _ if ends == Positions::even(1, 1, self[a].shape.rows) => a,
+            (Reduction::Sum, ..) if shape.is_scalar() => self.sum(a),
+            // max |v| is the largest of v and −v together, which is one kink instead of many.
+            (Reduction::Largest(_), Op::Larger(_), &[x, y])
+                if shape.is_scalar() && self[x].shape == self[y].shape =>
+            {
+                let both = self.join(&[x, y], Shape::new(2 * self[a].shape.rows, 1));
+                self.reduce_all(reduction, both)
+            }
+            _ => self.add(
+                Op::Reduce(Arc::new(Reduce { reduction, ends })),
+                &[a],
+                shape,
+            ),
+        }
+    }
+
+    /// Of all entries.
+    pub fn reduce_all(&mut self, reduction: Reduction, a: Id) -> Id {
+        let (len, a) = (self[a].shape.len(), self.flattened(a));
+        self.reduce(reduction, a, Positions::even(len, 1, 1))
+    }
+
+    pub fn norm(&mut self, a: Id) -> Id {
+        self.add(Op::Norm, &[a], Shape::SCALAR)
     }
 
     pub fn transposed(&mut self, a: Id) -> Id {
@@ -150,7 +214,7 @@ impl Graph {
         }
     }
 
-    pub(super) fn transposed_if(&mut self, transposed: bool, a: Id) -> Id {
+    pub fn transposed_if(&mut self, transposed: bool, a: Id) -> Id {
         if transposed { self.transposed(a) } else { a }
     }
 
@@ -189,21 +253,14 @@ impl Graph {
     fn plain_block(&mut self, a: Id, row: usize, col: usize, shape: Shape) -> Id {
         match self[a].op {
             _ if shape == self[a].shape => a,
-            Op::List if shape.is_scalar() => self[a].args[row + col * self[a].shape.rows],
+            Op::Join(_) if shape.is_scalar() && self[a].args.len() == self[a].shape.len() => {
+                self[a].args[row + col * self[a].shape.rows]
+            }
             Op::Transpose => {
                 let block = self.plain_block(self[a].args[0], col, row, shape.transposed());
                 self.transposed(block)
             }
             _ => self.add(Op::Block { row, col }, &[a], shape),
-        }
-    }
-
-    /// From its entries, column by column.
-    pub fn list(&mut self, entries: &[Id], shape: Shape) -> Id {
-        if shape.is_scalar() {
-            entries[0]
-        } else {
-            self.add(Op::List, entries, shape)
         }
     }
 
@@ -235,6 +292,9 @@ impl Graph {
         let sum = match (&self[a].op, self[a].args.as_slice()) {
             _ if shape.is_scalar() => a,
             (Op::Multiply, &[x, y]) if self[x].shape == self[y].shape => self.dot(x, y),
+            (Op::Primitive(primitive), &[x, y]) if primitive.name == ROW_DOTS.name => {
+                self.dot(x, y)
+            }
             (Op::Product(_), _) => {
                 let (left, right) = (
                     self.filled(1.0, Shape::new(1, shape.rows)),
@@ -266,7 +326,7 @@ impl Graph {
             });
             self.difference(plus, minus)
         });
-        self.list(&entries, Shape::new(3, 1))
+        self.join(&entries, Shape::new(3, 1))
     }
 
     /// Aⁿ of a square matrix, by repeated squaring.

@@ -1,9 +1,9 @@
 //! What a node will cost in memory and work, known before it is computed.
 
-use super::op::{Op, elimination_work};
+use super::op::{Op, Reduction, elimination_work};
 use super::primitive::Real;
 use super::{Graph, Id, Node};
-use crate::formula::error::Result;
+use crate::formula::error::{Result, fail};
 use crate::formula::shape::Shape;
 use crate::limits::{FORMULA_MEMORY, FORMULA_WORK};
 
@@ -13,6 +13,9 @@ pub(in crate::formula) struct Budget {
     pub bytes: f64,
     /// In multiply-adds of a dense product, or the time that they take.
     pub work: f64,
+    /// The turns of loops, and the parts of those that were written out.
+    pub turns: f64,
+    pub unrolled: f64,
 }
 
 /// The work of passing over one entry in memory.
@@ -27,22 +30,25 @@ pub(super) const SORT_BYTES: f64 = 48.0;
 impl Budget {
     /// Refuses to go past a limit, pointing at `node`.
     pub fn check(self, node: &Node) -> Result<()> {
+        self.excess(&node.shape)
+            .map_or(Ok(()), |message| Err(node.error(message)))
+    }
+
+    fn excess(self, cause: &dyn std::fmt::Display) -> Option<String> {
         let megabytes = |bytes: f64| (bytes / f64::from(1 << 20)).ceil();
-        let message = if self.bytes > FORMULA_MEMORY as f64 {
+        if self.bytes > FORMULA_MEMORY as f64 {
             let (needed, limit) = (megabytes(self.bytes), megabytes(FORMULA_MEMORY as f64));
-            format!(
-                "too large: with this, {}, the problem needs {needed} MiB of memory, and the limit is {limit} MiB",
-                node.shape
-            )
-        } else if self.work > FORMULA_WORK as f64 {
-            format!(
-                "too much work: with this, the problem needs about {:.1e} operations, and the limit is {:.0e}",
-                self.work, FORMULA_WORK as f64
-            )
+            Some(format!(
+                "too large: with this, {cause}, the problem needs {needed} MiB of memory, and the limit is {limit} MiB"
+            ))
         } else {
-            return Ok(());
-        };
-        Err(node.error(message))
+            (self.work > FORMULA_WORK as f64).then(|| {
+                format!(
+                    "too much work: with this, the problem needs about {:.1e} operations, and the limit is {:.0e}",
+                    self.work, FORMULA_WORK as f64
+                )
+            })
+        }
     }
 }
 
@@ -66,6 +72,14 @@ impl Node {
 }
 
 impl Graph {
+    /// Charges a loop's own tables to the budget, before they are made.
+    pub fn reserve(&mut self, bytes: f64, work: f64) -> Result<()> {
+        self.budget.bytes += bytes;
+        self.budget.work += work;
+        let excess = self.budget.excess(&"in every turn of its loop");
+        excess.map_or(Ok(()), |message| fail(&self.place.1, message))
+    }
+
     /// The work of computing a node from its arguments.
     pub fn work(&self, id: Id) -> f64 {
         let (node, size) = (&self[id], self[id].shape.size());
@@ -77,9 +91,15 @@ impl Graph {
                 .sum::<f64>()
         };
         match (&node.op, node.nonzeros) {
-            (Op::Point | Op::Number(_) | Op::Data { .. }, _) => 0.0,
+            (Op::Unknown(_) | Op::Number(_) | Op::Data { .. }, _) => 0.0,
             (_, Some(nonzeros)) => SORT * (nonzeros + node.shape.rows.max(node.shape.cols) as f64),
-            (Op::Map(_) | Op::Power | Op::Generate(..), _) => FUNCTION * size,
+            (Op::Map(_) | Op::Power | Op::Combine(_) | Op::Generate(..), _) => FUNCTION * size,
+            (Op::Reduce(reduce), _) if reduce.reduction == Reduction::LogSumExp => {
+                FUNCTION * read()
+            }
+            (Op::Each(each), _) => each.work.0 * node.shape.cols as f64,
+            // Each entry of a sparse matrix has to be searched for.
+            (Op::Gather(_), _) if arg(0).nonzeros.is_some() => FUNCTION * size,
             (Op::Linear { weights, .. }, _) => PASS * size * (1 + weights.len()) as f64,
             (Op::Product(_), _) => {
                 PASS * size
@@ -88,7 +108,7 @@ impl Graph {
             }
             (Op::Inverse, _) => elimination_work(arg(0).shape),
             (Op::Primitive(primitive), _) => (primitive.work)(arg(0).shape),
-            (Op::Block { .. } | Op::DiagonalOf, _) => PASS * size,
+            (Op::Block { .. } | Op::Gather(_) | Op::DiagonalOf, _) => PASS * size,
             _ => PASS * (size + read()),
         }
     }

@@ -1,11 +1,14 @@
 //! Adding nodes for pieces of a formula's text, with errors that quote those pieces.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::{Graph, Id};
-use crate::formula::error::{Result, fail};
+use crate::formula::array::Array;
+use crate::formula::error::{FormulaError, Result, fail, varies};
 use crate::formula::shape::Shape;
-use crate::limits::FORMULA_OPERATIONS;
+use crate::limits::{FORMULA_OPERATIONS, NOTES};
+use crate::manifold::Kind;
 use crate::text::format::quote;
 
 /// A part of the formula that has been checked.
@@ -14,22 +17,53 @@ pub(in crate::formula) struct Value {
     pub id: Id,
     pub shape: Shape,
     pub span: Range<usize>,
+    /// If it is a list, the shape of an item. The node then has a column for each item.
+    pub item: Option<Shape>,
+    /// The manifold on which it lies, or its items do, if it is a variable or such a part of one.
+    pub home: Option<Rc<Kind>>,
+}
+
+impl Value {
+    /// A plain array.
+    pub fn new(graph: &Graph, id: Id, span: &Range<usize>) -> Self {
+        Self {
+            id,
+            shape: graph[id].shape,
+            span: span.clone(),
+            item: None,
+            home: None,
+        }
+    }
 }
 
 pub(in crate::formula) struct Builder<'a> {
     pub graph: Graph,
     /// The formula to which the spans refer.
     pub text: &'a str,
+    /// What the reader should know about how the text was understood.
+    pub notes: Vec<String>,
+    /// Pairs of a matrix that must be symmetric and its transpose, with the error if it is not.
+    pub symmetric: Vec<([Id; 2], FormulaError)>,
 }
 
 impl Builder<'_> {
+    pub fn note(&mut self, note: String) {
+        if self.notes.len() < NOTES && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
     pub fn quote(&self, span: &Range<usize>) -> String {
         quote(&self.text[span.clone()])
     }
 
     /// "`A*p` is a 3 × 1 column".
     pub fn describe(&self, value: &Value) -> String {
-        format!("{} is {}", self.quote(&value.span), value.shape)
+        let text = self.quote(&value.span);
+        match value.item {
+            Some(item) => format!("{text} is a list of {}, each {item}", value.shape.cols),
+            None => format!("{text} is {}", value.shape),
+        }
     }
 
     pub fn mismatch<T>(&self, verb: &str, left: &Value, right: &Value, hint: &str) -> Result<T> {
@@ -82,37 +116,86 @@ impl Builder<'_> {
                     ),
                 )
             }
-            _ => Ok(Value {
-                id,
-                shape: self.graph[id].shape,
-                span: span.clone(),
-            }),
+            _ => Ok(Value::new(&self.graph, id, span)),
         }
     }
 
-    /// The value of a constant number that the structure of the formula depends on.
-    pub fn constant(&mut self, value: &Value, role: &str) -> Result<f64> {
-        if !value.shape.is_scalar() {
+    /// Requires a number that does not depend on the variables.
+    fn require_number(&self, value: &Value, role: &str) -> Result<()> {
+        if !value.shape.is_scalar() || value.item.is_some() {
             return fail(
                 &value.span,
                 format!("{role} must be a number, but {}", self.describe(value)),
             );
         }
-        if !self.graph[value.id].is_constant {
-            return fail(&value.span, format!("{role} cannot depend on p"));
-        }
-        self.graph.evaluate(value.id)
+        self.require_data(value, role)
     }
 
-    /// A constant whole number. Rounding errors, as in `0.1*30`, are forgiven.
+    pub fn require_data(&self, value: &Value, role: &str) -> Result<()> {
+        if self.graph[value.id].is_constant {
+            Ok(())
+        } else {
+            fail(
+                &value.span,
+                format!("{role} cannot depend on the variables"),
+            )
+        }
+    }
+
+    /// The value of a constant number that the structure of the formula depends on.
+    pub fn constant(&mut self, value: &Value, role: &str) -> Result<f64> {
+        self.require_number(value, role)?;
+        match self.graph[value.id].turns {
+            Some(_) => varies(&value.span),
+            None => self.graph.evaluate(value.id),
+        }
+    }
+
+    /// A constant number in each turn of the present loop, or a single one for all turns.
+    pub fn in_each_turn(&mut self, value: &Value, role: &str) -> Result<Array> {
+        self.require_number(value, role)?;
+        self.entries(value)
+    }
+
+    /// The entries of a constant. If it differs between the turns of a loop, there is a row for each.
+    pub fn entries(&mut self, value: &Value) -> Result<Array> {
+        let id = self.stacked(value.id);
+        match self.graph.literal(id) {
+            Some(number) => Ok(Array::scalar(number)),
+            None => {
+                self.graph.place.1 = value.span.clone();
+                self.graph.reserve(self.graph[id].dense_bytes(), 0.0)?;
+                let array = self.graph.fold(&[id])?.remove(0).densified();
+                self.graph.budget.bytes -= self.graph[id].dense_bytes();
+                Ok(array)
+            }
+        }
+    }
+
+    /// The node in all turns of its loop, if it is in one.
+    pub fn stacked(&mut self, id: Id) -> Id {
+        self.graph[id]
+            .turns
+            .map_or(id, |turns| self.graph.vectorised(id, turns))
+    }
+
+    /// A constant whole number.
     pub fn whole(&mut self, value: &Value, role: &str) -> Result<f64> {
         let number = self.constant(value, role)?;
-        if (number - number.round()).abs() > 1e-12 * number.abs().min(1e9) {
-            return fail(
-                &value.span,
-                format!("{role} must be a whole number, but this is {number}"),
-            );
-        }
-        Ok(number.round())
+        as_whole(number).map_or_else(
+            || {
+                fail(
+                    &value.span,
+                    format!("{role} must be a whole number, but this is {number}"),
+                )
+            },
+            Ok,
+        )
     }
+}
+
+/// The whole number that this is. Rounding errors, as in `0.1*30`, are forgiven.
+pub(in crate::formula) fn as_whole(number: f64) -> Option<f64> {
+    let whole = number.round();
+    ((number - whole).abs() <= 1e-12 * number.abs().min(1e9)).then_some(whole)
 }

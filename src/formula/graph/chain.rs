@@ -211,14 +211,14 @@ impl Graph {
         };
         for &part in parts {
             chain.steps_left = REACH;
-            self.gather(part, false, &mut chain);
+            self.collect(part, false, &mut chain);
         }
         let orders = Orders::new(self, std::mem::take(&mut chain.factors));
         (chain, orders)
     }
 
     /// Appends the factors of a node, or of its transpose.
-    fn gather(&mut self, id: Id, transposed: bool, chain: &mut Chain) {
+    fn collect(&mut self, id: Id, transposed: bool, chain: &mut Chain) {
         let is_scalar = |id: Id| self[id].shape.is_scalar();
         let (scale, inner) = self.unscaled(id);
         chain.steps_left = chain.steps_left.saturating_sub(1);
@@ -226,19 +226,19 @@ impl Graph {
             _ if chain.steps_left == 0 || is_scalar(id) => {}
             _ if inner != id && (1e-100..1e100).contains(&chain.coefficient.abs()) => {
                 chain.coefficient *= scale;
-                return self.gather(inner, transposed, chain);
+                return self.collect(inner, transposed, chain);
             }
-            (Op::Transpose, &[inner]) => return self.gather(inner, !transposed, chain),
+            (Op::Transpose, &[inner]) => return self.collect(inner, !transposed, chain),
             (Op::Multiply | Op::Divide, &[inner, scalar]) | (Op::Multiply, &[scalar, inner])
                 if is_scalar(scalar) =>
             {
                 chain.scalars.push((self[id].op == Op::Divide, scalar));
-                return self.gather(inner, transposed, chain);
+                return self.collect(inner, transposed, chain);
             }
             (&Op::Product(flags), &[left, right]) if chain.splits_left > 0 => {
                 chain.splits_left -= 1;
                 for side in if transposed { [1, 0] } else { [0, 1] } {
-                    self.gather([left, right][side], flags[side] != transposed, chain);
+                    self.collect([left, right][side], flags[side] != transposed, chain);
                 }
                 return;
             }

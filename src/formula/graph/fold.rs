@@ -58,7 +58,7 @@ fn reads_sparse(node: &Node) -> bool {
     node.nonzeros.is_some()
         || matches!(
             node.op,
-            Op::Product(_) | Op::Sum | Op::Norm | Op::Block { .. } | Op::DiagonalOf
+            Op::Product(_) | Op::Sum | Op::Norm | Op::Block { .. } | Op::Gather(_) | Op::DiagonalOf
         )
 }
 
@@ -70,6 +70,18 @@ impl Graph {
         }
         let value = self.fold(&[id])?.remove(0);
         Ok(self.nodes[id].value.insert(value).get(0, 0))
+    }
+
+    /// The values of any nodes outside loops, where the variables have these values.
+    pub fn sample(&mut self, roots: &[Id], variables: &[(Id, Array)]) -> Result<Vec<Array>> {
+        for (id, value) in variables {
+            self.nodes[*id].value = Some(value.clone());
+        }
+        let values = self.fold(roots);
+        variables
+            .iter()
+            .for_each(|(id, _)| self.nodes[*id].value = None);
+        values
     }
 
     /// The values of the constants `roots`, unless they would take the budget past a limit.
@@ -175,6 +187,13 @@ fn compute(
         }
         _ if node.nonzeros.is_some() => return sparse_result(node, &args, budget),
         (Op::Block { row, col }, _) => entries(&|i, j| args[0].get(row + i, col + j)),
+        (Op::Gather(gather), _) if args[0].is_sparse() => {
+            let rows = args[0].shape.rows as u64;
+            let entry = |at: u64| args[0].get((at % rows) as usize, (at / rows) as usize);
+            (0..shape.len())
+                .map(|k| entry(gather.position(k)))
+                .collect()
+        }
         (Op::DiagonalOf, _) => entries(&|i, _| args[0].get(i, i)),
         (Op::Product(transposed), _) if args.iter().any(Array::is_sparse) => {
             mixed_product(&args, *transposed, shape)
@@ -297,6 +316,7 @@ fn product_terms(
     *budget = Budget {
         bytes: budget.bytes + SORT_BYTES * unforeseen,
         work: budget.work + SORT * unforeseen,
+        ..*budget
     };
     budget.check(node)?;
     let mut terms = Vec::with_capacity(count as usize);

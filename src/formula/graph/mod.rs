@@ -4,25 +4,29 @@
 //! of the whole can be refused, before anything is computed.
 
 mod algebra;
+mod arrange;
 mod budget;
 mod builder;
 mod chain;
 mod fold;
+mod kinks;
 mod op;
 mod primitive;
+mod vectorise;
 
 use std::collections::{BinaryHeap, HashMap};
-use std::ops::Range;
 
 pub(super) use budget::Budget;
-pub(super) use builder::{Builder, Value};
-pub(super) use op::{Op, elimination_scratch, elimination_work, whole_power};
+pub(super) use builder::{Builder, Value, as_whole};
+pub(super) use kinks::Rewritten;
+pub(super) use op::{Op, Positions, Reduction, elimination_scratch, elimination_work, whole_power};
 pub(super) use primitive::{
-    Args, Elementary, Generator, Primitive, Pull, Real, SQRT, identified_by_name,
+    Args, Binary, COUNTS, Elementary, Generator, Kink, NEAR_KINK, Primitive, Pull, ROW_NORMS, Real,
+    SQRT, identified_by_name,
 };
 
 use super::array::Array;
-use super::error::{FormulaError, Source};
+use super::error::{FormulaError, Place, Source};
 use super::shape::Shape;
 use crate::kernel::View;
 
@@ -33,15 +37,18 @@ pub(super) struct Node {
     pub op: Op,
     pub args: Vec<Id>,
     pub shape: Shape,
-    /// Whether it is independent of p.
+    /// Whether it is independent of the variables.
     pub is_constant: bool,
+    /// How many turns its loop has, if it differs between them. It then stands for its value in any
+    /// one turn, and is never computed itself; see [`Graph::vectorised`].
+    pub turns: Option<usize>,
     pub is_symmetric: bool,
     /// About how many entries it stores, if it is a sparse constant.
     pub nonzeros: Option<f64>,
     /// The value of data, and of a number that had to be worked out early.
     value: Option<Array>,
     /// The text that first asked for it.
-    place: (Source, Range<usize>),
+    pub place: Place,
 }
 
 impl Node {
@@ -53,8 +60,10 @@ impl Node {
 pub(super) struct Graph {
     nodes: Vec<Node>,
     shared: HashMap<(Op, Vec<Id>, Shape), Id>,
+    /// What [`Graph::vectorised`] has made of nodes inside loops.
+    stacked: HashMap<Id, Id>,
     /// The text that new nodes come from.
-    pub place: (Source, Range<usize>),
+    pub place: Place,
     pub budget: Budget,
 }
 
@@ -71,6 +80,7 @@ impl Graph {
         Graph {
             nodes: Vec::new(),
             shared: HashMap::new(),
+            stacked: HashMap::new(),
             place: (Source::Data, 0..0),
             budget,
         }
@@ -90,7 +100,12 @@ impl Graph {
         if let Some(&id) = self.shared.get(&key) {
             return id;
         }
-        let is_constant = key.0 != Op::Point && args.iter().all(|&arg| self[arg].is_constant);
+        let is_constant =
+            !matches!(key.0, Op::Unknown(_)) && args.iter().all(|&arg| self[arg].is_constant);
+        let turns = match key.0 {
+            Op::Turn => Some(self[args[0]].shape.rows),
+            _ => args.iter().find_map(|&arg| self[arg].turns),
+        };
         let is_symmetric = match key.0 {
             Op::Diagonal => true,
             Op::Linear { .. } => {
@@ -98,7 +113,7 @@ impl Graph {
             }
             _ => shape.is_scalar(),
         };
-        let nonzeros = if is_constant {
+        let nonzeros = if is_constant && turns.is_none() {
             self.predict_nonzeros(&key.0, args, shape)
         } else {
             None
@@ -109,6 +124,7 @@ impl Graph {
             args,
             shape,
             is_constant,
+            turns,
             is_symmetric,
             nonzeros,
             value: None,

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use crate::formula::array::Array;
 use crate::formula::shape::Shape;
-use crate::kernel::View;
+use crate::kernel::{View, add_products, fill};
 
 /// The arguments of an operation, by position.
 pub(in crate::formula) type Args<'a, 'b> = &'b dyn Fn(usize) -> View<'a>;
@@ -15,6 +15,14 @@ pub(in crate::formula) struct Elementary {
     pub value: fn(x: f64) -> f64,
     /// The derivative at `x`, where the value is `y`.
     pub slope: fn(x: f64, y: f64) -> f64,
+}
+
+/// A smooth function of two numbers, applied entry by entry.
+pub(in crate::formula) struct Binary {
+    pub name: &'static str,
+    pub value: fn(a: f64, b: f64) -> f64,
+    /// The derivatives in a and in b.
+    pub slopes: [fn(a: f64, b: f64) -> f64; 2],
 }
 
 /// The graph makes this one itself, from the power ½.
@@ -35,7 +43,66 @@ pub(in crate::formula) struct Primitive {
     pub scratch: fn(first: Shape) -> f64,
     /// About how many multiply-adds the value takes.
     pub work: fn(first: Shape) -> f64,
+    /// The kink that it sits on, if that counts under this adjoint.
+    pub kink: fn(from: Pull) -> Option<Kink>,
 }
+
+/// The inner product of each row of one matrix with that of another.
+pub(super) const ROW_DOTS: Primitive = Primitive {
+    name: "row dots",
+    forward: |args, out, _| row_dots(args(0), args(1), out),
+    pull: |from, into, _| add_scaled_rows(from.adjoint.data, (from.args)(1 - from.k), into),
+    scratch: |_| 0.0,
+    work: |first| 16.0 * first.size(),
+    kink: |_| None,
+};
+
+/// The length of each row. At 0 its slope is taken to be 0.
+pub(in crate::formula) const ROW_NORMS: Primitive = Primitive {
+    name: "row norms",
+    forward: |args, out, _| {
+        row_dots(args(0), args(0), out);
+        out.iter_mut().for_each(|y| *y = y.sqrt());
+    },
+    pull: |from, into, scratch| {
+        let weights = &mut scratch[..from.value.len()];
+        for ((weight, w), &y) in weights.iter_mut().zip(from.adjoint.data).zip(from.value) {
+            *weight = if y == 0.0 { 0.0 } else { w / y };
+        }
+        add_scaled_rows(weights, (from.args)(0), into);
+    },
+    scratch: |first| first.rows as f64,
+    kink: |from| from.zero_length(),
+    ..ROW_DOTS
+};
+
+fn row_dots(a: View, b: View, out: &mut [f64]) {
+    fill(0.0, out);
+    (0..a.cols).for_each(|j| add_products(a.column(j), b.column(j), out));
+}
+
+/// into ← into + diag(weights)·A
+fn add_scaled_rows(weights: &[f64], a: View, into: &mut [f64]) {
+    for (j, into) in into.chunks_exact_mut(a.rows).enumerate() {
+        add_products(weights, a.column(j), into);
+    }
+}
+
+/// A place where a function has no gradient.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::formula) enum Kink {
+    /// Of a norm or a distance.
+    Zero,
+    /// Of eigenvalues or singular values.
+    Tie,
+    /// Of `abs`, `max` or `min`.
+    Pieces,
+}
+
+/// A point this near to a kink sits on it.
+pub(in crate::formula) const NEAR_KINK: f64 = 1e-5;
+/// A smaller adjoint, such as that of a square near 0, makes nothing of a kink.
+pub(in crate::formula) const COUNTS: f64 = 1e-4;
 
 /// What the adjoint of argument `k` is computed from.
 #[derive(Clone, Copy)]
@@ -45,6 +112,16 @@ pub(in crate::formula) struct Pull<'a, 'b> {
     /// The result, and its adjoint.
     pub value: &'b [f64],
     pub adjoint: View<'b>,
+}
+
+impl Pull<'_, '_> {
+    /// For a result whose entries are lengths.
+    pub fn zero_length(self) -> Option<Kink> {
+        let mut lengths = self.value.iter().zip(self.adjoint.data);
+        lengths
+            .any(|(&y, w)| y <= NEAR_KINK && w.abs() > COUNTS)
+            .then_some(Kink::Zero)
+    }
 }
 
 /// A maker of constants, from some numbers and at most one array.
@@ -82,7 +159,7 @@ macro_rules! identified_by_name {
 
 pub(in crate::formula) use identified_by_name;
 
-identified_by_name!(Elementary, Primitive, Generator);
+identified_by_name!(Elementary, Binary, Primitive, Generator);
 
 /// A number that is compared by its bits, so that it can be part of a key.
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,9 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::tree::{Comparison, Expr, Form, Level, Operator, Raise, Relation, Subscript};
+use super::tree::{
+    Clause, Comparison, Condition, Expr, Form, Level, Operator, Raise, Relation, Subscript,
+};
 
 /// The shortest digits that give `value` back, with an exponent if it is very large or small.
 pub(super) fn digits(value: f64) -> String {
@@ -85,6 +87,10 @@ impl Display for Expr {
             }
             Form::List(rows) if rows[0].len() == 1 => bracketed(f, rows, |row, f| row[0].fmt(f)),
             Form::List(rows) => bracketed(f, rows, |row, f| bracketed(f, row, Expr::fmt)),
+            Form::Loop(None, term, clauses) => write!(f, "[{term}{}]", Tail(clauses)),
+            Form::Loop(Some(function), term, clauses) => {
+                write!(f, "{}({term}{})", function.name, Tail(clauses))
+            }
         }
     }
 }
@@ -96,6 +102,7 @@ impl Display for Operator {
             Operator::Over => "/",
             Operator::EntrywiseTimes => ".*",
             Operator::EntrywiseOver => "./",
+            Operator::Under => " \\ ",
             Operator::Inner => "·",
             Operator::Cross => "×",
         })
@@ -116,7 +123,10 @@ impl Display for Subscript {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self {
             Subscript::One(index) => index.fmt(f),
-            Subscript::Range(first, last) => write!(f, "{first}:{last}"),
+            Subscript::Range(parts) => {
+                parts[0].fmt(f)?;
+                parts[1..].iter().try_for_each(|part| write!(f, ":{part}"))
+            }
             Subscript::All => f.write_str(":"),
         }
     }
@@ -131,6 +141,31 @@ impl Display for Comparison {
                 Relation::AtMost => write!(f, " <= {side}"),
                 Relation::AtLeast => write!(f, " >= {side}"),
                 Relation::Equal => write!(f, " = {side}"),
+                Relation::Less => write!(f, " < {side}"),
+                Relation::Greater => write!(f, " > {side}"),
+                Relation::Unequal => write!(f, " != {side}"),
             })
+    }
+}
+
+struct Tail<'a>(&'a [Clause]);
+
+impl Display for Tail<'_> {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        self.0.iter().try_for_each(|clause| match clause {
+            Clause::For(name, values) => write!(f, " for {name} in {values}"),
+            Clause::If(tests) => {
+                write!(f, " if {}", tests[0])?;
+                tests[1..]
+                    .iter()
+                    .try_for_each(|test| write!(f, " or {test}"))
+            }
+        })
+    }
+}
+
+impl Display for Condition {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        write!(f, "{}{}", self.comparison, Tail(&self.clauses))
     }
 }

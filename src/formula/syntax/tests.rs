@@ -5,7 +5,8 @@ use super::*;
 use crate::formula::function::Function;
 
 fn parse(text: &str) -> Expr {
-    parse_expression(text, &|_| Known::No).unwrap_or_else(|error| panic!("{text}: {error}"))
+    let parsed = parse_expression(text, &|_| Known::No);
+    parsed.unwrap_or_else(|error| panic!("{text}: {error}")).0
 }
 
 fn node(form: Form) -> Expr {
@@ -15,6 +16,7 @@ fn node(form: Form) -> Expr {
 /// Any tree that the parser can make.
 fn trees() -> impl Strategy<Value = Expr> {
     use Operator::*;
+    use Relation::*;
     use prop::collection::vec;
     use prop::sample::select;
     let leaf = prop_oneof![
@@ -27,13 +29,27 @@ fn trees() -> impl Strategy<Value = Expr> {
         let subscript = prop_oneof![
             Just(Subscript::All),
             tree.clone().prop_map(Subscript::One),
-            (tree.clone(), tree.clone()).prop_map(|(first, last)| Subscript::Range(first, last)),
+            vec(tree.clone(), 2..4).prop_map(Subscript::Range),
         ];
+        let relation = select(vec![AtMost, AtLeast, Equal, Less, Greater, Unequal]);
+        let comparison = (tree.clone(), vec((relation, tree.clone()), 1..3))
+            .prop_map(|(first, rest)| Comparison { first, rest });
+        let values = prop_oneof![
+            tree.clone().prop_map(Subscript::One),
+            vec(tree.clone(), 2..4).prop_map(Subscript::Range),
+        ];
+        let turn = (select(vec!["i", "k2"]), values)
+            .prop_map(|(name, values)| Clause::For(name.into(), values));
+        let clause = prop_oneof![turn.clone(), vec(comparison, 1..3).prop_map(Clause::If)];
+        let tail = (turn, vec(clause, 0..2)).prop_map(|(first, rest)| [vec![first], rest].concat());
+        let looping = Function::all().filter(|function| function.over_loop.is_some());
+        let looping = prop::option::of(select(looping.collect::<Vec<_>>()));
         let operator = select(vec![
             Times,
             Over,
             EntrywiseTimes,
             EntrywiseOver,
+            Under,
             Inner,
             Cross,
         ]);
@@ -55,10 +71,13 @@ fn trees() -> impl Strategy<Value = Expr> {
                 tree.clone()
             )
                 .prop_map(|(a, raise, b)| Form::Power(a.into(), raise, b.into())),
-            (tree.clone(), vec(subscript, 1..3)).prop_map(|(a, subscripts)| match a.form {
-                Form::Index(..) if subscripts.len() == 1 => a.form,
-                _ => Form::Index(a.into(), subscripts),
-            }),
+            (tree.clone(), vec(subscript, 1..3))
+                .prop_map(|(a, subscripts)| Form::Index(a.into(), subscripts)),
+            (looping, tree.clone(), tail).prop_map(|(function, term, tail)| Form::Loop(
+                function,
+                term.into(),
+                tail
+            )),
             (select(Function::all().collect::<Vec<_>>()), vec(tree, 4)).prop_map(
                 |(function, mut arguments)| {
                     arguments.truncate(function.parameters.split(',').count());
@@ -88,7 +107,7 @@ fn assert_well_formed(mathml: &str) {
         };
         let (opened, children) = open.pop().unwrap();
         let expected = match opened {
-            "mi" | "mn" | "mo" | "mspace" => 0,
+            "mi" | "mn" | "mo" | "mspace" | "mtext" => 0,
             "msub" | "msup" | "mfrac" => 2,
             "msubsup" => 3,
             "math" | "mrow" | "msqrt" | "mtable" | "mtr" | "mtd" => children,
@@ -149,6 +168,12 @@ fn typesetting_keeps_the_meaning_with_the_fewest_brackets() {
         ("A.*B*C", "(A⊙B)C"),
         ("A./B/2", "(A⊘B)⋅frac{12}"),
         ("2*a.*b", "2a⊙b"),
+        ("sum(a[i] for i in 1:n)", "subsup{∑i=1n}sub{ai}"),
+        (
+            "sum(a[i] - 1 for i in 1:n)*b",
+            "(subsup{∑i=1n}(sub{ai}−1))b",
+        ),
+        ("max(a[i] for i in 1:n)", "sub{max1≤i≤n}sub{ai}"),
     ] {
         assert_eq!(seen(text), expected, "{text}");
     }

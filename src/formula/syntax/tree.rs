@@ -28,6 +28,17 @@ pub(in crate::formula) enum Form {
     Call(&'static Function, Vec<Expr>),
     /// Rows of equal length.
     List(Vec<Vec<Expr>>),
+    /// `sum(term for …)` and its kin or, without a function, `[term for …]`.
+    Loop(Option<&'static Function>, Box<Expr>, Vec<Clause>),
+}
+
+/// A part of a loop's tail. The first is a `for`.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::formula) enum Clause {
+    /// A name, and the range or the vector that it runs through.
+    For(String, Subscript),
+    /// Comparisons of which one must hold. `and` starts another clause.
+    If(Vec<Comparison>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +47,8 @@ pub(in crate::formula) enum Operator {
     Over,
     EntrywiseTimes,
     EntrywiseOver,
+    /// `A\b`
+    Under,
     /// `·` or `@`: the inner product after a column, and otherwise `*`.
     Inner,
     /// `×`: the cross product of two columns, and otherwise `*`.
@@ -53,8 +66,8 @@ pub(in crate::formula) enum Raise {
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::formula) enum Subscript {
     One(Expr),
-    /// Both ends are included.
-    Range(Expr, Expr),
+    /// `first:last` or `first:step:last`. Both ends are included.
+    Range(Vec<Expr>),
     All,
 }
 
@@ -63,13 +76,72 @@ pub(in crate::formula) enum Relation {
     AtMost,
     AtLeast,
     Equal,
+    // These three are only in a loop's test.
+    Less,
+    Greater,
+    Unequal,
 }
 
-/// A constraint: `first`, then one or more relations, each with its right side.
+/// `first`, then one or more relations, each with its right side.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::formula) struct Comparison {
     pub first: Expr,
     pub rest: Vec<(Relation, Expr)>,
+}
+
+/// A constraint, which holds in each turn of its loop if it has one.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::formula) struct Condition {
+    pub comparison: Comparison,
+    pub clauses: Vec<Clause>,
+}
+
+impl Subscript {
+    pub fn parts(&mut self) -> &mut [Expr] {
+        match self {
+            Subscript::One(index) => std::slice::from_mut(index),
+            Subscript::Range(parts) => parts,
+            Subscript::All => &mut [],
+        }
+    }
+}
+
+impl Comparison {
+    pub fn sides(&mut self) -> impl Iterator<Item = &mut Expr> {
+        std::iter::once(&mut self.first).chain(self.rest.iter_mut().map(|(_, side)| side))
+    }
+}
+
+impl Clause {
+    pub fn parts(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Clause::For(_, values) => values.parts().iter_mut().collect(),
+            Clause::If(tests) => tests.iter_mut().flat_map(Comparison::sides).collect(),
+        }
+    }
+}
+
+impl Form {
+    /// The expressions directly inside it.
+    pub fn parts(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Form::Number(_) | Form::Name(_) => Vec::new(),
+            Form::Negate(inner) | Form::Transpose(inner) => vec![inner],
+            Form::Sum(terms) => terms.iter_mut().map(|term| &mut term.1).collect(),
+            Form::Product(factors) => factors.iter_mut().map(|factor| &mut factor.1).collect(),
+            Form::Power(base, _, exponent) => vec![base, exponent],
+            Form::Call(_, arguments) => arguments.iter_mut().collect(),
+            Form::List(rows) => rows.iter_mut().flatten().collect(),
+            Form::Index(base, subscripts) => {
+                let indices = subscripts.iter_mut().flat_map(Subscript::parts);
+                std::iter::once(&mut **base).chain(indices).collect()
+            }
+            Form::Loop(_, term, clauses) => {
+                let tail = clauses.iter_mut().flat_map(Clause::parts);
+                std::iter::once(&mut **term).chain(tail).collect()
+            }
+        }
+    }
 }
 
 /// How tightly a form holds together, from loosest to tightest.
@@ -83,33 +155,23 @@ pub(super) enum Level {
 }
 
 impl Expr {
-    pub fn new(form: Form, span: Range<usize>) -> Expr {
-        let tallest = |parts: &mut dyn Iterator<Item = &Expr>| {
-            parts.map(|part| part.height).max().unwrap_or(0)
-        };
-        let below = match &form {
-            Form::Number(_) | Form::Name(_) => 0,
-            Form::Negate(inner) | Form::Transpose(inner) => inner.height,
-            Form::Sum(terms) => tallest(&mut terms.iter().map(|term| &term.1)),
-            Form::Product(factors) => tallest(&mut factors.iter().map(|factor| &factor.1)),
-            Form::Power(base, _, exponent) => base.height.max(exponent.height),
-            Form::Call(_, arguments) => tallest(&mut arguments.iter()),
-            Form::List(rows) => tallest(&mut rows.iter().flatten()),
-            Form::Index(base, subscripts) => {
-                subscripts
-                    .iter()
-                    .fold(base.height, |height, subscript| match subscript {
-                        Subscript::One(index) => height.max(index.height),
-                        Subscript::Range(first, last) => height.max(first.height).max(last.height),
-                        Subscript::All => height,
-                    })
-            }
-        };
-        Expr {
-            form,
-            span,
-            height: below + 1,
-        }
+    pub fn new(mut form: Form, span: Range<usize>) -> Expr {
+        let height = 1 + form
+            .parts()
+            .iter()
+            .map(|part| part.height)
+            .max()
+            .unwrap_or(0);
+        Expr { form, span, height }
+    }
+
+    /// Visits it and everything inside it.
+    pub fn visit(&mut self, visit: &mut dyn FnMut(&Form)) {
+        visit(&self.form);
+        self.form
+            .parts()
+            .into_iter()
+            .for_each(|part| part.visit(visit));
     }
 
     pub fn signed_number(value: f64, span: Range<usize>) -> Expr {

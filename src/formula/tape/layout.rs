@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Action, ArrayStep, Kernel, Slot, Step, Tape, Workspace};
-use crate::formula::error::Result;
+use crate::formula::error::{Place, Result};
 use crate::formula::graph::{Budget, Graph, Id, Node, Op};
 use crate::formula::multiplier::Multiplier;
 
@@ -34,6 +34,7 @@ fn constant_side(graph: &Graph, node: &Node) -> Option<usize> {
 /// Where the node's entries start among its argument's, if they already lie there in order.
 fn offset_in_argument(graph: &Graph, node: &Node) -> Option<usize> {
     match node.op {
+        Op::Gather(ref gather) => gather.offset(),
         Op::Transpose => node.shape.is_vector().then_some(0),
         Op::Block { row, col } => {
             let rows = graph[node.args[0]].shape.rows;
@@ -55,8 +56,20 @@ fn pulls(graph: &Graph, node: &Node) -> Vec<usize> {
         .collect()
 }
 
+/// The nodes that a tape takes and gives.
+#[derive(Clone, Copy)]
+pub(in crate::formula) struct Roots<'r> {
+    /// In the order of their entries in a point.
+    pub variables: &'r [Id],
+    pub cost: Id,
+    pub g: &'r [Id],
+    pub h: &'r [Id],
+    pub kinks: &'r [Id],
+}
+
 struct Layout<'a> {
     graph: &'a mut Graph,
+    quote: &'a dyn Fn(&Place) -> String,
     /// The nodes that every evaluation computes or reads, in order.
     order: Vec<Id>,
     roles: Vec<Role>,
@@ -64,25 +77,30 @@ struct Layout<'a> {
 }
 
 impl Tape {
-    /// Lays out a cost with its inequalities and equalities, as functions of `point`.
+    /// `quote` gives the text of a place in the formulas.
     pub fn new(
         graph: &mut Graph,
-        point: Id,
-        cost: Id,
-        g: &[Id],
-        h: &[Id],
+        roots: Roots,
+        quote: &dyn Fn(&Place) -> String,
     ) -> Result<(Tape, Workspace)> {
-        let mut layout = Layout::new(graph, &[&[point, cost], g, h].concat());
+        let Roots {
+            variables,
+            cost,
+            g,
+            h,
+            kinks,
+        } = roots;
+        let mut layout = Layout::new(graph, &[variables, &[cost], g, h, kinks].concat(), quote);
         let work = layout.reserve()?;
         let mut scratch = layout.store_constants()?;
-        let steps = layout.steps(&mut scratch);
-        let (inequalities, equalities) = (layout.ranges(g), layout.ranges(h));
+        let point = layout.store_variables(variables);
         let tape = Tape {
-            steps,
-            point: layout.slot(point),
+            steps: layout.steps(point.end, &mut scratch),
+            point,
             cost: layout.slot(cost).start,
-            inequalities,
-            equalities,
+            inequalities: layout.ranges(g),
+            equalities: layout.ranges(h),
+            kinks: layout.ranges(kinks),
             work,
         };
         Ok((
@@ -97,7 +115,7 @@ impl Tape {
 }
 
 impl<'a> Layout<'a> {
-    fn new(graph: &'a mut Graph, roots: &[Id]) -> Self {
+    fn new(graph: &'a mut Graph, roots: &[Id], quote: &'a dyn Fn(&Place) -> String) -> Self {
         let order = graph.reachable(roots, |node| node.is_constant);
         let mut roles = vec![Role::default(); order[order.len() - 1] + 1];
         roots
@@ -120,6 +138,7 @@ impl<'a> Layout<'a> {
         }
         Layout {
             graph,
+            quote,
             order,
             roles,
             values: Vec::new(),
@@ -129,8 +148,8 @@ impl<'a> Layout<'a> {
     /// Charges the tape's memory to the budget, and returns the work of an evaluation.
     fn reserve(&mut self) -> Result<usize> {
         let mut running = Budget {
-            bytes: self.graph.budget.bytes,
             work: 0.0,
+            ..self.graph.budget
         };
         for &id in &self.order {
             let (node, role) = (&self.graph[id], &self.roles[id]);
@@ -184,22 +203,33 @@ impl<'a> Layout<'a> {
         Ok(scratch)
     }
 
-    fn steps(&mut self, scratch: &mut usize) -> Vec<Step> {
-        let (mut steps, mut end) = (Vec::new(), self.values.len());
-        for &id in self.order.iter().filter(|&&id| !self.graph[id].is_constant) {
+    fn store_variables(&mut self, variables: &[Id]) -> Range<usize> {
+        let mut point = self.values.len()..self.values.len();
+        for &id in variables {
+            self.roles[id].start = point.end;
+            point.end += self.graph[id].shape.len();
+        }
+        point
+    }
+
+    /// Their results are kept from `end` on.
+    fn steps(&mut self, mut end: usize, scratch: &mut usize) -> Vec<Step> {
+        let mut steps = Vec::new();
+        for &id in &self.order {
             let node = &self.graph[id];
+            let (false, Some(&first)) = (node.is_constant, node.args.first()) else {
+                continue;
+            };
             if let Some(offset) = offset_in_argument(self.graph, node) {
                 self.roles[id].start = self.roles[node.args[0]].start + offset;
                 continue;
             }
             self.roles[id].start = end;
-            if let Some(&first) = node.args.first() {
-                *scratch = (node.op.scratch(self.graph[first].shape) as usize).max(*scratch);
-                steps.push(Step {
-                    out: end,
-                    action: self.action(id),
-                });
-            }
+            *scratch = (node.op.scratch(self.graph[first].shape) as usize).max(*scratch);
+            steps.push(Step {
+                out: end,
+                action: self.action(id),
+            });
             end += node.shape.len();
         }
         self.values.reserve_exact(end - self.values.len());
@@ -255,7 +285,12 @@ impl<'a> Layout<'a> {
                 pulls(self.graph, node),
             ),
         };
+        let may_kink = matches!(
+            node.op,
+            Op::Norm | Op::Larger(_) | Op::Reduce(_) | Op::Primitive(_) | Op::Each(_)
+        );
         ArrayStep {
+            text: may_kink.then(|| (self.quote)(&node.place).into()),
             kernel,
             args,
             shape: node.shape,

@@ -6,7 +6,8 @@ mod layout;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::graph::{Elementary, Op, Pull, whole_power};
+pub(super) use self::layout::Roots;
+use super::graph::{Elementary, Kink, Op, Pull, whole_power};
 use super::multiplier::Multiplier;
 use super::shape::Shape;
 use crate::kernel::{View, axpy};
@@ -55,6 +56,8 @@ struct ArrayStep {
     shape: Shape,
     /// The positions of the arguments to which the adjoint flows.
     pulls: Vec<usize>,
+    /// Its text in quotes, if it may have a kink.
+    text: Option<Box<str>>,
 }
 
 enum Kernel {
@@ -65,11 +68,13 @@ enum Kernel {
 
 pub(super) struct Tape {
     steps: Vec<Step>,
-    /// Constants come before the point, and the steps' results after it.
-    point: Slot,
+    /// Constants come before the variables, and the steps' results after them.
+    point: Range<usize>,
     cost: usize,
     inequalities: Vec<Range<usize>>,
     equalities: Vec<Range<usize>>,
+    /// The values of the kinks that can be rewritten.
+    kinks: Vec<Range<usize>>,
     /// About how many multiply-adds one run forwards takes.
     pub work: usize,
 }
@@ -83,8 +88,51 @@ pub(super) struct Workspace {
 }
 
 impl Tape {
-    pub fn point(&self) -> Shape {
-        self.point.shape
+    /// The entries of a point.
+    pub fn entries(&self) -> usize {
+        self.point.len()
+    }
+
+    /// How many inequalities and equalities there are.
+    pub fn counts(&self) -> [usize; 2] {
+        [&self.inequalities, &self.equalities].map(|ranges| ranges.iter().map(Range::len).sum())
+    }
+
+    /// At the point last evaluated.
+    pub fn kink_values(&self, workspace: &Workspace) -> Vec<f64> {
+        self.kinks
+            .iter()
+            .flat_map(|range| &workspace.values[range.clone()])
+            .copied()
+            .collect()
+    }
+
+    /// The first kink that the last gradient was taken on, with its text.
+    pub fn kink(
+        &self,
+        Workspace {
+            values, adjoints, ..
+        }: &Workspace,
+    ) -> Option<(Kink, &str)> {
+        self.steps.iter().find_map(|step| {
+            let Action::Array(array) = &step.action else {
+                return None;
+            };
+            let (Kernel::Op(op), Some(text)) = (&array.kernel, &array.text) else {
+                return None;
+            };
+            let own = Slot {
+                start: step.out,
+                shape: array.shape,
+            };
+            let from = Pull {
+                k: 0,
+                args: &|k| array.args[k].view(values),
+                value: &values[own.range()],
+                adjoint: own.view(adjoints),
+            };
+            Some((op.kink(from)?, &**text))
+        })
     }
 
     pub fn evaluate(
@@ -98,7 +146,7 @@ impl Tape {
             values, scratch, ..
         } = workspace;
         let v = values.as_mut_slice();
-        v[self.point.range()].copy_from_slice(p);
+        v[self.point.clone()].copy_from_slice(p);
         for step in &self.steps {
             v[step.out] = match step.action {
                 Action::Affine { offset, ref terms } => terms
@@ -173,7 +221,7 @@ impl Tape {
                 Action::Map(a, function) => d[a] += w * (function.slope)(v[a], v[step.out]),
             }
         }
-        out.copy_from_slice(&d[self.point.range()]);
+        out.copy_from_slice(&d[self.point.clone()]);
     }
 }
 

@@ -1,4 +1,3 @@
-use crate::kernel::advance;
 use crate::manifold::definition::Definition;
 use crate::manifold::{Manifold, is_array};
 
@@ -6,56 +5,119 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "euclidean",
     aliases: &["r", "ℝ", "euclidian"],
     label: "Euclidean space",
-    symbol: |sizes| match sizes[0] {
-        1 => "ℝ".into(),
-        n => format!("ℝ<sup>{n}</sup>"),
+    symbol: |sizes| match *sizes {
+        [m, n] => format!("ℝ<sup>{m}×{n}</sup>"),
+        [1] => "ℝ".into(),
+        _ => format!("ℝ<sup>{}</sup>", sizes[0]),
     },
-    usage: "one size, as in euclidean(2)",
+    usage: "one size, as in euclidean(2), or rows and columns; one number is `real`",
     points: "have finite entries",
     build: |sizes| match *sizes {
         [n] => Some(Box::new(Euclidean::new(n))),
+        [m, n] => Some(Box::new(Euclidean::matrices(m, n))),
         _ => None,
     },
     fault: |_| None,
 };
 
-/// ℝⁿ with its usual metric.
+pub(super) const REAL: Definition = Definition {
+    name: "real",
+    aliases: &["reals"],
+    label: "Real line",
+    symbol: |_| "ℝ".into(),
+    usage: "no size; n numbers are euclidean(n)",
+    build: |sizes| sizes.is_empty().then(|| Box::new(Real) as _),
+    ..DEFINITION
+};
+
+/// The methods of [`Manifold`] that are the same in every vector space.
+macro_rules! straight_lines {
+    () => {
+        fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+            crate::kernel::advance(p, x, t, out);
+        }
+
+        fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+            self.retract(p, x, t, out);
+            true
+        }
+
+        fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+            crate::kernel::advance(q, p, -1.0, out);
+            true
+        }
+
+        fn nearest(&self, p: &mut [f64]) -> bool {
+            let (rows, columns) = self.shape();
+            is_array(p, rows * columns) && {
+                self.project(&[], p);
+                true
+            }
+        }
+
+        fn is_embedded(&self) -> bool {
+            true
+        }
+    };
+}
+
+pub(super) use straight_lines;
+
+/// ℝⁿ, or the m × n matrices, with the usual metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Euclidean {
+    m: usize,
     n: usize,
 }
 
 impl Euclidean {
     /// The space of `n` numbers.
     pub fn new(n: usize) -> Self {
-        Self { n }
+        Self::matrices(n, 1)
+    }
+
+    /// The space of matrices with `m` rows and `n` columns.
+    pub fn matrices(m: usize, n: usize) -> Self {
+        Self { m, n }
     }
 }
 
 impl Manifold for Euclidean {
     fn shape(&self) -> (usize, usize) {
-        (self.n, 1)
+        (self.m, self.n)
     }
 
     fn dimension(&self) -> usize {
-        self.n
+        self.m * self.n
     }
 
     fn project(&self, _p: &[f64], _x: &mut [f64]) {}
 
-    fn nearest(&self, p: &mut [f64]) -> bool {
-        self.contains(p)
+    fn contains(&self, p: &[f64]) -> bool {
+        is_array(p, self.m * self.n)
     }
+
+    straight_lines!();
+}
+
+/// One number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Real;
+
+impl Manifold for Real {
+    fn shape(&self) -> (usize, usize) {
+        (1, 1)
+    }
+
+    fn dimension(&self) -> usize {
+        1
+    }
+
+    fn project(&self, _p: &[f64], _x: &mut [f64]) {}
 
     fn contains(&self, p: &[f64]) -> bool {
-        is_array(p, self.n)
+        is_array(p, 1)
     }
 
-    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
-        advance(p, x, t, out);
-    }
-
-    fn is_embedded(&self) -> bool {
-        true
-    }
+    straight_lines!();
 }

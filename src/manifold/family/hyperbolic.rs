@@ -1,10 +1,10 @@
-use crate::kernel::{dot, norm, scale};
+use crate::kernel::{advance, axpy, dot, norm, scale};
 use crate::manifold::definition::Definition;
 use crate::manifold::{Manifold, chord, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "hyperbolic",
-    aliases: &["h"],
+    aliases: &["h", "poincareball", "poincaréball"],
     label: "Hyperbolic space",
     symbol: |sizes| format!("<i>H</i><sup>{}</sup>", sizes[0]),
     usage: "one size, as in hyperbolic(2)",
@@ -90,6 +90,27 @@ impl Manifold for Hyperbolic {
         for ((x, p), q) in x.iter_mut().zip(p).zip(q) {
             *x = factor * (*x + 2.0 * (along_q * q + along_p * p) / denominator);
         }
+    }
+
+    fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+        self.retract(p, x, t, out);
+        true
+    }
+
+    /// It points along the Möbius sum (−p) ⊕ q.
+    fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+        advance(q, p, -1.0, out);
+        axpy(-0.5 * stretch(p) * dot(out, out), p, out);
+        let length = stretch(p) * norm(out);
+        scale(
+            if length == 0.0 {
+                0.0
+            } else {
+                self.distance(p, q) / length
+            },
+            out,
+        );
+        true
     }
 
     fn distance(&self, p: &[f64], q: &[f64]) -> f64 {

@@ -4,24 +4,24 @@ use serde::{Deserialize, Serialize};
 
 use super::definition::Definition;
 
-/// Declares each manifold's module, exports its type, and lists its `DEFINITION` under [`Family`].
+/// Declares each module, exports its types, and lists their definitions under [`Family`].
 macro_rules! manifolds {
-    ($($module:ident::$type:ident,)*) => {
+    ($($module:ident { $($type:ident: $definition:ident),* },)*) => {
         $(mod $module;)*
-        $(pub use $module::$type;)*
+        $(pub use $module::{$($type),*};)*
 
         /// A built-in manifold without its sizes.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
         pub(crate) enum Family {
-            $($type,)*
+            $($($type,)*)*
         }
 
         impl Family {
-            pub const ALL: &[Self] = &[$(Self::$type),*];
+            pub const ALL: &[Self] = &[$($(Self::$type,)*)*];
 
             pub fn definition(self) -> &'static Definition {
                 match self {
-                    $(Self::$type => &$module::DEFINITION,)*
+                    $($(Self::$type => &$module::$definition,)*)*
                 }
             }
         }
@@ -29,15 +29,21 @@ macro_rules! manifolds {
 }
 
 manifolds! {
-    euclidean::Euclidean,
-    sphere::Sphere,
-    torus::Torus,
-    hyperbolic::Hyperbolic,
-    stiefel::Stiefel,
-    oblique::Oblique,
-    rotations::Rotations,
-    spd::Spd,
+    euclidean { Euclidean: DEFINITION, Real: REAL },
+    sphere { Sphere: DEFINITION },
+    torus { Torus: DEFINITION },
+    hyperbolic { Hyperbolic: DEFINITION },
+    stiefel { Stiefel: DEFINITION },
+    oblique { Oblique: DEFINITION },
+    rotations { Rotations: DEFINITION },
+    spd { Spd: DEFINITION },
+    symmetric { Symmetric: DEFINITION, Skew: SKEW },
+    grassmann { Grassmann: DEFINITION },
+    simplex { Simplex: DEFINITION },
+    fixed_rank { FixedRank: DEFINITION },
 }
+
+pub(crate) use torus::arc;
 
 impl Family {
     pub fn named(name: &str) -> Option<Family> {

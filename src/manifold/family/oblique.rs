@@ -1,6 +1,7 @@
-use super::sphere::{angle, is_unit, normalize};
+use super::sphere::{Sphere, is_unit, normalize};
 use crate::kernel::unrolled;
 use crate::manifold::definition::{Definition, single_row};
+use crate::manifold::product::Power;
 use crate::manifold::{Manifold, is_array};
 
 pub(super) const DEFINITION: Definition = Definition {
@@ -28,6 +29,10 @@ impl Oblique {
     /// `k` unit columns of `n` entries each.
     pub fn new(n: usize, k: usize) -> Self {
         Self { n, k }
+    }
+
+    fn spheres(&self) -> Power<Sphere> {
+        Power::new(Sphere::new(self.n.saturating_sub(1)), self.k)
     }
 }
 
@@ -97,13 +102,16 @@ impl Manifold for Oblique {
         by_column_length!(retract_columns(self.n, p, x, t, out));
     }
 
+    fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+        self.spheres().exponential(p, x, t, out)
+    }
+
+    fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+        self.spheres().logarithm(p, q, out)
+    }
+
     fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
-        let n = self.n.max(1);
-        let columns = p.chunks_exact(n).zip(q.chunks_exact(n));
-        columns
-            .map(|(p, q)| angle(p, q).powi(2))
-            .sum::<f64>()
-            .sqrt()
+        self.spheres().distance(p, q)
     }
 
     fn longest_step(&self) -> f64 {

@@ -1,12 +1,17 @@
 use super::stiefel::Stiefel;
-use crate::kernel::scale;
+use crate::kernel::{Eigen, View, add_outer, dot, multiply_add, norm, product, scale};
 use crate::manifold::Manifold;
 use crate::manifold::definition::{Definition, single_row};
-use crate::manifold::matrix::has_positive_determinant;
+use crate::manifold::matrix::{antisymmetrize, has_positive_determinant};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "rotations",
-    aliases: &["so", "rotation"],
+    aliases: &[
+        "so",
+        "rotation",
+        "specialorthogonal",
+        "specialorthogonalgroup",
+    ],
     label: "Rotations",
     symbol: |sizes| format!("SO({})", sizes[0]),
     usage: "one size, as in rotations(2)",
@@ -18,10 +23,13 @@ pub(super) const DEFINITION: Definition = Definition {
     fault: single_row,
 };
 
+/// Below this sine a turn is so near to π that its skew part no longer shows its plane.
+const HALF_TURN: f64 = 1e-6;
+
 /// SO(n): the orthogonal n × n matrices of determinant 1, under the Frobenius inner product.
 ///
-/// It is one of the two components of `Stiefel::new(n, n)`, and shares its retraction and its
-/// stand-in for the distance, ‖p − q‖.
+/// It is one of the two components of `Stiefel::new(n, n)`, and shares its retraction. The
+/// distance is ‖log(pᵀq)‖, which in two and three dimensions is √2 times the angle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rotations {
     n: usize,
@@ -35,6 +43,33 @@ impl Rotations {
 
     fn orthogonal(&self) -> Stiefel {
         Stiefel::new(self.n, self.n)
+    }
+
+    /// log(pᵀq). In a plane that pᵀq turns by θ, its symmetric part is cos θ, and its skew part is
+    /// sin θ times a quarter turn.
+    fn turn(&self, p: &[f64], q: &[f64]) -> Vec<f64> {
+        let n = self.n;
+        let mut skew = product(View::new(p, n, n).transposed(), View::new(q, n, n));
+        let eigen = Eigen::new(View::new(&skew, n, n));
+        antisymmetrize(n, &mut skew);
+        let turned = product(View::new(&skew, n, n), eigen.vectors());
+        let (vectors, turned) = (eigen.vectors(), View::new(&turned, n, n));
+        let (mut log, mut k) = (vec![0.0; n * n], 0);
+        while k < n {
+            let (v, cos, sin) = (vectors.column(k), eigen.values[k], norm(turned.column(k)));
+            if cos < 0.0 && sin < HALF_TURN && k + 1 < n {
+                let w = vectors.column(k + 1);
+                let angle = dot(w, turned.column(k)).atan2(cos);
+                add_outer(angle, w, v, &mut log);
+                add_outer(-angle, v, w, &mut log);
+                k += 1;
+            } else if sin != 0.0 {
+                add_outer(sin.atan2(cos) / sin, turned.column(k), v, &mut log);
+            }
+            k += 1;
+        }
+        antisymmetrize(n, &mut log);
+        log
     }
 }
 
@@ -63,6 +98,21 @@ impl Manifold for Rotations {
     // p + x = p(I + Ω) with Ω skew, whose determinant is positive, so the Q factor is a rotation.
     fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
         self.orthogonal().retract(p, x, t, out);
+    }
+
+    fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+        self.orthogonal().exponential(p, x, t, out)
+    }
+
+    fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+        let (n, turn) = (self.n, self.turn(p, q));
+        out.fill(0.0);
+        multiply_add(View::new(p, n, n), View::new(&turn, n, n), out);
+        true
+    }
+
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        norm(&self.turn(p, q))
     }
 
     fn random_point(&self, seed: u64) -> Vec<f64> {

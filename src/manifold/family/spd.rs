@@ -1,8 +1,6 @@
 use std::cell::Cell;
 
-use nalgebra::DMatrix;
-
-use crate::kernel::{dot, scale};
+use crate::kernel::{Eigen, View, advance, dot, norm, scale};
 use crate::manifold::definition::Definition;
 use crate::manifold::matrix::{
     cholesky, congruence, exponential, multiply, solve_lower, square_root, symmetrize, transpose,
@@ -12,7 +10,7 @@ use crate::manifold::{MEMBERSHIP, Manifold, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "spd",
-    aliases: &[],
+    aliases: &["symmetricpositivedefinite", "positivedefinite"],
     label: "Positive definite (SPD)",
     symbol: |sizes| format!("SPD({})", sizes[0]),
     usage: "one size, as in spd(2)",
@@ -51,6 +49,21 @@ impl Spd {
         solve_lower(self.n, lower, out);
         transpose(self.n, out);
         solve_lower(self.n, lower, out);
+    }
+
+    /// log(L⁻¹qL⁻ᵀ), from q − p so that it keeps its digits when they are close.
+    fn log_ratio(&self, p: &[f64], q: &[f64]) -> Eigen {
+        let mut eigen = with_scratch(self.n, |[lower, difference, white]| {
+            cholesky(self.n, p, lower);
+            advance(q, p, -1.0, difference);
+            self.whiten(lower, difference, white);
+            Eigen::new(View::new(white, self.n, self.n))
+        });
+        eigen
+            .values
+            .iter_mut()
+            .for_each(|x| *x = x.clamp(-1.0, f64::MAX).ln_1p());
+        eigen
     }
 }
 
@@ -142,27 +155,24 @@ impl Manifold for Spd {
         LAST_TRANSPORT.set(memory);
     }
 
-    /// The norm of the logarithms of the eigenvalues of p⁻¹q.
-    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
-        let n = self.n;
-        let difference: Vec<f64> = q.iter().zip(p).map(|(q, p)| q - p).collect();
-        let mut white = DMatrix::zeros(n, n);
-        with_scratch(n, |[lower]| {
-            cholesky(n, p, lower);
-            self.whiten(lower, &difference, white.as_mut_slice());
+    fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+        self.retract(p, x, t, out);
+        true
+    }
+
+    /// L·log(L⁻¹qL⁻ᵀ)·Lᵀ
+    fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+        let eigen = self.log_ratio(p, q);
+        out.copy_from_slice(&eigen.with_values(&|k| eigen.values[k]));
+        with_scratch(self.n, |[lower, work]| {
+            cholesky(self.n, p, lower);
+            congruence(self.n, lower, out, work);
         });
-        if n == 0 || !is_array(white.as_slice(), n * n) {
-            return f64::NAN;
-        }
-        white
-            .try_symmetric_eigen(f64::EPSILON, 100 * n)
-            .map_or(f64::NAN, |eigen| {
-                let squares = eigen
-                    .eigenvalues
-                    .iter()
-                    .map(|x| x.max(-1.0).ln_1p().powi(2));
-                squares.sum::<f64>().sqrt()
-            })
+        true
+    }
+
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        norm(&self.log_ratio(p, q).values)
     }
 
     fn random_point(&self, seed: u64) -> Vec<f64> {

@@ -1,4 +1,4 @@
-use crate::kernel::{axpy, dot, scale};
+use crate::kernel::{advance, axpy, dot, norm, scale};
 use crate::manifold::definition::Definition;
 use crate::manifold::{MEMBERSHIP, Manifold, chord, is_array};
 
@@ -50,6 +50,36 @@ impl Manifold for Sphere {
         is_array(p, self.shape().0) && is_unit(p)
     }
 
+    fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+        let speed = norm(x);
+        let (sin, cos) = (t * speed).sin_cos();
+        out.copy_from_slice(p);
+        scale(cos, out);
+        axpy(if speed == 0.0 { 0.0 } else { sin / speed }, x, out);
+        true
+    }
+
+    /// Every great circle through `p` leads to its antipode, and one of them is chosen.
+    fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+        // The shorter of q − p and q + p keeps more digits.
+        advance(q, p, -dot(p, q).signum(), out);
+        if norm(out) < 1e-14 && dot(p, q) < 0.0 {
+            let flattest = (0..p.len()).min_by(|&i, &j| p[i].abs().total_cmp(&p[j].abs()));
+            out[flattest.unwrap_or(0)] = 1.0;
+        }
+        self.project(p, out);
+        let length = norm(out);
+        scale(
+            if length == 0.0 {
+                0.0
+            } else {
+                angle(p, q) / length
+            },
+            out,
+        );
+        true
+    }
+
     fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
         angle(p, q)
     }
@@ -80,7 +110,12 @@ pub(super) fn is_unit(p: &[f64]) -> bool {
     (dot(p, p) - 1.0).abs() <= MEMBERSHIP
 }
 
-/// The angle between unit vectors. Unlike acos(p·q), this keeps its digits when they are close.
+/// The angle between unit vectors. Unlike acos(p·q), this keeps its digits near 0 and near π.
 pub(super) fn angle(p: &[f64], q: &[f64]) -> f64 {
-    2.0 * (0.5 * chord(p, q)).clamp(0.0, 1.0).asin()
+    let apart = chord(p, q);
+    if apart < 1.9 {
+        return 2.0 * (0.5 * apart).asin();
+    }
+    let together = p.iter().zip(q).map(|(p, q)| (p + q) * (p + q));
+    2.0 * apart.atan2(together.sum::<f64>().sqrt())
 }

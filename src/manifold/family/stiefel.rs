@@ -1,8 +1,8 @@
-use super::sphere::normalize;
-use crate::kernel::{advance, axpy, dot, norm, scale};
+use super::sphere::{Sphere, angle, normalize};
+use crate::kernel::{View, advance, axpy, dot, multiply_add, norm, product, scale};
 use crate::manifold::definition::{Definition, single_row};
-use crate::manifold::matrix::with_scratch;
-use crate::manifold::{MEMBERSHIP, Manifold, is_array, normal_entries};
+use crate::manifold::matrix::{exponential, with_scratch};
+use crate::manifold::{MEMBERSHIP, Manifold, chord, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "stiefel",
@@ -26,8 +26,8 @@ pub(super) const DEFINITION: Definition = Definition {
 
 /// The n × k matrices with orthonormal columns, under the Frobenius inner product.
 ///
-/// Its retraction is the Q factor of p + x. The length of the chord, ‖p − q‖, stands in for the
-/// distance, which has no closed form.
+/// Its retraction is the Q factor of p + x. With more than one column there is no closed form for
+/// the logarithm or the distance, for which the length of the chord, ‖p − q‖, stands in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stiefel {
     n: usize,
@@ -46,7 +46,7 @@ impl Stiefel {
 
     /// Gram-Schmidt, each column twice so that rounding leaves nothing behind. Returns `false` if
     /// the columns are dependent.
-    fn orthonormalize(&self, p: &mut [f64]) -> bool {
+    pub(super) fn orthonormalize(&self, p: &mut [f64]) -> bool {
         (0..self.k).all(|j| {
             let (done, rest) = p.split_at_mut(j * self.n);
             let column = &mut rest[..self.n];
@@ -129,6 +129,46 @@ impl Manifold for Stiefel {
         advance(p, x, t, out);
         if !self.orthonormalize(out) {
             out.fill(f64::NAN);
+        }
+    }
+
+    /// [p x]·exp(t·[A −S; I A])·[I; 0]·exp(−tA), with A = pᵀx and S = xᵀx (Edelman, Arias and Smith).
+    fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+        let (n, k) = (self.n, self.k);
+        let frame = [p, x].concat();
+        let (frame, x) = (View::new(&frame, n, 2 * k), View::new(x, n, k));
+        let products = product(frame.transposed(), x);
+        let products = View::new(&products, 2 * k, k);
+        let exponential_of = |n: usize, entry: &dyn Fn(usize, usize) -> f64| {
+            let mut a: Vec<f64> = (0..n * n).map(|at| t * entry(at % n, at / n)).collect();
+            let mut out = a.clone();
+            with_scratch(n, |[work]| exponential(n, &mut a, &mut out, work));
+            out
+        };
+        let turn = exponential_of(2 * k, &|i, j| match (i < k, j < k) {
+            (true, false) => -products.get(i + k, j - k),
+            (false, true) => f64::from(i - k == j),
+            _ => products.get(i % k, j % k),
+        });
+        let back = exponential_of(k, &|i, j| -products.get(i, j));
+        let weights = product(
+            View::new(&turn[..2 * k * k], 2 * k, k),
+            View::new(&back, k, k),
+        );
+        out.fill(0.0);
+        multiply_add(frame, View::new(&weights, 2 * k, k), out);
+        true
+    }
+
+    fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+        self.k == 1 && Sphere::new(self.n.saturating_sub(1)).logarithm(p, q, out)
+    }
+
+    fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+        if self.k == 1 {
+            angle(p, q)
+        } else {
+            chord(p, q)
         }
     }
 

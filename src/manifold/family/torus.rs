@@ -36,6 +36,11 @@ impl Torus {
     }
 }
 
+/// A difference of angles, taken the short way round.
+pub(crate) fn arc(difference: f64) -> f64 {
+    difference - TAU * (difference / TAU).round()
+}
+
 impl Manifold for Torus {
     fn shape(&self) -> (usize, usize) {
         (self.n, 1)
@@ -59,8 +64,18 @@ impl Manifold for Torus {
         advance(p, x, t, out);
     }
 
+    fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+        self.retract(p, x, t, out);
+        true
+    }
+
+    fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+        advance(q, p, -1.0, out);
+        out.iter_mut().for_each(|angle| *angle = arc(*angle));
+        true
+    }
+
     fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
-        let arc = |d: f64| d - TAU * (d / TAU).round();
         p.iter()
             .zip(q)
             .map(|(p, q)| arc(p - q).powi(2))

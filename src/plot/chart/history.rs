@@ -52,7 +52,15 @@ impl Quantity {
 /// μ or λ of a record: its symbol and its values.
 type MultiplierKind = (&'static str, fn(&Iteration) -> &[f64]);
 
-const FAMILIES: [MultiplierKind; 2] = [("μ", |row| &row.mu), ("λ", |row| &row.lambda)];
+const FAMILIES: [MultiplierKind; 2] = [("μ", inequalities), ("λ", |row| &row.lambda)];
+
+/// The multipliers of the problem's own inequalities or, if it has none, of its rewritten kinks.
+fn inequalities(row: &Iteration) -> &[f64] {
+    match &row.lifted {
+        Some(lifted) if row.mu.is_empty() => &lifted.mu,
+        _ => &row.mu,
+    }
+}
 
 fn largest_multipliers(run: &Run) -> Vec<(MultiplierKind, usize)> {
     let Some(last) = run.history.last() else {

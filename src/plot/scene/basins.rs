@@ -4,6 +4,7 @@
 use super::space::Space;
 use super::space::grid::Grid;
 use super::space::projected::ProjectedSurface;
+use super::space::projection::World;
 use crate::explain::{printed, short};
 use crate::plot::draw::colour::{self, Colour, DARK, GREY, Ramp, Theme, WHITE};
 use crate::plot::draw::drawing::{Drawing, Marker};
@@ -65,9 +66,11 @@ impl Basins {
             self.space
         };
         let at = space.embed(&result.point);
+        let is_near = |known: World| (known - at).norm() < 0.01 * (1.0 + at.norm());
         self.solutions
             .iter()
-            .position(|known| (space.embed(&known.point) - at).norm() < 0.01 * (1.0 + at.norm()))
+            .map(|known| space.embed(&known.point))
+            .position(|known| is_near(known) || (space.is_projective() && is_near(-known)))
     }
 
     fn known(&self, panel: usize) -> impl Iterator<Item = &TrialResult> {
@@ -167,7 +170,7 @@ impl TrialMap for Basins {
             .map(|node| {
                 (
                     node,
-                    Trial::Start(self.space.trim(&self.grid.points[node]).to_vec()),
+                    Trial::Start(self.space.entries(&self.grid.points[node]).to_vec()),
                 )
             })
             .collect()
@@ -200,8 +203,8 @@ mod tests {
     fn starts_near_each_well_take_its_colour() {
         let (experiment, runs) =
             solved("manifold = 'sphere(2)'\nminimize = '-x^2 - 0.1*x'\nsubject_to = ['z <= 0.9']");
-        let grid = Grid::new(Space::Sphere, None, 128);
-        let mut basins = Basins::new(Space::Sphere, grid.clone(), false);
+        let grid = Grid::new(Space::SPHERE, None, 128);
+        let mut basins = Basins::new(Space::SPHERE, grid.clone(), false);
         basins.complete(&experiment, &runs.map(|run| run.plan));
         assert_eq!(basins.done, grid.points.len());
         let colours = basins.colours(0, false);

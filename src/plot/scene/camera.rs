@@ -1,8 +1,10 @@
 //! Where the camera stands: at first, and when it follows the iterate.
 
 use std::f64::consts::{FRAC_PI_2, PI};
+use std::ops::Range;
 
 use super::Renderer;
+use super::factors::Tile;
 use super::kind::Scene;
 use super::layers::{Layer, Layers};
 use super::panel::PanelView;
@@ -19,12 +21,14 @@ const DEEPEST: f64 = 1e7;
 /// The nearest camera that shows something of the scene.
 pub(super) fn confined(scene: Scene, camera: Camera) -> Camera {
     let (least, most, pan) = match scene {
-        Scene::Surface(Space::Sphere) => (1.0, DEEPEST, 0.0),
+        Scene::Surface(Space::Sphere(_)) => (1.0, DEEPEST, 0.0),
         Scene::Surface(Space::Torus) => (1.0, 5.0, 1.2 * (1.0 - 1.0 / camera.zoom.max(1.0))),
-        Scene::Surface(Space::Disc) => (1.0, DEEPEST, 1.0 - 1.0 / camera.zoom.max(1.0)),
+        Scene::Surface(Space::Disc | Space::Triangle) => {
+            (1.0, DEEPEST, 1.0 - 1.0 / camera.zoom.max(1.0))
+        }
         Scene::Surface(Space::Square) => (1.0, DEEPEST, 1e3),
         Scene::Frames { .. } => (1.0, 4.0, 0.0),
-        Scene::Circle => (1.0, 1.0, 0.0),
+        Scene::Circle | Scene::Factors { .. } => (1.0, 1.0, 0.0),
         _ => (1e-12, 1e12, 1e12),
     };
     let within = |value: f64, low: f64, high: f64| value.max(low).min(high);
@@ -102,26 +106,38 @@ impl Renderer {
         };
         let middle = |[low, high]: [f64; 2]| low / 2.0 + high / 2.0;
         let half = |[low, high]: [f64; 2]| high / 2.0 - low / 2.0;
-        let on = |space: Space, size: usize| -> Vec<(World, f64)> {
-            points
-                .iter()
-                .flat_map(|&(p, importance)| {
-                    p.chunks(size)
-                        .take(12)
-                        .map(move |q| (space.embed(q), importance))
-                })
-                .collect()
+        let facing = |space: Space, parts: &[Range<usize>]| {
+            let places = points.iter().flat_map(|&(p, importance)| {
+                parts
+                    .iter()
+                    .take(12)
+                    .map(move |at| (space.embed(&p[at.clone()]), importance))
+            });
+            best_view(space, &places.collect::<Vec<_>>())
         };
+        let (rows, columns) = self.outline.manifold.shape();
         match (Scene::of(&self.outline, show), &self.outline.picture) {
-            (Scene::Surface(space), _) if space.is_solid() => best_view(space, &on(space, 3)),
-            (Scene::Frames { .. }, _) => best_view(Space::Sphere, &on(Space::Sphere, 3)),
+            (Scene::Surface(space), _) if space.is_solid() => {
+                facing(space, std::slice::from_ref(&(0..rows * columns)))
+            }
+            (Scene::Frames { .. }, _) => facing(
+                Space::SPHERE,
+                &(0..columns).map(|j| 3 * j..3 * j + 3).collect::<Vec<_>>(),
+            ),
+            (Scene::Factors { has_globe: true }, _) => {
+                let items = self.tiles.iter().flat_map(Tile::on_globe);
+                facing(
+                    Space::SPHERE,
+                    &items.map(|item| item.at.clone()).collect::<Vec<_>>(),
+                )
+            }
             (Scene::Surface(Space::Plane { stretch }), &Picture::Window { x, y }) => over(
                 [middle(x), stretch * middle(y)],
                 half(x).max(stretch * half(y)),
             ),
             (Scene::Line, &Picture::Window { x, .. }) => over([middle(x), 0.0], half(x)),
             (Scene::Line, _)
-                if matches!(self.outline.manifold.parts(), (Family::Hyperbolic, [1])) =>
+                if self.outline.manifold.list[0].kind.parts().0 == Family::Hyperbolic =>
             {
                 over([0.0; 2], 0.99)
             }
@@ -178,7 +194,7 @@ impl Renderer {
         });
         confined(
             scene,
-            if space == Space::Sphere {
+            if space.is_globe() {
                 Camera {
                     zoom: 1.0 / half,
                     ..facing(here)

@@ -36,14 +36,15 @@ impl Renderer {
         confined(
             scene,
             match scene {
-                Scene::Surface(Space::Square | Space::Plane { .. } | Space::Disc) | Scene::Line => {
-                    Camera {
-                        x: camera.x - right / scale,
-                        y: camera.y + down / scale,
-                        ..camera
-                    }
-                }
-                Scene::Ellipse | Scene::Entries => camera,
+                Scene::Surface(
+                    Space::Square | Space::Plane { .. } | Space::Disc | Space::Triangle,
+                )
+                | Scene::Line => Camera {
+                    x: camera.x - right / scale,
+                    y: camera.y + down / scale,
+                    ..camera
+                },
+                Scene::Ellipse | Scene::Entries | Scene::Factors { has_globe: false } => camera,
                 _ => Camera {
                     yaw: camera.yaw - right / scale / camera.pitch.cos().max(0.4),
                     pitch: camera.pitch + down / scale,
@@ -73,7 +74,7 @@ impl Renderer {
         confined(
             scene,
             match projected.space {
-                Space::Sphere => Camera {
+                Space::Sphere(_) => Camera {
                     yaw: camera.yaw + x / camera.pitch.cos().max(0.4),
                     pitch: camera.pitch - y,
                     ..camera
@@ -106,7 +107,7 @@ impl Renderer {
                 let projection = self.projected(view)?.projection;
                 Some(
                     space
-                        .trim(&space.pick(projection.frame.nearest(at), &projection)?)
+                        .entries(&space.pick(projection.frame.nearest(at), &projection)?)
                         .to_vec(),
                 )
             }

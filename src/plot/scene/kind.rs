@@ -1,5 +1,6 @@
 //! Which picture a problem gets, and which layers that picture can have.
 
+use super::factors::tiles;
 use super::layers::{Layer, Layers};
 use super::space::Space;
 use crate::experiment::{Outline, Picture};
@@ -15,6 +16,10 @@ pub(crate) enum Scene {
         orthogonal: bool,
     },
     Ellipse,
+    /// The factors of a product, side by side.
+    Factors {
+        has_globe: bool,
+    },
     /// The entries, or the picture that the file chooses. It has no camera.
     Entries,
 }
@@ -23,15 +28,23 @@ impl Scene {
     pub fn of(outline: &Outline, show: Layers) -> Self {
         // The rolled-up torus is distorted at every scale, so it is magnified flat.
         let unrolled = show.has(Layer::Unrolled) || show.has(Layer::Follow);
-        if let Some(space) = Space::of(outline.manifold, &outline.picture, unrolled) {
+        let is_chosen = !matches!(outline.picture, Picture::Automatic | Picture::Window { .. });
+        let kind = match outline.manifold.single() {
+            _ if is_chosen => return Self::Entries,
+            Some(kind) => kind,
+            None => {
+                let has_globe = tiles(&outline.manifold)
+                    .iter()
+                    .any(|tile| !tile.on_globe().is_empty());
+                return Self::Factors { has_globe };
+            }
+        };
+        if let Some(space) = Space::of(kind, &outline.picture, unrolled) {
             return Self::Surface(space);
         }
-        match outline.manifold.parts() {
-            _ if !matches!(outline.picture, Picture::Automatic | Picture::Window { .. }) => {
-                Self::Entries
-            }
+        match kind.parts() {
             (Family::Sphere, [1]) | (Family::Torus, [1]) => Self::Circle,
-            (Family::Euclidean, [1]) | (Family::Hyperbolic, [1]) => Self::Line,
+            (Family::Euclidean | Family::Hyperbolic, [1]) | (Family::Real, _) => Self::Line,
             (Family::Rotations, [3]) | (Family::Stiefel, [3, _]) => {
                 Self::Frames { orthogonal: true }
             }
@@ -47,11 +60,13 @@ impl Layer {
     pub fn applies(self, outline: &Outline, show: Layers) -> bool {
         let scene = Scene::of(outline, show);
         match self {
+            // These belong to the rewritten problem, which has more dimensions than the picture.
+            Self::Subproblem | Self::Forces | Self::Section if outline.rewritten.is_some() => false,
             Self::Basins | Self::Work | Self::Forces | Self::Follow => {
                 matches!(scene, Scene::Surface(_))
             }
             Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
-            Self::Unrolled => matches!(outline.manifold.parts(), (Family::Torus, [2])),
+            Self::Unrolled => matches!(scene, Scene::Surface(Space::Torus | Space::Square)),
             _ => true,
         }
     }

@@ -2,6 +2,7 @@
 
 pub(super) mod basins;
 mod camera;
+mod factors;
 #[cfg(feature = "web")]
 pub(super) mod interaction;
 pub(super) mod kind;
@@ -14,10 +15,11 @@ mod surface;
 use std::sync::Arc;
 
 use self::basins::Basins;
+use self::factors::{Backdrops, Tile};
 use self::kind::Scene;
 use self::layers::Layers;
 use self::panel::{PanelView, Rendering};
-use self::point::{circle, clusters, ellipse, entries, frames, graph, line};
+use self::point::{Item, circle, clusters, ellipse, entries, frames, graph, line};
 use self::space::Space;
 use self::space::projected::ProjectedSurface;
 use self::surface::Surface;
@@ -34,12 +36,17 @@ pub(crate) struct Renderer {
     /// `None` for a problem too costly to evaluate while drawing.
     pub(super) evaluator: Option<Evaluator>,
     surface: Surface,
+    /// The factors, if the manifold is a product, and their last backdrops.
+    tiles: Vec<Tile>,
+    backdrops: Backdrops,
 }
 
 impl Renderer {
     pub fn new(outline: Arc<Outline>, experiment: Option<&Experiment>) -> Self {
         Self {
             evaluator: experiment.map(|experiment| Evaluator::new(outline.clone(), experiment)),
+            tiles: factors::tiles(&outline.manifold),
+            backdrops: Backdrops::default(),
             outline,
             surface: Surface::default(),
         }
@@ -48,7 +55,7 @@ impl Renderer {
     pub(super) fn projected(&self, view: &PanelView) -> Option<ProjectedSurface> {
         let space = match Scene::of(&self.outline, view.show) {
             Scene::Surface(space) => space,
-            Scene::Frames { .. } => Space::Sphere,
+            Scene::Frames { .. } => Space::SPHERE,
             _ => return None,
         };
         Some(ProjectedSurface {
@@ -63,6 +70,7 @@ impl Renderer {
             ..*view
         };
         let (mut backdrop, outline) = (None, self.outline.clone());
+        let name = &outline.manifold.list[0].name;
         let overlay = match (
             Scene::of(&outline, view.show),
             self.projected(view),
@@ -73,17 +81,21 @@ impl Renderer {
             }
             (Scene::Frames { orthogonal }, Some(projected), _) => {
                 backdrop = Some(self.surface.plain(&projected, view));
-                frames::draw(&projected, view, orthogonal)
+                let columns: Vec<Item> = Item::numbered(name, 0..view.start().len(), 3).collect();
+                frames::draw(&projected, view, &columns, orthogonal)
+            }
+            (Scene::Factors { .. }, ..) => {
+                return factors::paint(&self.tiles, view, &mut self.backdrops);
             }
             (Scene::Circle, _, Some(evaluator)) => circle::draw(view, evaluator),
             (Scene::Line, _, Some(evaluator)) => line::draw(view, evaluator),
-            (Scene::Ellipse, ..) => ellipse::draw(view),
+            (Scene::Ellipse, ..) => ellipse::draw(view, name),
             _ => match (&outline.picture, outline.manifold.shape()) {
                 (Picture::Estimate { truth }, _) => entries::bars(view, truth),
                 (Picture::Graph { edges }, _) => graph::draw(view, edges),
                 (Picture::Clusters { points, axes }, _) => clusters::draw(view, points, axes),
                 (_, (1, _) | (_, 1)) => entries::bars(view, &[]),
-                (_, shape) => entries::heat_map(view, shape),
+                (_, shape) => entries::heat_map(view, name, shape),
             },
         };
         Rendering { backdrop, overlay }

@@ -27,6 +27,8 @@ pub(crate) struct PanelView<'a> {
     pub theme: Theme,
     pub size: Xy,
     pub basins: Option<&'a Basins>,
+    /// The first of a point's entries that are shown and the one after the last; `None` shows all.
+    pub part: Option<(usize, usize)>,
 }
 
 impl<'a> PanelView<'a> {
@@ -39,13 +41,28 @@ impl<'a> PanelView<'a> {
         &self.run.history[self.k()]
     }
 
+    fn shown(&self, point: &'a [f64]) -> &'a [f64] {
+        self.part
+            .and_then(|(start, end)| point.get(start..end))
+            .unwrap_or(point)
+    }
+
+    pub fn start(&self) -> &'a [f64] {
+        self.shown(&self.run.plan.start)
+    }
+
+    /// Where the run has got to, wherever the cursor is.
+    pub fn end(&self) -> &'a [f64] {
+        self.shown(&self.run.last().point)
+    }
+
     /// The outer iterates up to the cursor, without those whose point the history has let go.
     pub fn trail(&self) -> Vec<&'a [f64]> {
         let (k, step) = (self.k(), self.k() / TRAIL + 1);
         let rows = self.run.history[..=k]
             .iter()
             .filter(|row| row.k % step == 0 || row.k + 20 > k || row.k < 20);
-        rows.map(|row| row.point.as_slice())
+        rows.map(|row| self.shown(&row.point))
             .filter(|point| !point.is_empty())
             .collect()
     }
@@ -61,7 +78,7 @@ impl<'a> PanelView<'a> {
             .inner_path
             .iter()
             .take(shown)
-            .map(Vec::as_slice)
+            .map(|point| self.shown(point))
             .collect()
     }
 
@@ -76,12 +93,12 @@ impl<'a> PanelView<'a> {
         };
         self.inner_trail()
             .pop()
-            .unwrap_or_else(|| stored().unwrap_or(&self.run.plan.start))
+            .unwrap_or_else(|| stored().map_or(self.start(), |point| self.shown(point)))
     }
 
     /// Whether the point shown is an outer iterate, to which the record's multipliers belong.
     pub fn is_at_outer_iterate(&self) -> bool {
-        self.point() == self.row().point
+        self.point() == self.shown(&self.row().point)
     }
 }
 

@@ -1,8 +1,10 @@
 //! What a [`Solver`](super::Solver) needs of a method: a state, and a way to advance it.
 
+mod lifting;
 mod overrides;
 mod state;
 
+pub(super) use lifting::Lifting;
 pub(super) use state::SolverState;
 
 use super::record::Iteration;

@@ -1,5 +1,6 @@
 //! Where a run stands, and the moves that a method or a safeguard can make from there.
 
+use super::lifting::Lifting;
 use super::overrides::{Overrides, run_custom};
 use crate::solver::error::Error;
 use crate::solver::inner::{Goal, InnerResult, InnerSolver, Path};
@@ -9,7 +10,7 @@ use crate::solver::record::decisions::{Decisions, RhoChange, RhoTest};
 use crate::solver::record::solution::State;
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::penalty::{Penalty, Term};
-use crate::solver::subproblem::sample::Sample;
+use crate::solver::subproblem::sample::{Sample, largest};
 use crate::solver::verdict::feasibility::find_feasible;
 use crate::solver::verdict::start::fault_at_start;
 
@@ -20,6 +21,8 @@ pub(crate) struct SolverState<'a> {
     pub subproblem: Subproblem<'a>,
     pub parameters: Parameters,
     pub overrides: Overrides<'a>,
+    /// The problem as it was written, if the subproblem is that without its kinks.
+    pub lifting: Option<Lifting<'a>>,
     /// The iterate. Between iterations its weights and gradient are those of an earlier penalty.
     pub at: Sample,
     pub inner: InnerSolver,
@@ -44,6 +47,7 @@ impl<'a> SolverState<'a> {
         Self {
             subproblem,
             overrides: Overrides::default(),
+            lifting: None,
             at: Sample::default(),
             inner: InnerSolver::idle(),
             start,
@@ -139,6 +143,14 @@ impl<'a> SolverState<'a> {
     pub fn evaluate_start(&mut self) -> Result<(), String> {
         self.first_k = self.k;
         self.at = self.subproblem.sample_at(&self.start);
+        if let Some(cost) = self
+            .lifting
+            .as_mut()
+            .map(|lifting| lifting.measure(&self.start))
+            && !cost.is_finite()
+        {
+            self.at.f = cost;
+        }
         fault_at_start(&mut self.subproblem, &mut self.at).map_or(Ok(()), Err)
     }
 
@@ -192,13 +204,20 @@ impl<'a> SolverState<'a> {
         let (mu, lambda) = weights.split_at(at.inequalities);
         let penalty = subproblem.penalty.clone();
         let keeps_multipliers = self.parameters.keeps_multipliers;
+        let mut violation = at.violation();
+        // Small violations of many rewritten constraints can add up in the one that was written.
+        if let Some(lifting) = &mut self.lifting {
+            lifting.measure(&at.p);
+            lifting.evaluations += 1;
+            violation = largest([violation, lifting.violation()].into_iter());
+        }
         Iteration {
             k: self.k,
             point: at.p.clone(),
             cost: at.f,
             g: at.g().to_vec(),
             h: at.h().to_vec(),
-            violation: at.violation(),
+            violation,
             stationarity,
             complementarity: at.complementarity(gradient_scale),
             gradient_scale,
@@ -225,6 +244,7 @@ impl<'a> SolverState<'a> {
             penalty,
             decisions: None,
             safeguards: Vec::new(),
+            lifted: None,
         }
     }
 

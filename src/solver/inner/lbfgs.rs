@@ -28,6 +28,8 @@ pub(super) struct Lbfgs {
     /// ⟨s, y⟩/⟨y, y⟩ of the newest pair: the inverse Hessian that the pairs correct.
     gamma: f64,
     direction: Vec<f64>,
+    /// The last gradient, transported to the new point.
+    carried: Vec<f64>,
 }
 
 impl Lbfgs {
@@ -44,6 +46,7 @@ impl Lbfgs {
             pairs: vec![pair; memory + 1],
             stored: 0,
             gamma: 1.0,
+            carried: zero.clone(),
             direction: zero,
         }
     }
@@ -80,12 +83,12 @@ impl Lbfgs {
         // P·H·P, which is still positive definite on the tangent space.
         let mut carried = &from.gradient;
         if !manifold.is_embedded() {
-            self.direction.copy_from_slice(carried);
+            self.carried.copy_from_slice(carried);
             let vectors = older.iter_mut().flat_map(|pair| [&mut pair.s, &mut pair.y]);
-            for vector in vectors.chain([&mut *s, &mut self.direction]) {
-                manifold.transport(&from.p, &to.p, vector);
+            for vector in vectors.chain([&mut *s, &mut self.carried]) {
+                manifold.transport_along(&from.p, &self.direction, t, &to.p, vector);
             }
-            carried = &self.direction;
+            carried = &self.carried;
         }
         advance(&to.gradient, carried, -1.0, y);
         let (sy, yy) = (manifold.inner(&to.p, s, y), manifold.inner(&to.p, y, y));

@@ -87,7 +87,7 @@ impl LineSearch {
             manifold.inner(&trial.p, &trial.gradient, direction)
         } else {
             self.carried.copy_from_slice(direction);
-            manifold.transport(&from.p, &trial.p, &mut self.carried);
+            manifold.transport_along(&from.p, direction, t, &trial.p, &mut self.carried);
             manifold.inner(&trial.p, &trial.gradient, &self.carried)
         };
         Trial {

@@ -7,6 +7,7 @@ use crate::solver::record::{Iteration, Safeguard};
 use crate::solver::subproblem::sample::Sample;
 use crate::solver::verdict::Ending;
 use crate::solver::verdict::curvature::{LeastCurvature, least_curvature};
+use crate::solver::verdict::edge::lower_inside;
 
 /// In the order in which they are asked. Where a point returns an answer, the first one given holds.
 pub(crate) type Safeguards = Vec<Box<dyn Safeguarding>>;
@@ -129,14 +130,17 @@ pub(crate) struct KktPoint {
     pub is_last: bool,
     gradient_scale: f64,
     curvature: Option<Option<LeastCurvature>>,
+    /// A lower point inside, if the test passes only because the gradient fades at the manifold's edge.
+    pub inside: Option<Sample>,
 }
 
 impl KktPoint {
-    pub(super) fn new(record: &Iteration, is_last: bool) -> Self {
+    pub(super) fn new(state: &mut SolverState, record: &Iteration, is_last: bool) -> Self {
         Self {
             is_last,
             gradient_scale: record.gradient_scale,
             curvature: None,
+            inside: lower_inside(&mut state.subproblem, &mut state.at, record.gradient_scale),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::safeguarding::{Impasse, KktPoint, Response, Safeguarding, Solve};
 use super::update::Outlook;
+use crate::manifold::AT_EDGE;
 use crate::solver::algorithm::SolverState;
 use crate::solver::parameters::VIOLATION_TOLERANCE;
 use crate::solver::record::Iteration;
@@ -54,18 +55,26 @@ impl Stopping {
         };
 
         if record.passes_kkt() && (halt.is_some() || state.stops_at_kkt()) {
-            let mut point = KktPoint::new(record, halt.is_some());
+            let mut point = KktPoint::new(state, record, halt.is_some());
             if safeguards
                 .iter_mut()
                 .any(|safeguard| safeguard.at_kkt_point(state, &mut point, record))
             {
                 return None;
             }
+            if point.inside.is_some() {
+                return halt.map(|_| Ending::Edge);
+            }
+            let at_edge = state.subproblem.manifold.edge_gap(&state.at.p) < AT_EDGE;
             let negative = point
                 .least_curvature(state)
                 .filter(|least| least.is_negative());
             let saddle = negative.map(|least| least.curvature);
-            return Some(Ending::Converged { saddle, criterion });
+            return Some(Ending::Converged {
+                saddle,
+                criterion,
+                at_edge,
+            });
         }
         if criterion.is_some() {
             return halt;

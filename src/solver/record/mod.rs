@@ -15,7 +15,8 @@ use super::subproblem::penalty::Penalty;
 /// The record of one outer iteration. Record 0 describes the start and the first subproblem.
 ///
 /// Everything is in the problem's own units, except that the tuned profile's ρ, ϵ, u and σ belong
-/// to the scaled problem (see [`Scales`](crate::solver::Scales)).
+/// to the scaled problem (see [`Scales`](crate::solver::Scales)). Where kinks were rewritten, the
+/// stationarity, the complementarity, σ and the penalty belong to the rewritten problem.
 ///
 /// Its serialised form may change between versions. To store a run, store its [`State`](crate::solver::State).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -70,6 +71,18 @@ pub struct Iteration {
     pub(crate) decisions: Option<Decisions>,
     /// What the tuned profile did besides, in order.
     pub safeguards: Vec<Safeguard>,
+    pub(crate) lifted: Option<Lifted>,
+}
+
+/// What a problem has besides its own variables and constraints, once its kinks are rewritten.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Lifted {
+    /// The new variables.
+    pub point: Vec<f64>,
+    /// The estimates of the new inequalities' multipliers.
+    pub mu: Vec<f64>,
+    /// Of all constraints, written and rewritten.
+    pub violation: f64,
 }
 
 impl Iteration {
@@ -83,9 +96,16 @@ impl Iteration {
     pub fn passes_kkt(&self) -> bool {
         self.cost.is_finite()
             && self.gradient_scale.is_finite()
-            && self.violation <= VIOLATION_TOLERANCE
+            && self.whole_violation() <= VIOLATION_TOLERANCE
             && self.stationarity <= KKT_TOLERANCE * self.gradient_scale
             && self.complementarity <= KKT_TOLERANCE
+    }
+
+    /// The violation, with that of the constraints that stand for kinks.
+    pub(crate) fn whole_violation(&self) -> f64 {
+        self.lifted
+            .as_ref()
+            .map_or(self.violation, |lifted| lifted.violation)
     }
 
     /// Whether a safeguard has just moved the iterate, so that the run starts afresh.
@@ -93,7 +113,9 @@ impl Iteration {
         let restarts = |safeguard: &Safeguard| {
             matches!(
                 safeguard,
-                Safeguard::LeftSaddle { .. } | Safeguard::Restored { .. }
+                Safeguard::LeftSaddle { .. }
+                    | Safeguard::LeftEdge { .. }
+                    | Safeguard::Restored { .. }
             )
         };
         self.safeguards.iter().any(restarts)
@@ -183,6 +205,13 @@ pub enum Safeguard {
         /// The Lagrangian's curvature in the direction taken.
         curvature: f64,
         /// How far away the next subproblem starts.
+        step: f64,
+    },
+    /// The point passed the KKT test only because the gradient fades at the manifold's edge. The
+    /// next subproblem starts at a lower point inside.
+    #[non_exhaustive]
+    LeftEdge {
+        /// How far away that is.
         step: f64,
     },
     /// The iterates were stuck. The next subproblem starts afresh from a point found by

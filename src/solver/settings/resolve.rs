@@ -22,8 +22,13 @@ const CHEAP_PAIRS: usize = 100;
 const SHORT_MEMORY: usize = 6;
 
 impl Settings {
-    /// The settings must be valid. A key that the method lacks gets a value without effect.
-    pub(crate) fn resolve(&self, subproblem: &Subproblem) -> Result<Parameters, SettingError> {
+    /// The settings must be valid. A key that the method lacks gets a value without effect. Of the
+    /// inequalities, the user has `written` so many; the rest stand for kinks.
+    pub(crate) fn resolve(
+        &self,
+        subproblem: &Subproblem,
+        written: usize,
+    ) -> Result<Parameters, SettingError> {
         let (inequalities, equalities) = subproblem.counts();
         let keeps_multipliers = self.method.definition().keeps_multipliers;
         let number = |key: &str, absent: f64| self.number(key).unwrap_or(absent);
@@ -38,6 +43,10 @@ impl Settings {
             Profile::Tuned if dimension > CHEAP_PAIRS && keeps_multipliers => SHORT_MEMORY,
             Profile::Tuned => MEMORY,
         };
+        let mut mu = multipliers(self, "mu", written, "inequality")?;
+        if self.get("mu").is_some() {
+            mu.resize(inequalities, number("mu", 0.0));
+        }
         Ok(Parameters {
             profile: self.profile,
             keeps_multipliers,
@@ -47,7 +56,7 @@ impl Settings {
             rho_max: number("rho_max", RHO_CEILING),
             tau: number("tau", 1.0),
             penalty_rule: choice(self, "penalty_rule").unwrap_or(PenaltyRule::OnStall),
-            mu: multipliers(self, "mu", inequalities, "inequality")?,
+            mu,
             lambda: multipliers(self, "lambda", equalities, "equality")?,
             mu_max: number("mu_max", f64::INFINITY),
             lambda_min: number("lambda_min", f64::NEG_INFINITY),

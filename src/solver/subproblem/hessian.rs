@@ -125,7 +125,14 @@ impl Hessian {
             subproblem.weighted_gradient(nearby, self.cost_weight, &moved, out);
             nearby.weights = moved;
         }
-        subproblem.manifold.transport(&nearby.p, &at.p, out);
+        let (manifold, velocity) = (&subproblem.manifold, &mut nearby.gradient);
+        if manifold.is_embedded() {
+            manifold.project(&at.p, out);
+        } else {
+            velocity.copy_from_slice(x);
+            manifold.transport_along(&at.p, x, t, &nearby.p, velocity);
+            manifold.transport_along(&nearby.p, velocity, -t, &at.p, out);
+        }
         for (out, here) in out.iter_mut().zip(&self.gradient) {
             *out = (*out - here) / t;
         }

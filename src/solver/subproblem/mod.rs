@@ -270,6 +270,32 @@ impl<'a> Subproblem<'a> {
         self.make_riemannian(&at.p, out);
     }
 
+    /// The Euclidean gradient of the Lagrangian. From a Riemannian one, the metric gives it back.
+    pub(crate) fn euclidean_gradient(&mut self, at: &mut Sample) -> Vec<f64> {
+        if at.evaluation != self.evaluations {
+            self.evaluate_problem(at);
+        }
+        let ((a, b), mut gradient) = (at.weights.split_at(at.inequalities), vec![0.0; at.p.len()]);
+        self.problem.gradient(&at.p, 1.0, a, b, &mut gradient);
+        if !self.problem.gradient_is_riemannian() || self.manifold.is_embedded() {
+            return gradient;
+        }
+        let mut axis = vec![0.0; at.p.len()];
+        let entry = |i: usize| {
+            axis[i] = 1.0;
+            let entry = self.manifold.inner(&at.p, &gradient, &axis);
+            axis[i] = 0.0;
+            entry
+        };
+        (0..at.p.len()).map(entry).collect()
+    }
+
+    /// Sentences on the kink that the Lagrangian has at this point, if it has one.
+    pub(crate) fn kink(&mut self, at: &mut Sample) -> Option<String> {
+        self.weighted_norm(at, 1.0, &at.weights.clone());
+        self.problem.kink()
+    }
+
     /// ‖grad(w·f + weightsᵀ(g, h))‖
     pub(crate) fn weighted_norm(&mut self, at: &mut Sample, w: f64, weights: &[f64]) -> f64 {
         let mut gradient = vec![0.0; at.p.len()];

@@ -9,6 +9,7 @@ mod hold_rho;
 mod hold_u;
 mod kept_curvature;
 mod kkt_goal;
+mod open_edge;
 mod patience;
 mod refinement;
 mod refit;
@@ -33,6 +34,7 @@ pub(super) fn safeguards() -> Safeguards {
         Box::new(easing::Easing::default()),
         Box::new(hold_u::HoldU),
         Box::new(hold_rho::HoldRho::default()),
+        Box::new(open_edge::OpenEdge::default()),
         Box::new(refinement::Refinement::default()),
         Box::new(saddle::SaddleEscape::default()),
         Box::new(patience::Patience::default()),

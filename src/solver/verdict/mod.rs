@@ -1,19 +1,29 @@
 //! Why a run ends: the evidence for each status, and the sentence that gives it.
 
 pub(super) mod curvature;
+pub(super) mod edge;
 pub(super) mod feasibility;
 pub(super) mod rays;
 pub(super) mod sentence;
 pub(super) mod start;
 
+use super::parameters::KKT_TOLERANCE;
+use super::record::Iteration;
 use super::stop::Stop;
+use super::subproblem::Subproblem;
+use super::subproblem::sample::Sample;
 
 pub(crate) enum Ending {
     /// With the negative curvature found, if any, and the user's criterion that fired.
     Converged {
         saddle: Option<f64>,
         criterion: Option<Stop>,
+        at_edge: bool,
     },
+    /// The KKT test passes at the manifold's edge, but the Lagrangian is lower inside.
+    Edge,
+    /// The run can get no further on a kink, which these sentences describe.
+    Kink(String),
     IterationLimit,
     /// The user's criterion fired at a point that fails the KKT test.
     Criterion(Stop),
@@ -34,4 +44,19 @@ pub(crate) enum Ending {
     Unbounded,
     /// With what is not finite, and what to try.
     NonFinite(String),
+}
+
+impl Ending {
+    /// Blames a kink, if the run has given up on one for lack of stationarity.
+    pub fn or_kink(self, subproblem: &mut Subproblem, at: &mut Sample, last: &Iteration) -> Self {
+        let has_given_up = matches!(
+            self,
+            Self::IterationLimit | Self::Motionless { .. } | Self::NoProgress | Self::Finished
+        );
+        if has_given_up && last.stationarity > KKT_TOLERANCE * last.gradient_scale {
+            subproblem.kink(at).map_or(self, Self::Kink)
+        } else {
+            self
+        }
+    }
 }

@@ -25,9 +25,33 @@ pub(crate) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters
         )
     };
     let (status, mut reason) = match ending {
-        Ending::Converged { saddle, .. } => {
-            (Status::Converged, success(last, &iterations, *saddle))
+        Ending::Converged {
+            saddle, at_edge, ..
+        } => {
+            let place = if *at_edge {
+                " The solution lies at the edge of the manifold."
+            } else {
+                ""
+            };
+            (
+                Status::Converged,
+                success(last, &iterations, *saddle) + place,
+            )
         }
+        Ending::Edge => (
+            Status::Stalled,
+            format!(
+                "After {iterations} the point lies at the edge of the manifold, where the gradient fades and the \
+                 KKT test passes. But a step inwards would lower the cost: try a start farther inside."
+            ),
+        ),
+        Ending::Kink(kink) => (
+            Status::Stalled,
+            format!(
+                "After {iterations} the run has stopped on a kink: {}. {kink}",
+                shortfall(last)
+            ),
+        ),
         Ending::IterationLimit => failed(
             Status::IterationLimit,
             format!("The limit was reached after {iterations}"),
@@ -97,7 +121,7 @@ pub(crate) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters
             Status::Converged if saddle => {
                 " The tuned profile tries to leave such points by itself."
             }
-            Status::IterationLimit | Status::Stalled => {
+            Status::IterationLimit | Status::Stalled if !matches!(ending, Ending::Kink(_)) => {
                 " Or try the tuned profile, which scales the problem and adds safeguards."
             }
             _ if matches!(

@@ -1,5 +1,7 @@
 //! The text of a problem file → a tree of values that know their places.
 
+mod advice;
+mod backslash;
 mod repair;
 
 use std::ops::Range;
@@ -7,6 +9,7 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+pub(crate) use self::advice::corrected;
 use self::repair::Repaired;
 use super::error::{InputError, Result, too_large};
 use super::format::quote;
@@ -132,7 +135,7 @@ fn node<'a>(value: Spanned<DeValue<'_>>, text: &'a str, repaired: &Repaired) -> 
     let raw = text.get(span.clone()).unwrap_or_default();
     let number = |x: Option<f64>| x.map_or_else(|| Value::Text(raw.into()), Value::Number);
     let value = match value.into_inner() {
-        DeValue::String(text) => Value::Text(text.into_owned()),
+        DeValue::String(text) => Value::Text(as_typed(raw).unwrap_or_else(|| text.into_owned())),
         DeValue::Integer(n) if n.radix() != 10 => number(
             u64::from_str_radix(n.as_str(), n.radix())
                 .ok()
@@ -151,6 +154,14 @@ fn node<'a>(value: Spanned<DeValue<'_>>, text: &'a str, repaired: &Repaired) -> 
         DeValue::Table(table) => Value::Table(entries(table, text, repaired)),
     };
     Node { span, raw, value }
+}
+
+/// The text of the string `raw`, if some of its backslashes are to be kept.
+fn as_typed(raw: &str) -> Option<String> {
+    match DeValue::parse(&backslash::doubled(raw)?).ok()?.into_inner() {
+        DeValue::String(text) => Some(text.into_owned()),
+        _ => None,
+    }
 }
 
 impl<'a> Node<'a> {
@@ -242,7 +253,7 @@ impl<'a> Node<'a> {
         loop {
             while let Some(joined) = rest.strip_prefix('\\').filter(|_| escapes) {
                 let next = joined.trim_start_matches([' ', '\t', '\r', '\n']);
-                if next.len() == joined.len() {
+                if !joined[..joined.len() - next.len()].contains('\n') {
                     break;
                 }
                 rest = next;
@@ -251,6 +262,8 @@ impl<'a> Node<'a> {
                 return self.raw.len() - rest.len();
             };
             let width = match rest.as_bytes() {
+                [b'\\', b'\\', ..] if escapes => 2,
+                [b'\\', ..] if c == '\\' => 1,
                 [b'\\', b'U', ..] if escapes => 10,
                 [b'\\', b'u', ..] if escapes => 6,
                 [b'\\', b'x', ..] if escapes => 4,

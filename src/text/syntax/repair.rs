@@ -1,11 +1,12 @@
 //! Text that is nearly TOML → TOML, with a way back to the places in the original.
 //!
-//! A repair only puts quotes where they are missing or curly, and makes odd spaces plain. A key such
+//! A repair only mends quotes and backslashes, and makes odd spaces plain. A key such
 //! as `ρ` or `subject to` and a value such as `.5`, `1/100` or `sphere(2)` become strings, and
 //! whoever reads that key decides what its text means.
 
 use std::ops::Range;
 
+use super::{advice::corrected, backslash};
 use crate::text::decode::is_invisible;
 use crate::text::error::{InputError, Result};
 use crate::text::format::quote;
@@ -157,17 +158,20 @@ impl<'a> Scanner<'a> {
                 "between braces a comma separates keys, so the decimal mark is a point",
             ));
         }
-        if after.starts_with(':') {
-            self.at += length;
-            return Err(self.error(1, "write = between a key and its value, not a colon"));
-        }
         if !after.starts_with('=') || key.contains(['<', '>']) {
-            let line = self.line().trim_end();
-            let message = format!(
-                "{} is not of the form key = value; a comment starts with #",
-                quote(line)
-            );
-            return Err(self.error(line.len(), message));
+            let line = self.line().split('#').next().unwrap_or_default().trim_end();
+            let advice = match corrected(line).filter(|_| self.open.is_empty()) {
+                Some(line) => format!("write `{line}`"),
+                None if after.starts_with(':') => {
+                    self.at += length;
+                    return Err(self.error(1, "write = between a key and its value, not a colon"));
+                }
+                None => "a comment starts with #".into(),
+            };
+            return Err(self.error(
+                line.len(),
+                format!("{} is not of the form key = value; {advice}", quote(line)),
+            ));
         }
         let next = after[1..].trim_start_matches(is_blank).chars().next();
         if next.is_none_or(|c| matches!(c, '\n' | '#' | ',' | '}')) {
@@ -209,7 +213,10 @@ impl<'a> Scanner<'a> {
             .find(|&fence| rest.starts_with(fence));
         let end = fence.and_then(|fence| closing(rest, fence));
         if let Some(end) = end.filter(|&end| opening == '"' || ends_value(&rest[end..])) {
-            self.keep(end);
+            match backslash::doubled(&rest[..end]) {
+                Some(doubled) => self.replace(end, &doubled),
+                None => self.keep(end),
+            }
             return Ok(());
         }
         // Curly quotes, or 'p'*A*p' with a transpose inside: the quote that can end the value does.

@@ -282,6 +282,7 @@ impl Lab {
             theme,
             size,
             basins,
+            part: None,
         };
         Some([
             left,
@@ -313,6 +314,13 @@ impl Lab {
         self.cursor
             .set(Some(k).filter(|&k| k == 0 || k < untrack(|| self.last())));
         self.inner.set(None);
+    }
+
+    /// Whether what is shown belongs to an earlier input, and nothing newer is on its way.
+    pub fn is_old(self) -> bool {
+        let has_failed = self.error.read().is_some()
+            || self.activity.get() == Activity::Stopped { outdated: true };
+        has_failed && self.solved.read().is_some()
     }
 
     pub fn is_busy(self) -> bool {

@@ -21,7 +21,7 @@ pub(super) fn sentence(message: &str) -> String {
     {
         text[..1].make_ascii_uppercase();
     }
-    if text.ends_with(['.', '?']) {
+    if text.ends_with(['.', '?']) || text.ends_with(".)") || text.contains('\n') {
         text
     } else {
         text + "."

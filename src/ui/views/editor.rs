@@ -1,15 +1,21 @@
 //! The editor of the problem file.
 
+use std::ops::Range;
+
 use leptos::html::{Input, Textarea};
 use leptos::prelude::*;
 
 use super::alerts::{input_error, sentence};
 use crate::experiment::Document;
+use crate::text::highlight::{Role, roles};
 use crate::ui::controls::{button, fold};
 use crate::ui::state::{Lab, Origin, drafts, files};
 
-/// The text up to an error, the error's own stretch of it, and the rest of that line.
-fn around_error(lab: Lab) -> Option<[String; 3]> {
+/// Bytes of the longest text that is coloured. A longer one would slow the typing.
+const COLOURED: usize = 30_000;
+
+/// The bytes of the text that are at fault.
+fn fault(lab: Lab) -> Option<Range<usize>> {
     let span = lab
         .error
         .read()
@@ -19,13 +25,57 @@ fn around_error(lab: Lab) -> Option<[String; 3]> {
         .filter(|place| place.file.is_none())?
         .span
         .clone();
-    let document = lab.document.read();
-    let (before, marked, after) = (
-        document.text.get(..span.start)?,
-        document.text.get(span.clone())?,
-        document.text.get(span.end..)?,
-    );
-    Some([before, marked, after.split('\n').next().unwrap_or_default()].map(String::from))
+    lab.document.read().text.get(span.clone()).map(|_| span)
+}
+
+/// The text as HTML: coloured, with the fault marked. Of a long text, only as much as leads to that.
+fn markup(text: &str, fault: Option<Range<usize>>) -> String {
+    let is_long = text.len() > COLOURED;
+    let roles = if is_long { Vec::new() } else { roles(text) };
+    let write = |html: &mut String, part: Range<usize>| {
+        let mut at = part.start;
+        let inside = roles
+            .iter()
+            .filter(|(span, _)| span.start < part.end && part.start < span.end);
+        for (span, role) in inside {
+            let span = span.start.max(at)..span.end.min(part.end);
+            let [before, own] = [at..span.start, span.clone()].map(|part| escaped(&text[part]));
+            *html += &format!("{before}<span class=\"{}\">{own}</span>", class(*role));
+            at = span.end;
+        }
+        *html += &escaped(&text[at..part.end]);
+    };
+    let (mut html, mut rest) = (String::new(), 0);
+    if let Some(fault) = fault {
+        write(&mut html, 0..fault.start);
+        html += "<mark>";
+        write(&mut html, fault.clone());
+        html += "</mark>";
+        rest = fault.end;
+    }
+    let end = if is_long {
+        text[rest..].find('\n').map_or(rest, |line| rest + line)
+    } else {
+        text.len()
+    };
+    write(&mut html, rest..end);
+    html
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;")
+}
+
+fn class(role: Role) -> &'static str {
+    match role {
+        Role::Comment => "comment",
+        Role::Header => "table",
+        Role::Key => "name",
+        Role::Number => "digits",
+        Role::Call => "call",
+        Role::Word => "keyword",
+        Role::Text => "quoted",
+    }
 }
 
 fn tables(lab: Lab) -> impl IntoView {
@@ -68,21 +118,19 @@ pub(super) fn editor(lab: Lab) -> impl IntoView {
             },
         );
     };
-    // The mark lies under the text, in a copy of it that is laid out alike.
-    let mark = move || {
-        around_error(lab)
-            .map(|[before, marked, after]| view! { {before}<mark>{marked}</mark>{after} })
-    };
+    // The colours and the mark lie under the text, in a copy of it that is laid out alike.
+    let copy = move || markup(&lab.document.read().text, fault(lab));
     let go_to_error = move || {
-        if let (Some(area), Some([before, marked, _])) = (area.get(), around_error(lab)) {
-            let [start, length] = [before, marked].map(|text| text.encode_utf16().count() as u32);
+        if let (Some(area), Some(fault)) = (area.get(), fault(lab)) {
+            let [start, end] = [fault.start, fault.end]
+                .map(|at| lab.document.read().text[..at].encode_utf16().count() as u32);
             let _ = area
-                .set_selection_range(start, start + length)
+                .set_selection_range(start, end)
                 .and_then(|()| area.focus());
         }
     };
     let complaint = move || {
-        let placed = around_error(lab)
+        let placed = fault(lab)
             .is_some()
             .then(|| button("Go there", "small", go_to_error));
         error.get().map(|message| view! { <div class="banner"><p role="alert" id="file-error">{sentence(&message)}</p>{placed}</div> })
@@ -110,8 +158,8 @@ pub(super) fn editor(lab: Lab) -> impl IntoView {
                     }
                 } />
             </div>
-            <div class="source">
-                <pre aria-hidden="true" style=move || format!("top:-{}px", scrolled.get())>{mark}</pre>
+            <div class="source" class:coloured=move || lab.document.read().text.len() <= COLOURED>
+                <pre aria-hidden="true" style=move || format!("top:-{}px", scrolled.get()) inner_html=copy />
                 <textarea
                     id="source"
                     node_ref=area

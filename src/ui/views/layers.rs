@@ -98,7 +98,7 @@ pub(super) fn switches(lab: Lab) -> impl IntoView {
         }
     };
     let content = view! {
-        <div class="setting wide" data-help=colouring hidden=move || !applies(lab, Layer::Subproblem)>
+        <div class="setting wide" data-help=colouring hidden=move || offered().count() == 1>
             <span>"Colour by"</span>
             {select("Colour by", "colouring", colourings, colouring, colour_by)}
         </div>

@@ -31,7 +31,7 @@ pub(super) fn layout(
             {header::header(lab, drafts)}
             <main aria-busy=move || lab.is_busy().to_string()>
                 {aside}
-                <div class="lab">
+                <div class="lab" class:old=move || lab.is_old()>
                     {alerts::alerts(lab)}
                     {statement::statement(lab)}
                     <div class="controls">{settings::settings(lab)}</div>

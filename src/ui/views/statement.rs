@@ -4,10 +4,11 @@ use leptos::prelude::*;
 
 use crate::experiment::{Outline, Slider};
 use crate::explain::{indexed, rounded};
-use crate::formula::Constraint;
+use crate::formula::{Constraint, member_mathml};
+use crate::manifold::{Variable, Variables};
 use crate::plot::constraint_colour;
 use crate::text::number::read_number;
-use crate::ui::controls::{FieldState, NumberField, number_field};
+use crate::ui::controls::{FieldState, NumberField, fold, number_field};
 use crate::ui::state::Lab;
 
 /// The most constraints and data that are written out.
@@ -39,8 +40,9 @@ fn wording(outline: &Outline) -> impl PartialEq {
         description,
         manifold,
         maximize,
-        cost,
+        formulas,
         constraints,
+        rewritten,
         notes,
         ..
     } = outline;
@@ -49,10 +51,96 @@ fn wording(outline: &Outline) -> impl PartialEq {
         description,
         manifold,
         maximize,
-        cost,
+        formulas,
         constraints,
+        rewritten,
         notes,
     )
+}
+
+fn math(mathml: &str) -> AnyView {
+    view! { <span class="formula" inner_html=mathml.to_owned() /> }.into_any()
+}
+
+/// A word and the formula that it introduces.
+fn term(word: &'static str, mathml: &str) -> AnyView {
+    view! { <span class="term">{(!word.is_empty()).then(|| view! { <span class="word">{word}</span> })}{math(mathml)}</span> }.into_any()
+}
+
+/// Formulas after one word.
+fn terms(word: &'static str, all: &[String]) -> Vec<AnyView> {
+    let shown = all.iter().take(LISTED).enumerate();
+    shown
+        .map(|(index, mathml)| term(if index == 0 { word } else { "" }, mathml))
+        .chain(unlisted(all.len()))
+        .collect()
+}
+
+fn unlisted(count: usize) -> Option<AnyView> {
+    (count > LISTED).then(|| {
+        view! { <span class="word">{format!("and {} more", count - LISTED)}</span> }.into_any()
+    })
+}
+
+fn goal(outline: &Outline, cost: &str) -> AnyView {
+    match (outline.cost_text.is_empty(), outline.maximize) {
+        (true, _) => view! { <span class="word">"find a feasible point"</span> }.into_any(),
+        (_, true) => term("maximise", cost),
+        _ => term("minimise", cost),
+    }
+}
+
+/// "over S²", or each variable with its manifold.
+fn variables(outline: &Outline) -> Vec<AnyView> {
+    let Variables { list, are_named } = &outline.manifold;
+    let variable = |(index, variable): (usize, &Variable)| {
+        let name = match variable.count {
+            None if variable.name == "p" && !are_named => None,
+            count => Some(math(&member_mathml(&variable.name, count))),
+        };
+        view! {
+            <span class="term variable">
+                {(index == 0).then(|| view! { <span class="word">"over"</span> })}
+                {name}
+                <span class="symbol" tabindex="0" data-help="point" inner_html=variable.kind.symbol() />
+            </span>
+        }
+        .into_any()
+    };
+    list.iter()
+        .take(LISTED)
+        .enumerate()
+        .map(variable)
+        .chain(unlisted(list.len()))
+        .collect()
+}
+
+/// What a note has between backticks is code.
+fn note(text: &str) -> AnyView {
+    let part = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.to_owned().into_any(),
+        _ => view! { <code>{part.to_owned()}</code> }.into_any(),
+    };
+    view! { <p class="note">{text.split('`').enumerate().map(part).collect_view()}</p> }.into_any()
+}
+
+/// The problem as the solvers see it.
+fn without_kinks(outline: &Outline, open: RwSignal<bool>) -> Option<impl IntoView + use<>> {
+    let (formulas, constraints) = outline.rewritten.as_ref()?;
+    let body = view! {
+        <div class="formulas">
+            {goal(outline, &formulas.cost)}
+            {terms("subject to", constraints)}
+            {terms("where", &formulas.definitions)}
+        </div>
+        <p>"Each kink has become a new variable with constraints of its own. The methods solve this problem, which has the same solutions."</p>
+    };
+    Some(fold(
+        "Rewritten without kinks",
+        "rewritten",
+        open,
+        body.into_any(),
+    ))
 }
 
 fn formulas(outline: &Outline) -> impl IntoView + use<> {
@@ -64,22 +152,16 @@ fn formulas(outline: &Outline) -> impl IntoView + use<> {
         view! {
             <span class="term">
                 <span class="badge" style=format!("background:{colour}") tabindex="0" data-help=help>{names(constraint)}</span>
-                <span class="formula" inner_html=constraint.mathml.clone() />
+                {math(&constraint.mathml)}
             </span>
         }
     };
-    let unlisted = outline.constraints.len().saturating_sub(LISTED);
     view! {
-        <span class="term">
-            <span class="word">{if outline.maximize { "maximise" } else { "minimise" }}</span>
-            <span class="formula" inner_html=outline.cost.clone() />
-        </span>
-        <span class="term">
-            <span class="word">"over"</span>
-            <span class="symbol" tabindex="0" data-help="point" inner_html=outline.manifold.symbol() />
-        </span>
+        {goal(outline, &outline.formulas.cost)}
+        {variables(outline)}
         {outline.constraints.iter().take(LISTED).enumerate().map(constraint).collect_view()}
-        {(unlisted > 0).then(|| view! { <span class="word">{format!("and {unlisted} more")}</span> })}
+        {unlisted(outline.constraints.len())}
+        {terms("where", &outline.formulas.definitions)}
     }
 }
 
@@ -87,7 +169,7 @@ fn data(outline: &Outline) -> impl IntoView + use<> {
     let entry = |(name, value): &(String, String)| {
         let typeset = value.starts_with("<math");
         let value = if typeset {
-            view! { <span class="formula" inner_html=value.clone() /> }.into_any()
+            math(value)
         } else {
             value.clone().into_any()
         };
@@ -186,6 +268,7 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
             _ => true,
         },
     );
+    let shows_rewritten = RwSignal::new(false);
     let words = move || {
         stated.get().map(|outline| {
             view! {
@@ -193,7 +276,8 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
                     <b>{outline.title.clone()}</b>
                     {outline.description.clone()}
                 </p>
-                {outline.notes.iter().take(LISTED).map(|note| view! { <p class="note">{note.clone()}</p> }).collect_view()}
+                {outline.notes.iter().take(LISTED).map(|text| note(text)).collect_view()}
+                {without_kinks(&outline, shows_rewritten)}
             }
         })
     };

@@ -16,7 +16,7 @@ impl Array {
                 .unwrap_or(0.0);
             Expr::signed_number(value, 0..0)
         };
-        (self.shape.rows.max(self.shape.cols) <= 6).then(|| {
+        (self.item.is_none() && self.shape.rows.max(self.shape.cols) <= 6).then(|| {
             let rows = (0..self.shape.rows)
                 .map(|i| (0..self.shape.cols).map(|j| entry(i, j)).collect())
                 .collect();

@@ -4,11 +4,12 @@
 //! numerator, a base or a script.
 
 mod array;
+mod loops;
 mod product;
 
 use super::characters::greek;
 use super::print::digits;
-use super::tree::{Comparison, Expr, Form, Level, Raise, Relation, Subscript};
+use super::tree::{Comparison, Condition, Expr, Form, Level, Raise, Relation, Subscript};
 use crate::formula::function::{Function, Notation};
 use crate::limits::TYPESET_TERMS;
 
@@ -22,17 +23,43 @@ pub(in crate::formula) fn expression_mathml(expr: &Expr) -> String {
 }
 
 /// A whole `<math>` element.
-pub(in crate::formula) fn comparison_mathml(comparison: &Comparison) -> String {
+pub(in crate::formula) fn condition_mathml(condition: &Condition) -> String {
     Typesetter::math(&|typesetter| {
-        typesetter.expr(&comparison.first);
-        for (relation, side) in &comparison.rest {
-            typesetter.put(match relation {
-                Relation::AtMost => "<mo>≤</mo>",
-                Relation::AtLeast => "<mo>≥</mo>",
-                Relation::Equal => "<mo>=</mo>",
-            });
-            typesetter.expr(side);
+        typesetter.comparison(&condition.comparison);
+        if !condition.clauses.is_empty() {
+            typesetter.tail(&condition.clauses);
         }
+    })
+}
+
+/// "name = formula", as a whole `<math>` element.
+pub(in crate::formula) fn definition_mathml(name: &str, expr: &Expr) -> String {
+    Typesetter::math(&|typesetter| {
+        typesetter.name(name);
+        typesetter.put("<mo>=</mo>");
+        typesetter.expr(expr);
+    })
+}
+
+/// "q ∈", or "q₁, …, q₅ ∈" for a list, as a whole `<math>` element.
+#[cfg(feature = "web")]
+pub(crate) fn member_mathml(name: &str, count: Option<usize>) -> String {
+    let name = Expr::new(Form::Name(name.into()), 0..0);
+    let item = |t: &mut Typesetter, i: usize| {
+        t.index(
+            &name,
+            &[Subscript::One(Expr::signed_number(i as f64, 0..0))],
+        )
+    };
+    Typesetter::math(&|t| {
+        match count {
+            None => t.expr(&name),
+            Some(count @ ..=2) => t.run(count, COMMA, "", &|t, i| item(t, i + 1)),
+            Some(count) => t.run(2, "<mo>,</mo><mi>…</mi><mo>,</mo>", "", &|t, i| {
+                item(t, [1, count][i])
+            }),
+        }
+        t.put("<mo form=\"infix\" rspace=\"0\">∈</mo>");
     })
 }
 
@@ -139,6 +166,7 @@ impl Typesetter {
     fn expr(&mut self, expr: &Expr) {
         match &expr.form {
             Form::Number(value) => self.number(*value),
+            Form::Name(name) if name == "inf" || name == "Inf" => self.put("<mi>∞</mi>"),
             Form::Name(name) => self.name(name),
             Form::Negate(inner) => {
                 self.pair("mrow", &|t| t.put("<mo>−</mo>"), &|t| {
@@ -170,6 +198,37 @@ impl Typesetter {
             Form::Index(base, subscripts) => self.index(base, subscripts),
             Form::Call(function, arguments) => self.call(function, arguments),
             Form::List(rows) => self.list(rows),
+            Form::Loop(function, term, clauses) => self.looped(*function, term, clauses),
+        }
+    }
+
+    fn comparison(&mut self, comparison: &Comparison) {
+        self.element("mrow", &|t| {
+            t.expr(&comparison.first);
+            for (relation, side) in &comparison.rest {
+                t.text(
+                    "mo",
+                    match relation {
+                        Relation::AtMost => "≤",
+                        Relation::AtLeast => "≥",
+                        Relation::Equal => "=",
+                        Relation::Less => "<",
+                        Relation::Greater => ">",
+                        Relation::Unequal => "≠",
+                    },
+                );
+                t.expr(side);
+            }
+        });
+    }
+
+    fn subscript(&mut self, subscript: &Subscript) {
+        match subscript {
+            Subscript::One(index) => self.expr(index),
+            Subscript::All => self.put("<mi>:</mi>"),
+            Subscript::Range(parts) => self.element("mrow", &|t| {
+                t.run(parts.len(), "<mi>:</mi>", "", &|t, i| t.expr(&parts[i]))
+            }),
         }
     }
 
@@ -223,16 +282,16 @@ impl Typesetter {
         }
     }
 
-    fn index(&mut self, base: &Expr, subscripts: &[Subscript]) {
-        let subscript = |t: &mut Typesetter, index: usize| match &subscripts[index] {
-            Subscript::One(index) => t.expr(index),
-            Subscript::All => t.put("<mi>:</mi>"),
-            Subscript::Range(first, last) => {
-                t.expr(first);
-                t.put("<mi>:</mi>");
-                t.expr(last);
-            }
-        };
+    fn index(&mut self, mut base: &Expr, subscripts: &[Subscript]) {
+        // q[i][3] is written as one subscript, i,3.
+        let mut subscripts: Vec<&Subscript> = subscripts.iter().collect();
+        while let Form::Index(inner, first) = &base.form
+            && let [first @ Subscript::One(_)] = first.as_slice()
+        {
+            subscripts.insert(0, first);
+            base = inner;
+        }
+        let subscript = |t: &mut Typesetter, index: usize| t.subscript(subscripts[index]);
         let is_plain = matches!(&base.form, Form::Name(name) if split_name(name).1.is_empty());
         let base = |t: &mut Typesetter| {
             if is_plain {
@@ -285,7 +344,15 @@ impl Typesetter {
             Notation::Renamed(name) => named(self, &|t| t.text("mi", name)),
             Notation::Radical => self.element("msqrt", &|t| t.expr(first)),
             Notation::Fenced(open, shown, close) => {
-                self.fenced(open, close, &|t| t.commas(&arguments[..shown]))
+                let fenced =
+                    |t: &mut Typesetter| t.fenced(open, close, &|t| t.commas(&arguments[..shown]));
+                match arguments.get(shown) {
+                    Some(order) => self.pair("msub", &fenced, &|t| t.expr(order)),
+                    None => fenced(self),
+                }
+            }
+            Notation::Prefix(_) if arguments.len() > 1 => {
+                named(self, &|t| t.text("mi", function.name))
             }
             Notation::Exponent(exponent) => self.superscript(first, &|t| t.text("mn", exponent)),
             Notation::Sized(symbol) => self.pair("msub", &|t| t.put(symbol), &|t| {
@@ -319,6 +386,17 @@ fn leftmost(expr: &Expr) -> &Expr {
     }
 }
 
+/// Whether it is typeset with a sign in front that would also reach over a factor after it.
+fn is_open_sum(expr: &Expr) -> bool {
+    match &expr.form {
+        Form::Call(function, arguments) => {
+            matches!(function.notation, Notation::Prefix(_)) && arguments.len() == 1
+        }
+        Form::Loop(function, ..) => function.is_some(),
+        _ => false,
+    }
+}
+
 /// Typeset, some atoms carry a superscript or an operator of their own.
 fn typeset_level(expr: &Expr) -> Level {
     match &expr.form {
@@ -329,9 +407,9 @@ fn typeset_level(expr: &Expr) -> Level {
         },
         Form::Transpose(_) => Level::Power,
         Form::List(rows) if rows[0].len() == 1 => Level::Power,
+        _ if is_open_sum(expr) => Level::Sign,
         Form::Call(function, _) => match function.notation {
             Notation::Exponent(_) => Level::Power,
-            Notation::Prefix(_) => Level::Sign,
             Notation::Infix(_) => Level::Product,
             _ => expr.level(),
         },

@@ -1,7 +1,6 @@
 //! Typesetting products and fractions.
 
-use super::{DOTS, Typesetter, leftmost, split_name};
-use crate::formula::function::Notation;
+use super::{DOTS, Typesetter, is_open_sum, leftmost, split_name};
 use crate::formula::syntax::characters::greek;
 use crate::formula::syntax::tree::{Expr, Form, Level, Operator};
 use crate::limits::TYPESET_TERMS;
@@ -74,9 +73,10 @@ impl Typesetter {
                     t.put(between(&factors[index - 1].1, factor));
                 }
                 // ∑a b would read as ∑(ab).
-                let is_open_sum = matches!(factor.form, Form::Call(function, _) if matches!(function.notation, Notation::Prefix(_)))
-                    && index + 1 < factors.len();
-                match (is_open_sum, index == 0 && leading) {
+                match (
+                    is_open_sum(factor) && index + 1 < factors.len(),
+                    index == 0 && leading,
+                ) {
                     (true, _) => t.at(factor, Level::Atom),
                     (_, true) => t.at(factor, Level::Sign),
                     _ => t.following(factor, Level::Sign),
@@ -90,6 +90,7 @@ fn operator_sign((operator, factor): &(Operator, Expr)) -> &'static str {
     match operator {
         Operator::EntrywiseTimes => "<mo>⊙</mo>",
         Operator::EntrywiseOver => "<mo>⊘</mo>",
+        Operator::Under => "<mo>\\</mo>",
         Operator::Cross => "<mo>×</mo>",
         Operator::Inner | Operator::Over => "<mo>⋅</mo>",
         _ if matches!(leftmost(factor).form, Form::Number(_)) => "<mo>⋅</mo>",
@@ -107,7 +108,7 @@ fn between(left: &Expr, right: &Expr) -> &'static str {
                 .count()
                 > 1
         }
-        Form::Call(..) => true,
+        Form::Call(..) | Form::Loop(..) => true,
         _ => false,
     };
     match leftmost(right).form {

@@ -1,5 +1,7 @@
 //! Reading what stands in square brackets: lists and indices.
 
+use std::ops::Range;
+
 use super::{Context, Parser};
 use crate::formula::error::{Result, fail};
 use crate::formula::syntax::token::Token;
@@ -9,14 +11,19 @@ impl Parser<'_> {
     /// A column `[a, b]`, `[a b]` or `[a; b]`, or a matrix `[[a, b], [c, d]]` or `[a b; c d]`.
     pub(super) fn list(&mut self) -> Result<Expr> {
         let context = if self.has_comma[self.next] {
-            Context::Plain
+            Context::List
         } else {
             Context::SpacedList
         };
         let (open, outer) = self.open(context);
         let (mut rows, mut row) = (Vec::new(), Vec::new());
         while *self.peek(0) != Token::Sign(']') {
+            let notes = self.notes.len();
             row.push(self.sum()?);
+            if self.is_word(0, "for") && rows.is_empty() && row.len() == 1 {
+                self.notes.truncate(notes);
+                return self.comprehension(row.remove(0), &open, outer);
+            }
             let has_ended = matches!(
                 self.peek(0),
                 Token::End | Token::Relation(_) | Token::Sign(')' | '}')
@@ -34,6 +41,13 @@ impl Parser<'_> {
             rows.push(row);
         }
         self.matrix(rows, open.start)
+    }
+
+    /// The rest of `[term for …]`.
+    fn comprehension(&mut self, term: Expr, open: &Range<usize>, outer: Context) -> Result<Expr> {
+        let clauses = self.clauses(false)?;
+        self.close(']', open, outer)?;
+        self.node(Form::Loop(None, Box::new(term), clauses), open.start)
     }
 
     fn matrix(&self, mut rows: Vec<Vec<Expr>>, start: usize) -> Result<Expr> {
@@ -66,7 +80,7 @@ impl Parser<'_> {
     }
 
     /// The subscripts after `base`, up to `close`.
-    pub(super) fn index(&mut self, mut base: Expr, close: char) -> Result<Expr> {
+    pub(super) fn index(&mut self, base: Expr, close: char) -> Result<Expr> {
         let start = base.span.start;
         let (open, outer) = self.open(Context::Plain);
         let mut subscripts = vec![self.subscript()?];
@@ -74,18 +88,10 @@ impl Parser<'_> {
             subscripts.push(self.subscript()?);
         }
         self.close(close, &open, outer)?;
-        // `A[i][j]` is `A[i, j]`.
-        if let (Form::Index(_, first), [Subscript::One(_)]) =
-            (&mut base.form, subscripts.as_slice())
-            && matches!(first.as_slice(), [Subscript::One(_)])
-        {
-            first.append(&mut subscripts);
-            return self.node(base.form, start);
-        }
         self.node(Form::Index(Box::new(base), subscripts), start)
     }
 
-    fn subscript(&mut self) -> Result<Subscript> {
+    pub(super) fn subscript(&mut self) -> Result<Subscript> {
         let start = self.lexeme(0).span.start;
         let first = if *self.peek(0) == Token::Sign(':') {
             None
@@ -97,7 +103,13 @@ impl Parser<'_> {
             is_range && !matches!(self.peek(0), Token::Sign(',' | ']' | ')') | Token::End);
         match (first, has_last) {
             (Some(index), _) if !is_range => Ok(Subscript::One(index)),
-            (Some(first), true) => Ok(Subscript::Range(first, self.sum()?)),
+            (Some(first), true) => {
+                let mut parts = vec![first, self.sum()?];
+                if self.eat(':') {
+                    parts.push(self.sum()?);
+                }
+                Ok(Subscript::Range(parts))
+            }
             (None, false) => Ok(Subscript::All),
             _ => fail(
                 &self.since(start),

@@ -1,16 +1,19 @@
-//! Tokens to a syntax tree, by recursive descent: operators here, calls and lists below.
+//! Tokens to a syntax tree, by recursive descent: operators here, calls, lists and loops below.
 
 mod call;
 mod list;
+mod loops;
 mod mistake;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
+use super::survey::loop_names;
 use super::token::{Lexeme, Token, tokenize};
-use super::tree::{Comparison, Expr, Form, Operator, Raise, Relation};
+use super::tree::{Comparison, Condition, Expr, Form, Operator, Raise, Relation};
 use crate::formula::error::{FormulaError, Result, fail};
 use crate::formula::function::Function;
-use crate::limits::FORMULA_NESTING;
+use crate::limits::{FORMULA_NESTING, NOTES};
 use crate::text::format::quote;
 
 /// What a name stands for, which decides whether `name(…)` is a call, a product or an entry.
@@ -21,37 +24,32 @@ pub(in crate::formula) enum Known {
     Array,
 }
 
-/// Reads a formula that has a value.
+/// Reads a formula that has a value, with notes on readings that the user should know of.
 pub(in crate::formula) fn parse_expression(
     text: &str,
     known: &dyn Fn(&str) -> Known,
-) -> Result<Expr> {
+) -> Result<(Expr, Vec<String>)> {
     let mut parser = Parser::new(text, known)?;
-    if let Some(relation) = parser
-        .lexemes
-        .iter()
-        .find(|lexeme| matches!(lexeme.token, Token::Relation(_)))
-    {
-        let sign = parser.quote(&relation.span);
+    if let Some(span) = &parser.outer_relation {
         let hint = "Write only the expression, without `f(x) =`; a constraint goes in `subject_to`";
+        let sign = parser.quote(span);
         return fail(
-            &relation.span,
+            span,
             format!("{sign} belongs in a constraint, and this formula is a value. {hint}"),
         );
     }
     let expr = parser.sum()?;
-    parser.finish()?;
-    Ok(expr)
+    Ok((expr, parser.finish()?))
 }
 
-/// Reads a constraint, and says whether it used `<` or `>`.
-pub(in crate::formula) fn parse_comparison(
+/// Reads a constraint, likewise.
+pub(in crate::formula) fn parse_condition(
     text: &str,
     known: &dyn Fn(&str) -> Known,
-) -> Result<(Comparison, bool)> {
+) -> Result<(Condition, Vec<String>)> {
     let mut parser = Parser::new(text, known)?;
-    let (first, mut rest, mut strict) = (parser.sum()?, Vec::new(), false);
-    while let Token::Relation(relation) = *parser.peek(0) {
+    let (first, mut rest) = (parser.sum()?, Vec::new());
+    while let Token::Relation(written) = *parser.peek(0) {
         if let (Some(span), false) = (parser.spaced_factor.take(), rest.is_empty()) {
             let hint = "Give each constraint its own entry in a list, or write `*` before it";
             return fail(
@@ -62,20 +60,45 @@ pub(in crate::formula) fn parse_comparison(
                 ),
             );
         }
-        let sign = &text[parser.advance()];
-        strict |= relation != Relation::Equal
-            && sign.ends_with(['<', '>', '＜', '＞'])
-            && !sign.contains('=');
+        let span = parser.advance();
+        let relation = match written {
+            Relation::Less => Relation::AtMost,
+            Relation::Greater => Relation::AtLeast,
+            Relation::Unequal => {
+                return fail(
+                    &span,
+                    "a constraint uses `<=`, `>=` or `=`; none can say \"not equal\"",
+                );
+            }
+            other => other,
+        };
+        if relation != written {
+            parser.note(
+                "`<` and `>` are read as `<=` and `>=`: a solution may lie on the boundary.".into(),
+            );
+        }
         rest.push((relation, parser.sum()?));
     }
-    parser.finish()?;
+    // A paper puts a comma before the `for`.
+    if parser.is_word(1, "for") {
+        parser.eat(',');
+    }
+    let clauses = parser.clauses(true)?;
+    let notes = parser.finish()?;
     if rest.is_empty() {
         return fail(
             &first.span,
             "a constraint needs `<=`, `>=` or `=`, as in `x + y <= 1`",
         );
     }
-    Ok((Comparison { first, rest }, strict))
+    let comparison = Comparison { first, rest };
+    Ok((
+        Condition {
+            comparison,
+            clauses,
+        },
+        notes,
+    ))
 }
 
 /// What the innermost bracket changes about reading its contents.
@@ -84,16 +107,22 @@ pub(super) enum Context {
     Plain,
     /// A list without commas, in which a space starts the next entry.
     SpacedList,
-    /// Between `‖` and `‖`.
-    Norm,
+    /// A list with commas, in which a space starts nothing.
+    List,
+    /// Between two of `‖`, or of `|`.
+    Bars(char),
 }
 
 pub(super) struct Parser<'a> {
     text: &'a str,
-    pub known: &'a dyn Fn(&str) -> Known,
+    known: &'a dyn Fn(&str) -> Known,
+    loop_names: BTreeSet<String>,
+    notes: Vec<String>,
+    /// The first relation outside all brackets.
+    outer_relation: Option<Range<usize>>,
     pub lexemes: Vec<Lexeme>,
     pub next: usize,
-    /// For each opening bracket, whether a comma stands directly inside it.
+    /// For each opening bracket, whether a comma or a `for` stands directly inside it.
     pub has_comma: Vec<bool>,
     pub context: Context,
     nesting: usize,
@@ -108,20 +137,31 @@ impl<'a> Parser<'a> {
             return fail(&(0..text.len()), "the formula is empty");
         }
         let (mut has_comma, mut open) = (vec![false; lexemes.len()], Vec::new());
+        let mut outer_relation = None;
         for (at, lexeme) in lexemes.iter().enumerate() {
-            match lexeme.token {
-                Token::Sign('(' | '[' | '{' | '⟨') => open.push(at),
-                Token::Sign(')' | ']' | '}' | '⟩') => open.truncate(open.len().saturating_sub(1)),
-                Token::Sign(',') => open
-                    .last()
-                    .into_iter()
-                    .for_each(|&bracket| has_comma[bracket] = true),
+            match (&lexeme.token, open.last()) {
+                (Token::Sign('(' | '[' | '{' | '⟨'), _) => open.push(at),
+                (Token::Sign(')' | ']' | '}' | '⟩'), _) => {
+                    open.truncate(open.len().saturating_sub(1))
+                }
+                (Token::Sign(','), Some(&bracket)) => has_comma[bracket] = true,
+                (Token::Name(name), Some(&bracket))
+                    if name == "for" && known(name) == Known::No =>
+                {
+                    has_comma[bracket] = true
+                }
+                (Token::Relation(_), None) => {
+                    outer_relation = outer_relation.or(Some(lexeme.span.clone()))
+                }
                 _ => {}
             }
         }
         Ok(Parser {
             text,
             known,
+            loop_names: loop_names(&lexemes),
+            notes: Vec::new(),
+            outer_relation,
             lexemes,
             next: 0,
             has_comma,
@@ -129,6 +169,26 @@ impl<'a> Parser<'a> {
             nesting: 0,
             spaced_factor: None,
         })
+    }
+
+    pub fn known(&self, name: &str) -> Known {
+        if self.loop_names.contains(name) {
+            Known::Scalar
+        } else {
+            (self.known)(name)
+        }
+    }
+
+    pub fn note(&mut self, note: String) {
+        if self.notes.len() < NOTES {
+            self.notes.push(note);
+        }
+    }
+
+    /// Whether the token so far ahead is this word, and no data has taken it as its name.
+    pub fn is_word(&self, ahead: usize, word: &str) -> bool {
+        matches!(self.peek(ahead), Token::Name(name) if name == word)
+            && self.known(word) == Known::No
     }
 
     pub fn lexeme(&self, ahead: usize) -> &Lexeme {
@@ -181,8 +241,12 @@ impl<'a> Parser<'a> {
         let first = self.product()?;
         let (start, mut terms) = (first.span.start, vec![(false, first)]);
         while let Token::Sign(sign @ ('+' | '-')) = *self.peek(0) {
-            if self.at_next_entry() && !self.lexeme(1).spaced {
-                break;
+            if self.lexeme(0).spaced && !self.lexeme(1).spaced {
+                match self.context {
+                    Context::SpacedList => break,
+                    Context::List => self.note_attached_sign(start),
+                    _ => {}
+                }
             }
             self.advance();
             terms.push((sign == '-', self.product()?));
@@ -220,18 +284,16 @@ impl<'a> Parser<'a> {
     }
 
     /// Whether a factor follows without an operator, as in `2x`.
-    fn at_factor(&self) -> bool {
+    pub fn at_factor(&self) -> bool {
         !self.at_next_entry()
             && match self.peek(0) {
-                Token::Name(name) => !self.is_conjunction(name),
-                Token::Sign('(' | '[' | '{' | '⟨' | '√') => true,
-                Token::Sign('‖') => self.context != Context::Norm,
+                Token::Name(_) => !["and", "or", "for", "if", "in"]
+                    .iter()
+                    .any(|word| self.is_word(0, word)),
+                Token::Sign('(' | '[' | '{' | '⟨' | '√') | Token::Fraction => true,
+                Token::Sign(bar @ ('‖' | '|')) => self.context != Context::Bars(*bar),
                 _ => false,
             }
-    }
-
-    fn is_conjunction(&self, name: &str) -> bool {
-        matches!(name, "and" | "or" | "for" | "if") && (self.known)(name) == Known::No
     }
 
     /// Refuses `1/2x`, which is x/2 in some languages and 1/(2x) in others.
@@ -240,10 +302,33 @@ impl<'a> Parser<'a> {
         if matches!(operator, Operator::Over | Operator::EntrywiseOver) && !is_fraction {
             return self.ambiguous(factor.span.start, "divisor", "`a/(b*c)` or `a/b*c`");
         }
+        // In `A\beta` the backslash may be MATLAB's, unless the text has more LaTeX.
+        if let (Form::Name(matrix), Token::Name(name)) = (&factor.form, self.peek(0))
+            && self.known(matrix) == Known::Array
+            && (self.known(name) == Known::Array || Function::named(name).is_some())
+            && self.is_command()
+            && !self.lexeme(0).spaced
+            && self.text.find('\\') == self.text.rfind('\\')
+        {
+            let span = factor.span.start..self.lexeme(0).span.end;
+            let forms = format!("`{matrix} \\ {name}` to solve, or `{matrix}*{name}` to multiply");
+            return fail(
+                &span,
+                format!(
+                    "{} could be MATLAB or LaTeX. Write {forms}",
+                    self.quote(&span)
+                ),
+            );
+        }
         Ok(())
     }
 
-    fn ambiguous(&self, start: usize, part: &str, forms: &str) -> Result<()> {
+    /// Whether the next token was written as a command of LaTeX.
+    pub fn is_command(&self) -> bool {
+        self.text[self.lexeme(0).span.clone()].starts_with('\\')
+    }
+
+    pub fn ambiguous(&self, start: usize, part: &str, forms: &str) -> Result<()> {
         let span = start..self.lexeme(0).span.end;
         fail(
             &span,
@@ -255,7 +340,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Every recursion of the parser passes through here.
-    fn signed(&mut self) -> Result<Expr> {
+    pub fn signed(&mut self) -> Result<Expr> {
         let span = self.lexeme(0).span.clone();
         if self.nesting > FORMULA_NESTING {
             return Err(too_deep(&span));
@@ -313,6 +398,7 @@ impl<'a> Parser<'a> {
                             "exponent",
                             "`a^(b*c)` or `a^b*c`, and a function's power as `sin(x)^2`",
                         )?;
+                        self.note_tower(start, &exponent);
                         return self.node(
                             Form::Power(Box::new(base), raise, Box::new(exponent)),
                             start,
@@ -328,7 +414,7 @@ impl<'a> Parser<'a> {
     fn eat_transpose(&mut self) -> bool {
         let is_t = |ahead| matches!(self.peek(ahead), Token::Name(name) if name == "T");
         let is_mark = |ahead| {
-            *self.peek(ahead) == Token::Sign('⊤') || (is_t(ahead) && (self.known)("T") == Known::No)
+            *self.peek(ahead) == Token::Sign('⊤') || (is_t(ahead) && self.known("T") == Known::No)
         };
         let length = match (self.peek(0), self.peek(1), self.peek(3)) {
             (Token::Sign('\'' | '⊤'), ..) => 1,
@@ -360,9 +446,36 @@ impl<'a> Parser<'a> {
             Token::Sign('{') => self.bracketed('}'),
             Token::Sign('[') => self.list(),
             Token::Sign('⟨') => self.inner_product(),
-            Token::Sign('‖') => self.norm(),
+            Token::Sign(bar @ ('‖' | '|')) => self.bars(bar),
+            Token::Fraction => self.fraction(),
             _ => Err(self.missing_value()),
         }
+    }
+
+    /// `\frac{a}{b}`, or `\frac12`.
+    fn fraction(&mut self) -> Result<Expr> {
+        let command = self.advance();
+        let mut parts = Vec::new();
+        if let &[above @ b'0'..=b'9', below @ b'0'..=b'9'] =
+            self.text[self.lexeme(0).span.clone()].as_bytes()
+        {
+            let span = self.advance();
+            parts.extend(
+                [above, below]
+                    .map(|digit| Expr::signed_number((digit - b'0').into(), span.clone())),
+            );
+        }
+        while parts.len() < 2 {
+            if *self.peek(0) != Token::Sign('{') {
+                return fail(
+                    &command,
+                    "a fraction has both its parts in braces, as in `\\frac{x}{2}`",
+                );
+            }
+            parts.push(self.bracketed('}')?);
+        }
+        let factors = [Operator::Times, Operator::Over].into_iter().zip(parts);
+        self.node(Form::Product(factors.collect()), command.start)
     }
 
     fn bracketed(&mut self, close: char) -> Result<Expr> {
@@ -405,9 +518,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn finish(&self) -> Result<()> {
+    fn finish(self) -> Result<Vec<String>> {
         if *self.peek(0) == Token::End {
-            Ok(())
+            Ok(self.notes)
         } else {
             Err(self.unexpected())
         }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use crate::plot::chart::Frame;
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::colour::RUNS;
-use crate::plot::draw::drawing::{Drawing, Pen};
+use crate::plot::draw::drawing::{Drawing, Pen, SMALL, fitted};
 use crate::plot::draw::geometry::{Rect, Xy, spaced};
 use crate::plot::draw::legend;
 use crate::plot::scene::panel::PanelView;
@@ -22,7 +22,7 @@ pub(crate) fn reach(p: &[f64]) -> f64 {
     p[0].max(p[3]).sqrt()
 }
 
-pub(crate) fn draw(view: &PanelView) -> Drawing {
+pub(crate) fn draw(view: &PanelView, name: &str) -> Drawing {
     let (mut drawing, theme, colour) = (Drawing::new(view.size), &view.theme, RUNS[view.panel]);
     let rect = Rect::sized(view.size).inset(40.0, 6.0, 10.0, 21.0);
     let [x, y] = [rect.width(), rect.height()]
@@ -35,10 +35,7 @@ pub(crate) fn draw(view: &PanelView) -> Drawing {
     for p in view.trail().into_iter().skip(1).take(60) {
         drawing.line(ellipse(p), Pen::new(colour.faded(0.3), 1.0));
     }
-    drawing.line(
-        ellipse(&view.run.plan.start),
-        Pen::new(theme.muted, 1.6).dashed(),
-    );
+    drawing.line(ellipse(view.start()), Pen::new(theme.muted, 1.6).dashed());
     let p = view.point();
     drawing.polygon(ellipse(p), colour.faded(0.14));
     drawing.line(ellipse(p), Pen::new(colour, 3.0));
@@ -52,7 +49,13 @@ pub(crate) fn draw(view: &PanelView) -> Drawing {
             Pen::new(colour, 1.6),
         );
     }
-    legend::swatch(&mut drawing, 0, "xᵀp⁻¹x = 1", colour, theme);
+    legend::swatch(
+        &mut drawing,
+        0,
+        &format!("xᵀ{}⁻¹x = 1", fitted(name, SMALL, 50.0)),
+        colour,
+        theme,
+    );
     legend::swatch(&mut drawing, 1, "start", theme.muted, theme);
     drawing
 }

@@ -1,10 +1,11 @@
 //! Any point by its entries: bars for a vector, a heat map for a matrix.
 
+use super::Item;
 use crate::explain::{printed, rounded};
 use crate::plot::chart::Frame;
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::colour::{DARK, RUNS, Ramp, WHITE};
-use crate::plot::draw::drawing::{Align, Drawing, Pen, SMALL};
+use crate::plot::draw::drawing::{Align, Drawing, Pen, SMALL, fitted};
 use crate::plot::draw::geometry::{Rect, extent};
 use crate::plot::draw::legend;
 use crate::plot::scene::panel::PanelView;
@@ -15,13 +16,13 @@ const CELLS: usize = 48;
 
 /// The entries that set the scale, which holds still unless the point outgrows it.
 fn on_scale<'a>(view: &PanelView<'a>) -> impl Iterator<Item = f64> + use<'a> {
-    let last = view.run.history.last().map_or(&[][..], |row| &row.point);
+    let last = view.end();
     let last = if extent(last.iter().map(|v| v.abs())).is_some_and(|[_, size]| size < 1e6) {
         last
     } else {
         &[]
     };
-    [&view.run.plan.start, last, view.point()]
+    [view.start(), last, view.point()]
         .into_iter()
         .flatten()
         .copied()
@@ -101,7 +102,7 @@ pub(crate) fn bars(view: &PanelView, truth: &[f64]) -> Drawing {
     drawing
 }
 
-pub(crate) fn heat_map(view: &PanelView, (rows, columns): (usize, usize)) -> Drawing {
+pub(crate) fn heat_map(view: &PanelView, name: &str, (rows, columns): (usize, usize)) -> Drawing {
     let (mut drawing, theme, p) = (Drawing::new(view.size), &view.theme, view.point());
     let size = extent(on_scale(view).map(f64::abs)).map_or(1.0, |[_, size]| size.max(1e-300));
     let [pool_down, pool_across] = [rows, columns].map(|count| count.div_ceil(CELLS));
@@ -161,10 +162,61 @@ pub(crate) fn heat_map(view: &PanelView, (rows, columns): (usize, usize)) -> Dra
     drawing.line(area.outline(), Pen::new(RUNS[view.panel], 2.0));
     legend::ramp(
         &mut drawing,
-        "entries of p",
+        &fitted(&format!("entries of {name}"), SMALL, view.size[0] - 12.0),
         Ramp::SIGNED,
         [-size, size],
         theme,
     );
+    drawing
+}
+
+/// Single numbers with their names, each as a bar from 0.
+pub(crate) fn numbers(view: &PanelView, items: &[Item]) -> Drawing {
+    let (mut drawing, theme) = (Drawing::new(view.size), &view.theme);
+    let points = [view.start(), view.end(), view.point()];
+    let all = items
+        .iter()
+        .flat_map(|item| points.map(|p| p[item.at.start]));
+    let axis = Axis::spanning(all.chain([0.0]), 0.05);
+    let room = Rect::sized(view.size).inset(8.0, 2.0, 8.0, 2.0);
+    let shown = items.len().min((room.height() / 30.0) as usize).max(1);
+    let height = (room.height() / shown as f64).min(44.0);
+    for (row, item) in items.iter().take(shown).enumerate() {
+        let top = room.centre()[1] + height * (row as f64 - shown as f64 / 2.0);
+        let [start, _, value] = points.map(|p| p[item.at.start]);
+        let x = |value: f64| room.at(axis.share(value), 0.0)[0];
+        let text = format!(
+            "{} = {}",
+            fitted(&item.name, SMALL, room.width() / 2.0),
+            printed(&rounded(value, 4))
+        );
+        drawing.text(
+            [room.left, top + 7.0],
+            &text,
+            SMALL + 1.0,
+            theme.ink,
+            Align::Left,
+        );
+        let track = Rect {
+            top: top + 17.0,
+            bottom: top + 26.0,
+            ..room
+        };
+        drawing.rect(track, theme.grid);
+        drawing.rect(
+            Rect {
+                left: x(value.min(0.0)),
+                right: x(value.max(0.0)),
+                ..track
+            },
+            RUNS[view.panel],
+        );
+        for (mark, colour) in [(0.0, theme.ink), (start, theme.muted)] {
+            drawing.line(
+                [[x(mark), track.top - 2.0], [x(mark), track.bottom + 2.0]],
+                Pen::new(colour, 1.2),
+            );
+        }
+    }
     drawing
 }

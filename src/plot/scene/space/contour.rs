@@ -101,7 +101,7 @@ mod tests {
 
     #[test]
     fn the_levels_of_height_on_the_globe_are_whole_parallels() {
-        let grid = Grid::new(Space::Sphere, None, 5000);
+        let grid = Grid::new(Space::SPHERE, None, 5000);
         let height: Vec<f64> = grid.world.iter().map(|world| world.z).collect();
         let curves = contours(&grid, &height, &[-0.6, 0.8]);
         assert_eq!(curves.len(), 2);
@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn a_curve_along_the_seam_is_found() {
-        let grid = Grid::new(Space::Sphere, None, 5000);
+        let grid = Grid::new(Space::SPHERE, None, 5000);
         let field: Vec<f64> = grid.world.iter().map(|world| world.y).collect();
         let curves = contours(&grid, &field, &[0.0]);
         for side in [-1.0, 1.0] {

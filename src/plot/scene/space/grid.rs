@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::projection::{Projection, World};
-use super::{Point, RIM, Space};
+use super::{Point, RIM, Space, inside_triangle};
 use crate::plot::draw::geometry::spaced;
 
 /// The grid overlaps itself a little, so that a curve along its seam is still crossed.
@@ -25,6 +25,7 @@ impl Grid {
                 (projection.frame.width() / projection.frame.height()).clamp(0.2, 5.0)
             }
             (None, Space::Disc) => 4.0,
+            (None, Space::Triangle) => 1.0,
             (None, _) => 2.0,
         };
         // Multiples of eight let a map of starts be refined from every eighth node.
@@ -37,17 +38,20 @@ impl Grid {
                 (Some(projection), _) => space
                     .pick(projection.frame.at(u, v), projection)
                     .unwrap_or([f64::NAN; 3]),
-                (None, Space::Sphere) => {
+                (None, Space::Sphere(_)) => {
                     space.at_angles(around, FRAC_PI_2 * (2.0 * v - 1.0)).into()
                 }
                 (None, Space::Disc) => [RIM * v * around.cos(), RIM * v * around.sin(), 0.0],
+                (None, Space::Triangle) => {
+                    inside_triangle([(1.0 - v) * (1.0 - u), (1.0 - v) * u, v])
+                }
                 (None, _) => [around, HALF_TURN * (2.0 * v - 1.0), 0.0],
             };
             match (window, space) {
                 (Some(projection), Space::Square) => {
                     (point, projection.world(projection.frame.at(u, v)))
                 }
-                _ => (point, space.embed(space.trim(&point))),
+                _ => (point, space.embed(&point)),
             }
         };
         let shares =

@@ -5,6 +5,7 @@ pub(super) mod grid;
 pub(super) mod projected;
 pub(crate) mod projection;
 
+use std::borrow::Cow;
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::Complex;
@@ -20,12 +21,12 @@ const TUBE: f64 = 0.36;
 /// How near the rim of the Poincaré disc, which is infinitely far away, anything is sampled.
 pub(super) const RIM: f64 = 0.995;
 
-/// A point's coordinates, with a third that is 0 except on the sphere.
+/// A point's coordinates, with a third that is 0 except on the globe and the triangle.
 pub(crate) type Point = [f64; 3];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Space {
-    Sphere,
+    Sphere(Globe),
     Torus,
     /// The torus cut open. Its world has π as unit, and repeats.
     Square,
@@ -34,6 +35,41 @@ pub(crate) enum Space {
         stretch: f64,
     },
     Disc,
+    /// The simplex of three probabilities.
+    Triangle,
+}
+
+/// What a place on the globe stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Globe {
+    Points,
+    /// The line through it and its antipode.
+    Lines,
+    /// The plane to which that line is normal.
+    Planes,
+}
+
+/// Where each probability is 1.
+pub(crate) const CORNERS: [World; 3] = [
+    World::new(-1.0, -HALF_HEIGHT, 0.0),
+    World::new(1.0, -HALF_HEIGHT, 0.0),
+    World::new(0.0, HALF_HEIGHT, 0.0),
+];
+/// √3/2
+const HALF_HEIGHT: f64 = 0.866_025_403_784_438_6;
+/// The least probability at which anything is sampled.
+const MARGIN: f64 = 1e-4;
+
+/// The point of the triangle with these weights, or one near to it.
+pub(super) fn inside_triangle(weights: Point) -> Point {
+    let weights = weights.map(|weight| weight.max(MARGIN));
+    weights.map(|weight| weight / weights.iter().sum::<f64>())
+}
+
+/// Two orthonormal vectors whose cross product is the unit vector `normal`.
+pub(crate) fn across(normal: World) -> [World; 2] {
+    let first = normal.cross(&World::ith(normal.iamin(), 1.0)).normalize();
+    [first, normal.cross(&first)]
 }
 
 /// The angle in [−π, π) that is the same as `angle`.
@@ -62,17 +98,19 @@ fn trace(mut at: World, direction: World) -> Option<World> {
 }
 
 impl Space {
+    pub const SPHERE: Self = Self::Sphere(Globe::Points);
+
     pub fn of(kind: Kind, picture: &Picture, unrolled: bool) -> Option<Self> {
         match (kind.parts(), picture) {
-            (_, Picture::Estimate { .. } | Picture::Graph { .. } | Picture::Clusters { .. }) => {
-                None
-            }
             ((Family::Sphere, [2]) | (Family::Stiefel, [3, 1]) | (Family::Oblique, [3, 1]), _) => {
-                Some(Self::Sphere)
+                Some(Self::SPHERE)
             }
+            ((Family::Grassmann, [3, 1]), _) => Some(Self::Sphere(Globe::Lines)),
+            ((Family::Grassmann, [3, 2]), _) => Some(Self::Sphere(Globe::Planes)),
+            ((Family::Simplex, [2]), _) => Some(Self::Triangle),
             ((Family::Torus, [2]), _) => Some(if unrolled { Self::Square } else { Self::Torus }),
             ((Family::Hyperbolic, [2]), _) => Some(Self::Disc),
-            ((Family::Euclidean, [2]), Picture::Window { x, y }) => {
+            ((Family::Euclidean, [2] | [2, 1]), Picture::Window { x, y }) => {
                 // Angles stay true unless the window is too thin to show that way.
                 let ratio = (x[1] - x[0]) / (y[1] - y[0]);
                 Some(Self::Plane {
@@ -83,18 +121,34 @@ impl Space {
                     },
                 })
             }
-            ((Family::Euclidean, [2]), _) => Some(Self::Plane { stretch: 1.0 }),
+            ((Family::Euclidean, [2] | [2, 1]), _) => Some(Self::Plane { stretch: 1.0 }),
             _ => None,
         }
     }
 
     pub fn is_solid(self) -> bool {
-        matches!(self, Self::Sphere | Self::Torus)
+        matches!(self, Self::Sphere(_) | Self::Torus)
     }
 
-    /// The coordinates that a point really has.
-    pub fn trim(self, point: &Point) -> &[f64] {
-        &point[..if self == Self::Sphere { 3 } else { 2 }]
+    pub fn is_globe(self) -> bool {
+        matches!(self, Self::Sphere(_))
+    }
+
+    /// Whether antipodes are one point of the manifold.
+    pub fn is_projective(self) -> bool {
+        matches!(self, Self::Sphere(Globe::Lines | Globe::Planes))
+    }
+
+    /// The entries that the point has on the manifold.
+    pub fn entries(self, point: &Point) -> Cow<'_, [f64]> {
+        match self {
+            Self::Sphere(Globe::Planes) => across(World::from(*point))
+                .map(<[f64; 3]>::from)
+                .concat()
+                .into(),
+            Self::Sphere(_) | Self::Triangle => point[..].into(),
+            _ => point[..2].into(),
+        }
     }
 
     pub fn projection(self, size: Xy, camera: Camera) -> Projection {
@@ -103,7 +157,7 @@ impl Space {
             Rect::sized(size).inset(40.0, 4.0, 8.0, 21.0),
         );
         match self {
-            Self::Sphere => Projection::solid(whole, camera),
+            Self::Sphere(_) => Projection::solid(whole, camera),
             Self::Torus => {
                 let room =
                     ((size[0] / 2.0 - 7.0) / (RING + TUBE)).min((size[1] / 2.0 - 7.0) / 0.96);
@@ -122,6 +176,14 @@ impl Space {
                     ..camera
                 },
             ),
+            Self::Triangle => {
+                // Its corners have their names above and below.
+                let room = (size[0] / 2.0 - 10.0)
+                    .min((size[1] / 2.0 - 19.0) / HALF_HEIGHT)
+                    .max(1.0);
+                let zoom = camera.zoom * room / (whole.shorter_side() / 2.0);
+                Projection::flat(whole, Camera { zoom, ..camera })
+            }
             Self::Square => Projection::flat(
                 Rect::around(ticked.centre(), [ticked.shorter_side(); 2]),
                 camera,
@@ -133,7 +195,11 @@ impl Space {
     /// Where `p` is drawn. Of its copies in the square, this is the one nearest the origin.
     pub fn embed(self, p: &[f64]) -> World {
         match (self, p) {
-            (Self::Sphere, &[x, y, z]) => World::new(x, y, z),
+            (Self::Sphere(_), &[x, y, z]) => World::new(x, y, z),
+            (Self::Sphere(_), &[a, b, c, d, e, f]) => {
+                World::new(a, b, c).cross(&World::new(d, e, f))
+            }
+            (Self::Triangle, &[a, b, c]) => a * CORNERS[0] + b * CORNERS[1] + c * CORNERS[2],
             (Self::Torus, &[around, tube, ..]) => {
                 let radius = RING + TUBE * tube.cos();
                 World::new(
@@ -167,6 +233,9 @@ impl Space {
                 let t = 1e-5 / v[0].hypot(v[1]).max(f64::MIN_POSITIVE);
                 (at(t) - at(-t)) / (2.0 * t)
             }
+            Self::Sphere(Globe::Planes) => {
+                self.embed(&[&v[..3], &p[3..]].concat()) + self.embed(&[&p[..3], &v[3..]].concat())
+            }
             Self::Square => World::new(v[0], v[1], 0.0) / PI,
             _ => self.embed(v),
         }
@@ -174,7 +243,7 @@ impl Space {
 
     pub fn normal(self, world: World) -> World {
         match self {
-            Self::Sphere => world,
+            Self::Sphere(_) => world,
             Self::Torus => {
                 let outward = (1.0 - RING / (world.x * world.x + world.y * world.y).sqrt()) / TUBE;
                 World::new(outward * world.x, outward * world.y, world.z / TUBE)
@@ -204,7 +273,7 @@ impl Space {
     pub fn pick(self, at: Xy, projection: &Projection) -> Option<Point> {
         let (world, toward) = (projection.world(at), projection.toward_viewer());
         Some(match self {
-            Self::Sphere => (world + toward * (1.0 - world.norm_squared()).max(0.0).sqrt())
+            Self::Sphere(_) => (world + toward * (1.0 - world.norm_squared()).max(0.0).sqrt())
                 .normalize()
                 .into(),
             Self::Torus => {
@@ -217,6 +286,14 @@ impl Space {
             }
             Self::Square => (world * PI).map(wrapped).into(),
             Self::Plane { stretch } => [world.x, world.y / stretch, 0.0],
+            Self::Triangle => {
+                let top = 0.5 + 0.5 * world.y / HALF_HEIGHT;
+                inside_triangle([
+                    0.5 * (1.0 - top - world.x),
+                    0.5 * (1.0 - top + world.x),
+                    top,
+                ])
+            }
             Self::Disc => (world * (RIM / world.norm()).min(1.0)).into(),
         })
     }
@@ -233,12 +310,16 @@ impl Space {
     /// The point a share `t` of the way along the shortest geodesic from `p` to `q`.
     pub fn geodesic(self, p: &[f64], q: &[f64], t: f64) -> Point {
         match self {
-            Self::Sphere => {
+            Self::Sphere(_) => {
                 let (p, q) = (self.embed(p), self.embed(q));
                 let across = q - p * p.dot(&q);
                 let angle = t * across.norm().atan2(p.dot(&q));
                 (p * angle.cos() + across.try_normalize(0.0).unwrap_or_default() * angle.sin())
                     .into()
+            }
+            Self::Triangle => {
+                let [p, q] = [p, q].map(|end| [0, 1, 2].map(|i| end[i].sqrt()));
+                Self::SPHERE.geodesic(&p, &q, t).map(|root| root * root)
             }
             Self::Torus | Self::Square => [
                 p[0] + t * wrapped(q[0] - p[0]),
@@ -258,20 +339,28 @@ impl Space {
         }
     }
 
-    /// Lines that show the shape of the surface: parallels and meridians, or geodesics of the disc.
+    /// Lines that show the shape of the surface: parallels and meridians, geodesics of the disc, or
+    /// levels of each probability.
     pub fn graticule(self) -> Vec<Vec<World>> {
         let curve = |at: &dyn Fn(f64) -> World| spaced(-PI, PI, 72).map(at).collect::<Vec<_>>();
         let mut curves = Vec::new();
         for i in 0..12 {
             let angle = f64::from(i) * PI / 6.0;
             match self {
-                Self::Sphere if i < 6 => curves.push(curve(&|t| self.at_angles(angle, t))),
-                Self::Sphere if i > 6 => {
+                Self::Sphere(_) if i < 6 => curves.push(curve(&|t| self.at_angles(angle, t))),
+                Self::Sphere(_) if i > 6 => {
                     curves.push(curve(&|t| self.at_angles(t, angle - 1.5 * PI)))
                 }
                 Self::Torus => {
                     curves.push(curve(&|t| self.at_angles(angle, t)));
                     curves.extend((i % 3 == 0).then(|| curve(&|t| self.at_angles(t, angle))));
+                }
+                Self::Triangle => {
+                    // Where one probability is 0.2, 0.4, 0.6 or 0.8.
+                    let (corner, share) = (i as usize % 3, f64::from(i / 3 + 1) / 5.0);
+                    let end =
+                        |other: usize| CORNERS[(corner + other) % 3].lerp(&CORNERS[corner], share);
+                    curves.push(vec![end(1), end(2)]);
                 }
                 Self::Disc if i < 11 => {
                     // The geodesic that crosses an axis at right angles, (i − 5)·0.6 from the centre.
@@ -312,16 +401,18 @@ mod tests {
             y: 0.0,
         };
         for (space, p) in [
-            (Space::Sphere, [0.6, 0.0, 0.8]),
+            (Space::SPHERE, [0.6, 0.0, 0.8]),
             (Space::Torus, [0.7, 0.9, 0.0]),
             (Space::Square, [-1.0, 2.0, 0.0]),
             (Space::Plane { stretch: 5.0 }, [0.3, -0.1, 0.0]),
             (Space::Disc, [0.3, -0.5, 0.0]),
+            (Space::Triangle, [0.2, 0.7, 0.1]),
+            (Space::Sphere(Globe::Planes), [0.6, 0.0, 0.8]),
         ] {
             let projection = space.projection([400.0, 300.0], camera);
             let found = space
                 .pick(
-                    projection.screen(space.locate(space.trim(&p), &projection)),
+                    projection.screen(space.locate(&space.entries(&p), &projection)),
                     &projection,
                 )
                 .unwrap();
@@ -336,7 +427,7 @@ mod tests {
     fn a_geodesic_halves_the_distance() {
         for (space, kind, p, q) in [
             (
-                Space::Sphere,
+                Space::SPHERE,
                 Kind::new(Family::Sphere, &[2]).unwrap(),
                 &[0.6, 0.0, 0.8][..],
                 &[0.0, -1.0, 0.0][..],
@@ -353,11 +444,18 @@ mod tests {
                 &[0.8, 0.1],
                 &[-0.2, 0.9],
             ),
+            (
+                Space::Triangle,
+                Kind::new(Family::Simplex, &[2]).unwrap(),
+                &[0.8, 0.1, 0.1],
+                &[0.1, 0.3, 0.6],
+            ),
         ] {
             let (manifold, middle) = (kind.build(), space.geodesic(p, q, 0.5));
             for end in [p, q] {
                 assert!(
-                    (manifold.distance(end, space.trim(&middle)) - manifold.distance(p, q) / 2.0)
+                    (manifold.distance(end, &space.entries(&middle))
+                        - manifold.distance(p, q) / 2.0)
                         .abs()
                         < 1e-12
                 );

@@ -67,10 +67,9 @@ impl ProjectedSurface {
             let chord = (self.space.embed(pair[0]) - self.space.embed(pair[1])).norm();
             let steps = (apart.max(chord * self.projection.scale) / 4.0).clamp(1.0, 96.0) as usize;
             for t in spaced(0.0, 1.0, steps).skip(usize::from(!curve.is_empty())) {
-                let world = self.space.locate(
-                    self.space.trim(&self.space.geodesic(pair[0], pair[1], t)),
-                    &self.projection,
-                );
+                let world = self
+                    .space
+                    .locate(&self.space.geodesic(pair[0], pair[1], t), &self.projection);
                 // A path that leaves the square at one side comes back at the other.
                 if let Some(&last) = curve
                     .last()

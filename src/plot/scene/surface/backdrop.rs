@@ -14,7 +14,7 @@ use crate::plot::scene::space::contour::contours;
 use crate::plot::scene::space::grid::Grid;
 use crate::plot::scene::space::projected::{ProjectedSurface, positive_parts};
 use crate::plot::scene::space::projection::World;
-use crate::plot::scene::space::{Space, wrapped};
+use crate::plot::scene::space::{CORNERS, Space, wrapped};
 
 /// Lines grow with the picture, so that a large one reads from the back of a room.
 pub(crate) fn weight(size: Xy) -> f64 {
@@ -65,7 +65,7 @@ impl Linework {
 }
 
 /// The surface in one colour: under several unit vectors, or a problem too costly to sample.
-pub(super) fn plain(projected: &ProjectedSurface, size: Xy, theme: &Theme) -> Drawing {
+pub(crate) fn plain(projected: &ProjectedSurface, size: Xy, theme: &Theme) -> Drawing {
     let grid = Grid::new(projected.space, super::window(projected).as_ref(), 4600);
     let ground = paint(projected, &grid, &|_| Colour::hex(0xeef4f2), &[]);
     Linework::new(projected, size, theme, &grid, &[]).on(projected, ground, &[])
@@ -93,8 +93,8 @@ fn boundaries(drawing: &mut Drawing, projected: &ProjectedSurface, edges: &[Boun
         let colour = colour::constraint(constraint.entry);
         for curve in curves {
             let places: Vec<World> = curve.iter().map(|(world, _)| *world).collect();
-            let behind = (projected.space == Space::Sphere)
-                .then(|| Pen::new(colour.faded(0.3), 1.0).dashed());
+            let behind =
+                (projected.space.is_globe()).then(|| Pen::new(colour.faded(0.3), 1.0).dashed());
             projected.curve(drawing, &places, Pen::new(colour, 1.4 * weight), behind);
             let allowed = |&(world, others): &(World, f64)| {
                 let (at, exposure) = projected.see(world);
@@ -113,10 +113,28 @@ fn rim(drawing: &mut Drawing, projected: &ProjectedSurface, grid: &Grid, theme: 
     let ProjectedSurface { space, projection } = projected;
     let pen = Pen::new(theme.muted, 1.8 * weight(drawing.size));
     match *space {
-        Space::Sphere | Space::Disc => drawing.line(
+        Space::Sphere(_) | Space::Disc => drawing.line(
             circle(projection.screen(World::zeros()), projection.scale),
             pen,
         ),
+        Space::Triangle => {
+            let corners = CORNERS.map(|corner| projection.screen(corner));
+            drawing.line([corners[0], corners[1], corners[2], corners[0]], pen);
+            let places = [
+                ([-4.0, 11.0], Align::Left),
+                ([4.0, 11.0], Align::Right),
+                ([0.0, -10.0], Align::Centre),
+            ];
+            for (i, (corner, (offset, align))) in corners.into_iter().zip(places).enumerate() {
+                drawing.text(
+                    shifted(corner, offset),
+                    ["(1, 0, 0)", "(0, 1, 0)", "(0, 0, 1)"][i],
+                    SMALL,
+                    theme.muted,
+                    align,
+                );
+            }
+        }
         Space::Torus => {
             let facing: Vec<f64> = grid
                 .world
@@ -238,7 +256,11 @@ fn compass(
     ProjectedSurface { space, projection }: &ProjectedSurface,
     theme: &Theme,
 ) {
-    if *space == Space::Torus || projection.scale > 0.55 * projection.frame.shorter_side() {
+    let side = projection.frame.shorter_side();
+    if *space == Space::Torus
+        || projection.scale > 0.55 * side
+        || projection.frame.width().max(projection.frame.height()) < 200.0
+    {
         return;
     }
     let origin = shifted(projection.frame.at(1.0, 1.0), [-29.0, -29.0]);

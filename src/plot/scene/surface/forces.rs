@@ -7,6 +7,7 @@ use crate::plot::draw::drawing::{Drawing, Pen, Shape};
 use crate::plot::draw::geometry::{Rect, distance, shifted, spaced};
 use crate::plot::sample::constraint::ScalarConstraint;
 use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::scene::space::across;
 use crate::plot::scene::space::projected::ProjectedSurface;
 use crate::plot::scene::space::projection::{Projection, World};
 use crate::solver::Iteration;
@@ -75,9 +76,7 @@ pub(super) fn tangent_plane(
     row: &Iteration,
 ) {
     let world = space.locate(&row.point, projection);
-    let normal = space.normal(world);
-    let first = normal.cross(&World::ith(normal.iamin(), 1.0)).normalize();
-    let second = normal.cross(&first);
+    let [first, second] = across(space.normal(world));
     let edge = spaced(0.0, std::f64::consts::TAU, 48).map(|t| {
         projection.screen(world + (first * t.cos() + second * t.sin()) * 1.1 * reach(projection))
     });

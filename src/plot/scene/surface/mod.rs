@@ -49,7 +49,7 @@ enum Colouring {
 type Region = (Space, Option<Projection>);
 
 /// Each panel's last value, with its key.
-type Slots<K, V> = [Option<(K, Rc<V>)>; 2];
+pub(super) type Slots<K, V> = [Option<(K, Rc<V>)>; 2];
 
 /// What has been worked out for one problem, kept for the next frame.
 #[derive(Default)]
@@ -61,7 +61,7 @@ pub(super) struct Surface {
 }
 
 /// The value for `key` in either panel's slot, or a new one in this panel's.
-fn cached<K: PartialEq, V>(
+pub(super) fn cached<K: PartialEq, V>(
     slots: &mut Slots<K, V>,
     panel: usize,
     key: K,
@@ -81,7 +81,7 @@ fn cached<K: PartialEq, V>(
 fn window(ProjectedSurface { space, projection }: &ProjectedSurface) -> Option<Projection> {
     match space {
         Space::Torus => None,
-        Space::Sphere | Space::Disc => {
+        Space::Sphere(_) | Space::Disc | Space::Triangle => {
             (projection.scale > 1.1 * projection.frame.shorter_side()).then_some(*projection)
         }
         Space::Square | Space::Plane { .. } => Some(*projection),
@@ -286,6 +286,7 @@ fn overlay(
     } else {
         trail::path(&mut drawing, projected, view);
     }
+    trail::subspace(&mut drawing, projected, view.point(), view.panel);
     let (at, exposure) = projected.see_point(view.point());
     current(
         &mut drawing,
@@ -298,14 +299,14 @@ fn overlay(
     let ProjectedSurface { space, projection } = projected;
     let centre: World = projection.world(projection.frame.centre());
     let unit = match space {
-        Space::Sphere | Space::Disc if window(projected).is_none() => None,
-        Space::Sphere => Some(1.0),
+        Space::Sphere(_) | Space::Disc if window(projected).is_none() => None,
+        Space::Sphere(_) => Some(1.0),
         Space::Disc => Some(2.0 / (1.0 - centre.norm_squared()).max(1e-9)),
         Space::Square => view.show.has(Layer::Follow).then_some(std::f64::consts::PI),
         Space::Plane { .. } => {
             (view.show.has(Layer::Follow) || projection.scale > 1e4).then_some(1.0)
         }
-        Space::Torus => None,
+        Space::Torus | Space::Triangle => None,
     };
     if let Some(unit) = unit {
         legend::scale_bar(&mut drawing, unit / projection.scale, &view.theme);

@@ -57,10 +57,12 @@ impl SampledProblem {
         problem: &mut dyn Problem,
         constraints: &[Constraint],
     ) -> Self {
-        let samples = Samples::new(
-            problem,
-            &mut grid.points.iter().map(|point| space.trim(point)),
-        );
+        let points: Vec<_> = grid
+            .points
+            .iter()
+            .map(|point| space.entries(point))
+            .collect();
+        let samples = Samples::new(problem, &mut points.iter().map(|point| &**point));
         let values = samples.map(&|f, _, _| f);
         let boundary = |constraint: ScalarConstraint| {
             let others = samples.excess((!constraint.equality).then_some(constraint.index));

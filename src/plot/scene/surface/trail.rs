@@ -1,12 +1,15 @@
 //! A run's path on a surface, up to the cursor.
 
+use std::f64::consts::TAU;
+
 use super::backdrop::weight;
 use super::labels;
 use crate::plot::draw::colour::{Colour, DARK, RUNS, WHITE};
 use crate::plot::draw::drawing::{Drawing, Marker, Pen};
-use crate::plot::draw::geometry::{Xy, circle, distance};
+use crate::plot::draw::geometry::{Xy, circle, distance, spaced};
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::space::projected::ProjectedSurface;
+use crate::plot::scene::space::{Globe, Space, across};
 
 /// How strongly something is drawn: faintly if the surface hides it.
 fn strength(exposure: f64) -> f64 {
@@ -71,6 +74,43 @@ pub(crate) fn current(
     let radius = 5.6 * weight(drawing.size);
     drawing.marker(at, marker, radius + 2.8, DARK.faded(strength(exposure)));
     drawing.rimmed(at, marker, radius, colour.faded(strength(exposure)));
+}
+
+/// The line or the plane that a point stands for, if it does, and its antipode.
+pub(crate) fn subspace(
+    drawing: &mut Drawing,
+    projected: &ProjectedSurface,
+    p: &[f64],
+    panel: usize,
+) {
+    let (place, colour) = (projected.space.embed(p), RUNS[panel]);
+    let pen = Pen::new(colour.mix(DARK, 0.35), 1.8 * weight(drawing.size));
+    let screen = |world| projected.projection.screen(world);
+    match projected.space {
+        Space::Sphere(Globe::Lines) => drawing.line([screen(-place), screen(place)], pen),
+        Space::Sphere(Globe::Planes) => {
+            let [first, second] = across(place);
+            let rim: Vec<_> = spaced(0.0, TAU, 96)
+                .map(|t| first * t.cos() + second * t.sin())
+                .collect();
+            // The disc is faint where it faces the viewer, as it then covers the whole globe.
+            let facing = projected.see(place).1.abs().min(1.0);
+            drawing.polygon(
+                rim.iter().copied().map(screen),
+                colour.faded(0.2 * (1.0 - facing)),
+            );
+            projected.curve(drawing, &rim, pen, Some(pen.faded(0.5).dashed()));
+            drawing.line([screen(0.0 * place), screen(place)], pen);
+        }
+        _ => return,
+    }
+    let (twin, exposure) = projected.see(-place);
+    drawing.rimmed(
+        twin,
+        Marker::nth(panel),
+        2.2 * pen.width,
+        colour.faded(strength(exposure)),
+    );
 }
 
 pub(super) fn path(drawing: &mut Drawing, projected: &ProjectedSurface, view: &PanelView) {

@@ -30,7 +30,7 @@ impl Safeguarding for Scaling {
 
     fn between_iterations(&mut self, state: &mut SolverState, record: &mut Iteration) {
         let is_due = match record.safeguards.last() {
-            Some(Safeguard::Restored { .. }) => true,
+            Some(Safeguard::Restored { .. } | Safeguard::LeftEdge { .. }) => true,
             // What these have just set holds for the present units.
             Some(
                 Safeguard::Discarded { .. }

@@ -7,7 +7,6 @@ use leptos::prelude::*;
 
 use super::lesson;
 use crate::experiment::{PRESETS, Preset};
-use crate::manifold::Family;
 use crate::ui::controls::{Choice, select};
 use crate::ui::state::{Lab, Origin, address};
 
@@ -21,14 +20,15 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
             lab.outline
                 .read()
                 .as_ref()
-                .map_or("sphere", |outline| outline.manifold.definition().name)
+                .map_or("sphere", |outline| outline.manifold.group())
                 .to_owned()
         };
         preset.map_or_else(solved, |preset| preset.manifold().to_owned())
     });
     let manifolds = Memo::new(|_| {
-        let definitions = Preset::families().into_iter().map(Family::definition);
-        let choices = definitions.map(|family| (family.name.into(), family.label.into()));
+        let choices = Preset::groups()
+            .into_iter()
+            .map(|(name, label)| (name.into(), label.into()));
         vec![("", choices.collect())]
     });
     let choose_manifold = Callback::new(move |name: String| {

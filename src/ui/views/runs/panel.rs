@@ -205,7 +205,11 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
                 <span class="place">{place}</span>
                 <span class=tone role="status" tabindex="0" data-help=move || status().map(Status::name)>{verdict}</span>
             </div>
-            <div class="body">{picture(lab, panel)} {readouts(lab, panel)}</div>
+            <div class="body" class:factors=move || lab.outline.read().as_ref().is_some_and(|outline| outline.manifold.list.len() > 1)>
+                {picture(lab, panel)}
+                {readouts(lab, panel)}
+                <p class="outdated" hidden=move || !lab.is_old()>"Old: from before the last change"</p>
+            </div>
             {advice}
         </section>
     }

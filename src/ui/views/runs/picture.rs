@@ -188,13 +188,18 @@ impl Picture {
     }
 
     fn has_camera(self) -> bool {
-        self.lab
-            .scene()
-            .is_some_and(|scene| scene != Scene::Entries)
+        self.lab.scene().is_some_and(|scene| {
+            !matches!(scene, Scene::Entries | Scene::Factors { has_globe: false })
+        })
     }
 
     fn wheel(self, event: &WheelEvent) {
-        if self.has_camera() && self.lab.scene() != Some(Scene::Circle) {
+        if self.has_camera()
+            && !matches!(
+                self.lab.scene(),
+                Some(Scene::Circle | Scene::Factors { .. })
+            )
+        {
             event.prevent_default();
             let pixels = event.delta_y()
                 * if event.delta_mode() == WheelEvent::DOM_DELTA_PIXEL {

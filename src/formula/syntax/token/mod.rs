@@ -1,11 +1,13 @@
 //! Text to tokens.
 
+mod latex;
+
 use std::ops::Range;
 
+use self::latex::Command;
 use super::characters::{fraction, is_letter, lowered, plain};
 use super::tree::{Operator, Raise, Relation};
 use crate::formula::error::{Result, fail};
-use crate::formula::function::not_smooth;
 use crate::limits::FORMULA_BYTES;
 use crate::text::format::quote;
 use crate::text::number::superscript;
@@ -19,7 +21,11 @@ pub(super) enum Token {
     Operator(Operator),
     Raise(Raise),
     Relation(Relation),
-    /// One of `+ - ' , ; : . √ ‖ ⊤` or a bracket.
+    /// A word in quotes, as in `norm(A, 'fro')`.
+    Quoted(String),
+    /// LaTeX's `\frac`.
+    Fraction,
+    /// One of `+ - ' , ; : . √ ‖ | ⊤ ∈` or a bracket.
     Sign(char),
     End,
 }
@@ -79,9 +85,7 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Lexeme>> {
     };
     let mut lexemes: Vec<Lexeme> = Vec::new();
     loop {
-        let spaced = !lexer
-            .take_while(&|c| c.is_whitespace().then_some(c))
-            .is_empty();
+        let spaced = lexer.skip_blanks();
         lexer.first = lexer.next;
         if lexer.next == lexer.characters.len() {
             // The punctuation that ends a statement or a sentence.
@@ -94,7 +98,12 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Lexeme>> {
             });
             return Ok(lexemes);
         }
-        let token = lexer.token()?;
+        let before = lexemes.last().map(|last| &last.token);
+        let may_be_quoted = matches!(before, Some(Token::Sign(',') | Token::Relation(_)));
+        let token = match may_be_quoted.then(|| lexer.quoted()).flatten() {
+            Some(word) => Token::Quoted(word),
+            None => lexer.token()?,
+        };
         lexemes.push(Lexeme {
             token,
             span: lexer.span(),
@@ -114,9 +123,15 @@ pub(in crate::formula) fn as_name(text: &str) -> Option<String> {
                 ..
             },
             _,
-        ] if span.len() == text.len() && !text.contains('.') => Some(name.clone()),
+        ] if span.len() == text.len() && !text.contains(['.', '\\', '&', '∧', '∞']) => {
+            Some(name.clone())
+        }
         _ => None,
     }
+}
+
+fn name_part(c: char) -> Option<char> {
+    (is_letter(c) || c.is_ascii_digit()).then_some(c)
 }
 
 struct Lexer<'a> {
@@ -156,6 +171,88 @@ impl Lexer<'_> {
         self.characters[self.first].1.start..self.characters[self.next - 1].1.end
     }
 
+    /// Passes white space, and the LaTeX commands that only space or size. Says whether there was any.
+    fn skip_blanks(&mut self) -> bool {
+        let start = self.next;
+        loop {
+            self.take_while(&|c| c.is_whitespace().then_some(c));
+            let before = self.next;
+            if !self.eat("\\") || latex::command(&self.command()) != Some(Command::Blank) {
+                self.next = before;
+                return start < before;
+            }
+        }
+    }
+
+    /// What follows a backslash: letters, or one other character.
+    fn command(&mut self) -> String {
+        let word = self.take_while(&|c| c.is_ascii_alphabetic().then_some(c));
+        if !word.is_empty() || self.peek(0) == '\0' {
+            return word;
+        }
+        self.next += 1;
+        self.characters[self.next - 1].0.into()
+    }
+
+    /// A LaTeX command, or else MATLAB's left division.
+    fn after_backslash(&mut self) -> Result<Token> {
+        let before = self.next;
+        let command = self.command();
+        Ok(match latex::command(&command) {
+            Some(Command::Token(token)) => token,
+            Some(Command::Name(name)) => Token::Name(self.with_subscript(name.into())),
+            Some(Command::Font) if self.eat("{") => {
+                self.skip_blanks();
+                match (self.peek(0) != '\0')
+                    .then(|| self.plain_token())
+                    .transpose()?
+                {
+                    Some(Token::Name(name)) if self.eat("}") => {
+                        Token::Name(self.with_subscript(name))
+                    }
+                    _ => {
+                        return fail(
+                            &self.span(),
+                            format!("`\\{command}` can hold only one name"),
+                        );
+                    }
+                }
+            }
+            Some(Command::Refused(advice)) => {
+                return fail(
+                    &self.span(),
+                    format!("LaTeX's `\\{command}` is not read. {advice}"),
+                );
+            }
+            _ => {
+                self.next = before;
+                Token::Operator(Operator::Under)
+            }
+        })
+    }
+
+    /// A name in a font's braces, where a second font would start a recursion without end.
+    fn plain_token(&mut self) -> Result<Token> {
+        let before = self.next;
+        if self.eat("\\") && latex::command(&self.command()) == Some(Command::Font) {
+            return Ok(Token::End);
+        }
+        self.next = before;
+        self.token()
+    }
+
+    fn quoted(&mut self) -> Option<String> {
+        let (before, mark) = (self.next, self.peek(0));
+        if !matches!(mark, '\'' | '"') {
+            return None;
+        }
+        self.next += 1;
+        let word = self.take_while(&|c| c.is_ascii_alphabetic().then_some(c));
+        let is_closed = !word.is_empty() && self.peek(0) == mark;
+        self.next = if is_closed { self.next + 1 } else { before };
+        is_closed.then_some(word)
+    }
+
     fn token(&mut self) -> Result<Token> {
         let c = self.peek(0);
         if c.is_ascii_digit() || (c == '.' && self.peek(1).is_ascii_digit()) {
@@ -185,8 +282,17 @@ impl Lexer<'_> {
             '^' => Token::Raise(Raise::Matrix),
             '=' if self.eat("<") => Token::Relation(Relation::AtMost),
             '=' if self.eat(">") => Token::Relation(Relation::AtLeast),
-            '<' if self.eat(">") => return self.unexpected('≠'),
-            '!' | '~' if self.eat("=") => return self.unexpected('≠'),
+            '<' if self.eat(">") => Token::Relation(Relation::Unequal),
+            '!' | '~' if self.eat("=") => Token::Relation(Relation::Unequal),
+            '≠' => Token::Relation(Relation::Unequal),
+            '<' if self.peek(0) != '=' => Token::Relation(Relation::Less),
+            '>' if self.peek(0) != '=' => Token::Relation(Relation::Greater),
+            '\\' => return self.after_backslash(),
+            '&' | '∧' => {
+                self.eat("&");
+                Token::Name("and".into())
+            }
+            '∞' => Token::Name("inf".into()),
             '<' | '>' | '=' | '≤' | '≥' => {
                 self.eat("=");
                 Token::Relation(match c {
@@ -198,7 +304,7 @@ impl Lexer<'_> {
             '|' if self.eat("|") => Token::Sign('‖'),
             'π' => Token::Name("pi".into()),
             '∑' => Token::Name("sum".into()),
-            _ if "+-',;:.√‖⊤()[]{}⟨⟩".contains(c) => Token::Sign(c),
+            _ if "+-',;:.√‖|⊤∈()[]{}⟨⟩".contains(c) => Token::Sign(c),
             _ => {
                 return fraction(c)
                     .map_or_else(|| self.unexpected(c), |value| Ok(Token::Number(value)));
@@ -248,13 +354,12 @@ impl Lexer<'_> {
     }
 
     fn name(&mut self) -> Token {
-        let part = |c: char| (is_letter(c) || c.is_ascii_digit()).then_some(c);
-        let mut name = self.take_while(&part);
+        let mut name = self.take_while(&name_part);
         while MODULES.contains(&name.as_str())
             && (is_letter(self.peek(1)) && self.peek(1) != 'T')
             && self.eat(".")
         {
-            name = match self.take_while(&part).as_str() {
+            name = match self.take_while(&name_part).as_str() {
                 // Between matrices, NumPy's `dot` is their product.
                 "dot" => "matmul".into(),
                 "PI" => "pi".into(),
@@ -262,44 +367,43 @@ impl Lexer<'_> {
                 other => other.into(),
             };
         }
-        if name.ends_with('_') && self.peek(0) == '{' {
-            let before = self.next;
-            self.next += 1;
-            let subscript = self.take_while(&part);
-            if self.eat("}") {
+        Token::Name(self.with_subscript(name))
+    }
+
+    /// Adds what follows as `_1`, `_{max}`, `_\infty` or `₁`.
+    fn with_subscript(&mut self, mut name: String) -> String {
+        if self.peek(0) == '_' {
+            name += &self.take_while(&name_part);
+        }
+        if name.ends_with('_') {
+            let (before, is_braced) = (self.next, self.eat("{"));
+            let is_infinite = self.eat("\\infty") || self.eat("∞");
+            let subscript = if is_infinite {
+                "inf".into()
+            } else {
+                self.take_while(&name_part)
+            };
+            if !is_braced || self.eat("}") {
                 name += &subscript
             } else {
                 self.next = before
             }
         }
-        let subscript = self.take_while(&lowered);
-        Token::Name(if subscript.is_empty() {
-            name
-        } else {
-            format!("{name}_{subscript}")
-        })
+        match self.take_while(&lowered).as_str() {
+            "" => name,
+            subscript => format!("{name}_{subscript}"),
+        }
     }
 
     fn unexpected(&self, c: char) -> Result<Token> {
         let hint = match c {
-            '|' => {
-                return fail(
-                    &self.span(),
-                    not_smooth("abs").unwrap_or_default() + ". A vector's length is `norm(a)`",
-                );
-            }
-            '≠' => "A constraint uses `<=`, `>=` or `=`; none can say \"not equal\"",
-            '&' | '∧' => "Give each constraint its own entry in `subject_to`",
-            '\\' => "Write LaTeX without its commands, as in `sqrt(x)/2`, and `A\\b` as `inv(A)*b`",
             '/' => "Divide with a single `/`",
             '°' => "Angles are in radians: write `30*pi/180` for 30°",
             '%' => {
-                "Write a percentage as a fraction, such as `0.05`, and leave a comment out. Remainders are not smooth"
+                "Write a percentage as a fraction, such as `0.05`, and leave a comment out. A remainder is `mod(a, b)`"
             }
             '#' => "A comment goes outside the formula's quotes",
             '"' | '“' | '”' | '„' | '`' | '$' => "Remove it from the formula",
-            '∞' => "Leave out a bound that is infinite",
-            '∈' => "Write a range as `a <= x <= b`",
             '±' => "Write the two cases as two constraints",
             _ if c.is_alphabetic() => "Write a power with `^`, and an entry as `p[i]`",
             _ => "The operators are `+ - * / ^`, the dotted `.* ./ .^`, and `'`",

@@ -1,12 +1,27 @@
 //! The operations of the graph, each with its value and its derivative on dense arrays.
 
-use super::primitive::{Args, Elementary, Generator, Primitive, Pull, Real};
+mod each;
+mod gather;
+mod reduce;
+
+use std::sync::Arc;
+
+pub(in crate::formula) use self::each::Each;
+pub(in crate::formula) use self::gather::{Gather, Positions};
+pub(in crate::formula) use self::reduce::{Reduce, Reduction};
+use super::primitive::{
+    Args, Binary, COUNTS, Elementary, Generator, Kink, NEAR_KINK, Primitive, Pull, Real,
+};
+use crate::formula::error::Place;
 use crate::formula::shape::Shape;
 use crate::kernel::{View, axpy, dot, fill, for_each_in_tiles, invert, multiply_add, norm, total};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::formula) enum Op {
-    Point,
+    /// A variable, by its number.
+    Unknown(usize),
+    /// Inside a loop, the row of its argument that belongs to the present turn.
+    Turn,
     Number(Real),
     Data {
         address: usize,
@@ -25,6 +40,9 @@ pub(in crate::formula) enum Op {
     Power,
     Multiply,
     Divide,
+    Combine(&'static Binary),
+    /// The larger of two, with the text of the kink.
+    Larger(Arc<Place>),
 
     Transpose,
     /// The part of the node's shape that starts at this entry.
@@ -32,8 +50,9 @@ pub(in crate::formula) enum Op {
         row: usize,
         col: usize,
     },
-    /// One number for each entry.
-    List,
+    Gather(Arc<Gather>),
+    /// The arguments' entries one after another, with where each argument's begin.
+    Join(Vec<usize>),
     /// The matrix with this diagonal.
     Diagonal,
     /// The diagonal of a matrix.
@@ -45,7 +64,9 @@ pub(in crate::formula) enum Op {
     Quadratic,
     Sum,
     Norm,
+    Reduce(Arc<Reduce>),
     Inverse,
+    Each(Arc<Each>),
     Primitive(&'static Primitive),
 }
 
@@ -59,6 +80,8 @@ impl Op {
                 | Op::Power
                 | Op::Multiply
                 | Op::Divide
+                | Op::Combine(_)
+                | Op::Larger(_)
         )
     }
 
@@ -67,6 +90,8 @@ impl Op {
         match self {
             Op::Inverse => elimination_scratch(first),
             Op::Primitive(primitive) => (primitive.scratch)(first),
+            Op::Reduce(reduce) if reduce.reduction == Reduction::Product => first.rows as f64,
+            Op::Each(each) => each.op.scratch(each.args[0]),
             _ => 0.0,
         }
     }
@@ -75,7 +100,7 @@ impl Op {
     pub fn forward(&self, args: Args, shape: Shape, out: &mut [f64], scratch: &mut [f64]) {
         let data = |k: usize| args(k).data;
         match self {
-            Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(..) => {
+            Op::Unknown(_) | Op::Turn | Op::Number(_) | Op::Data { .. } | Op::Generate(..) => {
                 unreachable!("this is given, not computed")
             }
             Op::Linear { weights, offset } => {
@@ -98,6 +123,13 @@ impl Op {
             Op::Power => combine(data(0), data(1), out, |y, a, b| *y = a.powf(b)),
             Op::Multiply => combine(data(0), data(1), out, |y, a, b| *y = a * b),
             Op::Divide => combine(data(0), data(1), out, |y, a, b| *y = a / b),
+            Op::Combine(function) => {
+                combine(data(0), data(1), out, |y, a, b| *y = (function.value)(a, b))
+            }
+            Op::Larger(_) => combine(data(0), data(1), out, |y, a, b| *y = larger(a, b)),
+            Op::Gather(gather) => gather.forward(data(0), out),
+            Op::Reduce(reduce) => reduce.forward(args(0), out),
+            Op::Each(each) => each.forward(args, out, scratch),
             Op::Transpose => {
                 let a = data(0);
                 for_each_in_tiles(shape.rows, shape.cols, |i, j| {
@@ -113,10 +145,14 @@ impl Op {
                     out.copy_from_slice(&column[*row..][..shape.rows]);
                 }
             }
-            Op::List => out
-                .iter_mut()
-                .enumerate()
-                .for_each(|(k, y)| *y = data(k)[0]),
+            Op::Join(starts) => {
+                for (k, &start) in starts.iter().enumerate() {
+                    match data(k) {
+                        [x] => out[start] = *x,
+                        x => out[start..][..x.len()].copy_from_slice(x),
+                    }
+                }
+            }
             Op::Diagonal => {
                 out.fill(0.0);
                 out.iter_mut()
@@ -159,7 +195,7 @@ impl Op {
         } = from;
         let (a, w) = (args(k), adjoint.data);
         match self {
-            Op::Point | Op::Number(_) | Op::Data { .. } | Op::Generate(..) => {
+            Op::Unknown(_) | Op::Turn | Op::Number(_) | Op::Data { .. } | Op::Generate(..) => {
                 unreachable!("this does not depend on an argument")
             }
             Op::Linear { weights, .. } if into.len() == 1 => into[0] += weights[k].0 * total(w),
@@ -195,7 +231,17 @@ impl Op {
                     axpy(1.0, w, &mut column[*row..][..adjoint.rows]);
                 }
             }
-            Op::List => into[0] += w[k],
+            Op::Combine(function) => {
+                chain_rule(w, args(0).data, args(1).data, into, function.slopes[k])
+            }
+            // At a tie each side gets half, so the slope of |x| at 0 is 0.
+            Op::Larger(_) => chain_rule(w, a.data, args(1 - k).data, into, |own, other| {
+                0.5 * (f64::from(own > other) + f64::from(own >= other))
+            }),
+            Op::Gather(gather) => gather.pull(w, into),
+            Op::Reduce(reduce) => reduce.pull(from, into, scratch),
+            Op::Each(each) => each.pull(from, into, scratch),
+            Op::Join(starts) => axpy(1.0, &w[starts[k]..][..into.len()], into),
             Op::Diagonal => into
                 .iter_mut()
                 .zip(w.iter().step_by(adjoint.rows + 1))
@@ -239,6 +285,35 @@ impl Op {
             }
         }
     }
+
+    /// The kink that it sits on, in an entry whose adjoint is not zero.
+    pub fn kink(&self, from: Pull) -> Option<Kink> {
+        match self {
+            Op::Norm => from.zero_length(),
+            Op::Primitive(primitive) => (primitive.kink)(from),
+            Op::Each(each) => each.kink(from),
+            Op::Reduce(reduce) => reduce.is_tied(from).then_some(Kink::Pieces),
+            Op::Larger(_) => {
+                let entry = |k: usize, i: usize| (from.args)(k).data[i % (from.args)(k).data.len()];
+                let is_tied = |(i, &w): (usize, &f64)| {
+                    w.abs() > COUNTS && (entry(0, i) - entry(1, i)).abs() <= NEAR_KINK
+                };
+                from.adjoint
+                    .data
+                    .iter()
+                    .enumerate()
+                    .any(is_tied)
+                    .then_some(Kink::Pieces)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The larger number, or NaN if one of them is.
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b || a.is_nan() { a } else { b }
 }
 
 /// The scratch for eliminating in a square matrix: a copy of it, and its row swaps.

@@ -1,0 +1,253 @@
+//! Text that is valid here, and means something else in MATLAB, Julia, NumPy or on paper.
+
+use std::ops::Range;
+
+use super::Checker;
+use super::names::Meaning;
+use crate::formula::error::{Result, Source, fail};
+use crate::formula::function::Function;
+use crate::formula::graph::{Value, as_whole};
+use crate::formula::shape::Shape;
+use crate::formula::syntax::{Expr, Form, Known, Operator};
+
+/// What a text takes `x` for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::formula) enum Treatment {
+    Number,
+    /// As in `c*x`, which also makes sense of a number.
+    Either,
+    Array,
+}
+
+impl Checker<'_> {
+    /// Records that `value` is treated so, if it is a number made of `x`.
+    pub(super) fn treat(&mut self, value: &Value, treatment: Treatment) {
+        let next = self.x_at.partition_point(|&at| at < value.span.start);
+        if value.shape.is_scalar()
+            && self
+                .x_at
+                .get(next)
+                .is_some_and(|at| value.span.contains(at))
+        {
+            self.treats_x = self.treats_x.max(treatment);
+        }
+    }
+
+    /// Likewise for two operands, if one of them is an array.
+    pub(super) fn watch_x(&mut self, left: &Value, right: &Value, treatment: Treatment) {
+        if left.shape.is_scalar() != right.shape.is_scalar() {
+            self.treat(left, treatment);
+            self.treat(right, treatment);
+        }
+    }
+
+    /// `p(n - 1)` is an entry in MATLAB, and would be a product here.
+    #[inline(never)]
+    pub(super) fn refuse_round_index(&mut self, before: &Expr, factor: &Expr) -> Result<()> {
+        let (mut name, mut bracket) = (before, factor);
+        while let Form::Negate(inner) = &name.form {
+            name = inner;
+        }
+        while let Form::Power(inner, ..) | Form::Transpose(inner) = &bracket.form
+            && inner.span.start == factor.span.start
+        {
+            bracket = inner;
+        }
+        let between = self.builder.text.get(name.span.end..bracket.span.start);
+        let (Form::Name(array), Some("")) = (&name.form, between.map(str::trim)) else {
+            return Ok(());
+        };
+        let whole_point = match self.names.lookup(array) {
+            Some(Meaning::Entry(point, _)) if array == "x" && !point.shape.is_scalar() => {
+                Some(point.shape)
+            }
+            _ => None,
+        };
+        if (self.names.known(array) != Known::Array && whole_point.is_none())
+            || !self.builder.text[bracket.span.clone()].starts_with('(')
+        {
+            return Ok(());
+        }
+        // Only arithmetic on plain numbers is looked into, so no part is checked over and over.
+        let (mut bracket, mut is_plain) = (bracket.clone(), true);
+        bracket.visit(&mut |form| {
+            is_plain &= match form {
+                Form::Name(name) => !matches!(
+                    self.names.lookup(name),
+                    Some(Meaning::Own(_) | Meaning::Entry(..))
+                ),
+                Form::Product(factors) => factors
+                    .iter()
+                    .all(|(_, factor)| !self.builder.text[factor.span.clone()].starts_with('(')),
+                _ => true,
+            }
+        });
+        let Some(index) = is_plain
+            .then(|| self.expr(&mut bracket))
+            .transpose()?
+            .filter(|index| index.shape.is_scalar())
+        else {
+            return Ok(());
+        };
+        let count = match whole_point {
+            Some(shape) => shape.size(),
+            None => self.array_or_list(&mut name.clone())?.shape.size(),
+        };
+        let is_position = |&at: &f64| as_whole(at).is_some_and(|at| (1.0..=count).contains(&at));
+        if !self
+            .builder
+            .in_each_turn(&index, "an index")?
+            .stored()
+            .iter()
+            .all(is_position)
+        {
+            return Ok(());
+        }
+        if whole_point.is_some() {
+            let treatment = if self.names.loops.is_empty() {
+                Treatment::Either
+            } else {
+                Treatment::Array
+            };
+            self.treats_x = self.treats_x.max(treatment);
+            return Ok(());
+        }
+        let (span, inside) = (name.span.start..bracket.span.end, bracket.to_string());
+        let forms =
+            format!("`{array}[{inside}]` for the entry, or `{array}*({inside})` for the product");
+        fail(
+            &span,
+            format!(
+                "{} could be an entry or a product. Write {forms}",
+                self.builder.quote(&span)
+            ),
+        )
+    }
+
+    /// Whether the value is written as `[1 2 3]`.
+    fn is_spaced_list(&self, value: &Value) -> bool {
+        let text = self.builder.text[value.span.clone()].trim_matches(['(', ')', ' ']);
+        text.starts_with('[')
+            && text.ends_with(']')
+            && !text.contains([',', ';'])
+            && !text.contains(" for ")
+            && value.shape.is_vector()
+    }
+
+    /// Looks at a product of two arrays.
+    #[inline(never)]
+    pub(super) fn review_product(
+        &mut self,
+        left: &Value,
+        operator: Operator,
+        right: &Value,
+    ) -> Result<()> {
+        if left.shape.is_scalar() || right.shape.is_scalar() {
+            return Ok(());
+        }
+        let span = left.span.start..right.span.end;
+        let text = self.builder.quote(&span);
+        let is_outer = left.shape.cols == 1 && right.shape == left.shape.transposed();
+        let is_literal = |value: &Value| self.builder.text[value.span.clone()].starts_with('[');
+        let forms = "`dot(a, b)` for the inner product, or `a*b'` for the outer";
+        match operator {
+            Operator::Inner if is_outer => {
+                return fail(
+                    &span,
+                    format!(
+                        "{text} is a number in NumPy, where `.T` leaves a vector as it is, and a matrix here. Write {forms}"
+                    ),
+                );
+            }
+            Operator::Times if is_outer && self.is_spaced_list(left) => {
+                return fail(
+                    &span,
+                    format!(
+                        "{text} is a number in MATLAB, where `[1 2 3]` is a row, and a matrix here. Write {forms}, with commas in the list"
+                    ),
+                );
+            }
+            Operator::Times
+                if left.shape.is_vector()
+                    && right.shape.is_vector()
+                    && is_literal(left)
+                    && is_literal(right) =>
+            {
+                self.builder.note(format!(
+                    "In {text}, a list is a column. In MATLAB it is a row."
+                ));
+            }
+            Operator::Times
+                if self.origin.numpy
+                    && self.builder.text[left.span.end..right.span.start].contains('*') =>
+            {
+                self.builder.note(format!(
+                    "{text} is the matrix product. NumPy's `*`, entry by entry, is `.*`."
+                ));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn note_index(&mut self) {
+        if self.origin.numpy {
+            self.builder.note(
+                "Entries count from 1, and a range has both its ends. NumPy counts from 0.".into(),
+            );
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn note_call(&mut self, function: &Function, values: &[Value], span: &Range<usize>) {
+        let (name, first, written) = (function.name, &values[0], &self.builder.text[span.clone()]);
+        let is_matrix = |shape: Shape| !shape.is_vector();
+        // `sum(sum(A))` is the same in both, and a cost must be one number in both.
+        let is_repeated = self.builder.text[..span.start]
+            .trim_end_matches(['(', ' '])
+            .ends_with(name);
+        let may_be_matlab = self.origin.matlab
+            || (self.origin.dotted
+                && !self.origin.numpy
+                && matches!(self.builder.graph.place.0, Source::Constraint(_)));
+        // `np.log(A)` and `log.(A)` say that they go entry by entry.
+        let is_explicit = written
+            .split('(')
+            .next()
+            .is_some_and(|head| head.contains('.'));
+        let text = self.builder.quote(span);
+        let note = match (name, values.len()) {
+            ("log" | "exp" | "sqrt", _)
+                if is_matrix(first.shape)
+                    && first.shape.is_square()
+                    && !self.builder.graph[first.id].is_constant
+                    && !is_explicit =>
+            {
+                format!("{text} works entry by entry. The function of the matrix is `{name}m`.")
+            }
+            ("abs", _) if !first.shape.is_scalar() && !written.contains("abs") => {
+                format!("{text} works entry by entry. A vector's length is `norm`.")
+            }
+            ("sum" | "mean" | "prod" | "max" | "min", 1) | ("dot", 2)
+                if is_matrix(first.shape) && may_be_matlab && !is_repeated =>
+            {
+                format!(
+                    "{text} takes all entries of the matrix. MATLAB's `{name}` takes each column, as `sum(A, 1)` does."
+                )
+            }
+            ("norm", 1)
+                if is_matrix(first.shape)
+                    && self.origin.matlab
+                    && !written.contains("fro")
+                    && !written.ends_with("_F") =>
+            {
+                format!("{text} is the Frobenius norm. MATLAB's `norm` of a matrix is `opnorm`.")
+            }
+            ("ones" | "zeros", 1) if self.origin.matlab => {
+                format!("{text} is a column. MATLAB's is a square matrix.")
+            }
+            _ => return,
+        };
+        self.builder.note(note);
+    }
+}

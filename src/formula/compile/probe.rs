@@ -1,0 +1,114 @@
+//! What shapes cannot show, tried at random points: symmetry, and independence of a basis.
+
+use super::{Constraint, Statement, Unknowns};
+use crate::formula::array::Array;
+use crate::formula::error::{Result, Source};
+use crate::formula::graph::{Builder, Id};
+use crate::formula::problem::FormulaProblem;
+use crate::kernel::{View, norm, product, scale};
+use crate::manifold::{Family, Manifold, Stiefel, Variable};
+use crate::problem::Problem;
+use crate::text::format::quote;
+
+/// Values that differ by more than this share of their size are not the same.
+const TOLERANCE: f64 = 1e-6;
+/// The most matrices that are looked at. Any other is still NaN if it is not symmetric.
+const MATRICES: usize = 50;
+/// The points tried, since a formula may be undefined at some.
+const SEEDS: u64 = 4;
+
+/// Without a manifold, only constants can be looked at.
+pub(super) fn check_symmetry(
+    builder: &mut Builder,
+    variables: &[Id],
+    unknowns: Unknowns,
+) -> Result<()> {
+    let (graph, mut values) = (&mut builder.graph, Vec::new());
+    if let (Unknowns::Variables(all), false) = (unknowns, builder.symmetric.is_empty()) {
+        let point = all.build().random_point(0);
+        let value = |(&id, (_, at)): (&Id, (_, std::ops::Range<usize>))| {
+            (id, Array::from_entries(graph[id].shape, point[at].to_vec()))
+        };
+        values = variables.iter().zip(all.places()).map(value).collect();
+    }
+    for ([a, transposed], error) in builder.symmetric.drain(..).take(MATRICES) {
+        let difference = graph.difference(a, transposed);
+        if (graph[a].is_constant || !values.is_empty())
+            && let Ok(found) = graph.sample(&[a, difference], &values)
+            && norm(found[1].stored()) > TOLERANCE * norm(found[0].stored()) + 1e-12
+        {
+            return Err(error);
+        }
+    }
+    Ok(())
+}
+
+/// The cost and then the constraints.
+fn values(problem: &mut FormulaProblem, p: &[f64]) -> (f64, [Vec<f64>; 2]) {
+    let (mut g, mut h) = (
+        vec![0.0; problem.inequalities()],
+        vec![0.0; problem.equalities()],
+    );
+    (problem.evaluate(p, &mut g, &mut h), [g, h])
+}
+
+/// Refuses a formula that tells two bases of one subspace apart.
+pub(super) fn check_bases(
+    problem: &mut FormulaProblem,
+    unknowns: Unknowns,
+    statement: Statement,
+    constraints: &[Constraint],
+) -> Result<()> {
+    let Unknowns::Variables(all) = unknowns else {
+        return Ok(());
+    };
+    for (variable, at) in all.places() {
+        let (Family::Grassmann, &[n, k]) = variable.kind.parts() else {
+            continue;
+        };
+        for seed in 0..SEEDS {
+            let mut point = all.build().random_point(seed);
+            let before = values(problem, &point);
+            for (basis, own) in point[at.clone()].chunks_exact_mut(n * k).zip(1..) {
+                // Every other change is turned over, so that reflections are among them.
+                let mut change = Stiefel::new(k, k).random_point(own + seed / 2 * 1000);
+                scale(if seed % 2 == 0 { 1.0 } else { -1.0 }, &mut change[..k]);
+                let changed = product(View::new(basis, n, k), View::new(&change, k, k));
+                basis.copy_from_slice(&changed);
+            }
+            let after = values(problem, &point);
+            let differ = |a: &[f64], b: &[f64]| {
+                let allowed = TOLERANCE * norm(a).max(1e-3);
+                a.iter().zip(b).any(|(a, b)| (a - b).abs() > allowed)
+            };
+            let has_changed = |constraint: &Constraint| {
+                let parts = [&constraint.g, &constraint.h]
+                    .into_iter()
+                    .zip(before.1.iter().zip(&after.1));
+                parts
+                    .into_iter()
+                    .any(|(at, (a, b))| differ(&a[at.clone()], &b[at.clone()]))
+            };
+            let source = match constraints.iter().position(has_changed) {
+                _ if differ(&[before.0], &[after.0]) => Source::Cost,
+                Some(index) => Source::Constraint(index),
+                None => continue,
+            };
+            return statement.refuse(source, advice(variable, all.are_named, n, k));
+        }
+    }
+    Ok(())
+}
+
+fn advice(variable: &Variable, is_named: bool, n: usize, k: usize) -> String {
+    let name = if is_named {
+        quote(&variable.name)
+    } else {
+        "the point".into()
+    };
+    format!(
+        "this changes with the basis of {name}, but a point of {} is only the subspace. Use `stiefel({n}, {k})` if \
+         the basis matters, or write it with the projector, as in `U*U'`",
+        variable.kind
+    )
+}

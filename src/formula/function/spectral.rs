@@ -1,0 +1,211 @@
+//! Eigenvalues, singular values, and functions of matrices.
+
+use super::call::Call;
+use super::{Function, Notation};
+use crate::formula::error::Result;
+use crate::formula::graph::{COUNTS, Graph, Id, Kink, NEAR_KINK, Op, Primitive, Pull, Value};
+use crate::formula::shape::Shape;
+use crate::kernel::{Eigen, Singular, View, axpy, multiply_add, norm, product};
+use crate::manifold::exponential;
+
+pub(super) const FUNCTIONS: &[Function] = &[
+    Function::new("eigvals", "A", |call| {
+        let (a, _) = call.symmetric()?;
+        call.node(&|graph| eigenvalues(graph, a))
+    })
+    .also(&["eig", "eigvalsh"]),
+    Function::new("svdvals", "A", svdvals).also(&["svd"]),
+    Function::new("opnorm", "A", |call| {
+        let values = svdvals(call)?.id;
+        call.node(&|graph| graph.block(values, 0, 0, Shape::SCALAR))
+    }),
+    Function::new("logm", "A", |call| of_symmetric(call, &LOG)),
+    Function::new("sqrtm", "A", |call| of_symmetric(call, &ROOT))
+        .written(Notation::Exponent("1/2")),
+    Function::new("expm", "A", |call| {
+        let (_, shape) = call.square()?;
+        call.unary(Op::Primitive(&EXP), shape)
+    }),
+];
+
+/// A matrix that differs from its transpose by more than this share has no real spectrum to speak
+/// of. A smaller difference, as a finite difference makes it, is averaged out.
+const ASYMMETRY: f64 = 1e-3;
+/// An eigenvalue that is negative by less than this share of the largest is 0.
+const ROUNDING: f64 = 1e-13;
+
+/// ∇λᵢ = vᵢvᵢᵀ
+const EIGENVALUES: Primitive = Primitive {
+    name: "eigvals",
+    forward: |args, out, _| out.copy_from_slice(&spectrum(args(0)).values),
+    pull: |from, into, _| {
+        axpy(
+            1.0,
+            &spectrum((from.args)(0)).with_values(&|k| from.adjoint.data[k]),
+            into,
+        )
+    },
+    scratch: |_| 0.0,
+    work: |first| 2000.0 + 40.0 * first.size() * first.rows.min(first.cols) as f64,
+    kink: tie,
+};
+
+/// ∇σᵢ = uᵢvᵢᵀ
+const SINGULAR_VALUES: Primitive = Primitive {
+    name: "svdvals",
+    forward: |args, out, _| {
+        let singular = Singular::new(args(0));
+        out.iter_mut()
+            .enumerate()
+            .for_each(|(k, y)| *y = singular.value(k));
+    },
+    pull: |from, into, _| {
+        let singular = Singular::new((from.args)(0));
+        for (k, &w) in from
+            .adjoint
+            .data
+            .iter()
+            .enumerate()
+            .filter(|(_, w)| **w != 0.0)
+        {
+            singular.add_pair(k, w, into);
+        }
+    },
+    work: |first| (EIGENVALUES.work)(first) + 200.0 * (first.rows.min(first.cols) as f64).powi(3),
+    // At 0 a singular value meets its own negative.
+    kink: |from| tie(from).or(from.zero_length().and(Some(Kink::Tie))),
+    ..EIGENVALUES
+};
+
+const LOG: Primitive = Primitive {
+    name: "logm",
+    forward: |args, out, _| apply(args(0), f64::ln, out),
+    pull: |from, into, _| {
+        pull_through(from, into, |a, b| {
+            if a == b {
+                1.0 / a
+            } else {
+                ((a - b).abs() / a.min(b)).ln_1p() / (a - b).abs()
+            }
+        })
+    },
+    kink: |_| None,
+    ..EIGENVALUES
+};
+
+pub(super) const ROOT: Primitive = Primitive {
+    name: "sqrtm",
+    forward: |args, out, _| apply(args(0), f64::sqrt, out),
+    pull: |from, into, _| pull_through(from, into, |a, b| 1.0 / (a.sqrt() + b.sqrt())),
+    ..LOG
+};
+
+/// Of any square matrix. The adjoint is the upper right block of exp [Aᵀ W; 0 Aᵀ].
+const EXP: Primitive = Primitive {
+    name: "expm",
+    forward: |args, out, scratch| {
+        let (a, work) = scratch[..2 * out.len()].split_at_mut(out.len());
+        a.copy_from_slice(args(0).data);
+        exponential(args(0).rows, a, out, work);
+    },
+    pull: |from, into, scratch| {
+        let (a, w) = ((from.args)(0), from.adjoint);
+        let (n, size) = (a.rows, norm(w.data));
+        let (block, rest) = scratch[..12 * n * n].split_at_mut(4 * n * n);
+        let (out, work) = rest.split_at_mut(4 * n * n);
+        for (at, entry) in block.iter_mut().enumerate() {
+            let (i, j) = (at % (2 * n), at / (2 * n));
+            *entry = match (i / n, j / n) {
+                (1, 0) => 0.0,
+                (0, 1) => w.get(i, j - n) / size,
+                _ => a.get(j % n, i % n),
+            };
+        }
+        exponential(2 * n, block, out, work);
+        for (into, column) in into
+            .chunks_exact_mut(n)
+            .zip(out.chunks_exact(2 * n).skip(n))
+        {
+            axpy(size, &column[..n], into);
+        }
+    },
+    scratch: |first| 12.0 * first.size(),
+    work: |first| 3.0 * (EIGENVALUES.work)(first),
+    ..LOG
+};
+
+pub(super) fn eigenvalues(graph: &mut Graph, a: Id) -> Id {
+    graph.add(
+        Op::Primitive(&EIGENVALUES),
+        &[a],
+        Shape::new(graph[a].shape.rows, 1),
+    )
+}
+
+fn svdvals(call: &mut Call) -> Result<Value> {
+    let Shape { rows, cols } = call.args[0].shape;
+    call.unary(
+        Op::Primitive(&SINGULAR_VALUES),
+        Shape::new(rows.min(cols), 1),
+    )
+}
+
+fn of_symmetric(call: &mut Call, function: &'static Primitive) -> Result<Value> {
+    let (_, shape) = call.symmetric()?;
+    call.unary(Op::Primitive(function), shape)
+}
+
+/// The values are NaN unless the matrix is symmetric.
+fn spectrum(a: View) -> Eigen {
+    let (mut eigen, allowed) = (Eigen::new(a), ASYMMETRY * (1.0 + norm(a.data)));
+    if (0..a.rows).any(|j| (0..j).any(|i| (a.get(i, j) - a.get(j, i)).abs() > allowed)) {
+        eigen.values.fill(f64::NAN);
+    }
+    eigen
+}
+
+/// The spectrum of a matrix that should be positive semidefinite.
+fn positive_spectrum(a: View) -> Eigen {
+    let mut eigen = spectrum(a);
+    let noise = ROUNDING * eigen.values[a.rows - 1];
+    eigen
+        .values
+        .iter_mut()
+        .filter(|x| (-noise..0.0).contains(x))
+        .for_each(|x| *x = 0.0);
+    eigen
+}
+
+fn apply(a: View, function: fn(f64) -> f64, out: &mut [f64]) {
+    let eigen = positive_spectrum(a);
+    out.copy_from_slice(&eigen.with_values(&|k| function(eigen.values[k])));
+}
+
+/// Adds V·(F ⊙ VᵀWV)·Vᵀ, where Fᵢⱼ is the function's `divided` difference at λᵢ and λⱼ (Daleckii and
+/// Krein). It has no division by λᵢ − λⱼ that a tie could spoil.
+fn pull_through(from: Pull, into: &mut [f64], divided: fn(f64, f64) -> f64) {
+    let eigen = positive_spectrum((from.args)(0));
+    let (v, n) = (eigen.vectors(), eigen.values.len());
+    let turned = product(v.transposed(), View::new(&product(from.adjoint, v), n, n));
+    let entry = |at: usize| {
+        let (i, j) = (at % n, at / n);
+        0.5 * (turned[at] + turned[j + i * n]) * divided(eigen.values[i], eigen.values[j])
+    };
+    let weighted: Vec<f64> = (0..n * n).map(entry).collect();
+    multiply_add(
+        View::new(&product(v, View::new(&weighted, n, n)), n, n),
+        v.transposed(),
+        into,
+    );
+}
+
+/// Two equal values make a kink only if they count differently.
+fn tie(from: Pull) -> Option<Kink> {
+    let mut pairs = from.value.windows(2).zip(from.adjoint.data.windows(2));
+    pairs
+        .any(|(y, w)| {
+            (y[0] - y[1]).abs() <= NEAR_KINK * (1.0 + y[0].abs())
+                && (w[0] - w[1]).abs() > 10.0 * COUNTS
+        })
+        .then_some(Kink::Tie)
+}

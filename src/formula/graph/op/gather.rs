@@ -1,0 +1,150 @@
+//! Picking entries of an array: the one operation behind indices, reshaping and spreading over a loop.
+
+use std::sync::Arc;
+
+use crate::kernel::{axpy, fill, total};
+
+/// Whole numbers from 0. They have 64 bits everywhere, as a sparse matrix has that many places.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::formula) enum Positions {
+    Even { first: u64, step: u64, count: usize },
+    Listed(Arc<Vec<u64>>),
+}
+
+impl Positions {
+    pub fn even(first: usize, step: usize, count: usize) -> Self {
+        let step = if count == 1 { 1 } else { step as u64 };
+        Self::Even {
+            first: first as u64,
+            step,
+            count,
+        }
+    }
+
+    /// 0, 1, …, count − 1
+    pub fn all(count: usize) -> Self {
+        Self::even(0, 1, count)
+    }
+
+    /// There must be at least one.
+    pub fn new(list: Vec<u64>) -> Self {
+        let step = list
+            .get(1)
+            .map_or(Some(1), |second| second.checked_sub(list[0]));
+        match step.filter(|&step| list.windows(2).all(|pair| pair[0] + step == pair[1])) {
+            Some(step) => Self::Even {
+                first: list[0],
+                step,
+                count: list.len(),
+            },
+            None => Self::Listed(Arc::new(list)),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Even { count, .. } => *count,
+            Self::Listed(list) => list.len(),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, k: usize) -> u64 {
+        match self {
+            Self::Even { first, step, .. } => first + k as u64 * step,
+            Self::Listed(list) => list[k],
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = u64> {
+        (0..self.len()).map(|k| self.get(k))
+    }
+
+    pub fn times(&self, factor: usize) -> Self {
+        let factor = factor as u64;
+        match *self {
+            Self::Even { first, step, count } => Self::Even {
+                first: first * factor,
+                step: if count == 1 { 1 } else { step * factor },
+                count,
+            },
+            Self::Listed(_) => Self::new(self.iter().map(|at| at * factor).collect()),
+        }
+    }
+}
+
+/// The entries at downᵢ + acrossⱼ, with i changing fastest.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(in crate::formula) struct Gather {
+    pub down: Positions,
+    pub across: Positions,
+}
+
+impl Gather {
+    /// Where entry `k` of the result comes from.
+    pub fn position(&self, k: usize) -> u64 {
+        self.down.get(k % self.down.len()) + self.across.get(k / self.down.len())
+    }
+
+    /// Where the entries start, if they already lie in order.
+    pub fn offset(&self) -> Option<usize> {
+        let steps_by = |positions: &Positions, wanted: usize| match *positions {
+            Positions::Even { step, count, .. } => count == 1 || step == wanted as u64,
+            Positions::Listed(_) => false,
+        };
+        (steps_by(&self.down, 1) && steps_by(&self.across, self.down.len()))
+            .then(|| self.position(0) as usize)
+    }
+
+    pub(super) fn forward(&self, from: &[f64], out: &mut [f64]) {
+        for (out, shift) in out
+            .chunks_exact_mut(self.down.len())
+            .zip(self.across.iter())
+        {
+            let from = &from[shift as usize..];
+            match self.down {
+                Positions::Even { first, step: 0, .. } => fill(from[first as usize], out),
+                Positions::Even {
+                    first,
+                    step: 1,
+                    count,
+                } => out.copy_from_slice(&from[first as usize..][..count]),
+                Positions::Even { first, step, .. } => {
+                    let entries = from[first as usize..].iter().step_by(step as usize);
+                    out.iter_mut().zip(entries).for_each(|(y, x)| *y = *x);
+                }
+                Positions::Listed(ref list) => {
+                    out.iter_mut()
+                        .zip(&**list)
+                        .for_each(|(y, &at)| *y = from[at as usize]);
+                }
+            }
+        }
+    }
+
+    pub(super) fn pull(&self, adjoint: &[f64], into: &mut [f64]) {
+        for (w, shift) in adjoint
+            .chunks_exact(self.down.len())
+            .zip(self.across.iter())
+        {
+            let into = &mut into[shift as usize..];
+            match self.down {
+                Positions::Even { first, step: 0, .. } => into[first as usize] += total(w),
+                Positions::Even {
+                    first,
+                    step: 1,
+                    count,
+                } => axpy(1.0, w, &mut into[first as usize..][..count]),
+                Positions::Even { first, step, .. } => {
+                    let sums = into[first as usize..].iter_mut().step_by(step as usize);
+                    sums.zip(w).for_each(|(sum, w)| *sum += w);
+                }
+                Positions::Listed(ref list) => {
+                    list.iter()
+                        .zip(w)
+                        .for_each(|(&at, w)| into[at as usize] += w);
+                }
+            }
+        }
+    }
+}

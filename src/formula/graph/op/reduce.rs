@@ -1,0 +1,109 @@
+//! One number from each stretch of rows, in every column.
+
+use std::ops::Range;
+
+use super::gather::Positions;
+use super::{NEAR_KINK, larger, weighted};
+use crate::formula::error::Place;
+use crate::formula::graph::primitive::Pull;
+use crate::kernel::{View, total};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::formula) enum Reduction {
+    Sum,
+    Product,
+    /// With the text of the kink.
+    Largest(Place),
+    LogSumExp,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(in crate::formula) struct Reduce {
+    pub reduction: Reduction,
+    /// Where each stretch ends, and the next begins.
+    pub ends: Positions,
+}
+
+fn largest(x: &[f64]) -> f64 {
+    x.iter().copied().fold(f64::NEG_INFINITY, larger)
+}
+
+impl Reduce {
+    /// For each entry of the result, the entries of `a` that it comes from.
+    pub fn stretches(&self, rows: usize, cols: usize) -> impl Iterator<Item = Range<usize>> {
+        let ends =
+            (0..cols).flat_map(move |j| self.ends.iter().map(move |end| j * rows + end as usize));
+        ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end))
+    }
+
+    pub(super) fn forward(&self, a: View, out: &mut [f64]) {
+        for (y, at) in out.iter_mut().zip(self.stretches(a.rows, a.cols)) {
+            let x = &a.data[at];
+            *y = match self.reduction {
+                Reduction::Sum => total(x),
+                Reduction::Product => x.iter().product(),
+                Reduction::Largest(_) => largest(x),
+                Reduction::LogSumExp => match largest(x) {
+                    top if top.is_finite() => {
+                        top + x.iter().map(|x| (x - top).exp()).sum::<f64>().ln()
+                    }
+                    top => top,
+                },
+            };
+        }
+    }
+
+    /// `scratch` is as long as a column.
+    pub(super) fn pull(&self, from: Pull, into: &mut [f64], scratch: &mut [f64]) {
+        let a = (from.args)(0);
+        for ((&w, &y), at) in from
+            .adjoint
+            .data
+            .iter()
+            .zip(from.value)
+            .zip(self.stretches(a.rows, a.cols))
+        {
+            let (x, into) = (&a.data[at.clone()], &mut into[at]);
+            match self.reduction {
+                _ if w == 0.0 => {}
+                Reduction::Sum => into.iter_mut().for_each(|sum| *sum += w),
+                // The product of the entries before and after, since y/x fails at a zero.
+                Reduction::Product => {
+                    let (mut before, mut after) = (w, 1.0);
+                    for (rest, x) in scratch[..x.len()].iter_mut().zip(x).rev() {
+                        (*rest, after) = (after, after * x);
+                    }
+                    for ((sum, x), rest) in into.iter_mut().zip(x).zip(&*scratch) {
+                        (*sum, before) = (*sum + weighted(before, *rest), before * x);
+                    }
+                }
+                Reduction::Largest(_) => {
+                    let share = w / x.iter().filter(|&&x| x == y).count() as f64;
+                    into.iter_mut()
+                        .zip(x)
+                        .filter(|(_, x)| **x == y)
+                        .for_each(|(sum, _)| *sum += share);
+                }
+                Reduction::LogSumExp => into
+                    .iter_mut()
+                    .zip(x)
+                    .for_each(|(sum, x)| *sum += w * (x - y).exp()),
+            }
+        }
+    }
+
+    /// Whether a largest entry that counts has a rival.
+    pub(super) fn is_tied(&self, from: Pull) -> bool {
+        let a = (from.args)(0);
+        let mut results = from
+            .adjoint
+            .data
+            .iter()
+            .zip(from.value)
+            .zip(self.stretches(a.rows, a.cols));
+        matches!(self.reduction, Reduction::Largest(_))
+            && results.any(|((&w, &y), at)| {
+                w != 0.0 && a.data[at].iter().filter(|&&x| y - x <= NEAR_KINK).count() > 1
+            })
+    }
+}

@@ -1,0 +1,99 @@
+//! What a problem's formulas show before they are parsed: their names, and where they come from.
+
+use std::collections::BTreeSet;
+
+use super::token::{Lexeme, Token, tokenize};
+use super::tree::{Operator, Raise};
+use crate::formula::function::Function;
+
+/// The languages whose marks the text bears.
+#[derive(Clone, Copy, Default)]
+pub(in crate::formula) struct Origin {
+    pub matlab: bool,
+    pub numpy: bool,
+    /// Whether it has `.*`, `./` or `.^`, which are ours as much as MATLAB's.
+    pub dotted: bool,
+}
+
+#[derive(Default)]
+pub(in crate::formula) struct Survey {
+    /// The names that stand for a value, other than those of loops.
+    pub names: BTreeSet<String>,
+    /// Whether `x` is indexed.
+    pub indexes_x: bool,
+    pub origin: Origin,
+}
+
+/// The names that follow `for`, or a comma in `for i in 1:n, j in 1:m`.
+pub(super) fn loop_names(lexemes: &[Lexeme]) -> BTreeSet<String> {
+    let is_word = |token: &Token, word: &str| matches!(token, Token::Name(name) if name == word);
+    let name = |three: &[Lexeme]| match [&three[0].token, &three[1].token, &three[2].token] {
+        [before, Token::Name(name), _] if is_word(before, "for") => Some(name.clone()),
+        [Token::Sign(','), Token::Name(name), after]
+            if is_word(after, "in") || *after == Token::Sign('∈') =>
+        {
+            Some(name.clone())
+        }
+        _ => None,
+    };
+    lexemes.windows(3).filter_map(name).collect()
+}
+
+impl Survey {
+    /// A text that cannot be read adds nothing, and the parser says why.
+    pub fn add(&mut self, text: &str) {
+        let lexemes = tokenize(text).unwrap_or_default();
+        let loops = loop_names(&lexemes);
+        let token = |at: usize| lexemes.get(at).map_or(&Token::End, |lexeme| &lexeme.token);
+        let origin = &mut self.origin;
+        origin.matlab |= text.contains(';') || text.contains(".'");
+        for (at, lexeme) in lexemes.iter().enumerate() {
+            let (written, before) = (&text[lexeme.span.clone()], token(at.wrapping_sub(1)));
+            match &lexeme.token {
+                Token::Quoted(_) => origin.matlab = true,
+                Token::Raise(Raise::Python) => origin.numpy = true,
+                Token::Operator(Operator::Inner) => origin.numpy |= written == "@",
+                Token::Operator(_) | Token::Raise(_) => origin.dotted |= written.starts_with('.'),
+                Token::Name(_) if *before == Token::Sign('.') => origin.numpy = true,
+                Token::Name(name) => {
+                    origin.numpy |= written.contains('.');
+                    let has_bracket = matches!(token(at + 1), Token::Sign('(' | '{'));
+                    let is_function = Function::named(name).is_some();
+                    let is_entry = has_bracket
+                        && !is_function
+                        && match (token(at + 2), token(at + 3)) {
+                            (Token::Sign(':'), _) | (_, Token::Sign(',' | ':')) => true,
+                            (Token::Number(_), after) => *after == Token::Sign(')'),
+                            _ => false,
+                        };
+                    origin.matlab |= is_entry;
+                    self.indexes_x |=
+                        name == "x" && (is_entry || *token(at + 1) == Token::Sign('['));
+                    let is_option =
+                        *before == Token::Sign(',') && matches!(token(at + 1), Token::Relation(_));
+                    let is_mark = name == "T"
+                        && [before, token(at.wrapping_sub(2))]
+                            .contains(&&Token::Raise(Raise::Matrix));
+                    let stem = name.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit());
+                    let is_call = (has_bracket && !["x", "y", "z", "p"].contains(&stem))
+                        || (is_function && written.starts_with('\\'));
+                    let is_word =
+                        ["for", "in", "if", "and", "or", "end", "inf", "Inf"].contains(&&**name);
+                    let is_order = name.starts_with('_') && *before == Token::Sign('‖');
+                    if !(is_call
+                        || is_word
+                        || is_option
+                        || is_mark
+                        || is_order
+                        || loops.contains(name)
+                        || self.names.contains(name))
+                    {
+                        self.names.insert(name.clone());
+                    }
+                }
+                _ => {}
+            }
+        }
+        origin.matlab &= !origin.numpy;
+    }
+}

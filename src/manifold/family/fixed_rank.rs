@@ -1,0 +1,240 @@
+use super::stiefel::Stiefel;
+use crate::kernel::{View, add_outer, advance, axpy, dot, multiply_add, norm, product, scale};
+use crate::manifold::definition::Definition;
+use crate::manifold::matrix::with_arrays;
+use crate::manifold::{AT_EDGE, MEMBERSHIP, Manifold, is_array, normal_entries};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "fixedrank",
+    aliases: &["fixedrankembedded", "fixedrankmatrices"],
+    label: "Fixed rank",
+    symbol: |sizes| format!("ℝ<sup>{}×{}</sup>, rank {}", sizes[0], sizes[1], sizes[2]),
+    usage: "three sizes, rows, columns and the rank, as in fixedrank(5, 4, 2)",
+    points: "have exactly that rank; it must have no less",
+    build: |sizes| match *sizes {
+        [m, n, r] => Some(Box::new(FixedRank::new(m, n, r))),
+        _ => None,
+    },
+    fault: |sizes| {
+        (sizes[2] > sizes[0].min(sizes[1])).then(|| {
+            "is empty: the rank, which comes last, cannot exceed the rows or the columns".into()
+        })
+    },
+};
+
+/// A pivot below this share of the first is rounding, and the rank has dropped.
+const LEAST_PIVOT: f64 = 1e-13;
+/// The search for the nearest point takes at most so many rounds, and about so many multiply-adds.
+const ROUNDS: usize = 500;
+const WORK: usize = 200_000_000;
+
+/// The m × n matrices of rank r, under the Frobenius inner product.
+///
+/// No operation takes an SVD, and each costs a multiple of mnr: the bases come from Gram-Schmidt
+/// with pivoting, and the retraction is one round of subspace iteration. The length of the chord,
+/// ‖p − q‖, stands in for the distance, which has no closed form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FixedRank {
+    m: usize,
+    n: usize,
+    r: usize,
+}
+
+/// A matrix as U·Wᵀ plus a rest, where U has orthonormal columns, and room to work with it.
+struct Factors<'s> {
+    u: &'s mut [f64],
+    w: &'s mut [f64],
+    rest: &'s mut [f64],
+    /// The length of the first column that was chosen for U, and of what was left of the last.
+    pivots: [f64; 2],
+    /// As large as U, and as W.
+    spare: [&'s mut [f64]; 2],
+}
+
+impl Factors<'_> {
+    fn has_full_rank(&self) -> bool {
+        self.pivots[1] > LEAST_PIVOT * self.pivots[0]
+    }
+}
+
+/// c ← ab
+fn multiply(a: View, b: View, c: &mut [f64]) {
+    c.fill(0.0);
+    multiply_add(a, b, c);
+}
+
+impl FixedRank {
+    /// The matrices with `m` rows, `n` columns and the rank `r`. There are none unless r ≤ m and r ≤ n.
+    pub fn new(m: usize, n: usize, r: usize) -> Self {
+        Self { m, n, r }
+    }
+
+    /// Takes the longest column that is left into U, r times.
+    fn factorize<T>(&self, p: &[f64], work: impl FnOnce(Factors) -> T) -> T {
+        let Self { m, n, r } = *self;
+        with_arrays(
+            [m * r, n * r, m * n, m * r, n * r],
+            |[u, w, rest, left, right]| {
+                rest.copy_from_slice(p);
+                let mut pivots = [0.0; 2];
+                for (j, w) in w.chunks_exact_mut(n).enumerate() {
+                    let columns = rest.chunks_exact(m).map(|column| (norm(column), column));
+                    let (length, longest) = columns
+                        .max_by(|a, b| a.0.total_cmp(&b.0))
+                        .unwrap_or_default();
+                    pivots = [if j == 0 { length } else { pivots[0] }, length];
+                    let (done, column) = u[..(j + 1) * m].split_at_mut(j * m);
+                    column.copy_from_slice(longest);
+                    for earlier in done.chunks_exact(m) {
+                        axpy(-dot(earlier, column), earlier, column);
+                    }
+                    scale(1.0 / norm(column), column);
+                    multiply(
+                        View::new(rest, m, n).transposed(),
+                        View::new(column, m, 1),
+                        w,
+                    );
+                    add_outer(-1.0, column, w, rest);
+                }
+                work(Factors {
+                    u,
+                    w,
+                    rest,
+                    pivots,
+                    spare: [left, right],
+                })
+            },
+        )
+    }
+
+    /// One round of subspace iteration on `y` from the row space of W: U ← orth(yW) and W ← yᵀU.
+    fn iterate(&self, y: &[f64], u: &mut [f64], w: &mut [f64]) -> bool {
+        let Self { m, n, r } = *self;
+        let y = View::new(y, m, n);
+        let has_rows = Stiefel::new(n, r).orthonormalize(w);
+        multiply(y, View::new(w, n, r), u);
+        let has_columns = Stiefel::new(m, r).orthonormalize(u);
+        multiply(y.transposed(), View::new(u, m, r), w);
+        has_rows && has_columns
+    }
+
+    /// out ← UWᵀ
+    fn compose(&self, u: &[f64], w: &[f64], out: &mut [f64]) {
+        let Self { m, n, r } = *self;
+        multiply(View::new(u, m, r), View::new(w, n, r).transposed(), out);
+    }
+
+    fn is_matrix(&self, p: &[f64]) -> bool {
+        (1..=self.m.min(self.n)).contains(&self.r) && is_array(p, self.m * self.n)
+    }
+}
+
+impl Manifold for FixedRank {
+    fn shape(&self) -> (usize, usize) {
+        (self.m, self.n)
+    }
+
+    fn dimension(&self) -> usize {
+        (self.m + self.n).saturating_sub(self.r) * self.r
+    }
+
+    /// x − (I − UUᵀ)·x·(I − VVᵀ)
+    fn project(&self, p: &[f64], x: &mut [f64]) {
+        let Self { m, n, r } = *self;
+        self.factorize(
+            p,
+            |Factors {
+                 u,
+                 w: v,
+                 rest,
+                 spare: [left, right],
+                 ..
+             }| {
+                Stiefel::new(n, r).orthonormalize(v);
+                multiply(View::new(x, m, n).transposed(), View::new(u, m, r), right);
+                self.compose(u, right, rest);
+                axpy(-1.0, rest, x);
+                multiply(View::new(x, m, n), View::new(v, n, r), left);
+                self.compose(left, v, x);
+                axpy(1.0, rest, x);
+            },
+        );
+    }
+
+    /// The truncated SVD, as far as subspace iteration finds it.
+    fn nearest(&self, p: &mut [f64]) -> bool {
+        let found = self.is_matrix(p)
+            && self.factorize(&p.to_vec(), |factors| {
+                let has_rank = factors.has_full_rank();
+                let Factors {
+                    u,
+                    w,
+                    spare: [before, _],
+                    ..
+                } = factors;
+                for _ in 0..ROUNDS.min(1 + WORK / (p.len() * self.r)) {
+                    before.copy_from_slice(u);
+                    self.iterate(p, u, w);
+                    axpy(-1.0, u, before);
+                    if norm(before) < 1e-13 {
+                        break;
+                    }
+                }
+                self.compose(u, w, p);
+                has_rank
+            });
+        found && self.contains(p)
+    }
+
+    fn contains(&self, p: &[f64]) -> bool {
+        self.is_matrix(p)
+            && self.factorize(p, |factors| {
+                factors.has_full_rank() && norm(factors.rest) <= MEMBERSHIP * factors.pivots[0]
+            })
+    }
+
+    fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+        let has_rank = self.factorize(p, |Factors { u, w, rest, .. }| {
+            advance(p, x, t, rest);
+            let has_rank = self.iterate(rest, u, w);
+            self.compose(u, w, out);
+            has_rank
+        });
+        if !(has_rank && self.contains(out)) {
+            out.fill(f64::NAN);
+        }
+    }
+
+    fn random_point(&self, seed: u64) -> Vec<f64> {
+        let Self { m, n, r } = *self;
+        let mut entries = normal_entries((m + n) * r, seed);
+        if entries.is_empty() || m * n == 0 {
+            return vec![0.0; m * n];
+        }
+        scale((r as f64).powf(-0.25), &mut entries);
+        let (u, w) = entries.split_at(m * r);
+        product(View::new(u, m, r), View::new(w, r, n))
+    }
+
+    fn is_embedded(&self) -> bool {
+        true
+    }
+
+    /// About the least singular value, against the largest or 1.
+    fn edge_gap(&self, p: &[f64]) -> f64 {
+        self.factorize(p, |factors| factors.pivots[1] / factors.pivots[0].max(1.0))
+    }
+
+    /// With rank to spare, the whole gradient can be followed.
+    fn leave_edge(&self, p: &[f64], x: &mut [f64]) {
+        let can_move = self.edge_gap(p) < AT_EDGE && norm(x) > 0.0;
+        scale(
+            if can_move {
+                -norm(p).max(1.0) / norm(x)
+            } else {
+                0.0
+            },
+            x,
+        );
+    }
+}

@@ -1,0 +1,213 @@
+//! Manifolds made of others. Every operation acts on each factor's own entries.
+
+use std::ops::Range;
+
+use rand::{Rng, SeedableRng};
+
+use super::Manifold;
+
+/// The product of any manifolds. A point is one column: the factors' points, one after another.
+///
+/// ```
+/// use riemann_lab::Manifold;
+/// use riemann_lab::manifold::{Euclidean, Product, Rotations};
+///
+/// let rigid_motions = Product::new().with(Rotations::new(3)).with(Euclidean::new(3));
+/// assert_eq!((rigid_motions.shape(), rigid_motions.dimension()), ((12, 1), 6));
+/// ```
+#[derive(Default)]
+#[must_use]
+pub struct Product<'a> {
+    factors: Vec<(Box<dyn Manifold + 'a>, Range<usize>)>,
+}
+
+impl<'a> Product<'a> {
+    /// A product that has no factor yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a factor after the others.
+    pub fn with(mut self, factor: impl Manifold + 'a) -> Self {
+        let start = self.layout().0;
+        let entries = start..start.saturating_add(entries(&factor));
+        self.factors.push((Box::new(factor), entries));
+        self
+    }
+
+    fn layout(&self) -> (usize, usize) {
+        (self.factors.last().map_or(0, |(_, last)| last.end), 1)
+    }
+
+    fn factors(&self) -> impl Iterator<Item = (&dyn Manifold, Range<usize>)> {
+        self.factors
+            .iter()
+            .map(|(factor, at)| (&**factor as _, at.clone()))
+    }
+
+    /// The factors that differ, each with how often it occurs.
+    fn kinds(&self) -> impl Iterator<Item = (&dyn Manifold, usize)> {
+        self.factors().map(|(factor, _)| (factor, 1))
+    }
+}
+
+impl std::fmt::Debug for Product<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let shapes: Vec<_> = self.factors().map(|(factor, _)| factor.shape()).collect();
+        f.debug_tuple("Product").field(&shapes).finish()
+    }
+}
+
+/// Several points of one manifold. Each is a column, with its entries column by column.
+///
+/// ```
+/// use riemann_lab::Manifold;
+/// use riemann_lab::manifold::{Power, Sphere};
+///
+/// assert_eq!(Power::new(Sphere::new(2), 6).shape(), (3, 6));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Power<M> {
+    factor: M,
+    count: usize,
+}
+
+impl<M: Manifold> Power<M> {
+    /// `count` points of `factor`.
+    pub fn new(factor: M, count: usize) -> Self {
+        Self { factor, count }
+    }
+
+    fn layout(&self) -> (usize, usize) {
+        (entries(&self.factor), self.count)
+    }
+
+    fn factors(&self) -> impl Iterator<Item = (&M, Range<usize>)> {
+        let n = entries(&self.factor);
+        (0..self.count).map(move |i| (&self.factor, i * n..(i + 1) * n))
+    }
+
+    fn kinds(&self) -> impl Iterator<Item = (&M, usize)> {
+        std::iter::once((&self.factor, self.count))
+    }
+}
+
+fn entries(manifold: &dyn Manifold) -> usize {
+    let (rows, columns) = manifold.shape();
+    rows.saturating_mul(columns)
+}
+
+/// The methods of [`Manifold`], for a type that has `layout`, `factors` and `kinds`.
+macro_rules! factor_by_factor {
+    () => {
+        fn shape(&self) -> (usize, usize) {
+            self.layout()
+        }
+
+        fn dimension(&self) -> usize {
+            self.kinds().map(|(m, count)| count * m.dimension()).sum()
+        }
+
+        fn project(&self, p: &[f64], x: &mut [f64]) {
+            for (m, at) in self.factors() {
+                m.project(&p[at.clone()], &mut x[at]);
+            }
+        }
+
+        fn nearest(&self, p: &mut [f64]) -> bool {
+            p.len() == entries(self) && self.factors().all(|(m, at)| m.nearest(&mut p[at]))
+        }
+
+        fn contains(&self, p: &[f64]) -> bool {
+            p.len() == entries(self) && self.factors().all(|(m, at)| m.contains(&p[at]))
+        }
+
+        fn inner(&self, p: &[f64], x: &[f64], y: &[f64]) -> f64 {
+            if self.is_embedded() {
+                return crate::kernel::dot(x, y);
+            }
+            self.factors()
+                .map(|(m, at)| m.inner(&p[at.clone()], &x[at.clone()], &y[at]))
+                .sum()
+        }
+
+        fn riemannian_gradient(&self, p: &[f64], x: &mut [f64]) {
+            for (m, at) in self.factors() {
+                m.riemannian_gradient(&p[at.clone()], &mut x[at]);
+            }
+        }
+
+        fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
+            for (m, at) in self.factors() {
+                m.retract(&p[at.clone()], &x[at.clone()], t, &mut out[at]);
+            }
+        }
+
+        fn transport(&self, p: &[f64], q: &[f64], x: &mut [f64]) {
+            for (m, at) in self.factors() {
+                m.transport(&p[at.clone()], &q[at.clone()], &mut x[at]);
+            }
+        }
+
+        fn transport_along(&self, p: &[f64], way: &[f64], t: f64, q: &[f64], x: &mut [f64]) {
+            for (m, at) in self.factors() {
+                let [p, way, q] = [p, way, q].map(|whole| &whole[at.clone()]);
+                m.transport_along(p, way, t, q, &mut x[at]);
+            }
+        }
+
+        fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
+            self.factors()
+                .all(|(m, at)| m.exponential(&p[at.clone()], &x[at.clone()], t, &mut out[at]))
+        }
+
+        fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
+            self.factors()
+                .all(|(m, at)| m.logarithm(&p[at.clone()], &q[at.clone()], &mut out[at]))
+        }
+
+        fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
+            let distances = self
+                .factors()
+                .map(|(m, at)| m.distance(&p[at.clone()], &q[at]));
+            distances.map(|d| d * d).sum::<f64>().sqrt()
+        }
+
+        fn random_point(&self, seed: u64) -> Vec<f64> {
+            let mut seeds = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
+            self.factors()
+                .flat_map(|(m, _)| m.random_point(seeds.next_u64()))
+                .collect()
+        }
+
+        fn longest_step(&self) -> f64 {
+            let squares = self
+                .kinds()
+                .map(|(m, count)| count as f64 * m.longest_step().powi(2));
+            squares.sum::<f64>().sqrt()
+        }
+
+        fn is_embedded(&self) -> bool {
+            self.kinds().all(|(m, _)| m.is_embedded())
+        }
+
+        fn edge_gap(&self, p: &[f64]) -> f64 {
+            let gaps = self.factors().map(|(m, at)| m.edge_gap(&p[at]));
+            gaps.fold(f64::INFINITY, f64::min)
+        }
+
+        fn leave_edge(&self, p: &[f64], x: &mut [f64]) {
+            for (m, at) in self.factors() {
+                m.leave_edge(&p[at.clone()], &mut x[at]);
+            }
+        }
+    };
+}
+
+impl Manifold for Product<'_> {
+    factor_by_factor!();
+}
+
+impl<M: Manifold> Manifold for Power<M> {
+    factor_by_factor!();
+}

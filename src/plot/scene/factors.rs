@@ -1,0 +1,287 @@
+//! A product of manifolds: each factor in a tile with its own picture.
+
+use std::ops::Range;
+
+use super::panel::{PanelView, Rendering};
+use super::point::{Item, ellipse, entries, frames, ring};
+use super::space::Space;
+use super::space::projected::ProjectedSurface;
+use super::space::projection::over;
+use super::surface::{Slots, backdrop, cached};
+use crate::experiment::Picture;
+use crate::manifold::{Family, Kind, Variable, Variables};
+use crate::plot::draw::colour::Theme;
+use crate::plot::draw::drawing::{Align, Drawing, SMALL, fitted};
+use crate::plot::draw::geometry::{Xy, extent, shifted};
+
+const MOST_TILES: usize = 6;
+/// A list of frames or of ellipses gets a tile for each, up to so many.
+const SHORT_LIST: usize = 4;
+/// The most points that share a surface.
+const MOST_POINTS: usize = 2000;
+/// The height of a tile's title.
+const TITLE: f64 = 17.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    /// Points of one surface.
+    Points(Space),
+    /// Orthonormal columns on the globe.
+    Frame,
+    Ring,
+    Numbers,
+    Ellipse,
+    Bars,
+    HeatMap(usize, usize),
+}
+
+pub(super) struct Tile {
+    content: Content,
+    /// The names of the variables in it, and the manifold of a point of theirs.
+    names: Vec<String>,
+    kind: Kind,
+    items: Vec<Item>,
+}
+
+/// The tiles' surfaces, with what they were painted for.
+pub(super) type Backdrops = Slots<(Vec<Option<ProjectedSurface>>, Xy, Theme), Drawing>;
+
+fn content(variable: &Variable) -> Content {
+    let (kind, count) = (variable.kind, variable.count.unwrap_or(1));
+    match (Space::of(kind, &Picture::Automatic, true), kind.parts()) {
+        (Some(space), _) if count <= MOST_POINTS => Content::Points(space),
+        (_, (Family::Oblique, &[3, k])) if variable.count.is_none() && k <= MOST_POINTS => {
+            Content::Points(Space::SPHERE)
+        }
+        (_, (Family::Sphere | Family::Torus, [1])) if count <= MOST_POINTS => Content::Ring,
+        (_, (Family::Rotations, [3]) | (Family::Stiefel, [3, _])) if count <= SHORT_LIST => {
+            Content::Frame
+        }
+        (_, (Family::Spd, [2])) if count <= SHORT_LIST => Content::Ellipse,
+        _ if variable.entries() == 1 => Content::Numbers,
+        _ => match variable.build().shape() {
+            (1, _) | (_, 1) => Content::Bars,
+            (rows, columns) => Content::HeatMap(rows, columns),
+        },
+    }
+}
+
+/// Points of one surface or one circle share a tile, and so do single numbers.
+pub(super) fn tiles(variables: &Variables) -> Vec<Tile> {
+    let mut tiles: Vec<Tile> = Vec::new();
+    for (variable, at) in variables.places() {
+        let (content, kind, name) = (content(variable), variable.kind, &variable.name);
+        let whole = |at: Range<usize>| {
+            vec![Item {
+                name: name.clone(),
+                at,
+            }]
+        };
+        let points = match (content, variable.count, kind.parts()) {
+            (Content::Points(_), None, (Family::Oblique, _)) => {
+                Item::numbered(name, at, 3).collect()
+            }
+            (Content::Bars | Content::HeatMap(..), ..) | (_, None, _) => whole(at),
+            _ => Item::numbered(name, at, kind.entries()).collect(),
+        };
+        let is_shared = matches!(
+            content,
+            Content::Points(_) | Content::Ring | Content::Numbers
+        );
+        match tiles
+            .iter_mut()
+            .find(|tile| is_shared && tile.content == content && tile.kind == kind)
+        {
+            Some(tile) => {
+                tile.names.push(name.clone());
+                tile.items.extend(points);
+            }
+            None if is_shared => tiles.push(Tile {
+                content,
+                names: vec![name.clone()],
+                kind,
+                items: points,
+            }),
+            None => tiles.extend(points.into_iter().map(|point| Tile {
+                content,
+                names: vec![point.name.clone()],
+                kind,
+                items: match content {
+                    Content::Frame => {
+                        Item::numbered(&column_name(&point, variable), point.at, 3).collect()
+                    }
+                    _ => vec![point],
+                },
+            })),
+        }
+        if tiles.len() > MOST_TILES {
+            break;
+        }
+    }
+    tiles
+}
+
+/// The columns of R are R₁, R₂, R₃, and those of an item R₂ are R₂,₁ and so on.
+fn column_name(point: &Item, variable: &Variable) -> String {
+    format!(
+        "{}{}",
+        point.name,
+        if variable.count.is_some() { "," } else { "" }
+    )
+}
+
+impl Tile {
+    fn space(&self) -> Option<Space> {
+        match self.content {
+            Content::Points(space) => Some(space),
+            Content::Frame => Some(Space::SPHERE),
+            _ => None,
+        }
+    }
+
+    /// Its points, if they are on a globe.
+    pub fn on_globe(&self) -> &[Item] {
+        if self.space().is_some_and(Space::is_globe) {
+            &self.items
+        } else {
+            &[]
+        }
+    }
+
+    /// The globes turn with the panel's camera. A flat surface shows where its points start and end.
+    fn projected(&self, view: &PanelView) -> Option<ProjectedSurface> {
+        let space = self.space()?;
+        let camera = match space {
+            Space::Sphere(_) => view.camera,
+            Space::Plane { .. } => {
+                let [x, y] = [0, 1].map(|axis| {
+                    let ends = self.items.iter().flat_map(|item| {
+                        [view.start(), view.end()].map(|p| p[item.at.start + axis])
+                    });
+                    extent(ends.filter(|v| v.abs() < 1e9)).unwrap_or_default()
+                });
+                over(
+                    [x, y].map(|[low, high]| low.midpoint(high)),
+                    (0.7 * (x[1] - x[0]).max(y[1] - y[0])).max(1.0),
+                )
+            }
+            _ => over([0.0; 2], 1.0),
+        };
+        Some(ProjectedSurface {
+            space,
+            projection: space.projection(view.size, camera),
+        })
+    }
+
+    fn draw(&self, view: &PanelView, projected: Option<&ProjectedSurface>) -> Drawing {
+        let Item { name, at } = &self.items[0];
+        let own = PanelView {
+            part: Some((at.start, at.end)),
+            ..*view
+        };
+        match (self.content, projected) {
+            (content, Some(projected)) => {
+                frames::draw(projected, view, &self.items, content == Content::Frame)
+            }
+            (Content::Ring, _) => ring::draw(view, &self.items),
+            (Content::Numbers, _) => entries::numbers(view, &self.items),
+            (Content::Ellipse, _) => {
+                let reach = ellipse::reach(own.start()).max(ellipse::reach(own.end()));
+                ellipse::draw(
+                    &PanelView {
+                        camera: over([0.0; 2], 1.15 * reach),
+                        ..own
+                    },
+                    name,
+                )
+            }
+            (Content::HeatMap(rows, columns), _) => entries::heat_map(&own, name, (rows, columns)),
+            _ => entries::bars(&own, &[]),
+        }
+    }
+}
+
+/// The size of each of so many tiles, and how many stand in a row, so that they are largest.
+fn grid(count: usize, [width, height]: Xy) -> (Xy, usize) {
+    let with = |across: usize| {
+        (
+            [
+                width / across as f64,
+                height / count.div_ceil(across) as f64,
+            ],
+            across,
+        )
+    };
+    let side = |([width, height], _): &(Xy, usize)| width.min(height - TITLE);
+    (1..=count)
+        .map(with)
+        .max_by(|a, b| side(a).total_cmp(&side(b)))
+        .unwrap_or(([width, height], 1))
+}
+
+pub(super) fn paint(tiles: &[Tile], view: &PanelView, backdrops: &mut Backdrops) -> Rendering {
+    let shown = &tiles[..tiles.len().min(MOST_TILES)];
+    let ([width, height], across) = grid(shown.len(), view.size);
+    let title = if shown.len() > 1 { TITLE } else { 0.0 };
+    // A tall tile would leave its title far from its picture.
+    let size = [
+        width.floor(),
+        (height - title).min(1.25 * width).floor().max(1.0),
+    ];
+    let top =
+        ((view.size[1] - (size[1] + title) * shown.len().div_ceil(across) as f64) / 2.0).floor();
+    let corner = |index: usize| {
+        [
+            (index % across) as f64 * size[0],
+            top + title + (index / across) as f64 * (size[1] + title),
+        ]
+    };
+    let inner = PanelView { size, ..*view };
+    let surfaces: Vec<_> = shown.iter().map(|tile| tile.projected(&inner)).collect();
+
+    let mut overlay = Drawing::new(view.size);
+    for (index, (tile, projected)) in shown.iter().zip(&surfaces).enumerate() {
+        overlay.place(&tile.draw(&inner, projected.as_ref()), corner(index));
+        // Numbers stand under their own names.
+        if shown.len() > 1 && (tile.content != Content::Numbers || tiles.len() > shown.len()) {
+            let more = if index + 1 == shown.len() && tiles.len() > shown.len() {
+                ", and more"
+            } else {
+                ""
+            };
+            let text = fitted(
+                &format!("{} in {}{more}", tile.names.join(", "), tile.kind),
+                SMALL,
+                width - 4.0,
+            );
+            overlay.text(
+                shifted(corner(index), [width / 2.0, -TITLE / 2.0]),
+                &text,
+                SMALL,
+                view.theme.ink,
+                Align::Centre,
+            );
+        }
+    }
+    let backdrop = cached(
+        backdrops,
+        view.panel,
+        (surfaces.clone(), view.size, view.theme),
+        || {
+            let mut drawing = Drawing::new(view.size);
+            for (index, projected) in surfaces.iter().enumerate() {
+                projected.iter().for_each(|projected| {
+                    drawing.place(
+                        &backdrop::plain(projected, size, &view.theme),
+                        corner(index),
+                    )
+                });
+            }
+            drawing
+        },
+    );
+    Rendering {
+        backdrop: Some(backdrop),
+        overlay,
+    }
+}

@@ -1,0 +1,68 @@
+//! At a manifold's open edge, a minimum is reached and nothing else is called converged.
+
+use riemann_lab::{Method, Status};
+
+use crate::common::{assert_close, file, normals, solver_of, textbook, tuned, variants};
+
+/// The Euclidean projection onto the closed simplex, by sorting.
+fn projection(target: &[f64]) -> Vec<f64> {
+    let mut sorted = target.to_vec();
+    sorted.sort_by(|a, b| b.total_cmp(a));
+    let shifts = (1..=sorted.len()).map(|k| (sorted[..k].iter().sum::<f64>() - 1.0) / k as f64);
+    let shift = shifts.fold(f64::NEG_INFINITY, f64::max);
+    target.iter().map(|t| (t - shift).max(0.0)).collect()
+}
+
+#[test]
+fn a_minimum_on_a_face_is_reached_from_anywhere() {
+    for seed in 0..20 {
+        let target = normals(6, seed);
+        for start in [
+            "",
+            "start = [1, 0, 0, 0, 0, 0]",
+            "start = [0, 0, 1e-9, 1e-5, 0.5, 0.5]",
+        ] {
+            let experiment = file(&format!(
+                "manifold = 'simplex(5)'\nminimize = 'norm(p - {target:?})^2'\nsubject_to = ['p[1] <= 2']\n{start}"
+            ));
+            for method in [Method::Alm, Method::Epm] {
+                for settings in [tuned(method), textbook(method)] {
+                    let solution = solver_of(&experiment, &settings).solve();
+                    println!("seed {seed}, {start}, {settings:?}: {}", solution.verdict);
+                    if settings == tuned(method) || solution.verdict.status == Status::Converged {
+                        assert_eq!(solution.verdict.status, Status::Converged);
+                        assert_close(&solution.point, &projection(&target), 1e-4);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_vertex_that_is_not_the_best_is_never_converged() {
+    let experiment = file(
+        "manifold = 'simplex(2)'\nminimize = 'dot([3, 1, 2], p)'\nsubject_to = ['sum(p) = 1']\nstart = [1, 0, 0]",
+    );
+    for settings in variants() {
+        let solution = solver_of(&experiment, &settings).solve();
+        let is_best = (solution.cost - 1.0).abs() < 1e-5;
+        assert_eq!(
+            solution.verdict.status == Status::Converged,
+            is_best,
+            "{settings:?}: {}",
+            solution.verdict
+        );
+    }
+}
+
+#[test]
+fn a_start_that_has_nearly_lost_its_rank_gets_it_back() {
+    let experiment = file(
+        "manifold = 'fixedrank(3, 3, 2)'\nminimize = 'norm(p - diag([3, 2, 1]))^2'\n\
+         start = [[3, 0, 0], [0, 0, 0], [0, 0, -1e-9]]",
+    );
+    let solution = solver_of(&experiment, &tuned(Method::Alm)).solve();
+    assert_eq!(solution.verdict.status, Status::Converged);
+    assert_close(&[solution.cost], &[1.0], 1e-6);
+}

@@ -1,0 +1,144 @@
+//! Kinks are rewritten where that is exact, and the report stays the user's own.
+
+use riemann_lab::formula::Formulas;
+use riemann_lab::manifold::Euclidean;
+use riemann_lab::{Method, Solver, Status};
+
+use crate::common::{assert_close, file, flat, solver_of, textbook, tuned};
+
+/// A cost, constraints, and the minimiser in closed form.
+#[rustfmt::skip]
+const EXACT: &[(&str, &[&str], [f64; 3])] = &[
+    // Soft thresholding, spelled in many ways.
+    ("norm(p - [3, 0.5, -2])^2/2 + norm(p, 1)", &[], [2.0, 0.0, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2/2 + 3*mean(abs(p))", &[], [2.0, 0.0, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2/2 + dot([1, 2, 1], abs(p))", &[], [2.0, 0.0, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2/2 + sum(max(p[i], -p[i]) for i in 1:3)", &[], [2.0, 0.0, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2/2 - sum(min(p, -p))", &[], [2.0, 0.0, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2/2 + |x| + |y| + |z|", &[], [2.0, 0.0, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2", &["norm(p, 1) <= 3"], [2.0, 0.0, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2", &["norm(p, inf) <= 1"], [1.0, 0.5, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2", &["abs(p) <= 1"], [1.0, 0.5, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2", &["1 >= max(abs(p[i]) for i in 1:3)"], [1.0, 0.5, -1.0]),
+    ("norm(p - [3, 0.5, -2])^2", &["min(p) >= 1"], [3.0, 1.0, 1.0]),
+    // The median, the mid-range and a hinge.
+    ("sum(abs(p[1] - [1, 2, 10])) + max(abs(y - [1, 2, 10])) + 3*max(0, 1 - z) + z^2", &[], [2.0, 5.5, 1.0]),
+    ("max(abs(x - 1) + abs(y - 2), 2*abs(z - 3), -1)", &[], [1.0, 2.0, 3.0]),
+];
+
+#[test]
+fn a_pressed_kink_is_met_exactly() {
+    for (cost, constraints, answer) in EXACT {
+        let experiment = flat(cost, constraints, &[0.3, -0.7, 0.1]);
+        assert_eq!(experiment.notes(), [""; 0], "{cost}");
+        for settings in [
+            tuned(Method::Alm),
+            textbook(Method::Alm),
+            tuned(Method::Epm),
+        ] {
+            let solution = solver_of(&experiment, &settings).solve();
+            assert_eq!(
+                solution.verdict.status,
+                Status::Converged,
+                "{cost}: {}",
+                solution.verdict
+            );
+            assert_close(&solution.point, answer, 5e-5);
+        }
+    }
+}
+
+#[test]
+fn the_report_has_the_users_own_cost_and_multipliers() {
+    // Two entries are held at 1, by 2·(3 − 1) and 2·(2 − 1) together.
+    let formulas = Formulas::minimize("norm(p - [3, 2, 0])^2")
+        .subject_to("max(p) <= 1")
+        .subject_to("z >= -5");
+    let problem = formulas.build((3, 1)).unwrap();
+    let mut solver = Solver::new(Euclidean::new(3), problem, &tuned(Method::Alm)).unwrap();
+    while let Some(record) = solver.step() {
+        let [x, y, z] = record.point[..] else {
+            panic!("{record:?}")
+        };
+        let cost = (x - 3.0).powi(2) + (y - 2.0).powi(2) + z * z;
+        assert_close(
+            &[record.cost, record.violation],
+            &[cost, (x.max(y) - 1.0).max(0.0)],
+            1e-12,
+        );
+        assert_eq!(record.mu.len(), 2);
+    }
+    assert_close(&solver.solve().mu, &[6.0, 0.0], 1e-4);
+}
+
+#[test]
+fn maximising_presses_a_concave_kink_through_a_definition() {
+    let experiment = file(
+        "maximize = 'least'\n[variables]\nq = 'sphere(2)'\n[define]\nleast = 'min(q .* [1, 2, 2])'",
+    );
+    let solution = experiment.solve().unwrap();
+    assert_eq!(
+        (solution.verdict.status, experiment.notes()),
+        (Status::Converged, &[][..])
+    );
+    assert_close(
+        &solution.point,
+        &[2.0, 1.0, 1.0].map(|x| x / 6_f64.sqrt()),
+        1e-5,
+    );
+}
+
+#[test]
+fn any_other_kink_is_noted_unless_a_square_smooths_it() {
+    for (cost, constraints, is_noted) in [
+        ("x^2 - abs(x)", &[][..], true),
+        ("sin(abs(x))", &[], true),
+        ("dot([1, -1], abs(p)) + norm(p)^2", &[], true),
+        ("y*abs(x)", &[], true),
+        ("x^2", &["abs(x) >= 1"], true),
+        ("x^2", &["max(p) = 1"], true),
+        ("abs(x - 1)^2 + max(0, y)^2 + sum(min(p, 0).^2)", &[], false),
+    ] {
+        let notes = flat(cost, constraints, &[0.3, 0.4]).notes().join(" ");
+        assert_eq!(
+            notes.contains("piece by piece"),
+            is_noted,
+            "{cost}: {notes}"
+        );
+    }
+}
+
+#[test]
+fn a_run_that_stops_on_a_kink_names_it() {
+    for (manifold, cost, kink) in [
+        (
+            "euclidean(2)",
+            "3*norm(p - [1, 2]) + norm(p) + norm(p - [5, 0])",
+            "norm(p - [1, 2])",
+        ),
+        (
+            "sphere(2)",
+            "3*dist(p, [0, 0, 1]) + dist(p, [1, 0, 0])",
+            "dist(p, [0, 0, 1])",
+        ),
+        (
+            "euclidean(2)",
+            "eigvals([1 + x, y; y, 1 - x])[2] + 0.3*x",
+            "eigvals(",
+        ),
+        (
+            "euclidean(2, 2)",
+            "opnorm(p) + norm(p - eye(2))^2",
+            "opnorm(p)",
+        ),
+    ] {
+        let experiment = file(&format!("manifold = '{manifold}'\nminimize = '{cost}'"));
+        let verdict = solver_of(&experiment, &tuned(Method::Alm)).solve().verdict;
+        let reason = verdict.to_string();
+        assert_eq!(verdict.status, Status::Stalled, "{cost}: {reason}");
+        assert!(
+            reason.contains(kink) && reason.contains("mooth"),
+            "{cost}: {reason}"
+        );
+    }
+}
