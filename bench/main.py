@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from cases import Case, Cut, Pca
+from loops import loop_findings
 from solvers import Ipopt, Lab, Run
 
 RACES = (Pca(150), Pca(1000), Cut(200), Cut(1000))
@@ -102,6 +103,7 @@ def main() -> int:
     findings = race([lab(case) for case in RACES])
     findings += sparse_scaling(lab(Cut(1000)), lab(Cut(10_000)))
     findings += dense_memory(lab(Pca(3000)))
+    findings += loop_findings(arguments.program)
     print()
     for text, met in findings:
         print(f"{'met' if met else 'MISSED':8}{text}")

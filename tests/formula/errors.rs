@@ -32,7 +32,7 @@ const COSTS: &[(&str, &str, &str)] = &[
     ("x^2y", "2y", "ambiguous"),
     ("√2x", "2x", "ambiguous"),
     ("x(2) + y", "x(2)", "an entry or a product"),
-    ("sum((x(i) - i)^2 for i in 1:n)", "x(i)", "`x[i]`"),
+    ("sum((x(i) - i)^2 for i in 1:n)", "x(i)", "an entry or a product"),
     ("p(n)", "p(n)", "an entry or a product"),
     ("sum(A**2)", "A**2", "`.^`"),
     ("c·p×c", "c·p×c", "triple product"),

@@ -23,6 +23,9 @@ const WRITTEN_OUT: &[(&str, &str)] = &[
     ("sum(A[:, i]*p[i] for i in 1:n)", "A*p"),
     ("sum(A[:, i]*B[:, i]'*sin(p[i]) for i in 1:n)", "A*diag(sin(p))*B'"),
     ("sum(norm(p[1:i]) for i in 1:n)", "x + sqrt(x^2 + y^2) + norm(p)"),
+    ("sum(A[i, j]*dot((p*p')[:, i], sin(p*c')[:, j]) for i in 1:n for j in 1:i)", "sum(tril(A).*((p*p')*sin(p*c')))"),
+    ("sum(dot((p*p')[1:2, i], (p*p')[2:3, j]) for i in 1:n for j in 1:i)", "(x*y + y*z)*sum(tril(p*p'))"),
+    ("sum(dot(x*(p*p')[:, i], (p*p')[:, j]) for i in 1:n for j in 1:i)", "x*norm(p)^2*sum(tril(p*p'))"),
     ("sum(A^i*p for i in 0:2)", "p + A*p + A*A*p"),
     ("sum(p[c[i] - 3] for i in 1:2:3)", "z + y"),
     ("sum(p[mod(i, n) + 1]*i for i in 1:n)", "y + 2z + 3x"),
@@ -42,6 +45,31 @@ fn values_and_gradients_are_those_of_the_turns() {
         assert_close(&found.1, &expected.1, 1e-14, looped);
         let formulas = with_data(Formulas::minimize("y")).subject_to(&format!("{looped} = 0"));
         assert_gradient(&mut formulas.build((3, 1)).unwrap(), &POINT, looped);
+    }
+}
+
+#[test]
+fn long_arrays_have_the_values_and_gradients_of_their_entries() {
+    for n in [20_001, 20_481] {
+        let cost = "sum((sin(p[i + 1])*p[1] - sin(p[i]))^2 + cos(sin(p[i]) + p[2]) for i in 1:n)";
+        let shifted = "norm(sin(p)[2:end]*p[1] - sin(p)[1:n])^2 + sum(cos(sin(p) + p[2])[1:n])";
+        let p = scattered(n + 1, 0);
+        let term = |pair: &[f64]| {
+            (pair[1].sin() * p[0] - pair[0].sin()).powi(2) + (pair[0].sin() + p[1]).cos()
+        };
+        for formula in [cost, shifted] {
+            let mut problem = Formulas::minimize(formula)
+                .number("n", n as f64)
+                .build((n + 1, 1))
+                .unwrap();
+            assert_close(
+                &values(&mut problem, &p),
+                &[p.windows(2).map(term).sum()],
+                1e-12,
+                formula,
+            );
+            assert_gradient(&mut problem, &p, formula);
+        }
     }
 }
 

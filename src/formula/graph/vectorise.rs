@@ -182,23 +182,28 @@ impl Graph {
     }
 
     /// The sums of `term` over the stretches of turns with these `ends`, as products with a constant
-    /// matrix, if it is data times one or two scattered entries: Σⱼ aᵢⱼxⱼ, or Σᵢⱼ aᵢⱼxᵢyⱼ.
+    /// matrix, if it is data times one or two scattered entries, or columns: Σⱼ aᵢⱼxⱼ, or Σᵢⱼ aᵢⱼ⟨xᵢ, yⱼ⟩.
     pub fn as_matrix_product(
         &mut self,
         term: Id,
         turns: usize,
         ends: &Positions,
     ) -> Result<Option<Id>> {
+        if !self[term].shape.is_scalar() {
+            return Ok(None);
+        }
         let (mut waiting, mut picks, mut weight) = (vec![term], Vec::new(), self.number(1.0));
         for _ in 0..FACTORS {
-            let Some(factor) = waiting.pop().filter(|&id| self[id].shape.is_scalar()) else {
+            let Some(factor) = waiting.pop() else {
                 break;
             };
             let (scale, factor) = self.unscaled(factor);
             weight = self.scaled(scale, weight);
             match (&self[factor].op, self[factor].args.as_slice()) {
-                _ if self[factor].is_constant => weight = self.multiply(weight, factor),
-                (Op::Multiply, &[a, b]) => waiting.extend([a, b]),
+                _ if self[factor].is_constant && self[factor].shape.is_scalar() => {
+                    weight = self.multiply(weight, factor)
+                }
+                (Op::Multiply | Op::Dot, &[a, b]) => waiting.extend([a, b]),
                 (Op::Turn, &[pick]) => match &self[pick].op {
                     Op::Gather(gather) => picks.push((self[pick].args[0], gather.clone())),
                     _ => return Ok(None),
@@ -210,7 +215,16 @@ impl Graph {
             .iter()
             .any(|(_, pick)| matches!(pick.down, Positions::Listed(_)));
         let most = if ends.len() == 1 { 2 } else { 1 };
-        if !(waiting.is_empty() && is_scattered && picks.len() <= most && turns <= TERMS) {
+        let height = picks.first().map_or(1, |(_, pick)| pick.across.len());
+        let are_columns = picks.iter().all(|(from, pick)| {
+            pick.takes_columns(height) && self[*from].shape.len() % height == 0
+        });
+        if !(waiting.is_empty()
+            && is_scattered
+            && are_columns
+            && picks.len() <= most
+            && turns <= TERMS)
+        {
             return Ok(None);
         }
         self.reserve(SORT_BYTES * turns as f64, SORT * turns as f64)?;
@@ -224,18 +238,22 @@ impl Graph {
             }
             let row = picks
                 .first()
-                .map_or(stretch, |(_, left)| left.position(turn) as usize);
-            (row, pick.position(turn) as usize, weight)
+                .map_or(stretch, |(_, left)| left.position(turn) as usize / height);
+            (row, pick.position(turn) as usize / height, weight)
         };
         let triplets = weights.stored().iter().enumerate().map(entry).collect();
-        let rows = picks
-            .first()
-            .map_or(ends.len(), |&(left, _)| self[left].shape.len());
-        let matrix = self.data(&Array::sparse(rows, self[right].shape.len(), triplets));
-        let right = self.flattened(right);
+        let count = |id: Id| self[id].shape.len() / height;
+        let (rows, cols) = (
+            picks.first().map_or(ends.len(), |&(left, _)| count(left)),
+            count(right),
+        );
+        let matrix = self.data(&Array::sparse(rows, cols, triplets));
+        let right = self.reshaped(right, Shape::new(height, cols));
+        let right = self.transposed(right);
         let product = self.product(matrix, right);
         Ok(Some(picks.first().map_or(product, |&(left, _)| {
-            let left = self.flattened(left);
+            let left = self.reshaped(left, Shape::new(height, rows));
+            let left = self.transposed(left);
             self.dot(left, product)
         })))
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::strips::interleaved;
 use super::{Action, ArrayStep, Kernel, Slot, Step, Tape, Workspace};
 use crate::formula::error::{Place, Result};
 use crate::formula::graph::{Budget, Graph, Id, Node, Op};
@@ -95,7 +96,7 @@ impl Tape {
         let mut scratch = layout.store_constants()?;
         let point = layout.store_variables(variables);
         let tape = Tape {
-            steps: layout.steps(point.end, &mut scratch),
+            steps: interleaved(layout.steps(point.end, &mut scratch)),
             point,
             cost: layout.slot(cost).start,
             inequalities: layout.ranges(g),

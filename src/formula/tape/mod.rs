@@ -2,6 +2,7 @@
 //! backwards for the gradient. Running it allocates nothing.
 
 mod layout;
+mod strips;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -50,6 +51,7 @@ enum Action {
     Array(Box<ArrayStep>),
 }
 
+#[derive(Clone)]
 struct ArrayStep {
     kernel: Kernel,
     args: Vec<Slot>,
@@ -60,6 +62,7 @@ struct ArrayStep {
     text: Option<Box<str>>,
 }
 
+#[derive(Clone)]
 enum Kernel {
     Op(Op),
     /// The product of the one argument and a constant matrix, transposed or not.

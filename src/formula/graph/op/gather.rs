@@ -81,6 +81,13 @@ pub(in crate::formula) struct Gather {
 }
 
 impl Gather {
+    /// Whether each row of the result is a whole column of an array that has so many rows.
+    pub fn takes_columns(&self, rows: usize) -> bool {
+        self.across.len() == rows
+            && (0..rows).all(|k| self.across.get(k) == self.across.get(0) + k as u64)
+            && (0..self.down.len()).all(|turn| self.position(turn).is_multiple_of(rows as u64))
+    }
+
     /// Where entry `k` of the result comes from.
     pub fn position(&self, k: usize) -> u64 {
         self.down.get(k % self.down.len()) + self.across.get(k / self.down.len())
