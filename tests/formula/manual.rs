@@ -5,7 +5,7 @@ use riemann_lab::formula::Formulas;
 use crate::pasted::values_of;
 use crate::support::{assert_close, with_data};
 
-/// For each row of the table under `heading`, the formulas in its first two columns.
+/// For each row of the first table under `heading`, the formulas in its first two columns.
 fn table(heading: &str) -> Vec<[Vec<&'static str>; 2]> {
     let manual = include_str!("../../docs/formulas.md");
     let section = manual
@@ -14,7 +14,8 @@ fn table(heading: &str) -> Vec<[Vec<&'static str>; 2]> {
     let rows = section
         .expect(heading)
         .lines()
-        .filter(|line| line.starts_with("| `"));
+        .skip_while(|line| !line.starts_with("| `"))
+        .take_while(|line| line.starts_with("| `"));
     let formulas = |row: &'static str, column| {
         row.split('|')
             .nth(column)
@@ -31,14 +32,30 @@ fn table(heading: &str) -> Vec<[Vec<&'static str>; 2]> {
     rows
 }
 
+/// The text, or "text = 0" if it is no constraint yet.
+fn constraint(text: &str) -> String {
+    if text.contains("= ") {
+        text.into()
+    } else {
+        format!("{text} = 0")
+    }
+}
+
 #[test]
 fn operators_and_functions_are_accepted() {
-    for [formulas, _] in ["Names and entries", "Operators", "Functions", "Making data"]
-        .into_iter()
-        .flat_map(table)
+    for [formulas, _] in [
+        "Names and entries",
+        "Operators",
+        "Functions",
+        "Loops and lists",
+        "Kinks",
+        "Making data",
+    ]
+    .into_iter()
+    .flat_map(table)
     {
         for formula in formulas {
-            let (_, values) = values_of(&format!("{formula} = 0"));
+            let (_, values) = values_of(&constraint(formula));
             assert!(values.iter().all(|value| value.is_finite()), "{formula}");
         }
     }
@@ -62,13 +79,8 @@ fn pasted_forms_mean_what_is_shown() {
 #[test]
 fn refused_forms_are_refused_and_their_rewritings_are_not() {
     let builds = |text: &str| {
-        let constraint = if text.contains('=') {
-            text.to_owned()
-        } else {
-            format!("{text} = 0")
-        };
         with_data(Formulas::minimize("0"))
-            .subject_to(&constraint)
+            .subject_to(&constraint(text))
             .build((3, 1))
             .is_ok()
     };
