@@ -233,10 +233,10 @@ fn is_heading(cells: &[String], above: &[String], spaced: bool) -> bool {
         .iter()
         .all(|cell| cell.chars().all(|c| "-=_:".contains(c)) && !(1..3).contains(&cell.len()));
     // pandas numbers its columns from 0, beside an empty corner above its index.
-    let numbered = above.is_empty()
-        && cells.len() > 1
-        && cells[0].is_empty()
-        && cells[1..]
+    let named = filled(cells);
+    let numbered = filled(above).len() <= 1
+        && named.start == 1
+        && cells[named]
             .iter()
             .zip(0..)
             .all(|(cell, j)| *cell == j.to_string());

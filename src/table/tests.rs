@@ -374,6 +374,7 @@ fn a_header_that_is_one_cell_short_stands_above_named_rows() {
         "a\tb\tc\n7\t1.5\t-2\t3\n9\t4\t0.25\t6\n",
         "a;b;c\nMay;1,5;-2;3\nJune;4;0,25;6\n",
         ",0,1,2\n0,1.5,-2,3\n1,4,0.25,6\n",
+        "Results\n,0,1,2,\n0,1.5,-2,3,\n1,4,0.25,6,\n",
     ] {
         assert_eq!(rows(&table(text)), MATRIX, "{text:?}");
     }

@@ -35,6 +35,7 @@ test("the pickers reach every preset", async ({ lab, page }) => {
     reached.push(...problems);
   }
   expect(reached.sort()).toEqual(idsIn("presets").sort());
+  await lab.choose("Manifold", "spd");
   await lab.expectRedrawn(() => lab.choose("Problem", "ellipse"));
   expect(page.url()).toContain("#preset=ellipse");
 });

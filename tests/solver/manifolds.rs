@@ -278,8 +278,13 @@ fn the_exponential_is_a_geodesic_and_the_logarithm_undoes_it() {
 fn the_logarithm_reaches_the_farthest_points() {
     let half_turn = [-1.0, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 1.0];
     let identity = half_turn.map(f64::abs);
-    let cases: [(&dyn Manifold, &[f64], &[f64], f64); 4] = [
-        (&Sphere::new(2), &[0.0, 0.6, 0.8], &[0.0, -0.6, -0.8], PI),
+    let cases = [
+        (
+            &Sphere::new(2) as &dyn Manifold,
+            &[0.0, 0.6, 0.8][..],
+            &[0.0, -0.6, -0.8][..],
+            PI,
+        ),
         (&Torus::new(1), &[0.0], &[PI], PI),
         (&Rotations::new(3), &identity, &half_turn, PI * 2_f64.sqrt()),
         (

@@ -148,7 +148,10 @@ impl Checker<'_> {
         let span = left.span.start..right.span.end;
         let text = self.builder.quote(&span);
         let is_outer = left.shape.cols == 1 && right.shape == left.shape.transposed();
-        let is_literal = |value: &Value| self.builder.text[value.span.clone()].starts_with('[');
+        let is_literal = |value: &Value| {
+            let text = self.builder.text[value.span.clone()].trim_end_matches('\'');
+            text.starts_with('[') && text.ends_with(']')
+        };
         let forms = "`dot(a, b)` for the inner product, or `a*b'` for the outer";
         match operator {
             Operator::Inner if is_outer => {

@@ -217,7 +217,7 @@ impl Graph {
         let most = if ends.len() == 1 { 2 } else { 1 };
         let height = picks.first().map_or(1, |(_, pick)| pick.across.len());
         let are_columns = picks.iter().all(|(from, pick)| {
-            pick.takes_columns(height) && self[*from].shape.len() % height == 0
+            pick.takes_columns(height) && self[*from].shape.len().is_multiple_of(height)
         });
         if !(waiting.is_empty()
             && is_scattered

@@ -163,8 +163,9 @@ impl Manifold for FixedRank {
 
     /// The truncated SVD, as far as subspace iteration finds it.
     fn nearest(&self, p: &mut [f64]) -> bool {
+        let given = p.to_vec();
         let found = self.is_matrix(p)
-            && self.factorize(&p.to_vec(), |factors| {
+            && self.factorize(&given, |factors| {
                 let has_rank = factors.has_full_rank();
                 let Factors {
                     u,
