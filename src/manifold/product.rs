@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rand::{Rng, SeedableRng};
 
-use super::Manifold;
+use super::{Manifold, NEAR_EDGE};
 
 /// The product of any manifolds. A point is one column: the factors' points, one after another.
 ///
@@ -198,7 +198,12 @@ macro_rules! factor_by_factor {
 
         fn leave_edge(&self, p: &[f64], x: &mut [f64]) {
             for (m, at) in self.factors() {
-                m.leave_edge(&p[at.clone()], &mut x[at]);
+                let (p, x) = (&p[at.clone()], &mut x[at]);
+                if m.edge_gap(p) < NEAR_EDGE {
+                    m.leave_edge(p, x);
+                } else {
+                    x.fill(0.0);
+                }
             }
         }
     };

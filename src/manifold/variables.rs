@@ -67,6 +67,9 @@ impl Variables {
     #[cfg(any(feature = "web", test))]
     pub fn group(&self) -> &'static str {
         match &*self.list {
+            [only] if only.kind.parts().0 == super::Family::Real => {
+                super::Family::Euclidean.definition().name
+            }
             [only] => only.kind.definition().name,
             _ => PRODUCT,
         }

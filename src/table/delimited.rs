@@ -4,7 +4,7 @@ use std::io::SeekFrom;
 use std::ops::Range;
 
 use super::cell::{self, Numbers};
-use super::dialect::{self, Rows};
+use super::dialect::{self, Numbering, Rows};
 use super::{Column, Options, Source, Table, peek, too_many_cells};
 use crate::formula::Array;
 use crate::text::error::{InputError, Result};
@@ -15,6 +15,8 @@ use crate::text::number::Mark;
 /// More rows than this above the first number are no title.
 const HEADING_ROWS: usize = 100;
 
+const IF_HEADER: &str = "; if this row is a header, add header = true beside the file";
+
 pub(crate) fn read(source: &mut dyn Source, options: &Options, room: usize) -> Result<Table> {
     let start = source.stream_position()?;
     for _ in 0..options.skip {
@@ -22,12 +24,14 @@ pub(crate) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
             break;
         }
     }
-    let (separator, about_commas) = dialect::separator(&peek(source)?, options.decimal);
+    let head = peek(source)?;
+    let (separator, about_commas) = dialect::separator(&head, options.decimal);
+    let numbering = dialect::numbering(&head, separator);
     let mut values = Vec::with_capacity(count_cells(source, separator, room)?);
     let mut rows = Rows::new(source, separator, options.skip);
     let mut skipped = Vec::new();
     let header = read_heading(&mut rows, options, &mut skipped)?;
-    let layout = Layout::new(&rows, &header, options, &mut skipped)?;
+    let layout = Layout::new(&rows, &header, numbering, options, &mut skipped)?;
 
     let mut numbers = Numbers::new(options.decimal, separator == b';');
     let (mut height, mut comments, mut last) = (0, 0, rows.line);
@@ -245,7 +249,7 @@ fn is_heading(cells: &[String], above: &[String], spaced: bool) -> bool {
 
 /// Whether a row that has one cell more than the `header` begins with its name. Under a single word,
 /// which may be a title, or words that spaces may have cut, that takes a name as R writes them.
-fn has_row_name(row: &Rows, header: &[String]) -> bool {
+fn has_row_name(row: &Rows, header: &[String], numbering: Numbering) -> bool {
     let name = cell::text(&row.cells[0]);
     let is_plain = name.bytes().all(|c| c.is_ascii_digit());
     let is_named_by_r = header
@@ -254,7 +258,10 @@ fn has_row_name(row: &Rows, header: &[String]) -> bool {
         .all(|(cell, j)| *cell == format!("V{j}"))
         || header == ["x"];
     !cell::is_number(&name)
-        || (is_plain && (is_named_by_r || (header.len() > 1 && (name == "1" || !row.spaced))))
+        || numbering == Numbering::Quoted
+        || (is_plain
+            && (is_named_by_r
+                || (header.len() > 1 && (numbering == Numbering::Counting || !row.spaced))))
 }
 
 /// Which cells of each row hold the numbers.
@@ -272,6 +279,7 @@ impl Layout {
     fn new(
         first: &Rows,
         header: &[String],
+        numbering: Numbering,
         options: &Options,
         skipped: &mut Vec<String>,
     ) -> Result<Self> {
@@ -280,7 +288,7 @@ impl Layout {
         // R's write.table leaves the corner out, so its header is one cell short.
         let is_short = !header.is_empty()
             && filled(header) == (0..extent.end.saturating_sub(1))
-            && has_row_name(first, header);
+            && has_row_name(first, header, numbering);
         let header = &[&vec![String::new(); usize::from(is_short)], header].concat();
         let named = filled(header);
         // A column that has a name and a place in the row must have a number too.
@@ -290,7 +298,8 @@ impl Layout {
         let mut columns: Vec<usize> = extent.clone().collect();
         // R and pandas write row names under an empty corner.
         let corner = named.start == extent.start + 1 && named.end == extent.end;
-        if corner && options.columns.is_empty() {
+        let has_names = corner || (header.is_empty() && numbering == Numbering::Quoted);
+        if has_names && options.columns.is_empty() {
             skipped.push(format!("the row names in column {}", columns.remove(0) + 1));
         }
         if !options.columns.is_empty() {
@@ -338,6 +347,7 @@ impl Layout {
         let Some(extent) = &self.extent else {
             return Ok(());
         };
+        let advice = if self.first_is_bare { IF_HEADER } else { "" };
         let mut outside = (0..extent.start).chain(extent.end..row.cells.len());
         match outside.find(|&j| {
             row.cells
@@ -349,7 +359,7 @@ impl Layout {
                 self.first_line,
                 j + 1,
                 format!(
-                    "this cell is missing, or {} in row {}, column {} is one too many",
+                    "this cell is missing, or {} in row {}, column {} is one too many{advice}",
                     quote(&cell::text(&row.cells[j])),
                     row.line,
                     j + 1
@@ -363,7 +373,7 @@ impl Layout {
         if row.line == self.first_line {
             let text = cell::text(cell);
             if self.first_is_bare && (text.is_empty() || !cell::is_missing(&text)) {
-                error.message += "; if this row is a header, add header = true beside the file";
+                error.message += IF_HEADER;
             }
             let numeric = (1..)
                 .zip(row.texts())

@@ -38,7 +38,16 @@ fn commas(lines: &[&[u8]], stated_decimal: bool) -> (u8, Option<&'static str>) {
     let count = |line: &[u8]| line.iter().filter(|&&byte| byte == b',').count();
     let is_numeric = |line: &&&[u8]| fit(line, b',') > 0;
     let numeric = || lines.iter().filter(is_numeric);
-    if numeric().any(|line| count(line) > 1 || line.contains(&b'.')) {
+    // In 1.234,50 the point may group thousands.
+    let has_decimal_point = |line: &[u8]| {
+        let mut sides = line.split(|&byte| byte == b',');
+        let mut groups = sides.next().unwrap_or_default().split(|&byte| byte == b'.');
+        let first = groups.next().unwrap_or_default();
+        groups.any(|group| {
+            group.len() != 3 || first.len() > 4 || first.ends_with(b"0") && first.len() == 1
+        }) || sides.any(|side| side.contains(&b'.'))
+    };
+    if numeric().any(|line| count(line) > 1 || has_decimal_point(line)) {
         return (b',', None);
     }
     let header = lines.iter().take_while(|line| !is_numeric(line)).last();
@@ -68,6 +77,36 @@ fn commas(lines: &[&[u8]], stated_decimal: bool) -> (u8, Option<&'static str>) {
                 "its commas were read as separating two columns; if they are decimal marks, add decimal = \",\"",
             ),
         )
+    }
+}
+
+/// What the first rows show of their first cells being names, although they are whole numbers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Numbering {
+    None,
+    /// They count up from 0 or 1.
+    Counting,
+    /// They alone are in quotes, as R writes them.
+    Quoted,
+}
+
+pub(super) fn numbering(head: &[u8], separator: u8) -> Numbering {
+    let lines = head.split(|&byte| byte == b'\n');
+    let first_cell = |line: &[u8]| {
+        let mut cells = line.trim_ascii().split(|&byte| byte == separator);
+        let first = cells.next()?;
+        let has_bare_numbers =
+            cells.any(|cell| !cell.contains(&b'"') && cell::is_number(&cell::text(cell)));
+        let number = cell::text(first).trim_matches('"').parse::<u64>().ok()?;
+        has_bare_numbers.then_some((number, matches!(first, [b'"', .., b'"'])))
+    };
+    let firsts: Vec<(u64, bool)> = lines.take(100).filter_map(first_cell).collect();
+    match firsts.first() {
+        Some(_) if firsts.iter().all(|&(_, is_quoted)| is_quoted) => Numbering::Quoted,
+        Some(&(from @ 0..=1, _)) if firsts.iter().zip(from..).all(|(first, k)| first.0 == k) => {
+            Numbering::Counting
+        }
+        _ => Numbering::None,
     }
 }
 

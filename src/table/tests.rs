@@ -372,12 +372,17 @@ fn a_header_that_is_one_cell_short_stands_above_named_rows() {
     for text in [
         "\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 -2 3\n\"2\" 4 0.25 6\n",
         "a\tb\tc\n7\t1.5\t-2\t3\n9\t4\t0.25\t6\n",
+        "\"a\" \"b\" \"c\"\n\"7\" 1.5 -2 3\n\"9\" 4 0.25 6\n",
+        "\"1\" 1.5 -2 3\n\"2\" 4 0.25 6\n",
+        " a b c\n0 1.5 -2 3\n1 4 0.25 6",
         "a;b;c\nMay;1,5;-2;3\nJune;4;0,25;6\n",
         ",0,1,2\n0,1.5,-2,3\n1,4,0.25,6\n",
         "Results\n,0,1,2,\n0,1.5,-2,3,\n1,4,0.25,6,\n",
     ] {
         assert_eq!(rows(&table(text)), MATRIX, "{text:?}");
     }
+    assert_eq!(table("My data\n1 2 3\n4 5 6").array.shape(), (2, 3));
+    assert_refused(",2020,2021\n0,1.5,2", (1, 1), "header = true");
     assert_refused("a;b\noops;1;2\n3;4;5", (2, 1), "`oops` is not a number");
 }
 
@@ -390,5 +395,11 @@ fn a_point_that_may_group_thousands_is_noted() {
             .contains("thousands")
     );
     assert_eq!(table("1.234;2\n5.67;3").doubt, None);
-    assert_eq!(table("1.234,2\n5.678,3").doubt, None);
+    assert!(
+        table("1.234,50\n987,25")
+            .doubt
+            .unwrap()
+            .contains("decimal marks")
+    );
+    assert_eq!(table("0.234,2\n5.678,3").doubt, None);
 }

@@ -248,6 +248,8 @@ fn a_fault_among_the_variables_names_its_variable() {
                 "start of `q`",
             ),
             ("q = { in = 'sphere(2)', count = ⟦0⟧ }", "at least 1"),
+            ("q = { in = 'real', ⟦min⟧ = 0 }", "subject_to"),
+            ("q = ⟦'R^2^3'⟧", "`(R^2)^3`"),
             ("⟦q⟧ = { start = [1, 0] }", "needs its manifold"),
             ("q = { in = 'sphere(2)', ⟦strat⟧ = [1, 0, 0] }", "`start`"),
             ("q = 'R^2'\n⟦2b⟧ = 'real'", "cannot be a name"),

@@ -118,6 +118,13 @@ fn x_is_the_whole_point_only_if_it_is_the_only_name_and_used_as_an_array() {
             "only the first entry",
         ),
         ("x(4 - 2)", "x >= 2", "p", 4.0, "only the first entry"),
+        (
+            "norm(x*eye(2))^2",
+            "x >= 2",
+            "p",
+            8.0,
+            "only the first entry",
+        ),
         ("(x - 1)^2", "x >= 2", "p", 1.0, ""),
         ("pow(x - 1, 2)", "pow(x, 3) >= 8", "p", 1.0, ""),
     ] {
@@ -159,6 +166,7 @@ fn what_another_language_reads_otherwise_gets_a_note() {
         ("euclidean(2, 2)", "norm(p - [1 2; 3 4])^2", "`opnorm`"),
         ("euclidean(2, 2)", "sum((p - [1 2; 3 4]).^2)", "each column"),
         ("euclidean(2, 2)", "np.sum(p * p)", "`.*`"),
+        ("euclidean(2, 2)", "sum(sum(p).^2)", "each column"),
         ("euclidean(2)", "np.sin(p[1])", "NumPy counts from 0"),
     ] {
         let notes =

@@ -1,6 +1,6 @@
 //! At a manifold's open edge, a minimum is reached and nothing else is called converged.
 
-use riemann_lab::{Method, Status};
+use riemann_lab::{Method, Settings, Status};
 
 use crate::common::{assert_close, file, normals, solver_of, textbook, tuned, variants};
 
@@ -65,4 +65,24 @@ fn a_start_that_has_nearly_lost_its_rank_gets_it_back() {
     let solution = solver_of(&experiment, &tuned(Method::Alm)).solve();
     assert_eq!(solution.verdict.status, Status::Converged);
     assert_close(&[solution.cost], &[1.0], 1e-6);
+}
+
+#[test]
+fn an_infimum_on_the_edge_of_the_cone_or_the_ball_is_approached() {
+    // The nearest positive semidefinite matrix drops the eigenvalue −1.
+    for (manifold, cost, infimum) in [
+        ("spd(2)", "norm(p - [1, 2; 2, 1])^2", 1.0),
+        ("hyperbolic(2)", "dot(p, [3, 4])", -5.0),
+    ] {
+        let experiment = file(&format!("manifold = '{manifold}'\nminimize = '{cost}'"));
+        let tolerance = 1e-4 * (1.0 + f64::abs(infimum));
+        for seed in 0..10 {
+            let solve = |settings: Settings| {
+                solver_of(&experiment, &settings.with("seed", seed).unwrap()).solve()
+            };
+            assert_close(&[solve(tuned(Method::Alm)).cost], &[infimum], tolerance);
+            let plain = solve(textbook(Method::Alm));
+            assert!(plain.verdict.status != Status::Converged || plain.cost < infimum + tolerance);
+        }
+    }
 }

@@ -142,3 +142,35 @@ fn a_run_that_stops_on_a_kink_names_it() {
         );
     }
 }
+
+#[test]
+fn the_tuned_profile_leaves_a_start_on_a_ridge() {
+    for (text, least) in [
+        (
+            "manifold = 'sphere(2)'\nminimize = 'dist(p, [0, 0, 1])^2'\nstart = [0, 0, -1]",
+            0.0,
+        ),
+        (
+            "manifold = 'real'\nminimize = 'x^2 - abs(x)'\nstart = 0",
+            -0.25,
+        ),
+    ] {
+        let solution = solver_of(&file(text), &tuned(Method::Alm)).solve();
+        assert_close(&[solution.cost], &[least], 1e-8);
+    }
+}
+
+#[test]
+fn the_textbooks_first_penalty_holds_a_heavy_kink() {
+    let experiment = flat("300*norm(p - [1, 2], 1) + norm(p)^2", &[], &[5.0, -3.0]);
+    for method in [Method::Alm, Method::Epm] {
+        let solution = solver_of(&experiment, &textbook(method)).solve();
+        assert_eq!(
+            solution.verdict.status,
+            Status::Converged,
+            "{}",
+            solution.verdict
+        );
+        assert_close(&solution.point, &[1.0, 2.0], 1e-6);
+    }
+}

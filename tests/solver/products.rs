@@ -3,7 +3,7 @@
 use riemann_lab::manifold::{Euclidean, Power, Product, Sphere};
 use riemann_lab::{Closures, Manifold, Method, Solver, Status};
 
-use crate::common::{assert_close, dot, every_manifold, tuned, variants};
+use crate::common::{assert_close, dot, every_manifold, file, solve, tuned, variants};
 
 /// The line x + y = 1, with the required methods alone.
 struct Line;
@@ -99,12 +99,28 @@ fn every_method_finds_a_planted_answer_on_every_manifold() {
 #[test]
 fn every_method_finds_the_best_line_at_a_given_angle() {
     // With u₁² = 1/2, the rest goes to the largest of the other weights.
-    let experiment = crate::common::file(
+    let experiment = file(
         "manifold = 'grassmann(3, 1)'\nmaximize = \"p'*diag([1, 3, 2])*p\"\nsubject_to = ['p[1]^2 = 0.5']",
     );
     for settings in variants().chain([tuned(Method::Alm).with("inner", "newton").unwrap()]) {
-        let solution = crate::common::solve(&experiment, &settings);
+        let solution = solve(&experiment, &settings);
         assert_eq!(solution.verdict.status, Status::Converged, "{settings:?}");
         assert_close(&[solution.cost], &[-2.0], 1e-4);
+    }
+}
+
+#[test]
+fn a_curved_factor_comes_back_from_the_edge_that_a_long_step_throws_it_to() {
+    let experiment = file(
+        "minimize = 'norm(S - A)^2 + norm(h - [0.3, 0.4])^2 + (t - 1000)^2'\ndata.A = [[2, 1], [1, 3]]\n\
+         [variables]\nS = 'spd(2)'\nh = 'hyperbolic(2)'\nt = 'real'",
+    );
+    for seed in 0..40 {
+        let solution = solve(&experiment, &tuned(Method::Alm).with("seed", seed).unwrap());
+        assert_close(
+            &solution.point,
+            &[2.0, 1.0, 1.0, 3.0, 0.3, 0.4, 1000.0],
+            1e-3,
+        );
     }
 }

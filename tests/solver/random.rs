@@ -158,6 +158,7 @@ fn check(seed: u64) -> Status {
             solution.iterations == 0
                 && !(first.cost + first.violation + first.stationarity).is_finite()
         }
+        Status::Stalled if passes => manifold.edge_gap(&solution.point) < 1e-2,
         _ => !passes,
     };
     assert!(is_true && manifold.contains(&solution.point), "{context}");

@@ -33,6 +33,19 @@ struct Written {
 
 impl<'e, 'a> Declaration<'e, 'a> {
     pub fn read(entry: &'e Entry<'a>) -> Result<Self> {
+        let is_bound =
+            |entry: &&Entry| ["min", "max", "lower", "upper", "bounds"].contains(&&*entry.key);
+        if let Some(bound) = entry
+            .node
+            .entries("")
+            .unwrap_or_default()
+            .iter()
+            .find(is_bound)
+        {
+            return Err(
+                bound.error("a variable's bounds go in `subject_to`, as in \"0 <= t <= 1\"")
+            );
+        }
         let [manifold, count, start] = match &entry.node.value {
             Value::Table(entries) => fields(entries, ["in", "count", "start"])?,
             _ => [Some(&entry.node), None, None],
@@ -71,6 +84,10 @@ impl<'e, 'a> Declaration<'e, 'a> {
             is_raised(c)
                 && (text[..at].trim_end().ends_with(')') || names::fold(&text[..at]) == "real")
         });
+        if outside.is_none() && outside_brackets(text).filter(|&(_, c)| c == '^').count() > 1 {
+            return Err(node
+                .error("two powers need brackets, as in `(R^2)^3` for three points of the plane"));
+        }
         let (mut base, power) = match outside {
             Some((at, c)) => (
                 0..text[..at].trim_end().len(),

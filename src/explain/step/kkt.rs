@@ -74,5 +74,11 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         }
         None => String::from("Passed, but the run goes on."),
     };
-    Some(Part::new("KKT test", formulas, &sentence))
+    let rewritten = row.lifted.as_ref().map_or(String::new(), |_| {
+        format!(
+            " The test is of the problem without its kinks; as written, the violation is {}.",
+            super::short(row.violation)
+        )
+    });
+    Some(Part::new("KKT test", formulas, &(sentence + &rewritten)))
 }

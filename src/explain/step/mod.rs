@@ -142,7 +142,7 @@ fn headline(step: &Step) -> String {
 
 fn ending(step: &Step, verdict: &Verdict) -> String {
     let row = step.row;
-    let (cost, violation) = (short(row.cost), short(row.violation));
+    let (cost, violation) = (short(row.cost), short(row.whole_violation()));
     let state = match step.method() {
         Some(_) => format!("violation {violation} and ρ = {}", short(row.rho)),
         None => format!("gradient norm {}", short(row.stationarity)),

@@ -203,16 +203,25 @@ fn update_sentence(step: &Step, update: &MultiplierUpdate) -> String {
 /// `None` if the record has lost its vectors.
 fn estimates(step: &Step, exact: bool) -> Option<Part> {
     let row = step.row;
-    let sizes: Vec<_> = row.mu.iter().chain(&row.lambda).map(|x| x.abs()).collect();
+    // The constraints of kinks have no values in the record, which only the quadratic penalty needs.
+    let of_kinks = row
+        .lifted
+        .iter()
+        .filter(|_| exact)
+        .flat_map(|lifted| &lifted.mu);
+    let mu: Vec<f64> = row.mu.iter().chain(of_kinks).copied().collect();
+    let sizes: Vec<_> = mu.iter().chain(&row.lambda).map(|x| x.abs()).collect();
     let scales = &row.penalty.scales;
     let (mut formulas, mut saturated) = (Vec::new(), None);
     for i in largest(&sizes, SHOWN) {
-        let (equality, index) = i
-            .checked_sub(row.mu.len())
-            .map_or((false, i), |j| (true, j));
+        let (equality, index) = i.checked_sub(mu.len()).map_or((false, i), |j| (true, j));
         let (estimate, value, scale) = match equality {
             true => (row.lambda[index], row.h[index], scales.h.get(index)),
-            false => (row.mu[index], row.g[index], scales.g.get(index)),
+            false => (
+                mu[index],
+                row.g.get(index).copied().unwrap_or(0.0),
+                scales.g.get(index),
+            ),
         };
         let (letter, n, scale) = (letter(equality), index + 1, scale.unwrap_or(&1.0));
         let constraint = format!("{}_{n}", if equality { 'h' } else { 'g' });

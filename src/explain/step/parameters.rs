@@ -47,6 +47,11 @@ pub(super) fn decision(step: &Step, update: &RhoUpdate) -> String {
         };
         format!("{name} {went}, {side} {factor}·{before} = {threshold}")
     };
+    let whose = if step.row.lifted.is_some() {
+        " of the rewritten problem"
+    } else {
+        ""
+    };
     let reason = match update.test {
         RhoTest::OnStall(test) => progress(test, "τ"),
         RhoTest::OnProgress(test) | RhoTest::NearSolution(test) => {
@@ -60,11 +65,14 @@ pub(super) fn decision(step: &Step, update: &RhoUpdate) -> String {
             let side = if violation < u { "below" } else { "not below" };
             let [violation, u] = apart(violation, u);
             format!(
-                "the {} is {violation}, {side} u = {u}",
+                "the {}{whose} is {violation}, {side} u = {u}",
                 violation_name(step)
             )
         }
-        RhoTest::Always => format!("the violation is still {}", short(step.row.violation)),
+        RhoTest::Always => format!(
+            "the violation{whose} is still {}",
+            short(step.row.whole_violation())
+        ),
         RhoTest::Safeguard | RhoTest::Skipped => return outcome,
     };
     format!("{reason}, so {outcome}")

@@ -80,7 +80,7 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
             short(step)
         ),
         Safeguard::LeftEdge { step } => format!(
-            "The point passes the KKT test only because the gradient fades at the manifold's edge, so the run moves {} inwards and goes on.",
+            "The gradient has faded at the manifold's edge although the cost falls inwards, so the run moves {} inwards and goes on.",
             short(step)
         ),
         Safeguard::Restored { from, to } => {

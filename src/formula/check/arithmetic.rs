@@ -92,8 +92,8 @@ impl Checker<'_> {
         let is_scaling = matches!(
             operator,
             Operator::Times | Operator::Over | Operator::EntrywiseOver | Operator::EntrywiseTimes
-        ) && left.shape.cols == 1
-            && right.shape.cols == 1;
+        ) && (left.shape.is_scalar()
+            || (left.shape.cols == 1 && right.shape.cols == 1));
         self.watch_x(
             left,
             right,

@@ -103,7 +103,7 @@ impl Checker<'_> {
             ),
             _ => {
                 let form = match array.item {
-                    Some(_) => "one index, as in `K[i]`; an entry of that item is `K[i][1]`",
+                    Some(_) => "one index, `[i]`, for an item; an entry of that item is `[i][1]`",
                     None if shape.is_vector() => "one index",
                     None => {
                         "two indices: `[i, j]` for an entry, `[i, :]` for a row, `[:, j]` for a column"

@@ -206,13 +206,14 @@ impl Checker<'_> {
         let (name, first, written) = (function.name, &values[0], &self.builder.text[span.clone()]);
         let is_matrix = |shape: Shape| !shape.is_vector();
         // `sum(sum(A))` is the same in both, and a cost must be one number in both.
-        let is_repeated = self.builder.text[..span.start]
+        let is_inner = self.builder.text[..span.start]
             .trim_end_matches(['(', ' '])
             .ends_with(name);
+        let is_repeated = is_inner && self.builder.text[span.end..].trim_start().starts_with(')');
         let may_be_matlab = self.origin.matlab
             || (self.origin.dotted
                 && !self.origin.numpy
-                && matches!(self.builder.graph.place.0, Source::Constraint(_)));
+                && (is_inner || matches!(self.builder.graph.place.0, Source::Constraint(_))));
         // `np.log(A)` and `log.(A)` say that they go entry by entry.
         let is_explicit = written
             .split('(')

@@ -100,7 +100,7 @@ pub(crate) struct Typeset {
 /// One constraint as the user wrote it, which may stand for many.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Constraint {
-    /// A whole `<math>` element, in which the user's text is escaped.
+    /// Whole `<math>` elements, in which the user's text is escaped.
     pub mathml: String,
     /// The constraint as it was understood, in plain notation.
     pub text: String,
@@ -145,7 +145,7 @@ pub(crate) fn compile(unknowns: Unknowns, scope: &Scope, statement: Statement) -
         problem,
         shown: reading.typeset(statement),
         rewritten: (!rewritten.replaced.is_empty())
-            .then(|| reading.typeset_without(&rewritten.replaced, statement)),
+            .then(|| reading.typeset_without(&rewritten, statement)),
         setup: reading.checker.builder.graph.budget.work as usize,
         constraints: reading.constraints,
         point_name: reading.point_name,
@@ -212,10 +212,14 @@ impl Reading<'_> {
         }
     }
 
-    /// Replaces these kinks in the trees. Also returns all the constraints that there are then.
-    fn typeset_without(&mut self, kinks: &[Place], statement: Statement) -> (Typeset, Vec<String>) {
+    /// Replaces the kinks in the trees, unless one of their uses was kept. Also returns all the constraints that there are then.
+    fn typeset_without(
+        &mut self,
+        kinks: &Rewritten,
+        statement: Statement,
+    ) -> (Typeset, Vec<String>) {
         let is_taken = |name: &str| self.checker.names.has(name);
-        let mut epigraph = Epigraph::new(kinks, &is_taken);
+        let mut epigraph = Epigraph::new(&kinks.replaced, &kinks.kept, &is_taken);
         for (index, expr) in self.definitions.iter_mut().enumerate() {
             epigraph.rewrite(expr, Source::Definition(index), &[]);
         }
@@ -295,6 +299,15 @@ mod tests {
                 ("0 <= p <= 2*x1^2".into(), 0..200, 0..0),
                 ("2*x = y".into(), 200..200, 0..1)
             ]
+        );
+    }
+
+    #[test]
+    fn a_kink_that_is_pressed_both_ways_is_shown_as_it_is() {
+        let bounds = |cost| compiled(cost, &[]).rewritten.unwrap().1.len();
+        assert_eq!(
+            (bounds("max(abs(x) - 1, y)"), bounds("abs(abs(x) - 1)")),
+            (3, 1)
         );
     }
 

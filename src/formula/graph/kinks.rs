@@ -12,6 +12,10 @@ use super::primitive::{ROW_DOTS, Real};
 use super::{Graph, Id};
 use crate::formula::error::{Place, Result};
 
+/// The constraints of a kink are multiplied by its weight, so that their multipliers add up to about 1
+/// and a first penalty of 1 holds them. Past this, their tolerance would be too fine.
+const HEAVIEST: f64 = 1e3;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Pressure {
     Down,
@@ -77,8 +81,11 @@ pub(in crate::formula) struct Rewritten {
     pub pressed: Vec<Id>,
     /// Each new variable, and the kink whose value it takes.
     pub variables: Vec<(Id, Id)>,
-    /// The texts of the kinks that were replaced, and of those that are differentiated piece by piece.
+    /// The texts of the kinks that were replaced, and of those that were kept. One that is used twice
+    /// can be among both.
     pub replaced: Vec<Place>,
+    pub kept: Vec<Place>,
+    /// Those of the kept that no square smooths.
     pub piecewise: Vec<Place>,
 }
 
@@ -104,7 +111,8 @@ impl Graph {
         (x == y && s == -t) || [a, b].iter().any(|&side| self.literal(side) == Some(0.0))
     }
 
-    fn slope(&mut self, id: Id, k: usize) -> Result<Slope> {
+    /// Also the largest constant factor by which the argument counts.
+    fn slope(&mut self, id: Id, k: usize) -> Result<(Slope, f64)> {
         let (op, args) = (&self[id].op, &self[id].args);
         let is_bilinear = match op {
             Op::Multiply | Op::Dot | Op::Product(_) => true,
@@ -113,7 +121,11 @@ impl Graph {
             Op::Each(each) => matches!(each.op, Op::Product(_)),
             _ => false,
         };
-        Ok(match op {
+        let mut gain = match op {
+            Op::Linear { weights, .. } => weights[k].0.abs(),
+            _ => 1.0,
+        };
+        let slope = match op {
             Op::Linear {
                 weights,
                 offset: Real(0.0),
@@ -135,10 +147,18 @@ impl Graph {
             Op::Power if k == 0 && self.literal(args[1]) > Some(1.0) => Slope::Squared,
             _ if is_bilinear && args[0] == args[1] => Slope::Squared,
             _ if is_bilinear && self[args[1 - k]].is_constant => {
-                Slope::of_weights(self.fold(&[args[1 - k]])?[0].stored())
+                let is_divisor = *op == Op::Divide;
+                let weights = self.fold(&[args[1 - k]])?.remove(0);
+                let sizes = weights
+                    .stored()
+                    .iter()
+                    .map(|w| if is_divisor { 1.0 / w.abs() } else { w.abs() });
+                gain = sizes.fold(0.0, f64::max);
+                Slope::of_weights(weights.stored())
             }
             _ => Slope::Unknown,
-        })
+        };
+        Ok((slope, gain))
     }
 
     /// Rewrites the nodes that are `pressed` down. Of the `free` ones it only notes the kinks. New
@@ -167,15 +187,18 @@ impl Graph {
             .for_each(|&id| under[id][Pressure::Down as usize] = true);
         free.iter()
             .for_each(|&id| under[id][Pressure::Free as usize] = true);
-        let mut slopes = Vec::new();
+        let (mut slopes, mut weights) = (Vec::new(), vec![0.0_f64; self.size()]);
+        pressed.iter().for_each(|&id| weights[id] = 1.0);
         for &id in order.iter().rev() {
             let mut own = Vec::new();
             for (k, arg) in self[id].args.clone().into_iter().enumerate() {
-                own.push(if kinked[arg] {
+                let (slope, gain) = if kinked[arg] {
                     self.slope(id, k)?
                 } else {
-                    Slope::Idle
-                });
+                    (Slope::Idle, 0.0)
+                };
+                own.push(slope);
+                weights[arg] = weights[arg].max(gain * weights[id]);
                 for pressure in PRESSURES {
                     if let (true, Some(passed)) =
                         (under[id][pressure as usize], own[k].passes(pressure))
@@ -208,13 +231,20 @@ impl Graph {
                             &[],
                             self[id].shape,
                         );
-                        self.bound(id, &args, t, &mut bounds)?;
+                        let weight = weights[id].clamp(1.0, HEAVIEST);
+                        let excesses = self.excesses(id, &args, t)?;
+                        bounds.extend(
+                            excesses
+                                .into_iter()
+                                .map(|excess| self.scaled(weight, excess)),
+                        );
                         rewritten.variables.push((t, id));
                         rewritten.replaced.push(place);
                         t
                     }
                     (place, _) => {
                         let is_smooth = pressure == Pressure::Squared && self.bends_at_zero(id);
+                        rewritten.kept.extend(place.clone());
                         rewritten.piecewise.extend(place.filter(|_| !is_smooth));
                         self.add(self[id].op.clone(), &args, self[id].shape)
                     }
@@ -227,8 +257,8 @@ impl Graph {
         Ok(rewritten)
     }
 
-    /// Adds to `bounds` each of the `pieces` of a kink, less the variable `t` that replaces it.
-    fn bound(&mut self, kink: Id, pieces: &[Id], mut t: Id, bounds: &mut Vec<Id>) -> Result<()> {
+    /// Each of the `pieces` of a kink, less the variable `t` that replaces it.
+    fn excesses(&mut self, kink: Id, pieces: &[Id], mut t: Id) -> Result<Vec<Id>> {
         if let (Op::Reduce(reduce), false) = (self[kink].op.clone(), self[t].shape.is_scalar()) {
             let (shape, count) = (self[pieces[0]].shape, reduce.ends.len());
             self.reserve(size_of::<u64>() as f64 * shape.rows as f64, 0.0)?;
@@ -243,7 +273,9 @@ impl Graph {
                 shape,
             );
         }
-        bounds.extend(pieces.iter().map(|&piece| self.difference(piece, t)));
-        Ok(())
+        Ok(pieces
+            .iter()
+            .map(|&piece| self.difference(piece, t))
+            .collect())
     }
 }

@@ -21,13 +21,17 @@ fn node(form: Form) -> Expr {
 }
 
 impl<'a> Epigraph<'a> {
-    pub fn new(kinks: &'a [Place], is_taken: &'a dyn Fn(&str) -> bool) -> Self {
+    pub fn new(
+        replaced: &'a [Place],
+        kept: &'a [Place],
+        is_taken: &'a dyn Fn(&str) -> bool,
+    ) -> Self {
         let names = LETTERS
             .into_iter()
             .map(String::from)
             .chain((1..).map(|n| format!("τ{n}")));
         Self {
-            kinks: kinks.iter().collect(),
+            kinks: &HashSet::from_iter(replaced) - &HashSet::from_iter(kept),
             names: Box::new(names.filter(|name| !is_taken(name))),
             bounds: Vec::new(),
         }

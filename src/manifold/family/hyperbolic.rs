@@ -127,4 +127,15 @@ impl Manifold for Hyperbolic {
     fn longest_step(&self) -> f64 {
         2.0
     }
+
+    fn edge_gap(&self, p: &[f64]) -> f64 {
+        (1.0 - dot(p, p)).sqrt()
+    }
+
+    /// Towards the point of the closed ball that lies farthest downhill.
+    fn leave_edge(&self, p: &[f64], x: &mut [f64]) {
+        if let length @ f64::MIN_POSITIVE.. = norm(x) {
+            x.iter_mut().zip(p).for_each(|(x, p)| *x = -*x / length - p);
+        }
+    }
 }

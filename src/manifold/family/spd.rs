@@ -189,4 +189,23 @@ impl Manifold for Spd {
     fn longest_step(&self) -> f64 {
         (self.n as f64).sqrt()
     }
+
+    /// The shortest axis of its ellipsoid, against the longest.
+    fn edge_gap(&self, p: &[f64]) -> f64 {
+        let values = Eigen::new(View::new(p, self.n, self.n)).values;
+        values
+            .first()
+            .zip(values.last())
+            .map_or(1.0, |(least, largest)| (least.max(0.0) / largest).sqrt())
+    }
+
+    /// Along the gradient's negative eigenvectors, in which p can grow by any amount.
+    fn leave_edge(&self, p: &[f64], x: &mut [f64]) {
+        symmetrize(self.n, x);
+        let eigen = Eigen::new(View::new(x, self.n, self.n));
+        x.copy_from_slice(&eigen.with_values(&|k| (-eigen.values[k]).max(0.0)));
+        if let length @ f64::MIN_POSITIVE.. = norm(x) {
+            scale(norm(p) / length, x);
+        }
+    }
 }

@@ -27,7 +27,7 @@ pub(crate) fn strip(drawing: &mut Drawing, place: Rect, ramp: Ramp, theme: &Them
 pub(crate) fn ramp(drawing: &mut Drawing, name: &str, ramp: Ramp, ends: [f64; 2], theme: &Theme) {
     // An end that the eye cannot tell from zero is only the sample nearest to it.
     let ends = ends.map(|end| {
-        if end.abs() < 2e-3 * (ends[1] - ends[0]).abs() {
+        if end.abs() < (2e-3 * (ends[1] - ends[0]).abs()).max(1e-100) {
             0.0
         } else {
             end
@@ -38,6 +38,7 @@ pub(crate) fn ramp(drawing: &mut Drawing, name: &str, ramp: Ramp, ends: [f64; 2]
         .find(|[low, high]| low != high);
     let [low, high] = labels
         .filter(|[low, high]| low.len() + high.len() < 17)
+        .or_else(|| (ends == [0.0; 2]).then(|| ["0".into(), "0".into()]))
         .unwrap_or_else(|| ["low".into(), "high".into()]);
     let width = (text_width(&low, TEXT) + text_width(&high, TEXT) + 8.0)
         .max(text_width(name, TEXT))

@@ -19,8 +19,10 @@ const MOST_TILES: usize = 6;
 const SHORT_LIST: usize = 4;
 /// The most points that share a surface.
 const MOST_POINTS: usize = 2000;
-/// The height of a tile's title.
+/// The height of a tile's title, and of the strip that holds up to so many single numbers.
 const TITLE: f64 = 17.0;
+const STRIP: f64 = 36.0;
+const IN_STRIP: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Content {
@@ -114,7 +116,7 @@ pub(super) fn tiles(variables: &Variables) -> Vec<Tile> {
                 },
             })),
         }
-        if tiles.len() > MOST_TILES {
+        if tiles.len() > MOST_TILES + 1 {
             break;
         }
     }
@@ -220,16 +222,24 @@ fn grid(count: usize, [width, height]: Xy) -> (Xy, usize) {
 }
 
 pub(super) fn paint(tiles: &[Tile], view: &PanelView, backdrops: &mut Backdrops) -> Rendering {
+    let is_strip = |tile: &&Tile| {
+        tile.content == Content::Numbers && tile.items.len() <= IN_STRIP && tiles.len() > 1
+    };
+    let strip = tiles.iter().find(is_strip);
+    let tiles: Vec<&Tile> = tiles
+        .iter()
+        .filter(|tile| strip.is_none_or(|strip| !std::ptr::eq(strip, *tile)))
+        .collect();
     let shown = &tiles[..tiles.len().min(MOST_TILES)];
-    let ([width, height], across) = grid(shown.len(), view.size);
+    let room = view.size[1] - strip.map_or(0.0, |_| STRIP);
+    let ([width, height], across) = grid(shown.len(), [view.size[0], room]);
     let title = if shown.len() > 1 { TITLE } else { 0.0 };
     // A tall tile would leave its title far from its picture.
     let size = [
         width.floor(),
         (height - title).min(1.25 * width).floor().max(1.0),
     ];
-    let top =
-        ((view.size[1] - (size[1] + title) * shown.len().div_ceil(across) as f64) / 2.0).floor();
+    let top = ((room - (size[1] + title) * shown.len().div_ceil(across) as f64) / 2.0).floor();
     let corner = |index: usize| {
         [
             (index % across) as f64 * size[0],
@@ -240,20 +250,24 @@ pub(super) fn paint(tiles: &[Tile], view: &PanelView, backdrops: &mut Backdrops)
     let surfaces: Vec<_> = shown.iter().map(|tile| tile.projected(&inner)).collect();
 
     let mut overlay = Drawing::new(view.size);
+    let numbers = strip.map_or(&[][..], |strip| &strip.items);
+    for (index, number) in numbers.chunks(1).enumerate() {
+        let size = [view.size[0] / numbers.len() as f64, STRIP];
+        overlay.place(
+            &entries::numbers(&PanelView { size, ..*view }, number),
+            [index as f64 * size[0], room],
+        );
+    }
     for (index, (tile, projected)) in shown.iter().zip(&surfaces).enumerate() {
         overlay.place(&tile.draw(&inner, projected.as_ref()), corner(index));
         // Numbers stand under their own names.
         if shown.len() > 1 && (tile.content != Content::Numbers || tiles.len() > shown.len()) {
-            let more = if index + 1 == shown.len() && tiles.len() > shown.len() {
-                ", and more"
-            } else {
-                ""
+            let (name, hidden) = (tile.names.join(", "), tiles.len() - shown.len());
+            let text = match index + 1 == shown.len() && hidden > 0 {
+                true => format!("{name}; more not shown"),
+                false => format!("{name} in {}", tile.kind),
             };
-            let text = fitted(
-                &format!("{} in {}{more}", tile.names.join(", "), tile.kind),
-                SMALL,
-                width - 4.0,
-            );
+            let text = fitted(&text, SMALL, width - 4.0);
             overlay.text(
                 shifted(corner(index), [width / 2.0, -TITLE / 2.0]),
                 &text,

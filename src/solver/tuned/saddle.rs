@@ -56,13 +56,14 @@ impl Safeguarding for SaddleEscape {
         let unit = subproblem.penalty.scales.cost.max(1.0);
         let flat =
             least.doubt + (INFLECTION * (record.stationarity * unit).sqrt() + FLAT * unit) / length;
-        let lower = if least.is_negative() {
-            along_curvature(subproblem, at, least)
-        } else if least.curvature <= flat && subproblem.is_small() {
-            off_the_flat(subproblem, at, least, record.stationarity)
-        } else {
-            None
-        };
+        let curved = least
+            .is_negative()
+            .then(|| along_curvature(subproblem, at, least));
+        // Across a kink the curvature promises more than any step gives.
+        let lower = curved.flatten().or_else(|| {
+            (least.curvature <= flat && subproblem.is_small())
+                .then(|| off_the_flat(subproblem, at, least, record.stationarity))?
+        });
         let Some(lower) = lower else {
             return false;
         };

@@ -106,8 +106,12 @@ pub(super) fn switches(lab: Lab) -> impl IntoView {
     };
     view! {
         {fold("Show", "views", open, content.into_any())}
-        <p class="hint" id="picture-keys" hidden=move || lab.scene().is_none_or(|scene| scene == Scene::Entries)>
-            "Drag the picture to turn it, scroll to zoom, and drag the ring to move the start."
+        <p class="hint" id="picture-keys" hidden=move || lab.scene().is_none_or(|scene| matches!(scene, Scene::Entries | Scene::Factors { has_globe: false }))>
+            {move || match lab.scene() {
+                Some(Scene::Surface(_) | Scene::Circle) => "Drag the picture to turn it, scroll to zoom, and drag the ring to move the start.",
+                Some(Scene::Factors { .. }) => "Drag a globe to turn it. Rings mark the start.",
+                _ => "Drag the picture to turn it, and scroll to zoom.",
+            }}
             <span class="unseen">" With the picture focused, the arrow keys turn it, plus and minus zoom, Home recentres it, and Shift with an arrow key moves the start."</span>
         </p>
     }

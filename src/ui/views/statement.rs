@@ -127,13 +127,17 @@ fn note(text: &str) -> AnyView {
 /// The problem as the solvers see it.
 fn without_kinks(outline: &Outline, open: RwSignal<bool>) -> Option<impl IntoView + use<>> {
     let (formulas, constraints) = outline.rewritten.as_ref()?;
+    let written = outline.constraints.last().map_or(0, |last| last.g.end);
     let body = view! {
         <div class="formulas">
             {goal(outline, &formulas.cost)}
             {terms("subject to", constraints)}
             {terms("where", &formulas.definitions)}
         </div>
-        <p>"Each kink has become a new variable with constraints of its own. The methods solve this problem, which has the same solutions."</p>
+        <p>
+            "Each kink has become a new variable, with constraints from "{indexed("g", written)}" on. "
+            "The methods solve this problem, which has the same solutions."
+        </p>
     };
     Some(fold(
         "Rewritten without kinks",

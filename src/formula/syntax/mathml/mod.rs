@@ -24,12 +24,12 @@ pub(in crate::formula) fn expression_mathml(expr: &Expr) -> String {
 
 /// A whole `<math>` element.
 pub(in crate::formula) fn condition_mathml(condition: &Condition) -> String {
-    Typesetter::math(&|typesetter| {
-        typesetter.comparison(&condition.comparison);
-        if !condition.clauses.is_empty() {
-            typesetter.tail(&condition.clauses);
-        }
-    })
+    let comparison = Typesetter::math(&|typesetter| typesetter.comparison(&condition.comparison));
+    if condition.clauses.is_empty() {
+        return comparison;
+    }
+    // In an element of its own, the tail can go to the next line.
+    comparison + "<wbr>" + &Typesetter::math(&|typesetter| typesetter.tail(&condition.clauses))
 }
 
 /// "name = formula", as a whole `<math>` element.

@@ -244,10 +244,13 @@ impl Parser<'_> {
                     quote(keyword)
                 ),
             ),
+            _ if is_python && takes_axis && !adds_up => fail(
+                &span,
+                "NumPy's second argument is an axis. For each row write `[max(A[i, :]) for i in 1:n]`, and `max(a, b)` for the larger of two",
+            ),
             _ if is_python && takes_axis => fail(
                 &span,
-                "NumPy counts axes from 0, and MATLAB from 1. Write `np.sum(A, axis=0)` or `sum(A, 1)` for each \
-                 column's sum, and `max(a, b)` for the larger of two",
+                "NumPy counts axes from 0, and MATLAB from 1. Write `np.sum(A, axis=0)` or `sum(A, 1)` for each column's sum",
             ),
             _ if is_python && name == "reshape" => fail(
                 &span,

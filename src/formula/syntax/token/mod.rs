@@ -109,7 +109,37 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Lexeme>> {
             span: lexer.span(),
             spaced,
         });
+        refuse_late_subscript(text, &lexemes)?;
     }
+}
+
+/// LaTeX's `x^2_1` is x₁², and Python's digits would make it x²¹.
+fn refuse_late_subscript(text: &str, lexemes: &[Lexeme]) -> Result<()> {
+    let token = |back: usize| {
+        lexemes
+            .len()
+            .checked_sub(back + 1)
+            .map(|at| &lexemes[at].token)
+    };
+    let last = &lexemes[lexemes.len() - 1];
+    let is_late = match (token(0), token(1), token(2), token(4)) {
+        (Some(Token::Number(_)), Some(Token::Raise(Raise::Matrix)), ..) => {
+            text[last.span.clone()].contains('_')
+        }
+        (Some(Token::Name(name)), Some(Token::Raised(_)), ..)
+        | (Some(Token::Name(name)), Some(Token::Number(_)), Some(Token::Raise(_)), _)
+        | (Some(Token::Name(name)), Some(Token::Sign('}')), _, Some(Token::Raise(_))) => {
+            name.starts_with('_') && !last.spaced
+        }
+        _ => false,
+    };
+    if is_late {
+        return fail(
+            &last.span,
+            "write the subscript before the power, as in `x_1^2` or `‖v‖_2^2`",
+        );
+    }
+    Ok(())
 }
 
 /// The name as formulas spell it, if `text` is one name and nothing else.

@@ -10,6 +10,9 @@ use crate::plot::draw::geometry::{Rect, Xy, spaced};
 use crate::plot::draw::legend;
 use crate::plot::scene::panel::PanelView;
 
+/// In a narrower picture the legend would cover the ellipse.
+const LEGEND_FROM: f64 = 220.0;
+
 /// The image of the unit circle under the Cholesky factor of `p`.
 fn outline(p: &[f64]) -> impl Iterator<Item = Xy> + use<> {
     let (a, b) = (p[0].sqrt(), p[1] / p[0].sqrt());
@@ -48,6 +51,9 @@ pub(crate) fn draw(view: &PanelView, name: &str) -> Drawing {
             frame.at(direction.map(|v| v * eigenvalue.sqrt())),
             Pen::new(colour, 1.6),
         );
+    }
+    if view.size[0] < LEGEND_FROM {
+        return drawing;
     }
     legend::swatch(
         &mut drawing,

@@ -7,6 +7,7 @@ use crate::plot::draw::drawing::{Drawing, Pen, Shape};
 use crate::plot::draw::geometry::{Rect, distance, shifted, spaced};
 use crate::plot::sample::constraint::ScalarConstraint;
 use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::scene::space::Space;
 use crate::plot::scene::space::across;
 use crate::plot::scene::space::projected::ProjectedSurface;
 use crate::plot::scene::space::projection::{Projection, World};
@@ -120,7 +121,10 @@ pub(super) fn arrows(
     }
     let note = format!("left over {}", short(row.stationarity));
     drawing.label(
-        projection.frame.at(0.0, 1.0),
+        // The triangle has its own labels in the lower corners.
+        projection
+            .frame
+            .at(if *space == Space::Triangle { 0.5 } else { 0.0 }, 1.0),
         &note,
         LEFT_OVER,
         WHITE.faded(0.88),
