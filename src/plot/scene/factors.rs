@@ -73,6 +73,10 @@ pub(super) fn tiles(variables: &Variables) -> Vec<Tile> {
     let mut tiles: Vec<Tile> = Vec::new();
     for (variable, at) in variables.places() {
         let (content, kind, name) = (content(variable), variable.kind, &variable.name);
+        // One more than are shown says that there are more, and the numbers may go in a strip.
+        if tiles.len() > MOST_TILES + 1 && content != Content::Numbers {
+            continue;
+        }
         let whole = |at: Range<usize>| {
             vec![Item {
                 name: name.clone(),
@@ -115,9 +119,6 @@ pub(super) fn tiles(variables: &Variables) -> Vec<Tile> {
                     _ => vec![point],
                 },
             })),
-        }
-        if tiles.len() > MOST_TILES + 1 {
-            break;
         }
     }
     tiles

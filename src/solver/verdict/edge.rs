@@ -9,7 +9,7 @@ use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::sample::Sample;
 
 /// The shares of the manifold's step that are tried.
-const SHARES: [f64; 5] = [0.1, 1e-2, 1e-3, 1e-4, 1e-5];
+const SHARES: [f64; 6] = [0.5, 0.1, 1e-2, 1e-3, 1e-4, 1e-5];
 /// A fall below this share of the cost's unit is what the KKT test leaves anywhere.
 const NEGLIGIBLE: f64 = 1e-8;
 /// The relative rounding error of the Lagrangian.
