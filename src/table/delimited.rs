@@ -299,7 +299,7 @@ impl Layout {
         // R and pandas write row names under an empty corner.
         let corner = named.start == extent.start + 1 && named.end == extent.end;
         let has_names = corner || (header.is_empty() && numbering == Numbering::Quoted);
-        if has_names && options.columns.is_empty() {
+        if has_names && columns.len() > 1 && options.columns.is_empty() {
             skipped.push(format!("the row names in column {}", columns.remove(0) + 1));
         }
         if !options.columns.is_empty() {

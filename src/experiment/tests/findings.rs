@@ -13,3 +13,8 @@ fn the_presets_pass_the_checks() {
         "../../../tests/fixtures/format-1/draft.json"
     ));
 }
+
+#[test]
+fn row_names_are_never_a_tables_only_column() {
+    fuzz::table(b"x%V1\" \"V1\" \"V6.\n\"1\" !.5 2\n\"2\"0,54\x80%\xF9\n");
+}
