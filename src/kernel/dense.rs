@@ -81,6 +81,13 @@ pub(crate) fn multiply_add(a: View, b: View, c: &mut [f64]) {
     }
 }
 
+/// C ← AB.
+#[inline]
+pub(crate) fn multiply(a: View, b: View, c: &mut [f64]) {
+    c.fill(0.0);
+    multiply_add(a, b, c);
+}
+
 /// AB, in a new array.
 pub(crate) fn product(a: View, b: View) -> Vec<f64> {
     let mut c = vec![0.0; a.rows * b.cols];

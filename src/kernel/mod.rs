@@ -60,7 +60,7 @@ mod spectral;
 mod symmetric;
 mod vector;
 
-pub(crate) use dense::{View, for_each_in_tiles, multiply_add, product};
+pub(crate) use dense::{View, for_each_in_tiles, multiply, multiply_add, product};
 pub(crate) use elimination::{Determinant, determinant, invert};
 
 use self::quad::Quad;

@@ -43,9 +43,8 @@ fn commas(lines: &[&[u8]], stated_decimal: bool) -> (u8, Option<&'static str>) {
         let mut sides = line.split(|&byte| byte == b',');
         let mut groups = sides.next().unwrap_or_default().split(|&byte| byte == b'.');
         let first = groups.next().unwrap_or_default();
-        groups.any(|group| {
-            group.len() != 3 || first.len() > 4 || first.ends_with(b"0") && first.len() == 1
-        }) || sides.any(|side| side.contains(&b'.'))
+        groups.any(|group| group.len() != 3 || first.len() > 4 || first == b"0")
+            || sides.any(|side| side.contains(&b'.'))
     };
     if numeric().any(|line| count(line) > 1 || has_decimal_point(line)) {
         return (b',', None);

@@ -96,3 +96,10 @@ pub(crate) fn quote(text: &str) -> String {
     }
     shown + "`"
 }
+
+/// The text as the content of an HTML or MathML element.
+pub(crate) fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+}

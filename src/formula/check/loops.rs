@@ -41,6 +41,11 @@ fn size<'e>(exprs: impl IntoIterator<Item = &'e mut Expr>) -> usize {
     parts
 }
 
+/// Whether the terms are multiplied as matrices, and not entry by entry.
+fn is_matrix_product(aggregate: Option<Aggregate>, term: Shape) -> bool {
+    aggregate == Some(Aggregate::Product) && !term.is_vector() && term.is_square()
+}
+
 impl Checker<'_> {
     #[inline(never)]
     pub(super) fn looped(
@@ -100,10 +105,7 @@ impl Checker<'_> {
         let (term, ends) = (self.expr(term)?, Positions::new(ends.to_vec()));
         let graph = &mut self.builder.graph;
         graph.place.1 = span.clone();
-        if aggregate == Some(Aggregate::Product)
-            && !term.shape.is_vector()
-            && term.shape.is_square()
-        {
+        if is_matrix_product(aggregate, term.shape) {
             return varies(span);
         }
         if aggregate == Some(Aggregate::Sum)
@@ -147,10 +149,7 @@ impl Checker<'_> {
         let Some(term) = terms.first().cloned() else {
             return self.gathered(aggregate, Outcome::Empty, span);
         };
-        if aggregate == Some(Aggregate::Product)
-            && !term.shape.is_vector()
-            && term.shape.is_square()
-        {
+        if is_matrix_product(aggregate, term.shape) {
             let text = self.builder.quote(span);
             self.builder.note(format!(
                 "{text} is the matrix product of its terms, in order."

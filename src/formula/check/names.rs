@@ -206,7 +206,7 @@ impl<'a> Names<'a> {
             return format!("Did you mean {}?", quote(&meant));
         }
         match (name.to_lowercase().as_str(), self.point_shape()) {
-            ("i" | "j" | "k", _) if name != "I" && name.starts_with(char::is_lowercase) => {
+            ("i" | "j" | "k", _) if name.starts_with(char::is_lowercase) => {
                 format!("For a loop, add `for {name} in 1:n`")
             }
             ("im" | "complex", _) => COMPLEX.into(),

@@ -169,11 +169,15 @@ impl Graph {
         free: &[Id],
         first: usize,
     ) -> Result<Rewritten> {
-        let mut rewritten = Rewritten::default();
-        let (mut kinked, mut order) = (vec![false; self.size()], Vec::new());
-        if (0..self.size()).any(|id| self.kink_place(id).is_some()) {
-            order = self.reachable(&[pressed, free].concat(), |node| node.is_constant);
+        let mut rewritten = Rewritten {
+            pressed: pressed.to_vec(),
+            ..Rewritten::default()
+        };
+        if (0..self.size()).all(|id| self.kink_place(id).is_none()) {
+            return Ok(rewritten);
         }
+        let mut kinked = vec![false; self.size()];
+        let mut order = self.reachable(&[pressed, free].concat(), |node| node.is_constant);
         order.retain(|&id| {
             kinked[id] =
                 self.kink_place(id).is_some() || self[id].args.iter().any(|&arg| kinked[arg]);

@@ -1,5 +1,5 @@
 use super::stiefel::Stiefel;
-use crate::kernel::{View, add_outer, advance, axpy, dot, multiply_add, norm, product, scale};
+use crate::kernel::{View, add_outer, advance, axpy, dot, multiply, norm, product, scale};
 use crate::manifold::definition::Definition;
 use crate::manifold::matrix::with_arrays;
 use crate::manifold::{AT_EDGE, MEMBERSHIP, Manifold, is_array, normal_entries};
@@ -55,12 +55,6 @@ impl Factors<'_> {
     fn has_full_rank(&self) -> bool {
         self.pivots[1] > LEAST_PIVOT * self.pivots[0]
     }
-}
-
-/// c ← ab
-fn multiply(a: View, b: View, c: &mut [f64]) {
-    c.fill(0.0);
-    multiply_add(a, b, c);
 }
 
 impl FixedRank {

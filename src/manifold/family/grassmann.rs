@@ -1,5 +1,5 @@
 use super::stiefel::Stiefel;
-use crate::kernel::{Eigen, View, add_outer, axpy, dot, multiply_add, norm, product};
+use crate::kernel::{Eigen, View, add_outer, axpy, dot, multiply, multiply_add, norm, product};
 use crate::manifold::Manifold;
 use crate::manifold::definition::Definition;
 
@@ -91,8 +91,7 @@ impl Manifold for Grassmann {
         let speed = |i: usize| eigen.values[i].max(1e-200).sqrt();
         let cos = eigen.with_values(&|i| (t * speed(i)).cos());
         let sin = eigen.with_values(&|i| (t * speed(i)).sin() / speed(i));
-        out.fill(0.0);
-        multiply_add(self.view(p), View::new(&cos, self.k, self.k), out);
+        multiply(self.view(p), View::new(&cos, self.k, self.k), out);
         multiply_add(self.view(x), View::new(&sin, self.k, self.k), out);
         true
     }

@@ -1,5 +1,5 @@
 use super::stiefel::Stiefel;
-use crate::kernel::{Eigen, View, add_outer, dot, multiply_add, norm, product, scale};
+use crate::kernel::{Eigen, View, add_outer, dot, multiply, norm, product, scale};
 use crate::manifold::Manifold;
 use crate::manifold::definition::{Definition, single_row};
 use crate::manifold::matrix::{antisymmetrize, has_positive_determinant};
@@ -106,8 +106,7 @@ impl Manifold for Rotations {
 
     fn logarithm(&self, p: &[f64], q: &[f64], out: &mut [f64]) -> bool {
         let (n, turn) = (self.n, self.turn(p, q));
-        out.fill(0.0);
-        multiply_add(View::new(p, n, n), View::new(&turn, n, n), out);
+        multiply(View::new(p, n, n), View::new(&turn, n, n), out);
         true
     }
 

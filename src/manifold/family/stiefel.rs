@@ -1,5 +1,5 @@
 use super::sphere::{Sphere, angle, normalize};
-use crate::kernel::{View, advance, axpy, dot, multiply_add, norm, product, scale};
+use crate::kernel::{View, advance, axpy, dot, multiply, norm, product, scale};
 use crate::manifold::definition::{Definition, single_row};
 use crate::manifold::matrix::{exponential, with_scratch};
 use crate::manifold::{MEMBERSHIP, Manifold, chord, is_array, normal_entries};
@@ -155,8 +155,7 @@ impl Manifold for Stiefel {
             View::new(&turn[..2 * k * k], 2 * k, k),
             View::new(&back, k, k),
         );
-        out.fill(0.0);
-        multiply_add(frame, View::new(&weights, 2 * k, k), out);
+        multiply(frame, View::new(&weights, 2 * k, k), out);
         true
     }
 

@@ -2,8 +2,7 @@
 
 use crate::Problem;
 use crate::solver::record::{Iteration, Lifted};
-use crate::solver::subproblem::penalty::positive_part;
-use crate::solver::subproblem::sample::largest;
+use crate::solver::subproblem::sample::{largest, violations};
 
 pub(crate) struct Lifting<'a> {
     /// The problem as it was written.
@@ -47,12 +46,7 @@ impl<'a> Lifting<'a> {
 
     /// At the point last measured.
     pub fn violation(&self) -> f64 {
-        largest(
-            self.g
-                .iter()
-                .map(|&g| positive_part(g))
-                .chain(self.h.iter().map(|h| h.abs())),
-        )
+        largest(violations(&self.g, &self.h))
     }
 
     /// The first entries of `p`, and then each new variable at the value of its kink.

@@ -207,8 +207,8 @@ pub enum Safeguard {
         /// How far away the next subproblem starts.
         step: f64,
     },
-    /// The point passed the KKT test only because the gradient fades at the manifold's edge. The
-    /// next subproblem starts at a lower point inside.
+    /// The gradient had faded at the manifold's edge, although the cost falls inwards. The next
+    /// subproblem starts at a lower point inside.
     #[non_exhaustive]
     LeftEdge {
         /// How far away that is.

@@ -1,7 +1,11 @@
 //! A point, with all that is known there.
 
 use super::penalty::positive_part;
+use crate::kernel::dot;
 use crate::solver::parameters::VIOLATION_TOLERANCE;
+
+/// The relative rounding error of the Lagrangian.
+const ROUNDING: f64 = 1e-12;
 
 /// Inequalities come before equalities.
 #[derive(Clone, Default)]
@@ -19,6 +23,13 @@ pub(crate) struct Sample {
     pub gradient_norm: f64,
     /// Which evaluation gave `f`. The problem can differentiate only at its latest.
     pub(super) evaluation: usize,
+}
+
+/// max(0, gᵢ) and |hⱼ|
+pub(crate) fn violations(g: &[f64], h: &[f64]) -> impl Iterator<Item = f64> {
+    g.iter()
+        .map(|&g| positive_part(g))
+        .chain(h.iter().map(|h| h.abs()))
 }
 
 /// The largest of the numbers and 0, or NaN if one of them is.
@@ -50,12 +61,15 @@ impl Sample {
         self.is_finite() && self.violation() <= VIOLATION_TOLERANCE
     }
 
-    /// max(0, gᵢ) and |hⱼ|
     pub fn violations(&self) -> impl Iterator<Item = f64> {
-        self.g()
-            .iter()
-            .map(|&g| positive_part(g))
-            .chain(self.h().iter().map(|h| h.abs()))
+        violations(self.g(), self.h())
+    }
+
+    /// Whether the Lagrangian of `at` is lower here by more than `margin` and its rounding.
+    pub fn is_lower_than(&self, at: &Self, margin: f64) -> bool {
+        let lagrangian = |sample: &Self| sample.f + dot(&at.weights, &sample.constraints);
+        let level = lagrangian(at);
+        self.is_finite() && lagrangian(self) < level - margin - ROUNDING * level.abs()
     }
 
     pub fn violation(&self) -> f64 {

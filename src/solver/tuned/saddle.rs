@@ -1,6 +1,5 @@
 //! Leaves a point that passes the KKT test and is no minimum, for a lower one nearby.
 
-use crate::kernel::dot;
 use crate::solver::algorithm::SolverState;
 use crate::solver::outer::{KktPoint, Safeguarding};
 use crate::solver::record::{Iteration, Safeguard};
@@ -27,8 +26,6 @@ const FLAT_STEPS: [f64; 4] = [0.1, -0.1, 0.01, -0.01];
 const DIRECTIONS: u64 = 16;
 /// A cost lower by less than this share may be so by the tolerance on the violation alone.
 const CLEARLY_LOWER: f64 = 1e-7;
-/// The relative rounding error of the Lagrangian.
-const ROUNDING: f64 = 1e-12;
 /// The next subproblem must be sharp enough to tell the new point from the old, so u restarts at
 /// the step's share of the length scale, and at no more than this share of its first value.
 const SHARPNESS: f64 = 0.1;
@@ -80,13 +77,6 @@ impl Safeguarding for SaddleEscape {
     }
 }
 
-/// Whether the Lagrangian of `at` is lower at `beside` by more than `margin` and its rounding.
-fn is_lower(beside: &Sample, at: &Sample, margin: f64) -> bool {
-    let lagrangian = |sample: &Sample| sample.f + dot(&at.weights, &sample.constraints);
-    let level = lagrangian(at);
-    beside.is_finite() && lagrangian(beside) < level - margin - ROUNDING * level.abs()
-}
-
 fn along_curvature(
     subproblem: &mut Subproblem,
     at: &Sample,
@@ -99,7 +89,7 @@ fn along_curvature(
             subproblem.visit(&at.p, &least.direction, step, &mut beside);
             subproblem.apply_penalty(&mut beside);
             if subproblem.scaled_violation(&beside) <= STRAYING * step.abs()
-                && is_lower(&beside, at, -DECREASE * least.curvature * step * step)
+                && beside.is_lower_than(at, -DECREASE * least.curvature * step * step)
             {
                 return Some(beside);
             }
@@ -134,6 +124,6 @@ fn off_the_flat(
         let explained = 2.0 * stationarity * subproblem.manifold.distance(&at.p, &beside.p);
         // An inequality's slack lowers the Lagrangian too, so the cost itself must fall.
         let falls = beside.f < at.f - CLEARLY_LOWER * (at.f.abs() + subproblem.penalty.scales.cost);
-        (beside.is_feasible() && falls && is_lower(&beside, at, explained)).then_some(beside)
+        (beside.is_feasible() && falls && beside.is_lower_than(at, explained)).then_some(beside)
     })
 }

@@ -7,6 +7,7 @@ use leptos::prelude::*;
 
 use super::alerts::{input_error, sentence};
 use crate::experiment::Document;
+use crate::text::format::escaped;
 use crate::text::highlight::{Role, roles};
 use crate::ui::controls::{button, fold};
 use crate::ui::state::{Lab, Origin, drafts, files};
@@ -60,10 +61,6 @@ fn markup(text: &str, fault: Option<Range<usize>>) -> String {
     };
     write(&mut html, rest..end);
     html
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;")
 }
 
 fn class(role: Role) -> &'static str {

@@ -12,6 +12,7 @@ use super::print::digits;
 use super::tree::{Comparison, Condition, Expr, Form, Level, Raise, Relation, Subscript};
 use crate::formula::function::{Function, Notation};
 use crate::limits::TYPESET_TERMS;
+use crate::text::format::escaped;
 
 const TRANSPOSE: &str = "<mi mathvariant=\"normal\">T</mi>";
 const COMMA: &str = "<mo>,</mo>";
@@ -22,7 +23,7 @@ pub(in crate::formula) fn expression_mathml(expr: &Expr) -> String {
     Typesetter::math(&|typesetter| typesetter.expr(expr))
 }
 
-/// A whole `<math>` element.
+/// A whole `<math>` element, and a second for its loop.
 pub(in crate::formula) fn condition_mathml(condition: &Condition) -> String {
     let comparison = Typesetter::math(&|typesetter| typesetter.comparison(&condition.comparison));
     if condition.clauses.is_empty() {
@@ -92,14 +93,7 @@ impl Typesetter {
     }
 
     fn text(&mut self, tag: &str, text: &str) {
-        self.element(tag, &|t| {
-            t.put(
-                &text
-                    .replace('&', "&amp;")
-                    .replace('<', "&lt;")
-                    .replace('>', "&gt;"),
-            )
-        });
+        self.element(tag, &|t| t.put(&escaped(text)));
     }
 
     /// Brackets that grow only around something tall: browsers pad those that may stretch.
