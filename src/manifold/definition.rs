@@ -10,10 +10,16 @@ pub(crate) struct Definition {
     pub aliases: &'static [&'static str],
     /// Its name in the page's picker.
     #[cfg_attr(
-        not(any(feature = "web", test)),
-        expect(dead_code, reason = "only the page shows it")
+        not(any(feature = "cli", feature = "web")),
+        expect(dead_code, reason = "the library has no glossary")
     )]
     pub label: &'static str,
+    /// What it is, and what it is used for.
+    #[cfg_attr(
+        not(any(feature = "cli", feature = "web")),
+        expect(dead_code, reason = "the library has no glossary")
+    )]
+    pub about: &'static str,
     /// Its usual symbol, as HTML.
     #[cfg_attr(
         not(feature = "web"),

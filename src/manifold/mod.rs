@@ -6,12 +6,17 @@
 
 mod definition;
 mod family;
+mod flat;
+mod frame;
 mod kind;
 mod matrix;
 mod product;
 mod variables;
 
 pub use family::*;
+pub(crate) use flat::Flat;
+#[doc(hidden)]
+pub use frame::Frame;
 pub(crate) use kind::{Kind, MOST_SIZES};
 pub(crate) use matrix::exponential;
 pub use product::{Power, Product};
@@ -135,6 +140,18 @@ pub trait Manifold {
     fn leave_edge(&self, _p: &[f64], x: &mut [f64]) {
         x.fill(0.0);
     }
+
+    /// [`project`](Self::project), at right angles in the dot product whatever the metric.
+    #[doc(hidden)]
+    fn project_flat(&self, p: &[f64], x: &mut [f64]) {
+        self.project(p, x);
+    }
+
+    /// The blocks of a point that have orthonormal columns, if that is all that the manifold asks.
+    #[doc(hidden)]
+    fn frames(&self) -> Option<Vec<Frame>> {
+        None
+    }
 }
 
 macro_rules! forward_manifold {
@@ -201,6 +218,12 @@ macro_rules! forward_manifold {
             fn longest_step(&self) -> f64 {
                 (**self).longest_step()
             }
+            fn project_flat(&self, p: &[f64], x: &mut [f64]) {
+                (**self).project_flat(p, x)
+            }
+            fn frames(&self) -> Option<Vec<Frame>> {
+                (**self).frames()
+            }
             fn is_embedded(&self) -> bool {
                 (**self).is_embedded()
             }
@@ -228,6 +251,25 @@ pub(crate) fn random_direction(manifold: &dyn Manifold, p: &[f64], seed: u64) ->
         scale(1.0 / length, &mut x);
     }
     x
+}
+
+/// Writes to `out` the point reached from `p` along `t·x`: by the exponential map if `geodesic`, and
+/// otherwise by the manifold's own retraction.
+pub(crate) fn travel(
+    manifold: &dyn Manifold,
+    geodesic: bool,
+    p: &[f64],
+    x: &[f64],
+    t: f64,
+    out: &mut [f64],
+) {
+    if !geodesic {
+        return manifold.retract(p, x, t, out);
+    }
+    // Rounding would carry a chain of exponentials off the manifold.
+    if !(manifold.exponential(p, x, t, out) && manifold.nearest(out)) {
+        out.fill(f64::NAN);
+    }
 }
 
 /// ‖p − q‖

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rand::{Rng, SeedableRng};
 
-use super::{Manifold, NEAR_EDGE};
+use super::{Frame, Manifold, NEAR_EDGE};
 
 /// The product of any manifolds. A point is one column: the factors' points, one after another.
 ///
@@ -189,6 +189,20 @@ macro_rules! factor_by_factor {
 
         fn is_embedded(&self) -> bool {
             self.kinds().all(|(m, _)| m.is_embedded())
+        }
+
+        fn project_flat(&self, p: &[f64], x: &mut [f64]) {
+            for (m, at) in self.factors() {
+                m.project_flat(&p[at.clone()], &mut x[at]);
+            }
+        }
+
+        fn frames(&self) -> Option<Vec<Frame>> {
+            let mut all = Vec::new();
+            for (m, at) in self.factors() {
+                all.extend(m.frames()?.into_iter().map(|frame| frame.shifted(at.start)));
+            }
+            Some(all)
         }
 
         fn edge_gap(&self, p: &[f64]) -> f64 {

@@ -2,14 +2,17 @@
 
 use super::algorithm::{Algorithm, Lifting, SolverState};
 use super::error::Error;
+use super::geometry::Posed;
+use super::parameters::value::SettingError;
 use super::record::Iteration;
 use super::record::solution::{Solution, State};
 use super::record::status::Verdict;
 use super::settings::Settings;
 use super::stop::Stop;
-use super::subproblem::Subproblem;
 use super::subproblem::penalty::Penalty;
+use super::subproblem::{Subproblem, prepare};
 use super::verdict::Ending;
+use super::verdict::multipliers::diagnose;
 use super::verdict::sentence::verdict;
 use crate::manifold::{Euclidean, Product};
 use crate::problem::SizeError;
@@ -78,39 +81,44 @@ impl<'a> Solver<'a> {
     ) -> Result<Self, Error> {
         settings.validate()?;
         let seed = settings.number("seed").unwrap_or(0.0) as u64;
-        let none = || Penalty::augmented(1.0, vec![], vec![]);
-        let has_constraints = problem.inequalities() + problem.equalities() > 0;
-        let (subproblem, start, lifting) = match problem.without_kinks() {
-            None => {
-                let (subproblem, start) = Subproblem::prepare(manifold, problem, none(), seed)?;
-                (subproblem, start, None)
-            }
-            Some(_) if has_constraints && !constrained => return Err(Error::HasConstraints),
+        let mut start = prepare(&*manifold, &mut *problem, seed)?;
+        let written = (problem.inequalities(), problem.equalities());
+        if written != (0, 0) && !constrained {
+            return Err(Error::HasConstraints);
+        }
+        let (posed, lifting): (Posed, _) = match problem.without_kinks() {
+            None => ((manifold, problem), None),
             Some(smooth) => {
-                let (_, own) =
-                    Subproblem::prepare(Box::new(&manifold), Box::new(&mut problem), none(), seed)?;
-                let mut lifting = Lifting::new(problem, own.len());
-                let start = lifting.lift(&own);
+                let mut lifting = Lifting::new(problem, start.len());
+                start = lifting.lift(&start);
                 let manifold = Product::new()
                     .with(manifold)
-                    .with(Euclidean::new(start.len() - own.len()));
-                let (subproblem, _) =
-                    Subproblem::prepare(Box::new(manifold), smooth, none(), seed)?;
-                (subproblem, start, Some(lifting))
+                    .with(Euclidean::new(start.len() - lifting.entries));
+                ((Box::new(manifold), smooth), Some(lifting))
             }
         };
+        let mut subproblem = Subproblem::of(
+            settings.geometry().pose(posed)?,
+            Penalty::augmented(1.0, vec![], vec![]),
+        );
+        subproblem.geodesic = settings.follows_geodesics();
+        if subproblem.geodesic
+            && !subproblem.manifold.exponential(
+                &start,
+                &vec![0.0; start.len()],
+                0.0,
+                &mut start.clone(),
+            )
+        {
+            let complaint = "= \"exponential\" needs a formula for the geodesics, and there is none for this manifold and metric";
+            return Err(SettingError::new("retraction", complaint).into());
+        }
         let method = settings.method().definition();
         match subproblem.counts() {
             (0, 0) if constrained => return Err(Error::NoConstraints),
-            (1.., _) | (_, 1..) if !constrained && lifting.is_none() => {
-                return Err(Error::HasConstraints);
-            }
             (1.., _) if !method.takes_inequalities => return Err(Error::Inequalities),
             _ => {}
         }
-        let written = lifting
-            .as_ref()
-            .map_or(subproblem.counts().0, Lifting::inequalities);
         let parameters = settings.resolve(&subproblem, written)?;
         let mut state = SolverState::new(subproblem, parameters, start);
         state.lifting = lifting;
@@ -310,9 +318,24 @@ impl<'a> Solver<'a> {
     ) -> &Iteration {
         let ending = ending
             .map(|ending| ending.or_kink(&mut self.state.subproblem, &mut self.state.at, &record));
+        let multipliers = ending
+            .as_ref()
+            .filter(|ending| ending.has_multipliers())
+            .and_then(|_| {
+                let SolverState {
+                    subproblem,
+                    at,
+                    lifting,
+                    ..
+                } = &mut self.state;
+                let written = lifting
+                    .as_ref()
+                    .map_or(at.inequalities, Lifting::inequalities);
+                diagnose(subproblem, at, &record, written)
+            });
         record.evaluations = self.evaluations() - spent;
         self.end = ending.map(|ending| {
-            let verdict = verdict(&ending, &record, &self.state.parameters);
+            let verdict = verdict(&ending, multipliers, &record, &self.state.parameters);
             match ending {
                 Ending::Converged { criterion, .. } => (verdict, criterion),
                 Ending::Criterion(criterion) => (verdict, Some(criterion)),

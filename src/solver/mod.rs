@@ -7,6 +7,7 @@
 mod algorithm;
 mod driver;
 mod error;
+mod geometry;
 mod inner;
 mod method;
 mod outer;
@@ -25,7 +26,7 @@ pub use parameters::choices::{Profile, Smoothing};
 pub use parameters::value::{SettingError, Value};
 pub use record::observer::{Quantity, print, record};
 pub use record::solution::{Solution, State};
-pub use record::status::{Status, Verdict};
+pub use record::status::{Multipliers, Status, Verdict};
 pub use record::{InnerReport, InnerStop, Iteration, Safeguard};
 pub use settings::Settings;
 pub use stop::Stop;
@@ -34,7 +35,7 @@ pub use subproblem::penalty::{Penalty, Scales, Term};
 
 pub(crate) use parameters::keys::{Form, KEYS, Key};
 #[cfg(any(feature = "cli", feature = "web"))]
-pub(crate) use parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
+pub(crate) use parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE, choices::Geometry};
 #[cfg(any(feature = "web", all(feature = "cli", test)))]
 pub(crate) use {
     parameters::schedule::Shrink,

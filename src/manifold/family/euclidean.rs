@@ -1,3 +1,4 @@
+use crate::manifold::Frame;
 use crate::manifold::definition::Definition;
 use crate::manifold::{Manifold, is_array};
 
@@ -5,6 +6,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "euclidean",
     aliases: &["r", "ℝ", "euclidian"],
     label: "Euclidean space",
+    about: "Flat space, in which any list of numbers is a point. \
+            It is used for unknowns that are free, such as positions and weights.",
     symbol: |sizes| match *sizes {
         [m, n] => format!("ℝ<sup>{m}×{n}</sup>"),
         [1] => "ℝ".into(),
@@ -24,6 +27,8 @@ pub(super) const REAL: Definition = Definition {
     name: "real",
     aliases: &["reals"],
     label: "Real line",
+    about: "The numbers. \
+            It is used for a single free unknown, such as a radius.",
     symbol: |_| "ℝ".into(),
     usage: "no size; n numbers are euclidean(n)",
     build: |sizes| sizes.is_empty().then(|| Box::new(Real) as _),
@@ -98,6 +103,10 @@ impl Manifold for Euclidean {
     }
 
     straight_lines!();
+
+    fn frames(&self) -> Option<Vec<Frame>> {
+        Some(Vec::new())
+    }
 }
 
 /// One number.
@@ -120,4 +129,8 @@ impl Manifold for Real {
     }
 
     straight_lines!();
+
+    fn frames(&self) -> Option<Vec<Frame>> {
+        Some(Vec::new())
+    }
 }

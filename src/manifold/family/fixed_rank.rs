@@ -8,6 +8,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "fixedrank",
     aliases: &["fixedrankembedded", "fixedrankmatrices"],
     label: "Fixed rank",
+    about: "The matrices of one size and one rank. \
+            It is used for completing or compressing a table with few factors.",
     symbol: |sizes| format!("ℝ<sup>{}×{}</sup>, rank {}", sizes[0], sizes[1], sizes[2]),
     usage: "three sizes, rows, columns and the rank, as in fixedrank(5, 4, 2)",
     points: "have exactly that rank; it must have no less",

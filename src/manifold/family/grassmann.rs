@@ -1,5 +1,6 @@
 use super::stiefel::Stiefel;
 use crate::kernel::{Eigen, View, add_outer, axpy, dot, multiply, multiply_add, norm, product};
+use crate::manifold::Frame;
 use crate::manifold::Manifold;
 use crate::manifold::definition::Definition;
 
@@ -7,6 +8,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "grassmann",
     aliases: &["gr", "grassmannian"],
     label: "Grassmann",
+    about: "The subspaces of one dimension, such as all planes through 0, whichever axes span them. \
+            It is used for fitting a subspace to data.",
     symbol: |sizes| format!("Gr({}, {})", sizes[0], sizes[1]),
     usage: "two sizes, rows and columns, as in grassmann(3, 2)",
     points: "are orthonormal bases; its columns must be independent",
@@ -136,5 +139,9 @@ impl Manifold for Grassmann {
 
     fn is_embedded(&self) -> bool {
         true
+    }
+
+    fn frames(&self) -> Option<Vec<Frame>> {
+        Some(vec![Frame::new(self.n, self.k)])
     }
 }

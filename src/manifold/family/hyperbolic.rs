@@ -6,6 +6,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "hyperbolic",
     aliases: &["h", "poincareball", "poincaréball"],
     label: "Hyperbolic space",
+    about: "A space that curves like a saddle everywhere, drawn as a ball whose rim is infinitely far away. \
+            It is used for embedding trees and hierarchies.",
     symbol: |sizes| format!("<i>H</i><sup>{}</sup>", sizes[0]),
     usage: "one size, as in hyperbolic(2)",
     points: "have a length below 1",

@@ -1,5 +1,6 @@
 use super::sphere::{Sphere, is_unit, normalize};
 use crate::kernel::unrolled;
+use crate::manifold::Frame;
 use crate::manifold::definition::{Definition, single_row};
 use crate::manifold::product::Power;
 use crate::manifold::{Manifold, is_array};
@@ -8,6 +9,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "oblique",
     aliases: &[],
     label: "Oblique",
+    about: "The matrices whose columns each have length 1: several points of one sphere. \
+            It is used for correlations, packings and cuts of graphs.",
     symbol: |sizes| format!("Ob({}, {})", sizes[0], sizes[1]),
     usage: "two sizes, rows and columns, as in oblique(3, 2)",
     points: "have columns of length 1; no column may be zero",
@@ -120,5 +123,13 @@ impl Manifold for Oblique {
 
     fn is_embedded(&self) -> bool {
         true
+    }
+
+    fn frames(&self) -> Option<Vec<Frame>> {
+        Some(
+            (0..self.k)
+                .map(|j| Frame::new(self.n, 1).shifted(j * self.n))
+                .collect(),
+        )
     }
 }

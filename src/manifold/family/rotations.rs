@@ -1,5 +1,6 @@
 use super::stiefel::Stiefel;
 use crate::kernel::{Eigen, View, add_outer, dot, multiply, norm, product, scale};
+use crate::manifold::Frame;
 use crate::manifold::Manifold;
 use crate::manifold::definition::{Definition, single_row};
 use crate::manifold::matrix::{antisymmetrize, has_positive_determinant};
@@ -13,6 +14,8 @@ pub(super) const DEFINITION: Definition = Definition {
         "specialorthogonalgroup",
     ],
     label: "Rotations",
+    about: "The orthogonal matrices of determinant 1, which turn space without mirroring it. \
+            It is used for the attitude of a camera, a robot or a satellite.",
     symbol: |sizes| format!("SO({})", sizes[0]),
     usage: "one size, as in rotations(2)",
     points: "are orthogonal with determinant 1",
@@ -128,5 +131,12 @@ impl Manifold for Rotations {
 
     fn is_embedded(&self) -> bool {
         true
+    }
+
+    fn frames(&self) -> Option<Vec<Frame>> {
+        Some(vec![Frame {
+            is_oriented: true,
+            ..Frame::new(self.n, self.n)
+        }])
     }
 }

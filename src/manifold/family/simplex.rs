@@ -8,6 +8,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "simplex",
     aliases: &["probabilitysimplex", "Δ"],
     label: "Probability simplex",
+    about: "The lists of positive numbers that sum to 1, measured so that a small share is hard to change. \
+            It is used for probabilities, mixtures and portfolios.",
     symbol: |sizes| format!("Δ<sup>{}</sup>", sizes[0]),
     usage: "one size, as in simplex(2)",
     points: "have positive entries that sum to 1",
@@ -182,5 +184,10 @@ impl Manifold for Simplex {
             scale(1.0 / gain, x);
             axpy(-1.0, p, x);
         }
+    }
+
+    fn project_flat(&self, _p: &[f64], x: &mut [f64]) {
+        let mean = total(x) / x.len() as f64;
+        x.iter_mut().for_each(|x| *x -= mean);
     }
 }

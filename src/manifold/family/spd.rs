@@ -12,6 +12,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "spd",
     aliases: &["symmetricpositivedefinite", "positivedefinite"],
     label: "Positive definite (SPD)",
+    about: "The symmetric matrices with positive eigenvalues, measured by ratios so that 0 is infinitely far away. \
+            It is used for covariances and ellipses.",
     symbol: |sizes| format!("SPD({})", sizes[0]),
     usage: "one size, as in spd(2)",
     points: "are symmetric and positive definite",

@@ -1,4 +1,5 @@
 use crate::kernel::{advance, axpy, dot, norm, scale};
+use crate::manifold::Frame;
 use crate::manifold::definition::Definition;
 use crate::manifold::{MEMBERSHIP, Manifold, chord, is_array};
 
@@ -6,6 +7,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "sphere",
     aliases: &["s"],
     label: "Sphere",
+    about: "The vectors of length 1. \
+            It is used for directions, and for eigenvectors, whose length does not matter.",
     symbol: |sizes| format!("<i>S</i><sup>{}</sup>", sizes[0]),
     usage: "one size, as in sphere(2)",
     points: "have length 1; it must not be zero",
@@ -90,6 +93,10 @@ impl Manifold for Sphere {
 
     fn is_embedded(&self) -> bool {
         true
+    }
+
+    fn frames(&self) -> Option<Vec<Frame>> {
+        Some(vec![Frame::new(self.n + 1, 1)])
     }
 }
 

@@ -1,5 +1,6 @@
 use super::sphere::{Sphere, angle, normalize};
 use crate::kernel::{View, advance, axpy, dot, multiply, norm, product, scale};
+use crate::manifold::Frame;
 use crate::manifold::definition::{Definition, single_row};
 use crate::manifold::matrix::{exponential, with_scratch};
 use crate::manifold::{MEMBERSHIP, Manifold, chord, is_array, normal_entries};
@@ -8,6 +9,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "stiefel",
     aliases: &["st"],
     label: "Stiefel",
+    about: "The matrices whose columns have length 1 and stand at right angles. \
+            It is used for sets of axes, as in principal components.",
     symbol: |sizes| format!("St({}, {})", sizes[0], sizes[1]),
     usage: "two sizes, rows and columns, as in stiefel(3, 2)",
     points: "have orthonormal columns; its columns must be independent",
@@ -183,5 +186,9 @@ impl Manifold for Stiefel {
 
     fn is_embedded(&self) -> bool {
         true
+    }
+
+    fn frames(&self) -> Option<Vec<Frame>> {
+        Some(vec![Frame::new(self.n, self.k)])
     }
 }

@@ -8,6 +8,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "symmetric",
     aliases: &["sym", "symmetricmatrices"],
     label: "Symmetric matrices",
+    about: "The matrices that equal their transpose, which form a flat space. \
+            It is used for Hessians and correlations.",
     symbol: |sizes| format!("Sym({})", sizes[0]),
     usage: "one size, as in symmetric(3)",
     points: "have finite entries",
@@ -22,6 +24,8 @@ pub(super) const SKEW: Definition = Definition {
     name: "skew",
     aliases: &["skewsymmetric", "skewsymmetricmatrices", "antisymmetric"],
     label: "Skew-symmetric matrices",
+    about: "The matrices that are minus their transpose, which form a flat space. \
+            It is used for angular velocities.",
     symbol: |sizes| format!("Skew({})", sizes[0]),
     usage: "one size, as in skew(3)",
     points: "have finite entries",

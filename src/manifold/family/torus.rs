@@ -3,6 +3,7 @@ use std::f64::consts::{PI, TAU};
 use rand::{RngExt, SeedableRng};
 
 use crate::kernel::advance;
+use crate::manifold::Frame;
 use crate::manifold::definition::Definition;
 use crate::manifold::{Manifold, is_array};
 
@@ -10,6 +11,8 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "torus",
     aliases: &["t"],
     label: "Torus",
+    about: "Lists of angles, each of which comes back to itself after a full turn. \
+            It is used for the joints of an arm, and for phases.",
     symbol: |sizes| format!("<i>T</i><sup>{}</sup>", sizes[0]),
     usage: "one size, as in torus(2)",
     points: "have finite entries",
@@ -96,5 +99,9 @@ impl Manifold for Torus {
 
     fn is_embedded(&self) -> bool {
         true
+    }
+
+    fn frames(&self) -> Option<Vec<Frame>> {
+        Some(Vec::new())
     }
 }

@@ -72,11 +72,12 @@ impl<'a> Lifting<'a> {
             mu: record.mu_estimate.split_off(self.g.len()),
             violation: record.violation,
         };
+        // The equations of the manifold may follow the written ones.
+        record.h[..self.h.len()].copy_from_slice(&self.h);
         Iteration {
             cost: self.cost,
             g: self.g.clone(),
-            h: self.h.clone(),
-            violation: self.violation(),
+            violation: largest(violations(&self.g, &record.h)),
             lifted: Some(lifted),
             ..record
         }

@@ -2,6 +2,7 @@
 
 use std::mem::swap;
 
+use crate::kernel::axpy;
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::sample::Sample;
 
@@ -82,6 +83,13 @@ impl LineSearch {
         let slope = if !trial.is_finite() {
             self.blocked = true;
             f64::NAN
+        } else if manifold.is_embedded() && subproblem.geodesic {
+            // A geodesic turns away from its first direction. The chord to a point just before
+            // the end differs from its velocity there by a normal vector, to second order.
+            let back = 1e-5 / manifold.norm(&from.p, direction);
+            manifold.exponential(&from.p, direction, t - back, &mut self.carried);
+            axpy(-1.0, &trial.p, &mut self.carried);
+            -manifold.inner(&trial.p, &trial.gradient, &self.carried) / back
         } else if manifold.is_embedded() {
             // The gradient is tangent, so projecting the direction would not change the product.
             manifold.inner(&trial.p, &trial.gradient, direction)

@@ -16,8 +16,9 @@ use super::stop::{Progress, Stop};
 use super::subproblem::Subproblem;
 use super::subproblem::sample::Sample;
 
-/// The most points kept of one inner path.
+/// The most points kept of one inner path, and of one whose points are few numbers.
 const PATH_POINTS: usize = 256;
+const SMALL_PATH_POINTS: usize = 2048;
 /// The relative error of a cost: some hundred roundings.
 const ROUNDING: f64 = 1e-13;
 /// A gradient norm below this share of the best so far is progress, even if the cost is not lower.
@@ -125,7 +126,13 @@ impl Path {
         if iteration.is_multiple_of(self.stride) {
             self.points.push(p.to_vec());
         }
-        if self.points.len() == PATH_POINTS {
+        if self.points.len()
+            == if p.len() <= 8 {
+                SMALL_PATH_POINTS
+            } else {
+                PATH_POINTS
+            }
+        {
             self.points = std::mem::take(&mut self.points)
                 .into_iter()
                 .step_by(2)

@@ -70,7 +70,14 @@ impl Definition {
 }
 
 /// The settings of every method.
-const RUN_KEYS: &[&str] = &["max_iterations", "min_stepsize", "stop", "seed"];
+const RUN_KEYS: &[&str] = &[
+    "max_iterations",
+    "min_stepsize",
+    "stop",
+    "retraction",
+    "geometry",
+    "seed",
+];
 
 /// Those of every method that runs the outer loop.
 const SUBPROBLEM_KEYS: &[&str] = &[

@@ -82,6 +82,23 @@ named! {
     }
 }
 
+named! {
+    /// How a step in the tangent space gets back to the manifold.
+    pub(crate) Retraction as "retraction" {
+        Default = "default",
+        Exponential = "exponential",
+    }
+}
+
+named! {
+    /// What a run makes of the manifold.
+    pub(crate) Geometry as "geometry" {
+        Manifold = "manifold",
+        Flat = "flat",
+        Equations = "equations",
+    }
+}
+
 impl From<Smoothing> for Value {
     fn from(smoothing: Smoothing) -> Value {
         smoothing.name().into()

@@ -63,7 +63,7 @@ pub struct Iteration {
     /// Evaluations of the problem in this iteration alone, its safeguards and checks included.
     /// Those of all records, from record 0, add up to the run's total.
     pub evaluations: usize,
-    /// The inner iterates from first to last, if asked for. A long path is thinned to 256 points.
+    /// The inner iterates from first to last, if asked for. A path of over 255 steps may be thinned evenly.
     pub inner_path: Vec<Vec<f64>>,
     /// The subproblem that was solved, with the multipliers as they were before the update.
     pub penalty: Penalty,
@@ -99,6 +99,18 @@ impl Iteration {
             && self.whole_violation() <= VIOLATION_TOLERANCE
             && self.stationarity <= KKT_TOLERANCE * self.gradient_scale
             && self.complementarity <= KKT_TOLERANCE
+    }
+
+    /// The KKT test's three measures as one, which passes at [`KKT_TOLERANCE`].
+    #[cfg(any(feature = "cli", feature = "web"))]
+    pub(crate) fn kkt_error(&self) -> f64 {
+        let violation = self.whole_violation() * (KKT_TOLERANCE / VIOLATION_TOLERANCE);
+        let parts = [
+            violation,
+            self.stationarity / self.gradient_scale,
+            self.complementarity,
+        ];
+        super::subproblem::sample::largest(parts.into_iter())
     }
 
     /// The violation, with that of the constraints that stand for kinks.

@@ -24,6 +24,18 @@ named! {
     }
 }
 
+named! {
+    /// What the multipliers of a run are worth.
+    pub Multipliers as "multipliers" {
+        /// The gradients of the active constraints are independent, so no other multipliers would do.
+        Unique = "unique",
+        /// They are dependent, and the estimates stay bounded: they are one choice of many.
+        NotUnique = "not-unique",
+        /// The estimates grow without bound as the point becomes feasible: no multipliers exist there.
+        Diverging = "diverging",
+    }
+}
+
 /// The outcome of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -34,6 +46,21 @@ pub struct Verdict {
     pub reason: String,
     /// Whether negative curvature was found at a converged point, which is then no minimum.
     pub saddle: bool,
+    /// What the multipliers are worth. `None` if the point is not nearly feasible, the cost is
+    /// unbounded, or too many constraints are active to tell.
+    #[serde(default)]
+    pub multipliers: Option<Multipliers>,
+}
+
+impl Verdict {
+    /// Whether the reason has something to say of the multipliers.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_doubtful_multipliers(&self) -> bool {
+        matches!(
+            self.multipliers,
+            Some(Multipliers::NotUnique | Multipliers::Diverging)
+        )
+    }
 }
 
 impl fmt::Display for Verdict {

@@ -41,6 +41,8 @@ impl Settings {
             "stop" => "kkt".into(),
             "inner" => "lbfgs".into(),
             "warm_start" => true.into(),
+            "retraction" => "default".into(),
+            "geometry" => "manifold".into(),
             "seed" => 0.into(),
             _ => return None,
         })

@@ -6,7 +6,7 @@ mod resolve;
 use serde::{Deserialize, Serialize};
 
 use super::method::Method;
-use super::parameters::choices::Profile;
+use super::parameters::choices::{Geometry, Profile, Retraction};
 use super::parameters::keys::Key;
 use super::parameters::value::{SettingError, Value};
 
@@ -136,6 +136,19 @@ impl Settings {
             Value::Number(x) => Some(x),
             _ => None,
         }
+    }
+
+    pub(crate) fn geometry(&self) -> Geometry {
+        self.choice("geometry").unwrap_or(Geometry::Manifold)
+    }
+
+    /// Whether steps follow the exponential map.
+    pub(crate) fn follows_geodesics(&self) -> bool {
+        self.choice("retraction") == Some(Retraction::Exponential)
+    }
+
+    fn choice<T: std::str::FromStr>(&self, key: &str) -> Option<T> {
+        self.get(key)?.to_string().parse().ok()
     }
 
     fn check(&self, name: &str, value: &Value) -> Result<(), SettingError> {

@@ -1,7 +1,5 @@
 //! Settings resolved against a problem, in the form that a method reads.
 
-use std::str::FromStr;
-
 use super::Settings;
 use super::defaults::U;
 use crate::solver::parameters::Parameters;
@@ -22,12 +20,12 @@ const CHEAP_PAIRS: usize = 100;
 const SHORT_MEMORY: usize = 6;
 
 impl Settings {
-    /// The settings must be valid. A key that the method lacks gets a value without effect. Of the
-    /// inequalities, the user has `written` so many; the rest stand for kinks.
+    /// The settings must be valid. A key that the method lacks gets a value without effect. The user
+    /// has `written` so many inequalities and equalities; the rest stand for kinks and for the manifold.
     pub(crate) fn resolve(
         &self,
         subproblem: &Subproblem,
-        written: usize,
+        written: (usize, usize),
     ) -> Result<Parameters, SettingError> {
         let (inequalities, equalities) = subproblem.counts();
         let keeps_multipliers = self.method.definition().keeps_multipliers;
@@ -43,10 +41,6 @@ impl Settings {
             Profile::Tuned if dimension > CHEAP_PAIRS && keeps_multipliers => SHORT_MEMORY,
             Profile::Tuned => MEMORY,
         };
-        let mut mu = multipliers(self, "mu", written, "inequality")?;
-        if self.get("mu").is_some() {
-            mu.resize(inequalities, number("mu", 0.0));
-        }
         Ok(Parameters {
             profile: self.profile,
             keeps_multipliers,
@@ -55,20 +49,20 @@ impl Settings {
             theta_rho: number("theta_rho", 1.0),
             rho_max: number("rho_max", RHO_CEILING),
             tau: number("tau", 1.0),
-            penalty_rule: choice(self, "penalty_rule").unwrap_or(PenaltyRule::OnStall),
-            mu,
-            lambda: multipliers(self, "lambda", equalities, "equality")?,
+            penalty_rule: self.choice("penalty_rule").unwrap_or(PenaltyRule::OnStall),
+            mu: multipliers(self, "mu", written.0, inequalities, "inequality")?,
+            lambda: multipliers(self, "lambda", written.1, equalities, "equality")?,
             mu_max: number("mu_max", f64::INFINITY),
             lambda_min: number("lambda_min", f64::NEG_INFINITY),
             lambda_max: number("lambda_max", f64::INFINITY),
-            smoothing: choice(self, "smoothing").unwrap_or(Smoothing::LogSumExp),
+            smoothing: self.choice("smoothing").unwrap_or(Smoothing::LogSumExp),
             u: schedule("u"),
             u_is_given: self.given("u").is_some(),
             epsilon: schedule("epsilon"),
             max_iterations: number("max_iterations", 1.0) as usize,
             min_stepsize: number("min_stepsize", 0.0),
             stop_at_kkt: self.get("stop") == Some("kkt".into()),
-            inner: choice(self, "inner").unwrap_or(InnerMethod::Lbfgs),
+            inner: self.choice("inner").unwrap_or(InnerMethod::Lbfgs),
             inner_iterations: number("inner_iterations", 1.0) as usize,
             memory: number("memory", memory as f64) as usize,
             warm_start: self.get("warm_start") == Some(true.into()),
@@ -77,23 +71,23 @@ impl Settings {
     }
 }
 
-fn choice<T: FromStr>(settings: &Settings, key: &str) -> Option<T> {
-    settings.get(key)?.to_string().parse().ok()
-}
-
 fn multipliers(
     settings: &Settings,
     key: &str,
+    written: usize,
     count: usize,
     kind: &str,
 ) -> Result<Vec<f64>, SettingError> {
     match settings.get(key) {
         Some(Value::Number(x)) => Ok(vec![x; count]),
-        Some(Value::List(list)) if list.len() == count => Ok(list),
+        Some(Value::List(mut list)) if list.len() == written => {
+            list.resize(count, 0.0);
+            Ok(list)
+        }
         Some(Value::List(list)) => Err(SettingError::new(
             key,
             format_args!(
-                "must be one number for all, or a list with one for each {kind}: {count} here, not {}",
+                "must be one number for all, or a list with one for each {kind}: {written} here, not {}",
                 list.len()
             ),
         )),

@@ -8,7 +8,9 @@ pub(super) mod units;
 use self::penalty::Penalty;
 use self::sample::{Sample, largest};
 use super::error::Error;
+use super::geometry::Posed;
 use crate::kernel::all_finite;
+use crate::manifold::travel;
 use crate::problem::SizeError;
 use crate::{Manifold, Problem};
 
@@ -43,6 +45,8 @@ pub struct Subproblem<'a> {
     pub(crate) replacement: Option<Replacement<'a>>,
     /// Leaves the cost out, so that only the violation is minimised.
     pub(crate) without_cost: bool,
+    /// Whether steps follow the exponential map instead of the retraction.
+    pub(crate) geodesic: bool,
     pub(crate) tolerance: f64,
     pub(crate) evaluations: usize,
     /// The last point that the user asked about.
@@ -53,10 +57,11 @@ impl<'a> Subproblem<'a> {
     /// The problem under this penalty.
     pub fn new(
         manifold: impl Manifold + 'a,
-        problem: impl Problem + 'a,
+        mut problem: impl Problem + 'a,
         penalty: Penalty,
     ) -> Result<Self, Error> {
-        let (subproblem, _) = Self::prepare(Box::new(manifold), Box::new(problem), penalty, 0)?;
+        prepare(&manifold, &mut problem, 0)?;
+        let subproblem = Self::of((Box::new(manifold), Box::new(problem)), penalty);
         subproblem.check_penalty(&subproblem.penalty)?;
         Ok(subproblem)
     }
@@ -101,35 +106,19 @@ impl<'a> Subproblem<'a> {
         Ok(())
     }
 
-    /// Also returns the random point at which the problem was prepared.
-    pub(crate) fn prepare(
-        manifold: Box<dyn Manifold + 'a>,
-        mut problem: Box<dyn Problem + 'a>,
-        penalty: Penalty,
-        seed: u64,
-    ) -> Result<(Self, Vec<f64>), Error> {
-        let (rows, columns) = manifold.shape();
-        let entries = rows.saturating_mul(columns);
-        if entries == 0 || entries > isize::MAX as usize / 8 {
-            return Err(Error::EmptyManifold);
-        }
-        let point = manifold.random_point(seed);
-        SizeError::check("the manifold's random point", entries, point.len())?;
-        if !manifold.contains(&point) {
-            return Err(Error::EmptyManifold);
-        }
-        problem.prepare(&point)?;
-        let subproblem = Self {
+    /// The problem must have been [prepared](prepare).
+    pub(crate) fn of((manifold, problem): Posed<'a>, penalty: Penalty) -> Self {
+        Self {
             manifold,
             problem,
             penalty,
             replacement: None,
             without_cost: false,
+            geodesic: false,
             tolerance: 0.0,
             evaluations: 0,
             asked: Sample::default(),
-        };
-        Ok((subproblem, point))
+        }
     }
 
     /// How many inequalities and equalities there are.
@@ -194,7 +183,7 @@ impl<'a> Subproblem<'a> {
     /// Moves `to` to the point reached from `p` along `t·direction`, and evaluates the problem
     /// there, but not the penalty. A step that leaves the manifold gives NaN.
     pub(crate) fn visit(&mut self, p: &[f64], direction: &[f64], t: f64, to: &mut Sample) {
-        self.manifold.retract(p, direction, t, &mut to.p);
+        travel(&*self.manifold, self.geodesic, p, direction, t, &mut to.p);
         if all_finite(&to.p) {
             self.evaluate_problem(to);
         } else {
@@ -338,4 +327,24 @@ impl<'a> Subproblem<'a> {
             longest => 0.5 * longest,
         }
     }
+}
+
+/// Checks the sizes of both at the manifold's random point of this seed, and returns that point.
+pub(crate) fn prepare(
+    manifold: &dyn Manifold,
+    problem: &mut dyn Problem,
+    seed: u64,
+) -> Result<Vec<f64>, Error> {
+    let (rows, columns) = manifold.shape();
+    let entries = rows.saturating_mul(columns);
+    if entries == 0 || entries > isize::MAX as usize / 8 {
+        return Err(Error::EmptyManifold);
+    }
+    let point = manifold.random_point(seed);
+    SizeError::check("the manifold's random point", entries, point.len())?;
+    if !manifold.contains(&point) {
+        return Err(Error::EmptyManifold);
+    }
+    problem.prepare(&point)?;
+    Ok(point)
 }

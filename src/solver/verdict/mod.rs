@@ -3,6 +3,7 @@
 pub(super) mod curvature;
 pub(super) mod edge;
 pub(super) mod feasibility;
+pub(super) mod multipliers;
 pub(super) mod rays;
 pub(super) mod sentence;
 pub(super) mod start;
@@ -47,6 +48,14 @@ pub(crate) enum Ending {
 }
 
 impl Ending {
+    /// Whether the run ends at a point whose multipliers may mean something.
+    pub fn has_multipliers(&self) -> bool {
+        !matches!(
+            self,
+            Self::Dived | Self::Infeasible { .. } | Self::Unbounded | Self::NonFinite(_)
+        )
+    }
+
     /// Blames a kink, if the run has given up on one for lack of stationarity.
     pub fn or_kink(self, subproblem: &mut Subproblem, at: &mut Sample, last: &Iteration) -> Self {
         let has_given_up = matches!(

@@ -3,7 +3,7 @@
 use super::Ending;
 use crate::solver::parameters::choices::{InnerMethod, PenaltyRule, Profile};
 use crate::solver::parameters::{KKT_TOLERANCE, Parameters, VIOLATION_TOLERANCE};
-use crate::solver::record::status::{Status, Verdict};
+use crate::solver::record::status::{Multipliers, Status, Verdict};
 use crate::solver::record::{InnerStop, Iteration};
 use crate::text::format::{Notation, count};
 
@@ -11,7 +11,12 @@ fn short(x: f64) -> String {
     Notation::SENTENCE.rounded(x, 3)
 }
 
-pub(crate) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters) -> Verdict {
+pub(crate) fn verdict(
+    ending: &Ending,
+    multipliers: Option<Multipliers>,
+    last: &Iteration,
+    parameters: &Parameters,
+) -> Verdict {
     let (violation, rho) = (short(last.violation), short(last.rho));
     let iterations = count(last.k, "iteration");
     let failed = |status, lead: String| {
@@ -136,10 +141,31 @@ pub(crate) fn verdict(ending: &Ending, last: &Iteration, parameters: &Parameters
             _ => "",
         };
     }
+    match multipliers {
+        Some(Multipliers::NotUnique) => {
+            reason += " The multipliers are not unique, since the gradients of the active constraints are \
+                       dependent: those reported are one choice of many, and no prices.";
+        }
+        Some(Multipliers::Diverging) => {
+            let sizes = last
+                .mu_estimate
+                .iter()
+                .chain(&last.lambda_estimate)
+                .map(|x| x.abs());
+            reason += &format!(
+                " The multipliers diverge: they have reached {} and grow as the violation falls, since the gradients \
+                 of the active constraints vanish or align there. The point is less exact than its violation \
+                 suggests. Loosen or restate those constraints.",
+                short(sizes.fold(0.0, f64::max))
+            );
+        }
+        _ => {}
+    }
     Verdict {
         status,
         reason,
         saddle,
+        multipliers,
     }
 }
 

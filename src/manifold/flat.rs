@@ -1,0 +1,36 @@
+//! A manifold under the dot product of its entries, in place of its own metric.
+
+use super::Manifold;
+
+/// Its steps are straight, and one that leaves an open set is refused.
+pub(crate) struct Flat<M>(pub M);
+
+impl<M: Manifold> Manifold for Flat<M> {
+    fn shape(&self) -> (usize, usize) {
+        self.0.shape()
+    }
+
+    fn dimension(&self) -> usize {
+        self.0.dimension()
+    }
+
+    fn project(&self, p: &[f64], x: &mut [f64]) {
+        self.0.project_flat(p, x);
+    }
+
+    fn nearest(&self, p: &mut [f64]) -> bool {
+        self.0.nearest(p)
+    }
+
+    fn contains(&self, p: &[f64]) -> bool {
+        self.0.contains(p)
+    }
+
+    fn random_point(&self, seed: u64) -> Vec<f64> {
+        self.0.random_point(seed)
+    }
+
+    fn is_embedded(&self) -> bool {
+        true
+    }
+}

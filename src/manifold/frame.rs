@@ -1,0 +1,66 @@
+//! Orthonormal columns, of which most manifolds are made, as the equations XᵀX = I.
+
+use std::ops::Range;
+
+use crate::kernel::{axpy, determinant, dot};
+
+/// A block of a point's entries: a matrix with orthonormal columns.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub(super) start: usize,
+    pub(super) rows: usize,
+    pub(super) columns: usize,
+    /// Whether its determinant must be positive too.
+    pub(super) is_oriented: bool,
+}
+
+impl Frame {
+    pub(super) fn new(rows: usize, columns: usize) -> Self {
+        Self {
+            start: 0,
+            rows,
+            columns,
+            is_oriented: false,
+        }
+    }
+
+    pub(super) fn shifted(self, by: usize) -> Self {
+        Self {
+            start: self.start + by,
+            ..self
+        }
+    }
+
+    pub(crate) fn equations(self) -> usize {
+        self.columns * (self.columns + 1) / 2
+    }
+
+    /// The two columns of each equation: the upper triangle of XᵀX, column by column.
+    fn pairs(self) -> impl Iterator<Item = [Range<usize>; 2]> {
+        let column = move |j: usize| self.start + j * self.rows..self.start + (j + 1) * self.rows;
+        (0..self.columns).flat_map(move |j| (0..=j).map(move |i| [column(i), column(j)]))
+    }
+
+    /// Writes the value of each equation.
+    pub(crate) fn evaluate(self, p: &[f64], values: &mut [f64]) {
+        for ([a, b], value) in self.pairs().zip(values) {
+            *value = dot(&p[a.clone()], &p[b.clone()]) - f64::from(a == b);
+        }
+    }
+
+    /// Adds the gradient of the weighted sum of the equations to `out`.
+    pub(crate) fn add_gradient(self, p: &[f64], weights: &[f64], out: &mut [f64]) {
+        for ([a, b], &weight) in self.pairs().zip(weights) {
+            axpy(weight, &p[a.clone()], &mut out[b.clone()]);
+            axpy(weight, &p[b], &mut out[a]);
+        }
+    }
+
+    /// Whether `p` has turned into a mirror image, which the equations alone would allow.
+    pub(crate) fn is_mirrored(self, p: &[f64]) -> bool {
+        self.is_oriented && {
+            let mut entries = p[self.start..][..self.rows * self.rows].to_vec();
+            determinant(&mut entries, self.rows).value() <= 0.0
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! What the multipliers are worth: whether the gradients of the active constraints are independent
+//! at the feasible point that the run is nearing.
+//!
+//! At the iterate they may still be, and only be about to vanish or align. So they are taken again
+//! at twice the Gauss–Newton step onto the constraints, which is where a double root lies. Near a
+//! regular point that changes them by next to nothing.
+
+use crate::kernel::{Eigen, View, axpy, dot, norm, scale};
+use crate::solver::parameters::KKT_TOLERANCE;
+use crate::solver::record::Iteration;
+use crate::solver::record::status::Multipliers;
+use crate::solver::subproblem::sample::Sample;
+use crate::solver::subproblem::units::trial_direction;
+use crate::solver::subproblem::{SMALL, Subproblem};
+
+/// The largest violation of a point that is nearly feasible.
+const NEARLY: f64 = 1e-4;
+/// A singular value of the unit normals below this is rounding.
+const RANK: f64 = 1e-6;
+/// Combinations of the normals vanish if the step changes them by this share of their length. At a
+/// root of any higher order, it is above three quarters.
+const VANISHING: f64 = 0.5;
+/// The most numbers that the normals may take up: for [`SMALL`] of them, and for more.
+const STORAGE: [usize; 2] = [1 << 23, 1 << 14];
+
+/// An active constraint's number, and its gradient as a length and a unit vector, or as zeros.
+struct Normal {
+    index: usize,
+    length: f64,
+    unit: Vec<f64>,
+}
+
+/// `None` if it cannot be told. The user has `written` so many of the inequalities. The rest stand
+/// for kinks, and a dependence among those alone touches no multiplier that is reported.
+pub(crate) fn diagnose(
+    subproblem: &mut Subproblem,
+    at: &mut Sample,
+    last: &Iteration,
+    written: usize,
+) -> Option<Multipliers> {
+    if !(at.is_finite() && last.violation <= NEARLY) {
+        return None;
+    }
+    let inequalities = at.inequalities;
+    let is_written = |index: usize| !(written..inequalities).contains(&index);
+    let mut weights = [&last.mu_estimate[..], &last.lambda_estimate].concat();
+    let may_be_active =
+        |&i: &usize| i >= inequalities || weights[i] > 1e-30 || at.constraints[i] > -1e-3;
+    let candidates: Vec<usize> = (0..weights.len()).filter(may_be_active).collect();
+    if !candidates.iter().copied().any(is_written) {
+        return Some(Multipliers::Unique);
+    }
+    if candidates.len() * at.p.len() > STORAGE[usize::from(candidates.len() > SMALL)]
+        || candidates.len() > 4 * SMALL
+    {
+        return None;
+    }
+    let normals = active_normals(subproblem, at, candidates, &weights, last.gradient_scale);
+    let gram = Gram::new(subproblem, at, &normals)?;
+
+    // The estimates of a run with a huge ρ are noisy, so they are corrected by least squares.
+    let cost = gradient(subproblem, at, 1.0, &vec![0.0; weights.len()]);
+    let left_over = gradient(subproblem, at, 1.0, &weights);
+    let parts: Vec<f64> = normals
+        .iter()
+        .map(|normal| subproblem.manifold.inner(&at.p, &normal.unit, &left_over))
+        .collect();
+    for (normal, excess) in normals
+        .iter()
+        .zip(gram.solve(&parts))
+        .filter(|(normal, _)| normal.length > 0.0)
+    {
+        weights[normal.index] -= excess / normal.length;
+    }
+
+    let mut there = on_the_constraints(subproblem, at, &normals, &gram);
+    let mut change = |w: f64, weights: &[f64], here: &[f64]| {
+        let mut change = gradient(subproblem, &mut there, w, weights);
+        subproblem.manifold.transport(&there.p, &at.p, &mut change);
+        axpy(-1.0, here, &mut change);
+        subproblem.manifold.norm(&at.p, &change)
+    };
+    let forces: Vec<f64> = normals
+        .iter()
+        .map(|normal| weights[normal.index] * normal.length)
+        .collect();
+    // How far the combinations shift, and the force that those lost in rounding still supply.
+    let (mut is_dependent, mut shift, mut lost) = (false, 0.0_f64, 0.0_f64);
+    for (square, combination) in gram.pairs() {
+        if !normals
+            .iter()
+            .zip(combination)
+            .any(|(normal, share)| is_written(normal.index) && share.abs() > 1e-2)
+        {
+            continue;
+        }
+        let (sum, mut shares) = (
+            combined(&normals, combination, at.p.len()),
+            vec![0.0; weights.len()],
+        );
+        if square < RANK * RANK {
+            is_dependent = true;
+            lost = lost.hypot(dot(combination, &forces) * norm(&sum));
+            continue;
+        }
+        for (normal, share) in normals
+            .iter()
+            .zip(combination)
+            .filter(|(normal, _)| normal.length > 0.0)
+        {
+            shares[normal.index] = share / normal.length;
+        }
+        shift = shift.hypot(change(0.0, &shares, &sum) / square.sqrt());
+    }
+    // Bounded multipliers balance the cost at the feasible point too. Diverging ones have lost the
+    // gradients that they pushed along.
+    if shift > VANISHING {
+        lost += change(0.0, &weights, &combined(&normals, &forces, at.p.len()));
+    } else if !is_dependent {
+        return Some(Multipliers::Unique);
+    }
+    let diverges = lost
+        > 100.0 * KKT_TOLERANCE * last.gradient_scale
+            + 3.0 * change(1.0, &vec![0.0; weights.len()], &cost);
+    Some(if diverges {
+        Multipliers::Diverging
+    } else {
+        Multipliers::NotUnique
+    })
+}
+
+fn gradient(subproblem: &mut Subproblem, at: &mut Sample, w: f64, weights: &[f64]) -> Vec<f64> {
+    let mut gradient = vec![0.0; at.p.len()];
+    subproblem.weighted_gradient(at, w, weights, &mut gradient);
+    gradient
+}
+
+/// The equalities, and the inequalities that are touched or bear a force.
+fn active_normals(
+    subproblem: &mut Subproblem,
+    at: &mut Sample,
+    candidates: Vec<usize>,
+    weights: &[f64],
+    s: f64,
+) -> Vec<Normal> {
+    let normal = |index: usize| {
+        let mut alone = vec![0.0; weights.len()];
+        alone[index] = 1.0;
+        let mut unit = gradient(subproblem, at, 0.0, &alone);
+        let length = subproblem.manifold.norm(&at.p, &unit);
+        scale(if length > 0.0 { 1.0 / length } else { 0.0 }, &mut unit);
+        let is_active = index >= at.inequalities
+            || -at.constraints[index] <= KKT_TOLERANCE * length + 1e-14
+            || weights[index] * length > KKT_TOLERANCE * s;
+        is_active.then_some(Normal {
+            index,
+            length,
+            unit,
+        })
+    };
+    candidates.into_iter().filter_map(normal).collect()
+}
+
+fn combined(normals: &[Normal], shares: &[f64], entries: usize) -> Vec<f64> {
+    let mut sum = vec![0.0; entries];
+    for (normal, &share) in normals.iter().zip(shares) {
+        axpy(share, &normal.unit, &mut sum);
+    }
+    sum
+}
+
+/// The problem at twice the Gauss–Newton step, and a little aside, in case that step is rounded to 0.
+fn on_the_constraints(
+    subproblem: &mut Subproblem,
+    at: &Sample,
+    normals: &[Normal],
+    gram: &Gram,
+) -> Sample {
+    let distance = |normal: &Normal| {
+        if normal.length > 0.0 {
+            at.constraints[normal.index] / normal.length
+        } else {
+            0.0
+        }
+    };
+    let distances: Vec<f64> = normals.iter().map(distance).collect();
+    let mut step = combined(normals, &gram.solve(&distances), at.p.len());
+    let (aside, reach) = trial_direction(subproblem, at, 0xa51de);
+    axpy(1e-8 * reach, &aside, &mut step);
+    let mut there = at.clone();
+    subproblem.visit(&at.p, &step, -2.0, &mut there);
+    there
+}
+
+/// The inner products of the unit normals, taken apart.
+struct Gram(Eigen);
+
+impl Gram {
+    /// `None` if a gradient is not finite.
+    fn new(subproblem: &Subproblem, at: &Sample, normals: &[Normal]) -> Option<Self> {
+        let count = normals.len();
+        let mut products = vec![0.0; count * count];
+        for (j, normal) in normals.iter().enumerate() {
+            for (i, other) in normals[..=j].iter().enumerate() {
+                products[i + j * count] =
+                    subproblem.manifold.inner(&at.p, &normal.unit, &other.unit);
+                products[j + i * count] = products[i + j * count];
+            }
+        }
+        let eigen = Eigen::new(View::new(&products, count, count));
+        eigen
+            .values
+            .iter()
+            .all(|value| value.is_finite())
+            .then_some(Self(eigen))
+    }
+
+    /// Each squared singular value, with its combination of the normals.
+    fn pairs(&self) -> impl Iterator<Item = (f64, &[f64])> {
+        self.0
+            .values
+            .iter()
+            .enumerate()
+            .map(|(k, &square)| (square, self.0.vectors().column(k)))
+    }
+
+    /// The shortest x with Gram·x nearest to b.
+    fn solve(&self, b: &[f64]) -> Vec<f64> {
+        let mut x = vec![0.0; b.len()];
+        for (square, combination) in self.pairs().filter(|(square, _)| *square > RANK * RANK) {
+            axpy(dot(combination, b) / square, combination, &mut x);
+        }
+        x
+    }
+}
