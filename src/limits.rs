@@ -69,6 +69,9 @@ pub(crate) const TABLE_COLUMNS: usize = 1_000_000;
 /// Edges in the picture of a graph.
 pub(crate) const EDGES: usize = 1_000_000;
 
+/// Numbers in all the points, radii and angles that a picture draws.
+pub(crate) const PICTURE_NUMBERS: usize = 6000;
+
 /// Characters in a link. Chromium opens no longer address.
 #[cfg(any(feature = "web", test, fuzzing))]
 pub(crate) const LINK_BYTES: usize = 2 << 20;

@@ -1,11 +1,13 @@
 //! `riemann-lab compare`.
 
+use std::path::PathBuf;
+
 use clap::Args;
 
-use super::input::Input;
+use super::input::{Input, Loaded};
 use super::solve::{heading, verdict};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
-use super::{CommandResult, progress};
+use super::{CommandResult, progress, scoreboard};
 use crate::experiment::{Detail, Run};
 use crate::solver::Status;
 use crate::text::format::Notation;
@@ -14,11 +16,28 @@ use crate::text::format::Notation;
 pub(super) struct Compare {
     #[command(flatten)]
     input: Input,
+    /// More problems, for a scoreboard of every method on each
+    #[arg(value_name = "FILE", conflicts_with = "slider")]
+    more: Vec<PathBuf>,
+    /// Make a scoreboard from so many starts: the file's own, and then random ones [default: 3]
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=1000))]
+    starts: Option<u16>,
 }
 
 impl Compare {
     pub fn run(self) -> CommandResult {
         let loaded = self.input.load()?;
+        if self.starts.is_some() || !self.more.is_empty() {
+            let more = self
+                .more
+                .iter()
+                .map(|path| Loaded::open(path, &Default::default()));
+            let problems: Vec<Loaded> = [Ok(loaded)]
+                .into_iter()
+                .chain(more)
+                .collect::<Result<_, _>>()?;
+            return scoreboard::run(&problems, &self.input.choices, self.starts.map(usize::from));
+        }
         let plans = loaded.plans(&self.input.choices)?;
         let runs = plans
             .iter()
@@ -46,8 +65,15 @@ impl Compare {
             columns(&rows, 4)
         );
         let converged = |run: &Run| run.status() == Some(Status::Converged);
-        let saddle = |run: &Run| run.verdict.as_ref().is_some_and(|verdict| verdict.saddle);
-        for run in runs.iter().filter(|run| !converged(run) || saddle(run)) {
+        let is_doubtful = |run: &Run| {
+            run.verdict
+                .as_ref()
+                .is_some_and(|verdict| verdict.saddle || verdict.has_doubtful_multipliers())
+        };
+        for run in runs
+            .iter()
+            .filter(|run| !converged(run) || is_doubtful(run))
+        {
             text += &format!("\n{}, {}\n", inert(&run.plan.label), verdict(run));
         }
         print(&text)?;

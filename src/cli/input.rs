@@ -34,10 +34,10 @@ pub(super) struct Input {
 pub(super) struct Choices {
     /// textbook, or tuned for the safeguards of a production solver
     #[arg(long, value_parser = read_profile)]
-    profile: Option<Profile>,
+    pub profile: Option<Profile>,
     /// Change a setting, such as rho=10 or smoothing=huber
     #[arg(long, value_name = "KEY=VALUE", value_parser = read_setting)]
-    set: Vec<(String, String)>,
+    pub set: Vec<(String, String)>,
 }
 
 /// `--method`, for the commands that solve one run.
@@ -157,6 +157,25 @@ impl Loaded {
     /// Every run of the file.
     pub fn plans(&self, choices: &Choices) -> Result<Vec<Plan>, String> {
         self.plans_of(self.experiment.outline().runs.len(), None, choices)
+    }
+
+    /// Checks the choices against every method, in one profile.
+    pub fn check_methods(&self, choices: &Choices, profile: Profile) -> Result<(), String> {
+        Method::ALL.iter().try_for_each(|&method| {
+            let panel = Panel {
+                run: None,
+                method: Some(method),
+                settings: choices.set.iter().cloned().collect(),
+            };
+            let plan = self
+                .experiment
+                .plan(0, &panel, Some(profile), None)
+                .map_err(|error| self.describe(&error))?;
+            match self.experiment.solver(&plan.settings) {
+                Err(error) if error.setting.is_some() => Err(self.describe(&error)),
+                _ => Ok(()),
+            }
+        })
     }
 
     /// The two runs that the page would compare.

@@ -6,6 +6,7 @@ mod plot;
 mod presets;
 mod progress;
 mod score;
+mod scoreboard;
 mod solve;
 mod terminal;
 
@@ -31,7 +32,7 @@ Exit status: 0 converged; 1 any other status, with the report still printed; 2 b
 enum Command {
     /// Solve a problem, and print its iterations and the verdict
     Solve(solve::Solve),
-    /// Solve every run of a problem, and print them in one table
+    /// Solve every run of a problem, and print them in one table; of several problems, print a scoreboard
     Compare(compare::Compare),
     /// Draw the first two runs of a problem as the page does, in an SVG file
     Plot(plot::Plot),

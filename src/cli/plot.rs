@@ -27,7 +27,7 @@ pub(super) struct Plot {
     #[arg(long, default_value = "lab", value_parser = PossibleValuesParser::new(Figure::all().map(|(_, name, _)| name)))]
     figure: String,
     /// Layers and views to switch on, separated by commas
-    #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(LAYERS.map(|(_, name)| name)))]
+    #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(LAYERS.into_iter().filter(|(layer, _)| *layer != Layer::Scoreboard).map(|(_, name)| name)))]
     show: Vec<String>,
     /// The iteration to show [default: the last]
     #[arg(long, value_name = "K")]
@@ -96,20 +96,12 @@ impl Plot {
             .iteration
             .unwrap_or(usize::MAX)
             .min(runs[0].last().k.max(runs[1].last().k));
-        let view = |panel: usize| PanelView {
-            run: &runs[panel],
-            panel,
-            cursor,
-            inner: None,
-            camera,
-            show,
-            theme: Theme::LIGHT,
-            size: PICTURE,
+        let view = PanelView {
             basins: basins.as_ref(),
-            part: None,
+            ..PanelView::new(runs.each_ref(), cursor, camera, show, PICTURE)
         };
         let file = svg(
-            &figure(which, &mut renderer, &[view(0), view(1)], sweep.as_ref())?,
+            &figure(which, &mut renderer, &[view, view.twin()], sweep.as_ref())?,
             Theme::LIGHT.paper,
             png_url,
         )?;

@@ -17,14 +17,14 @@
 //! # Ok::<(), riemann_lab::experiment::InputError>(())
 //! ```
 
-#[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
-mod camera;
 #[cfg(not(target_arch = "wasm32"))]
 mod disk;
 mod document;
 mod file;
 #[cfg(any(fuzzing, test))]
 pub mod fuzz;
+#[cfg(any(feature = "cli", feature = "web"))]
+mod inner_step;
 mod outline;
 #[cfg(any(feature = "cli", feature = "web", test))]
 mod presets;
@@ -34,6 +34,8 @@ mod run;
 mod share;
 #[cfg(test)]
 mod tests;
+#[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
+mod view;
 
 use std::collections::BTreeMap;
 
@@ -45,18 +47,19 @@ pub(crate) use outline::Outline;
 pub(crate) use share::{adjustments::Adjustments, link::Shared};
 #[cfg(any(feature = "cli", feature = "web"))]
 pub(crate) use {
-    camera::Camera,
     file::settings::{check_setting, read_profile},
-    outline::Picture,
+    inner_step::InnerStep,
+    outline::{Mark, MarkKind, Marks, Picture},
     presets::{PRESETS, Preset},
+    run::plan::Panel,
     run::plan::Plan,
     run::report::report_json,
     run::{Detail, Run},
+    view::{Camera, Stage, StepView},
 };
 #[cfg(feature = "cli")]
 pub(crate) use {
     file::settings::{read_method, setting_key},
-    run::plan::Panel,
     run::run_plan,
 };
 #[cfg(feature = "web")]
@@ -69,7 +72,7 @@ pub use crate::text::error::{InputError, Place};
 use self::file::data::{self, Tables};
 use self::file::runs::Runs;
 use self::file::{File, formulas, picture, space, start};
-use crate::formula::{FormulaProblem, Scope};
+use crate::formula::{Array, FormulaProblem, Scope};
 use crate::manifold::{Manifold, Variables};
 use crate::problem::Problem;
 use crate::solver::{Error, Settings, Solution, Solver, Value};
@@ -81,6 +84,12 @@ use crate::text::syntax;
 pub struct Experiment {
     outline: Outline,
     problem: FormulaProblem,
+    /// The formulas of the picture's marks, as equalities.
+    #[cfg_attr(
+        not(any(feature = "cli", feature = "web")),
+        expect(dead_code, reason = "the library draws nothing")
+    )]
+    pub(crate) drawn: Option<FormulaProblem>,
     /// Of each variable, and of all together if each has one.
     starts: Vec<Option<Vec<f64>>>,
     start: Option<Vec<f64>>,
@@ -181,12 +190,15 @@ impl Experiment {
         })
     }
 
-    /// Refuses a run that does not fit the constraints, while its place in the file is known.
+    /// Refuses a run that does not fit the problem, while its place in the file is known.
     fn check_runs(&self) -> Result<()> {
         for recipe in &self.runs.recipes {
             let mut given = self.runs.shared.iter().chain(&recipe.settings);
             if !recipe.method.definition().takes_inequalities
-                || given.any(|setting| matches!(setting.value, Value::List(_)))
+                || given.any(|setting| {
+                    matches!(setting.value, Value::List(_))
+                        || ["geometry", "retraction"].contains(&setting.key)
+                })
             {
                 self.solver(&self.runs.settings(recipe)?)
                     .map_err(|error| self.runs.place(recipe, error))?;
@@ -214,8 +226,15 @@ impl Experiment {
         let starts: Vec<_> = declared
             .map(|(declaration, variable)| start::read(declaration, variable, &mut reader))
             .collect::<Result<_>>()?;
-        let compiled = formulas::compile(file, &manifold, &reader.scope)?;
-        let picture = picture::read(file.picture, &manifold, &mut reader)?;
+        let (picture, written) = picture::read(file.picture, &manifold, &mut reader)?;
+        let (compiled, drawn) =
+            formulas::compile(file, &manifold, &reader.scope, &written.formulas)?;
+        let (drawn, outputs) = drawn.unzip();
+        let marks = written.check(
+            &outputs.unwrap_or_default(),
+            &manifold,
+            compiled.constraints.len(),
+        )?;
         if !has_names {
             manifold.list[0].name = compiled.point_name;
         }
@@ -225,6 +244,27 @@ impl Experiment {
         if compiled.constraints.is_empty() && compiled.rewritten.is_none() {
             notes.push("There are no constraints, so the inner solver runs alone.".into());
         }
+        let sizes = file
+            .definitions
+            .iter()
+            .map(|_| None)
+            .chain(file.data.iter().map(|entry| reader.scope.get(&entry.key)));
+        let given = file
+            .definitions
+            .iter()
+            .chain(file.data)
+            .zip(sizes)
+            .map(|(entry, array)| match array.map(Array::shape) {
+                Some((rows, columns)) if entry.node.raw.len() > 80 => {
+                    format!("{}: {rows} × {columns}", entry.key)
+                }
+                _ => format!(
+                    "{} = {}",
+                    entry.key,
+                    entry.node.text("").unwrap_or(entry.node.raw)
+                ),
+            });
+        let given = given.collect();
         let outline = Outline {
             title: file.title.into(),
             description: file.description.trim().into(),
@@ -244,12 +284,15 @@ impl Experiment {
             notes,
             data,
             picture,
-            work: compiled.problem.work(),
+            marks,
+            given,
+            work: compiled.problem.work() + drawn.as_ref().map_or(0, FormulaProblem::work),
             setup: compiled.setup,
         };
         let experiment = Self {
             outline,
             problem: compiled.problem,
+            drawn,
             start: starts
                 .iter()
                 .cloned()

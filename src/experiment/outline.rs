@@ -1,5 +1,7 @@
 //! What can be shown of a problem before it is solved.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::formula::{Constraint, Typeset};
@@ -17,6 +19,8 @@ pub(crate) struct Outline {
     pub formulas: Typeset,
     /// Empty if the problem asks only for a feasible point.
     pub cost_text: String,
+    /// Each entry of `[define]` and `[data]` in plain text: `a = [1, 2]`, or `A: 9 × 9` for a long one.
+    pub given: Vec<String>,
     pub constraints: Vec<Constraint>,
     /// The formulas and the constraints without their kinks, if any were rewritten.
     pub rewritten: Option<(Typeset, Vec<String>)>,
@@ -29,6 +33,7 @@ pub(crate) struct Outline {
     /// Each name with its value in MathML or, for a large one, its size.
     pub data: Vec<(String, String)>,
     pub picture: Picture,
+    pub marks: Marks,
     /// Roughly the arithmetic operations of one evaluation.
     pub work: usize,
     /// Roughly those that opening the problem spent on its constants.
@@ -62,4 +67,42 @@ pub(crate) enum Picture {
         points: Vec<[f64; 2]>,
         axes: [String; 2],
     },
+}
+
+/// What a picture shows of the problem's subject.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Marks {
+    pub on_manifold: Vec<Mark>,
+    /// In a scene of their own, all in the plane or all in space.
+    pub beside: Vec<Mark>,
+    /// The longitude and latitude from which a solid is first seen.
+    pub view: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum MarkKind {
+    Point,
+    Segment,
+    Arrow,
+    Circle,
+    Cone,
+}
+
+/// Its ranges lie among the values of all the picture's formulas.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Mark {
+    pub kind: MarkKind,
+    /// How many entries a point has.
+    pub entries: usize,
+    pub points: Range<usize>,
+    /// Where segments and arrows begin: no point, one for all, or one for each.
+    pub from: Range<usize>,
+    /// A radius or an angle, for all points or for each.
+    pub size: Range<usize>,
+    /// None, one for the whole mark, or one for each point.
+    pub labels: Vec<String>,
+    /// Whether it depends on the iterate.
+    pub moves: bool,
+    /// The entry of `subject_to` whose colour it takes.
+    pub constraint: Option<usize>,
 }

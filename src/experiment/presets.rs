@@ -73,6 +73,19 @@ impl Preset {
             .find(|preset| names::find(id, &[preset.id]).is_some())
     }
 
+    #[cfg(any(feature = "web", test))]
+    pub fn document(&self) -> super::Document {
+        super::Document {
+            text: self.text.into(),
+            files: Vec::new(),
+        }
+    }
+
+    #[cfg(any(feature = "web", test))]
+    pub fn maximizes(&self) -> bool {
+        !self.line("maximize = ").is_empty()
+    }
+
     pub fn title(&self) -> &'static str {
         self.line("title = ")
     }

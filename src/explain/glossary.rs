@@ -1,5 +1,6 @@
 //! What each symbol, setting, method, status and view means.
 
+use crate::manifold::Family;
 use crate::solver::Method;
 
 /// One term. A setting and the symbol that it starts share an entry.
@@ -29,7 +30,7 @@ impl Entry {
     }
 }
 
-/// The terms below, and the methods, which describe themselves.
+/// The terms below, and the methods and manifolds, which describe themselves.
 fn entries() -> impl Iterator<Item = Entry> {
     let methods = Method::ALL.iter().map(|method| {
         let (label, [name, help]) = (method.definition().label, method.definition().description);
@@ -41,7 +42,17 @@ fn entries() -> impl Iterator<Item = Entry> {
             help,
         }
     });
-    ENTRIES.iter().copied().chain(methods)
+    let manifolds = Family::ALL.iter().map(|family| {
+        let definition = family.definition();
+        Entry {
+            key: definition.name,
+            symbol: definition.label,
+            plain: definition.label,
+            name: definition.label,
+            help: definition.about,
+        }
+    });
+    ENTRIES.iter().copied().chain(methods).chain(manifolds)
 }
 
 pub(crate) fn lookup(key: &str) -> Option<Entry> {
@@ -143,6 +154,12 @@ const ENTRIES: &[Entry] = entries! {
     "warm_start": "warm start", "warm start",
         "When on, each subproblem starts where the last one ended. When off, each starts from \
          the run's first point.";
+    "retraction": "retraction", "retraction",
+        "How a step in the tangent space gets back onto the manifold. The default is the manifold's \
+         cheapest way, such as normalising on the sphere; the exponential follows a geodesic.";
+    "geometry": "geometry", "geometry",
+        "With flat, a run stays on the manifold but measures with the plain dot product. With \
+         equations it moves in flat space, and the manifold is one more set of equalities.";
     "seed": "seed", "random seed",
         "Chooses the random start of a problem that gives none. The same seed gives the same \
          start.";
@@ -191,6 +208,33 @@ const ENTRIES: &[Entry] = entries! {
     "gradient": "grad", "Riemannian gradient",
         "The direction of steepest ascent along the manifold. On a sphere it is the usual \
          gradient less its part that points off the surface.";
+    "product": "Products", "Products",
+        "Several unknowns, each on a manifold of its own. It is used for such things as a rigid \
+         motion, which is a rotation and a shift.";
+    "ordinary-gradient": "∇", "ordinary gradient",
+        "The derivatives in the entries of the point, as if there were no manifold.";
+    "normal-part": "N", "normal part",
+        "The part of a vector that points off the manifold, at right angles to the tangent plane.";
+    "step-vector": "v", "step",
+        "The step as a straight arrow in the tangent plane. The inner solver chooses its direction \
+         and its length.";
+    "new-point": "q", "new point", "Where the step ends, back on the manifold.";
+    "retraction-map": "R", "retraction",
+        "A way from the tangent plane back onto the manifold, which sets out in the step's direction.";
+    "exponential-map": "exp", "exponential map",
+        "Follows the geodesic that sets out along v, for the length of v. A geodesic is the \
+         straightest path that the manifold has.";
+    "distance": "dist", "distance", "The length of the shortest path along the manifold.";
+    "transport": "T", "transport",
+        "Carries a vector to the tangent plane at the new point, so that it can be compared with \
+         the vectors there.";
+    "sigma-old": "σ" _ "old", "last σ", "σ after the iteration before this one.";
+    "h-old": "h" _ "old", "last h", "The equalities' values after the iteration before this one.";
+    "kkt": "KKT error", "KKT error",
+        "The worst of ten times the violation, the stationarity over s, and the complementarity. A \
+         run converges at 1e-5, so it may go on long after its violation is 0.";
+    "inner-steps": "steps", "inner steps", "How many steps the inner solver took in this iteration.";
+    "speed": "speed", "speed", "How fast Run plays. Iterations in which nothing visible happens pass quickly.";
     "scaled": "scaled", "scaled problem",
         "The tuned profile divides the cost and each constraint by the length of its gradient. \
          Its ρ, σ, ϵ and u belong to that problem; the KKT test stays in your units.";
@@ -244,7 +288,23 @@ const ENTRIES: &[Entry] = entries! {
     "by-evaluations": "Charts over evaluations", "charts over evaluations",
         "Runs the charts over work done instead of iterations, which compares methods fairly.";
     "more-charts": "More charts", "more charts",
-        "Adds charts of stationarity, the inner tolerance ϵ and the smoothing width u.";
+        "Adds charts of the cost, the multipliers, the inner tolerance ϵ, the smoothing width u and \
+         the stationarity.";
+    "step": "One inner step", "one inner step",
+        "Takes the next step of the inner solver apart: the gradient, the step in the tangent plane, \
+         the way back onto the manifold, and the transport.";
+    "step-length": "‖v‖", "step length",
+        "Shows the step as if the solver had chosen this length. The run itself stays as it is.";
+    "metric": "Unit balls", "unit balls",
+        "Draws the steps that the metric counts as equally long. The Riemannian gradient points to \
+         the one that climbs most.";
+    "together": "Both paths", "both paths", "Lays the paths of both runs on one picture.";
+    "scoreboard": "Scoreboard", "scoreboard",
+        "Solves every preset with every method, from several starts and in both profiles, and \
+         compares their evaluations.";
+    "performance-profile": "Performance profile", "performance profile",
+        "For each factor, the share of cases that a method solves within that factor of the fewest \
+         evaluations. Its left end counts wins, and its right end counts solved cases.";
 };
 
 #[cfg(test)]

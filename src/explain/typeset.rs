@@ -3,7 +3,7 @@
 //! A formula is written much as it reads: `ρ ← ρ/θ_ρ = 1/0.3`. `_` starts a subscript, `^` raises
 //! the next item or `{group}`, `-` is a sign and `−` a subtraction.
 
-use super::glossary::{Entry, find_symbol};
+use super::glossary::{Entry, find_symbol, lookup};
 use super::number::power_of_ten;
 
 /// Sets the formulas of one explanation, in which each symbol takes the focus only once.
@@ -22,6 +22,19 @@ impl Typesetter {
     /// A whole `<math>` element.
     pub(super) fn formula(&mut self, mut source: &str) -> String {
         format!("<math>{}</math>", self.row(&mut source))
+    }
+
+    /// The symbols that the formulas have used, each with its name.
+    pub(super) fn key(&self) -> String {
+        let entries = self
+            .seen
+            .iter()
+            .filter_map(|key| lookup(key))
+            .filter(|entry| entry.plain != entry.name);
+        let names: Vec<String> = entries
+            .map(|entry| format!("{}: {}", entry.plain, entry.name))
+            .collect();
+        names.join("; ") + ". Point at a symbol for more."
     }
 
     /// The items up to a closing brace or the end.
@@ -60,6 +73,7 @@ impl Typesetter {
         Some(match first {
             '}' => return None,
             '{' => self.row(rest),
+            '∇' => self.symbol("∇"),
             '-' => tight('−'),
             '(' | ')' | '‖' | '/' | '′' | '√' | 'ᵀ' => tight(first),
             '<' => "<mo>&lt;</mo>".into(),

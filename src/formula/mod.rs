@@ -18,7 +18,9 @@ mod syntax;
 mod tape;
 
 pub(crate) use array::Array;
-pub(crate) use compile::{Compiled, Constraint, Statement, Typeset, Unknowns, compile};
+pub(crate) use compile::{
+    Compiled, Constraint, Output, Statement, Typeset, Unknowns, compile, compile_values,
+};
 pub use error::FormulaError;
 pub(crate) use error::{COMPLEX, Source};
 pub use formulas::Formulas;

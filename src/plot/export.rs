@@ -1,6 +1,7 @@
 //! Figures for export: the page's own pictures and charts, set out with their titles.
 
-use super::chart::history::{Quantity, history_chart};
+use super::chart::Chart;
+use super::chart::history::{Extent, Quantity, history_chart};
 use super::chart::sweep::Sweep;
 use super::draw::colour::{RUNS, Theme};
 use super::draw::drawing::{Align, Drawing, Marker, Pen, SMALL, fitted, text_width};
@@ -8,6 +9,8 @@ use super::draw::geometry::Xy;
 use super::scene::Renderer;
 use super::scene::layers::Layer;
 use super::scene::panel::PanelView;
+use crate::experiment::Outline;
+use crate::explain::rounded;
 
 const WIDTH: f64 = 1040.0;
 const MARGIN: f64 = 16.0;
@@ -80,6 +83,35 @@ impl FigureLayout {
             .map_or(0.0, |(_, cell)| cell.size[1] + 26.0 + MARGIN);
     }
 
+    /// A paragraph, wrapped to the figure's width and cut short after a few lines.
+    fn words(&mut self, text: &str) {
+        const LINES: usize = 4;
+        let (room, mut lines) = (self.drawing.size[0] - 2.0 * MARGIN, vec![String::new()]);
+        for word in text.split_whitespace().take(2000) {
+            let count = lines.len();
+            if count < LINES
+                && text_width(&lines[count - 1], SMALL + 1.0) + text_width(word, SMALL + 1.0) > room
+            {
+                lines.push(String::new());
+            }
+            lines
+                .last_mut()
+                .into_iter()
+                .for_each(|line| line.extend([word, " "]));
+        }
+        for line in lines {
+            let line = fitted(line.trim_end(), SMALL + 1.0, room);
+            self.drawing.text(
+                [MARGIN, self.bottom + 4.0],
+                &line,
+                SMALL + 1.0,
+                self.theme.ink,
+                Align::Left,
+            );
+            self.bottom += 18.0;
+        }
+    }
+
     /// One line of lines with their meanings.
     fn key(&mut self, entries: &[(String, Pen, Option<Marker>)]) {
         let (mut left, y) = (MARGIN, self.bottom + 6.0);
@@ -105,6 +137,45 @@ impl FigureLayout {
         }
         self.bottom += 22.0;
     }
+}
+
+/// The problem in plain text, with its sliders as they stand.
+fn statement(outline: &Outline) -> String {
+    let mut text = match (outline.cost_text.is_empty(), outline.maximize) {
+        (true, _) => "find a feasible point".into(),
+        (_, maximize) => format!(
+            "{} {}",
+            if maximize { "maximise" } else { "minimise" },
+            outline.cost_text
+        ),
+    };
+    let variables = outline
+        .manifold
+        .list
+        .iter()
+        .map(|variable| format!("{} in {variable}", variable.name));
+    let constraints = outline
+        .constraints
+        .iter()
+        .map(|constraint| constraint.text.clone());
+    let sliders = outline
+        .sliders
+        .iter()
+        .map(|slider| format!("{} = {}", slider.name, rounded(slider.value, 6)));
+    let parts: [(&str, Vec<String>); 3] = [
+        (" over ", variables.collect()),
+        (", subject to ", constraints.take(200).collect()),
+        (
+            ", where ",
+            sliders
+                .chain(outline.given.iter().take(200).cloned())
+                .collect(),
+        ),
+    ];
+    for (lead, items) in parts.iter().filter(|(_, items)| !items.is_empty()) {
+        text.extend([*lead, &items.join("; ")]);
+    }
+    text
 }
 
 /// Draws a figure of both panels, or says why there is none.
@@ -139,6 +210,7 @@ pub(crate) fn figure(
         theme.ink,
         Align::Left,
     );
+    layout.words(&statement(&outline));
     let wants = |part: Figure, layer: Option<Layer>| {
         figure == part || (figure == Figure::Lab && layer.is_none_or(|layer| show.has(layer)))
     };
@@ -175,21 +247,32 @@ pub(crate) fn figure(
                 drawing,
             )
         };
-        layout.row(views.iter().map(picture).collect());
+        let is_together = show.has(Layer::Together) && Layer::Together.applies(&outline, show);
+        layout.row(
+            views
+                .iter()
+                .take(if is_together { 1 } else { 2 })
+                .map(picture)
+                .collect(),
+        );
     }
     if wants(Figure::Section, Some(Layer::Section)) {
-        let section = |view: &PanelView| {
-            let (name, chart) = renderer.section(view.row(), view.panel, &theme)?;
+        let section = |(view, section): (&PanelView, Option<(String, Chart)>)| {
+            let (name, chart) = section?;
             Some((
                 format!(
-                    "{}: across {name} at iteration {}",
+                    "{}, iteration {}: across {name}",
                     view.run.plan.label,
                     view.k()
                 ),
                 chart.draw([HALF, 260.0], &theme),
             ))
         };
-        let cells: Vec<_> = views.iter().filter_map(section).collect();
+        let cells: Vec<_> = views
+            .iter()
+            .zip(renderer.sections(views))
+            .filter_map(section)
+            .collect();
         if cells.is_empty() && figure == Figure::Section {
             return Err("there is no cross-section: it needs a constraint whose gradient is not zero at the iterate".into());
         }
@@ -228,19 +311,20 @@ pub(crate) fn figure(
             [width - 2.0 * MARGIN, 360.0],
         ),
         _ if !wants(Figure::Charts, None) => (&[][..], [0.0; 2]),
-        _ => (
-            &Quantity::ALL[..if show.has(Layer::MoreCharts) { 7 } else { 4 }],
-            [(HALF - MARGIN) / 2.0, 190.0],
-        ),
+        _ if show.has(Layer::MoreCharts) => (&Quantity::ALL[..], [(HALF - MARGIN) / 2.0, 190.0]),
+        _ => (&Quantity::ALL[..5], [(WIDTH - 6.0 * MARGIN) / 5.0, 190.0]),
     };
     let runs = views.each_ref().map(|view| view.run);
-    for row in quantities.chunks(4) {
+    for row in quantities.chunks(((width - MARGIN) / (size[0] + MARGIN)).round() as usize) {
         let chart = |&quantity: &Quantity| {
             history_chart(
                 quantity,
                 &runs,
-                first.cursor,
-                show.has(Layer::Evaluations),
+                Extent {
+                    cursor: first.cursor,
+                    by_evaluations: show.has(Layer::Evaluations),
+                    hides_future: false,
+                },
                 &theme,
             )
         };
@@ -271,7 +355,16 @@ pub(crate) fn figure(
                 .iter()
                 .any(|run| run.history.iter().any(|row| row.sigma.is_some()))
         {
-            key.push(("σ".into(), Pen::new(theme.ink, 2.0).dotted(), None));
+            key.push((
+                if quantities.len() > 1 {
+                    "σ, and in the KKT error 10 × violation"
+                } else {
+                    "σ"
+                }
+                .into(),
+                Pen::new(theme.ink, 2.0).dotted(),
+                None,
+            ));
         }
         layout.key(&key);
     }

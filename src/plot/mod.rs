@@ -15,7 +15,7 @@ pub(crate) use scene::layers::LAYERS;
 #[cfg(feature = "web")]
 pub(crate) use {
     chart::Chart,
-    chart::history::{Quantity, history_chart},
+    chart::history::{Extent, Quantity, history_chart},
     chart::slider_range::{SLIDER_RANGES, SliderRange},
     chart::sweep::CELLS,
     draw::backend::{FINE, draw_shapes},
@@ -28,6 +28,7 @@ pub(crate) use {
     scene::kind::Scene,
 };
 pub(crate) use {
+    chart::scoreboard::{Outcome, Scoreboard},
     chart::sweep::Sweep,
     draw::backend::svg,
     draw::colour::Theme,

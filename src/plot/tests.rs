@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::chart::history::{Quantity, history_chart};
+use super::chart::history::{Extent, Quantity, history_chart};
 use super::draw::drawing::{Drawing, Shape};
 use super::draw::geometry::Rect;
 use super::scene::layers::LAYERS;
@@ -42,22 +42,11 @@ fn lab(
 ) -> Drawing {
     let mut renderer = Renderer::new(experiment.outline().clone().into(), Some(experiment));
     let camera = camera.unwrap_or_else(|| renderer.home(&runs.each_ref(), show));
-    let view = |panel: usize| PanelView {
-        run: &runs[panel],
-        panel,
-        cursor,
-        inner: None,
-        camera,
-        show,
-        theme: Theme::LIGHT,
-        size: PICTURE,
-        basins: None,
-        part: None,
-    };
+    let view = PanelView::new(runs.each_ref(), cursor, camera, show, PICTURE);
     figure(
         Figure::Lab,
         &mut renderer,
-        &[view(0), view(1)],
+        &[view, view.twin()],
         Sweep::new(None).as_ref(),
     )
     .unwrap()
@@ -118,7 +107,16 @@ fn the_infeasible_half_is_darker_than_its_mirror_image() {
 #[test]
 fn a_chart_holds_the_records_own_numbers() {
     let (_, runs) = solved(CAP);
-    let chart = history_chart(Quantity::Rho, &runs.each_ref(), 3, true, &Theme::LIGHT);
+    let chart = history_chart(
+        Quantity::Rho,
+        &runs.each_ref(),
+        Extent {
+            cursor: 3,
+            by_evaluations: true,
+            hides_future: false,
+        },
+        &Theme::LIGHT,
+    );
     for (series, run) in chart.series.iter().zip(&runs) {
         assert_eq!(
             series.points.last(),
@@ -128,8 +126,7 @@ fn a_chart_holds_the_records_own_numbers() {
     let chart = history_chart(
         Quantity::Multipliers,
         &runs.each_ref(),
-        3,
-        false,
+        Extent::default(),
         &Theme::LIGHT,
     );
     assert_eq!(
@@ -159,7 +156,15 @@ fn charts_of_empty_runs_have_axes_and_no_lines() {
     let (_, mut runs) = solved_up_to(CAP, 1);
     runs.iter_mut().for_each(|run| run.history.clear());
     for quantity in Quantity::ALL {
-        let chart = history_chart(quantity, &runs.each_ref(), 5, false, &Theme::LIGHT);
+        let chart = history_chart(
+            quantity,
+            &runs.each_ref(),
+            Extent {
+                cursor: 5,
+                ..Extent::default()
+            },
+            &Theme::LIGHT,
+        );
         assert!(chart.series.is_empty());
         assert_on_the_sheet(&chart.draw([200.0, 100.0], &Theme::LIGHT));
     }

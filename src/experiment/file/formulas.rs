@@ -5,13 +5,22 @@ use std::collections::BTreeSet;
 use super::File;
 use super::data::formula_text;
 use super::start::other_count;
-use crate::formula::{self, Compiled, Scope, Source, Statement, Unknowns};
+use crate::formula::{self, Compiled, FormulaProblem, Output, Scope, Source, Statement, Unknowns};
 use crate::manifold::Variables;
 use crate::text::error::Result;
 use crate::text::format::quote;
 use crate::text::syntax::{Entry, Node, Value};
 
-pub(crate) fn compile(file: &File, variables: &Variables, scope: &Scope) -> Result<Compiled> {
+/// The formulas of a picture, and what each gives.
+pub(crate) type Values = (FormulaProblem, Vec<Output>);
+
+/// Also compiles what the picture draws, which may use the same names.
+pub(crate) fn compile(
+    file: &File,
+    variables: &Variables,
+    scope: &Scope,
+    drawn: &[&Node],
+) -> Result<(Compiled, Option<Values>)> {
     let named = variables.list.iter().filter(|_| variables.are_named);
     let mut taken: BTreeSet<String> = named.map(|variable| variable.name.clone()).collect();
     let definitions: Vec<_> = file
@@ -32,7 +41,8 @@ pub(crate) fn compile(file: &File, variables: &Variables, scope: &Scope) -> Resu
         constraints: &constraints,
         definitions: &definitions,
     };
-    formula::compile(Unknowns::Variables(variables), scope, statement).map_err(|error| {
+    let unknowns = Unknowns::Variables(variables);
+    let compiled = formula::compile(unknowns, scope, statement).map_err(|error| {
         let node = match error.source {
             Source::Constraint(i) => &file.constraints[i],
             Source::Definition(i) => &file.definitions[i].node,
@@ -53,7 +63,32 @@ pub(crate) fn compile(file: &File, variables: &Variables, scope: &Scope) -> Resu
             format!(" (Note that {advice}.)")
         });
         node.error_within(&error.span, error.message + &hint)
-    })
+    })?;
+    if drawn.is_empty() {
+        return Ok((compiled, None));
+    }
+    let texts: Vec<_> = drawn
+        .iter()
+        .map(|node| text_or_list(node, "a formula", scope))
+        .collect::<Result<_>>()?;
+    let values = formula::compile_values(unknowns, scope, statement, &compiled.point_name, &texts)
+        .map_err(|error| {
+            let node = match error.source {
+                Source::Constraint(i) => drawn[i],
+                Source::Definition(i) => &file.definitions[i].node,
+                _ => drawn[0],
+            };
+            node.error_within(&error.span, error.message)
+        })?;
+    Ok((compiled, Some(values)))
+}
+
+/// A formula in quotes, or a list that is one as it stands.
+fn text_or_list<'e>(node: &'e Node, what: &str, scope: &Scope) -> Result<&'e str> {
+    match node.value {
+        Value::List(_) => Ok(node.raw),
+        _ => formula_text(node, what, scope),
+    }
 }
 
 /// A name that is not yet `taken`, and its formula.
@@ -68,10 +103,7 @@ fn definition<'e>(
     if !taken.insert(name.clone()) {
         return Err(entry.error(format!("{} is defined twice", quote(&entry.key))));
     }
-    match entry.node.value {
-        Value::List(_) => Ok((name, entry.node.raw)),
-        _ => Ok((name, formula_text(&entry.node, "a definition", scope)?)),
-    }
+    Ok((name, text_or_list(&entry.node, "a definition", scope)?))
 }
 
 /// The text of an entry of `subject_to`. A formula runs on over line ends, so `x >= 0` above

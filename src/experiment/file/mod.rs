@@ -2,6 +2,7 @@
 
 pub(super) mod data;
 pub(super) mod formulas;
+pub(super) mod marks;
 pub(super) mod picture;
 pub(super) mod runs;
 pub(super) mod settings;

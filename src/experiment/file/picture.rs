@@ -1,6 +1,7 @@
 //! `[picture]`: how a point is drawn.
 
 use super::data::Reader;
+use super::marks::{self, Written};
 use crate::experiment::outline::Picture;
 use crate::limits;
 use crate::manifold::{Family, Kind, Variables};
@@ -17,20 +18,42 @@ const KINDS: [(&str, &[&str]); 4] = [
     ("clusters", &["points", "columns", "axes"]),
 ];
 
-pub(crate) fn read(
-    entries: &[Entry],
+/// The picture of the point, and the marks that are drawn with it.
+pub(crate) fn read<'e, 'a>(
+    entries: &'e [Entry<'a>],
+    manifold: &Variables,
+    reader: &mut Reader,
+) -> Result<(Picture, Written<'e, 'a>)> {
+    let [draw, scene, view] = marks::KEYS;
+    let keys = [
+        "kind", "x", "y", "truth", "edges", "points", "columns", "axes", draw, scene, view,
+    ];
+    let [of_point @ .., draw, scene, view] = fields(entries, keys)?;
+    let entries: Vec<&Entry> = entries
+        .iter()
+        .filter(|entry| names::find(&entry.key, &marks::KEYS).is_none())
+        .collect();
+    let picture = of_the_point(&entries, of_point, manifold, reader)?;
+    if let (Some(draw), false) = (
+        draw,
+        matches!(picture, Picture::Automatic | Picture::Window { .. }),
+    ) {
+        return Err(
+            draw.error("this kind of picture has no surface to draw on; write `scene` for `draw`")
+        );
+    }
+    Ok((picture, Written::read([draw, scene, view])?))
+}
+
+fn of_the_point(
+    entries: &[&Entry],
+    [kind, x, y, truth, edges, points, columns, axes]: [Option<&Node>; 8],
     manifold: &Variables,
     reader: &mut Reader,
 ) -> Result<Picture> {
     let Some(first) = entries.first() else {
         return Ok(Picture::Automatic);
     };
-    let [kind, x, y, truth, edges, points, columns, axes] = fields(
-        entries,
-        [
-            "kind", "x", "y", "truth", "edges", "points", "columns", "axes",
-        ],
-    )?;
     let stated = kind.map(|node| {
         names::choose("picture", node.text("`kind`")?, &KINDS.map(|kind| kind.0))
             .map_err(|why| node.error(why))

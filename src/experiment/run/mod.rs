@@ -72,6 +72,13 @@ impl Run {
         self.history.last().expect("a run has a start")
     }
 
+    /// Whether it has any constraint: one that was written, a kink's, or the manifold's own.
+    #[cfg(any(feature = "cli", feature = "web"))]
+    pub fn is_constrained(&self) -> bool {
+        let start = &self.history[0];
+        !(start.g.is_empty() && start.h.is_empty()) || start.lifted.is_some()
+    }
+
     /// The verdict's status.
     #[cfg(any(feature = "cli", test, fuzzing))]
     pub fn status(&self) -> Option<crate::Status> {
@@ -159,11 +166,11 @@ pub(crate) fn run_plan(
     }
 }
 
-/// Keeps `most` points, with both ends, and more of the early steps, in which the most happens.
+/// Keeps `most` points, evenly spaced and with both ends.
 fn thin(path: &mut Vec<Vec<f64>>, most: usize) {
     if path.len() > most {
-        let spare = path.len() - most;
-        let index = |i: usize| i + spare * i * i / (most - 1).pow(2);
+        let last = path.len() - 1;
+        let index = |i: usize| i * last / (most - 1);
         *path = (0..most)
             .map(|i| std::mem::take(&mut path[index(i)]))
             .collect();
@@ -171,6 +178,17 @@ fn thin(path: &mut Vec<Vec<f64>>, most: usize) {
 }
 
 impl Iteration {
+    /// The place in `inner_path`, which may be thinned, of the point after so many inner steps.
+    #[cfg(any(feature = "cli", feature = "web"))]
+    pub(crate) fn inner_index(&self, steps: usize) -> usize {
+        let last = self.inner_path.len().saturating_sub(1);
+        if steps >= self.inner_iterations {
+            last
+        } else {
+            steps * last / self.inner_iterations
+        }
+    }
+
     /// Frees everything that grows with the problem, and keeps the scalars and the decisions.
     pub(crate) fn drop_vectors(&mut self) {
         let Penalty {

@@ -54,6 +54,12 @@ impl Experiment {
         })
     }
 
+    /// Start number `index` of a comparison: `None` for the file's own, and then seeded random points.
+    #[cfg(any(feature = "cli", feature = "web"))]
+    pub(crate) fn nth_start(&self, index: usize) -> Option<Vec<f64>> {
+        (index > 0).then(|| self.manifold().random_point(index as u64))
+    }
+
     /// The nearest point of the manifold, if there is one.
     pub(crate) fn fit(&self, point: &[f64]) -> Option<Vec<f64>> {
         let (manifold, mut point) = (self.manifold(), point.to_vec());

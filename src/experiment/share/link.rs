@@ -6,8 +6,8 @@ use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use serde::{Deserialize, Serialize};
 
 use super::adjustments::Adjustments;
-use crate::experiment::camera::Camera;
 use crate::experiment::document::Document;
+use crate::experiment::view::{Camera, StepView};
 use crate::kernel::all_finite;
 use crate::limits;
 use crate::text::error::{InputError, Result, too_large};
@@ -44,6 +44,7 @@ pub(crate) struct View {
     pub show: Vec<String>,
     /// The keys of the two settings that are swept.
     pub sweep: Option<[String; 2]>,
+    pub step: StepView,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -139,6 +140,10 @@ impl Shared {
             .sliders
             .retain(|_, value| value.is_finite());
         self.adjustments.start.take_if(|start| !all_finite(start));
+        self.view
+            .step
+            .length
+            .take_if(|length| !(0.0..1e100).contains(length));
         self.view.camera.take_if(
             |&mut Camera {
                  yaw,

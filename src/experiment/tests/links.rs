@@ -39,6 +39,10 @@ fn fixture() -> Shared {
                 y: 0.0,
             }),
             show: vec!["forces".into()],
+            step: StepView {
+                stage: Stage::Transport,
+                length: Some(0.7),
+            },
             sweep: Some(["rho".into(), "theta_rho".into()]),
         },
     }

@@ -5,7 +5,6 @@ mod findings;
 mod links;
 mod runs;
 
-use super::camera::Camera;
 use super::outline::Picture;
 use super::presets::{PRESETS, Preset};
 use super::run::plan::{Panel, Plan};
@@ -14,6 +13,7 @@ use super::share::adjustments::Adjustments;
 use super::share::csv::history_csv;
 use super::share::link::{Shared, View};
 use super::share::rewrite::write_adjustments;
+use super::view::{Camera, Stage, StepView};
 use super::*;
 
 fn document(text: &str) -> Document {

@@ -10,39 +10,41 @@
 //! | `left`, `right` | a `[[run]]` each, as an inline table |
 //! | `open` | how the lab is adjusted when the screen opens |
 //! | `reveal` | what changes on top of that when the answer is shown |
+//! | `controls` | up to two controls for the card: settings, sliders, layers, `profile`, `stage` or `length` |
+//! | `pick` | lets the reader click where an iteration will end: its number, or `"end"` |
+//! | `charts` | the charts to show, if not the usual ones |
+//! | `hide` | readouts that would give the answer away |
 //!
-//! A screen without `problem`, `left` or `right` keeps that of the screen before it. `open` and
-//! `reveal` may have `cursor` (an iteration, or `"end"`; at first 0), `show`, `sweep`, `sliders`,
-//! `settings` (for both panels), `profile` and `start`.
+//! A screen without `problem`, `left` or `right` keeps that of the screen before it. With
+//! `right = {}`, or before any `right`, it shows one run. `open` and `reveal` may have `cursor` (an
+//! iteration, or `"end"`; at first 0), `inner`, `show`, `sweep`, `sliders`, `settings` (for both panels),
+//! `profile`, `start`, `stage`, `length` and `camera` (longitude and latitude in degrees, and zoom).
 
-use crate::experiment::{Shared, read_profile};
+use crate::experiment::{Camera, Shared, Stage, read_profile};
 use crate::text::error::InputError;
 use crate::text::syntax::{self, Entry, Node, fields};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LessonFile {
     pub(crate) id: &'static str,
+    /// The part of the course that it belongs to.
+    pub(crate) part: &'static str,
     pub(crate) text: &'static str,
 }
 
 macro_rules! lessons {
-    ($($id:literal),*) => {
-        &[$(LessonFile { id: $id, text: include_str!(concat!("../../../assets/lessons/", $id, ".toml")) }),*]
+    ($($part:literal: $($id:literal),*;)*) => {
+        &[$($(LessonFile { id: $id, part: $part, text: include_str!(concat!("../../../assets/lessons/", $id, ".toml")) }),*),*]
     };
 }
 
-/// In teaching order.
-pub(crate) const LESSONS: &[LessonFile] = lessons![
-    "forces",
-    "plain-penalty",
-    "multipliers",
-    "bounds",
-    "penalty-rule",
-    "exactness",
-    "smoothing",
-    "cost",
-    "failure"
-];
+/// The course, part by part.
+pub(crate) const LESSONS: &[LessonFile] = lessons! {
+    "Moving on a manifold": "tangent", "retraction", "metric", "inner-solver";
+    "Constraints and ALM": "forces", "plain-penalty", "multipliers", "manifold-or-equation", "bounds", "penalty-rule";
+    "The exact penalty": "exactness", "smoothing";
+    "In practice": "cost", "degenerate", "failure", "choosing";
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lesson {
@@ -64,6 +66,14 @@ pub(crate) struct Screen {
     pub(crate) setup: Shared,
     /// The lab when the answer is shown. Its document is that of `setup`.
     pub(crate) reveal: Option<Shared>,
+    /// Whether the left run is shown alone.
+    pub(crate) is_single: bool,
+    pub(crate) controls: Vec<String>,
+    /// The iteration whose point the reader is to guess, in the last run shown.
+    pub(crate) pick: Option<usize>,
+    pub(crate) charts: Option<Vec<String>>,
+    /// Readouts that wait for the answer.
+    pub(crate) hidden: Vec<String>,
 }
 
 type Result<T, E = InputError> = std::result::Result<T, E>;
@@ -88,17 +98,54 @@ fn line(node: &Node) -> Result<String> {
     node.text("this").map(unwrapped)
 }
 
+fn words(node: &Node) -> Result<Vec<String>> {
+    node.items().iter().map(line).collect()
+}
+
+fn numbers(node: &Node) -> Result<Vec<f64>> {
+    node.items()
+        .iter()
+        .map(|entry| entry.number("this"))
+        .collect()
+}
+
+/// `None` for `"end"`.
+fn iteration(node: &Node) -> Result<Option<usize>> {
+    (node.text("an iteration")? != "end")
+        .then(|| node.whole("an iteration", 0))
+        .transpose()
+}
+
 fn lesson(entries: &[Entry]) -> Result<Lesson> {
     let [title, summary, tables] = fields(entries, ["title", "summary", "screen"])?;
     let title = line(required(title, "title")?)?;
     let keys = [
-        "text", "question", "answer", "problem", "left", "right", "open", "reveal",
+        "text", "question", "answer", "problem", "left", "right", "open", "reveal", "controls",
+        "pick", "charts", "hide",
     ];
     let (mut screens, mut kept) = (Vec::new(), [None; 3]);
     for table in required(tables, "screen")?.items() {
-        let [text, question, answer, problem, left, right, open, reveal] =
-            fields(table.entries("[[screen]]")?, keys)?;
-        kept = [problem.or(kept[0]), left.or(kept[1]), right.or(kept[2])];
+        let [
+            text,
+            question,
+            answer,
+            problem,
+            left,
+            right,
+            open,
+            reveal,
+            controls,
+            pick,
+            charts,
+            hide,
+        ] = fields(table.entries("[[screen]]")?, keys)?;
+        kept = [
+            problem.or(kept[0]),
+            left.or(kept[1]),
+            right
+                .or(kept[2])
+                .filter(|run| !run.entries("").is_ok_and(<[_]>::is_empty)),
+        ];
 
         let mut setup = Shared::default();
         setup.document.text = document(&title, required(kept[0], "problem")?, &kept[1..])?;
@@ -114,6 +161,14 @@ fn lesson(entries: &[Entry]) -> Result<Lesson> {
             answer: answer.map(line).transpose()?,
             reveal: reveal.map(|node| changed(node, &setup)).transpose()?,
             setup,
+            is_single: kept[2].is_none(),
+            controls: controls.map_or(Ok(Vec::new()), words)?,
+            pick: pick
+                .map(iteration)
+                .transpose()?
+                .map(|k| k.unwrap_or(usize::MAX)),
+            charts: charts.map(words).transpose()?,
+            hidden: hide.map_or(Ok(Vec::new()), words)?,
         });
     }
     let summary = line(required(summary, "summary")?)?;
@@ -143,18 +198,47 @@ fn document(title: &str, problem: &Node, runs: &[Option<&Node>]) -> Result<Strin
 /// The lab after the changes of an `open` or a `reveal`.
 fn adjusted(from: &Shared, changes: &[Entry]) -> Result<Shared> {
     let keys = [
-        "cursor", "show", "sweep", "sliders", "settings", "profile", "start",
+        "cursor", "show", "sweep", "sliders", "settings", "profile", "start", "inner", "stage",
+        "length", "camera",
     ];
-    let [cursor, show, sweep, sliders, settings, profile, start] = fields(changes, keys)?;
+    let [
+        cursor,
+        show,
+        sweep,
+        sliders,
+        settings,
+        profile,
+        start,
+        inner,
+        stage,
+        length,
+        camera,
+    ] = fields(changes, keys)?;
     let mut lab = from.clone();
-    let words = |node: &Node| node.items().iter().map(line).collect::<Result<Vec<_>>>();
     if let Some(node) = cursor {
-        let end = node.text("the cursor")? == "end";
-        lab.view.cursor = if end {
-            None
-        } else {
-            Some(node.whole("the cursor", 0)?)
-        };
+        lab.view.cursor = iteration(node)?;
+    }
+    if let Some(node) = inner {
+        lab.view.inner = iteration(node)?;
+    }
+    if let Some(node) = stage {
+        lab.view.step.stage = Stage::named(node.text("the stage")?)
+            .ok_or_else(|| node.error("there is no such stage"))?;
+    }
+    if let Some(node) = length {
+        lab.view.step.length = Some(node.number("the length")?);
+    }
+    if let Some(node) = camera {
+        let [yaw, pitch, zoom] = numbers(node)?
+            .try_into()
+            .map_err(|_| node.error("a camera has three numbers"))?;
+        lab.view.camera = Some(Camera {
+            yaw: f64::to_radians(yaw),
+            pitch: f64::to_radians(pitch),
+            zoom,
+            x: 0.0,
+            y: 0.0,
+        });
     }
     if let Some(node) = show {
         lab.view.show = words(node)?;
@@ -185,8 +269,7 @@ fn adjusted(from: &Shared, changes: &[Entry]) -> Result<Shared> {
             Some(read_profile(node.text("the profile")?).map_err(|why| node.error(why))?);
     }
     if let Some(node) = start {
-        let entries = node.items().iter().map(|entry| entry.number("the start"));
-        lab.adjustments.start = Some(entries.collect::<Result<_>>()?);
+        lab.adjustments.start = Some(numbers(node)?);
     }
     Ok(lab)
 }

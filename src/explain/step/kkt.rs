@@ -2,7 +2,7 @@
 
 use super::comparison::compared;
 use super::{Part, Step};
-use crate::solver::{KKT_TOLERANCE, Status, VIOLATION_TOLERANCE};
+use crate::solver::{Iteration, KKT_TOLERANCE, Status, VIOLATION_TOLERANCE};
 
 pub(super) fn part(step: &Step) -> Option<Part> {
     let row = step.row;
@@ -44,6 +44,12 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         if !applies {
             continue;
         }
+        if !bound.is_empty() {
+            formulas.push(format!(
+                "s = max(1, ‖grad f‖) = {}",
+                super::short(row.gradient_scale)
+            ));
+        }
         let holds = value <= limit;
         formulas.push(if value.is_finite() && limit.is_finite() {
             format!(
@@ -81,4 +87,15 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         )
     });
     Some(Part::new("KKT test", formulas, &(sentence + &rewritten)))
+}
+
+/// The end of a headline, which says why a run goes on from a point that is feasible.
+pub(super) fn why_it_goes_on(row: &Iteration) -> &'static str {
+    if row.whole_violation() > VIOLATION_TOLERANCE || row.passes_kkt() {
+        "."
+    } else if row.complementarity > KKT_TOLERANCE {
+        "; it goes on, since a constraint with room to spare still pushes."
+    } else {
+        "; it goes on, since the forces do not cancel yet."
+    }
 }

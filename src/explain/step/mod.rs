@@ -32,12 +32,24 @@ pub(crate) struct Part {
 
 impl Part {
     /// A part as it is drafted, in the notation of [`typeset`](super::typeset).
-    fn new(title: &'static str, formulas: Vec<String>, sentence: &str) -> Self {
+    pub(super) fn new(title: &'static str, formulas: Vec<String>, sentence: &str) -> Self {
         let sentence = sentence.into();
         Self {
             title,
             formulas,
             sentence,
+        }
+    }
+
+    pub(super) fn typeset(self, typesetter: &mut Typesetter) -> Self {
+        Self {
+            formulas: self
+                .formulas
+                .iter()
+                .map(|formula| typesetter.formula(formula))
+                .collect(),
+            sentence: prose(&self.sentence),
+            ..self
         }
     }
 }
@@ -70,19 +82,17 @@ impl Step<'_> {
 
 /// Explains record `k`, or the last one if the run is shorter. Record 0 is the start.
 pub(crate) fn explain(run: &Run, k: usize, outline: &Outline) -> Explanation {
-    let Explanation {
-        headline,
-        mut parts,
-    } = draft(run, k, outline);
+    let Explanation { headline, parts } = draft(run, k, outline);
     let mut typesetter = Typesetter::new(run.plan.settings.method() == Method::ClassicAlm);
-    for part in &mut parts {
-        part.sentence = prose(&part.sentence);
-        for formula in &mut part.formulas {
-            *formula = typesetter.formula(formula);
-        }
+    let mut parts: Vec<Part> = parts
+        .into_iter()
+        .map(|part| part.typeset(&mut typesetter))
+        .collect();
+    parts.push(Part::new("Symbols", Vec::new(), &typesetter.key()));
+    Explanation {
+        headline: prose(&headline),
+        parts,
     }
-    let headline = prose(&headline);
-    Explanation { headline, parts }
 }
 
 /// The explanation before it is typeset.
@@ -95,7 +105,7 @@ fn draft(run: &Run, k: usize, outline: &Outline) -> Explanation {
         maximize: outline.maximize,
         has_g: outline.rewritten.is_some()
             || outline.constraints.iter().any(|entry| !entry.g.is_empty()),
-        has_h: outline.constraints.iter().any(|entry| !entry.h.is_empty()),
+        has_h: !run.history[0].h.is_empty(),
     };
     let parts = [
         Some(subproblem::part(&step)),
@@ -136,7 +146,7 @@ fn headline(step: &Step) -> String {
     let sentence = parameters::decision(step, &decisions.rho);
     match multipliers::clipped(decisions) {
         Some(clipped) => format!("{clipped}; {sentence}."),
-        None => capitalised(&sentence) + ".",
+        None => capitalised(&sentence) + kkt::why_it_goes_on(row),
     }
 }
 

@@ -9,13 +9,24 @@ use crate::text::format::count;
 pub(super) fn part(step: &Step) -> Part {
     let row = step.row;
     let mut formulas = definition(step);
-    let sentence = match &row.decisions {
+    let mut sentence = match &row.decisions {
         Some(decisions) => outcome(step, &decisions.inner, &mut formulas),
         None => {
             formulas.push(format!("ϵ = {}", short(row.epsilon)));
             introduction(step)
         }
     };
+    if step.has_g
+        && matches!(
+            row.penalty.term,
+            Term::Smoothed {
+                smoothing: Smoothing::Huber,
+                ..
+            }
+        )
+    {
+        sentence += " The three pieces of S(g) join at g = 0 and g = u.";
+    }
     Part::new("Subproblem", formulas, &sentence)
 }
 
@@ -39,7 +50,7 @@ fn definition(step: &Step) -> Vec<String> {
         (true, false) => format!("L = {f} + {weight} ∑ {h}"),
         (false, _) => format!("L = {f} + {weight} ∑ {g}"),
     }];
-    if let (Term::Smoothed { smoothing, .. }, 0) = (row.penalty.term, row.k) {
+    if let Term::Smoothed { smoothing, .. } = row.penalty.term {
         let (h, g): (_, &[_]) = match smoothing {
             Smoothing::LogSumExp => (
                 "S(h) = u log(e^{h/u} + e^{-h/u})",
@@ -59,16 +70,6 @@ fn introduction(step: &Step) -> String {
     let solver = capitalised(solver(step));
     let mut sentence =
         format!("{solver} will minimise L on the manifold, until its gradient is shorter than ϵ.");
-    if let (
-        Term::Smoothed {
-            smoothing: Smoothing::Huber,
-            ..
-        },
-        true,
-    ) = (step.row.penalty.term, step.has_g)
-    {
-        sentence += " The three pieces of S(g) join at g = 0 and g = u.";
-    }
     if step.tuned() && step.method().is_some() {
         sentence += " Here f and the constraints are scaled.";
     }

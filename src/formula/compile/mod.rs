@@ -3,11 +3,14 @@
 mod naming;
 mod probe;
 mod reading;
+mod values;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+
+pub(crate) use self::values::{Output, compile_values};
 
 use self::reading::Reading;
 use super::array::Array;

@@ -7,7 +7,7 @@ use crate::plot::draw::axis::Axis;
 use crate::plot::draw::colour::Theme;
 use crate::plot::draw::drawing::{Marker, Pen};
 use crate::plot::draw::geometry::extent;
-use crate::solver::{Iteration, VIOLATION_TOLERANCE, Value};
+use crate::solver::{Iteration, KKT_TOLERANCE, VIOLATION_TOLERANCE, Value};
 
 /// The most multipliers of one run in a chart: those that end largest.
 const MULTIPLIERS: usize = 6;
@@ -16,6 +16,7 @@ const MULTIPLIERS: usize = 6;
 pub(crate) enum Quantity {
     Violation,
     Rho,
+    Kkt,
     Cost,
     Multipliers,
     Epsilon,
@@ -24,10 +25,11 @@ pub(crate) enum Quantity {
 }
 
 impl Quantity {
-    /// The first four are always shown.
-    pub const ALL: [Self; 7] = [
+    /// The page opens with the first three.
+    pub const ALL: [Self; 8] = [
         Self::Violation,
         Self::Rho,
+        Self::Kkt,
         Self::Cost,
         Self::Multipliers,
         Self::Epsilon,
@@ -40,6 +42,7 @@ impl Quantity {
         match self {
             Self::Violation => ("violation", "Violation and σ"),
             Self::Rho => ("rho", "Penalty ρ"),
+            Self::Kkt => ("kkt", "KKT error"),
             Self::Cost => ("cost", "Cost f"),
             Self::Multipliers => ("multipliers", "Multipliers μ, λ"),
             Self::Epsilon => ("epsilon", "Inner tolerance ϵ"),
@@ -115,23 +118,40 @@ fn bounds(runs: &[&Run], series: &[Series]) -> Vec<(f64, String)> {
     rules
 }
 
-/// The chart of one quantity, with the cursor on iteration `cursor`.
+/// How much of the runs a chart shows, and over what.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Extent {
+    /// The iteration under the cursor.
+    pub cursor: usize,
+    pub by_evaluations: bool,
+    /// Whether all that comes after the cursor is left out, of the axes too.
+    pub hides_future: bool,
+}
+
 pub(crate) fn history_chart(
     quantity: Quantity,
     runs: &[&Run],
-    cursor: usize,
-    by_evaluations: bool,
+    shown: Extent,
     theme: &Theme,
 ) -> Chart {
+    let (cursor, by_evaluations) = (
+        shown.cursor,
+        shown.by_evaluations || quantity == Quantity::Kkt,
+    );
     let (mut series, mut marks) = (Vec::new(), Vec::new());
-    let mut end = 1.0_f64;
+    let mut end: f64 = if shown.hides_future { 5.0 } else { 1.0 };
     for (panel, run) in runs.iter().enumerate() {
         let mut spent = 0;
         let position = |row: &Iteration| {
             spent += row.evaluations;
             (if by_evaluations { spent } else { row.k }) as f64
         };
-        let xs: Vec<f64> = run.history.iter().map(position).collect();
+        let xs: Vec<f64> = run
+            .history
+            .iter()
+            .take_while(|row| row.k <= cursor || !shown.hides_future)
+            .map(position)
+            .collect();
         let Some(&last) = xs.last() else { continue };
         let at = cursor.min(xs.len() - 1);
         end = end.max(last);
@@ -168,6 +188,13 @@ pub(crate) fn history_chart(
                 );
             }
             Quantity::Rho => add("ρ", pen, &|row| Some(row.rho)),
+            Quantity::Kkt => {
+                let faint = Pen::new(pen.colour.mix(theme.ink, 0.55), 2.0).dotted();
+                add("10 × violation", faint, &|row| {
+                    run.is_constrained().then(|| 10.0 * row.whole_violation())
+                });
+                add("KKT error", pen, &|row| Some(row.kkt_error()));
+            }
             Quantity::Cost => add("f", pen, &|row| Some(row.cost)),
             Quantity::Epsilon => add("ϵ", pen, &|row| Some(row.epsilon)),
             Quantity::U => add("u", pen, &|row| row.u),
@@ -189,6 +216,7 @@ pub(crate) fn history_chart(
     }
     let rules = match quantity {
         Quantity::Violation => vec![(VIOLATION_TOLERANCE, "tolerance".into())],
+        Quantity::Kkt => vec![(KKT_TOLERANCE, "tolerance".into())],
         Quantity::Multipliers => bounds(runs, &series),
         _ => Vec::new(),
     };
@@ -200,6 +228,7 @@ pub(crate) fn history_chart(
     let y = match quantity {
         Quantity::Cost | Quantity::Multipliers => Axis::spanning(values, 0.08),
         Quantity::Violation | Quantity::Stationarity => Axis::logarithmic(values, 1e-10),
+        Quantity::Kkt => Axis::logarithmic(values.chain([0.03 * KKT_TOLERANCE]), 1e-7),
         _ => Axis::logarithmic(values, 0.0),
     };
     let x_name = if by_evaluations {

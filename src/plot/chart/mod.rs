@@ -1,6 +1,7 @@
 //! Line charts, and the frame of ticks that they share with the flat pictures.
 
 pub(super) mod history;
+pub(super) mod scoreboard;
 pub(super) mod section;
 pub(super) mod slider_range;
 pub(super) mod sweep;

@@ -1,6 +1,7 @@
 //! A cut along a geodesic through the iterate, across the constraint that matters most there.
 
 use super::{Chart, Series};
+use crate::explain::rounded;
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::colour::{self, RUNS, Theme};
 use crate::plot::draw::drawing::{Marker, Pen};
@@ -11,6 +12,8 @@ use crate::plot::sample::values::Samples;
 use crate::solver::Iteration;
 
 const STEPS: usize = 240;
+/// Two cuts share their scale if their own widths differ by no more than this factor.
+const MOST_APART: f64 = 8.0;
 
 pub(crate) struct Section {
     pub constraint: ScalarConstraint,
@@ -18,12 +21,78 @@ pub(crate) struct Section {
     pub points: Vec<(f64, Vec<f64>)>,
     /// The distance at which the constraint is zero, to first order.
     boundary: f64,
+    /// How far it reaches to either side.
+    half: f64,
+}
+
+/// The cuts of two runs.
+pub(crate) struct Sections {
+    pub cuts: [Option<Section>; 2],
+    /// Whether they have one scale, which they do unless it would leave nothing to see of one.
+    pub are_shared: bool,
+}
+
+impl Sections {
+    pub fn new(evaluator: &mut Evaluator, rows: [&Iteration; 2]) -> Self {
+        let cuts = rows.map(|row| Section::new(evaluator, row, 0.0));
+        match &cuts {
+            [Some(a), Some(b)] if a.half.max(b.half) <= MOST_APART * a.half.min(b.half) => {
+                let half = a.half.max(b.half);
+                Self {
+                    cuts: rows.map(|row| Section::new(evaluator, row, half)),
+                    are_shared: true,
+                }
+            }
+            _ => Self {
+                cuts,
+                are_shared: false,
+            },
+        }
+    }
+
+    /// The chart of each, with a caption that names its constraint and says if its scale is its own.
+    pub fn charts(
+        &self,
+        evaluator: &mut Evaluator,
+        rows: [&Iteration; 2],
+        theme: &Theme,
+    ) -> [Option<(String, Chart)>; 2] {
+        let mut charts = [0, 1].map(|panel| {
+            let cut = self.cuts[panel].as_ref()?;
+            let scale = match &self.cuts[1 - panel] {
+                Some(other) if !self.are_shared && cut.half < other.half => format!(
+                    ", own scale: {} times closer",
+                    rounded(other.half / cut.half, 2)
+                ),
+                Some(_) if !self.are_shared => ", own scale".into(),
+                _ => String::new(),
+            };
+            Some((
+                cut.constraint.name() + &scale,
+                cut.chart(evaluator, rows[panel], panel, theme),
+            ))
+        });
+        if let ([Some((_, left)), Some((_, right))], true) = (&mut charts, self.are_shared) {
+            let both = |a: Axis, b: Axis| {
+                Axis::spanning(
+                    [a, b]
+                        .into_iter()
+                        .flat_map(|axis| [axis.value(0.0), axis.value(1.0)]),
+                    0.0,
+                )
+            };
+            (left.x, left.y) = (both(left.x, right.x), both(left.y, right.y));
+            (right.x, right.y) = (left.x, left.y);
+        }
+        charts
+    }
 }
 
 impl Section {
-    /// `None` if there is no constraint to cross.
-    pub fn new(evaluator: &mut Evaluator, row: &Iteration) -> Option<Self> {
-        let p = Some(&row.point).filter(|point| !point.is_empty())?;
+    /// It reaches at least so far to either side. `None` if there is no constraint to cross, or if
+    /// the run has left the manifold.
+    fn new(evaluator: &mut Evaluator, row: &Iteration, least: f64) -> Option<Self> {
+        let p = Some(&row.point).filter(|point| evaluator.manifold.contains(point))?;
         let (_, g, h) = evaluator.evaluate(p);
         // The largest multiplier decides; among constraints that exert no force, the nearest.
         let rank = |c: &ScalarConstraint| {
@@ -41,7 +110,7 @@ impl Section {
         );
         let half = ((1.8 * value.abs()).max(bend) / slope)
             .min(0.8 * (1.0 + 0.2 * crate::kernel::norm(p)))
-            .max(1e-7);
+            .max(least.max(1e-7));
         let point = |t: f64| {
             let mut q = vec![0.0; p.len()];
             evaluator.manifold.retract(p, &normal, t / slope, &mut q);
@@ -51,12 +120,13 @@ impl Section {
         Some(Self {
             constraint,
             points: spaced(-half, half, steps).map(point).collect(),
+            half,
             boundary: -value / slope,
         })
     }
 
     /// The cost, the exact penalty and the subproblem, each less the cost at the iterate.
-    pub fn chart(
+    fn chart(
         &self,
         evaluator: &mut Evaluator,
         row: &Iteration,
@@ -143,10 +213,12 @@ mod tests {
             Evaluator::new(experiment.outline().clone().into(), &experiment),
             &runs[1].history[1],
         );
-        let chart =
-            Section::new(&mut evaluator, row)
-                .unwrap()
-                .chart(&mut evaluator, row, 1, &Theme::LIGHT);
+        let chart = Section::new(&mut evaluator, row, 0.0).unwrap().chart(
+            &mut evaluator,
+            row,
+            1,
+            &Theme::LIGHT,
+        );
         let y = row.point[1];
         assert!((chart.marks[0].0 - y).abs() < 1e-9);
         for (cost, exact) in chart.series[0].points.iter().zip(&chart.series[1].points) {

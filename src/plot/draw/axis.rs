@@ -56,6 +56,16 @@ impl Axis {
         }
     }
 
+    /// A logarithmic range with exactly these ends.
+    #[cfg(feature = "web")]
+    pub fn decades(low: f64, high: f64) -> Self {
+        Self {
+            low: low.log10(),
+            high: high.log10(),
+            log: true,
+        }
+    }
+
     /// Where `value` lies: 0 at the low end and 1 at the high one.
     pub fn share(self, value: f64) -> f64 {
         let position = match self.log {
@@ -80,6 +90,14 @@ impl Axis {
         let room = room.max(2);
         if self.log {
             let (first, last) = (self.low.ceil() as i64, self.high.floor() as i64);
+            // Few decades leave room for the twos and fives.
+            if self.high - self.low <= 2.0 && room >= 7 && self.low == 0.0 {
+                let values = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0].into_iter();
+                return values
+                    .filter(|value| self.share(*value) <= 1.0)
+                    .map(|value| (value, value.to_string()))
+                    .collect();
+            }
             let step = (last - first) / room as i64 + 1;
             let exponents = (first..=last).filter(|exponent| exponent % step == 0);
             return exponents

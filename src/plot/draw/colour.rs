@@ -46,7 +46,7 @@ pub(crate) const DARK: Colour = Colour::hex(0x1c2430);
 /// Where a formula has no value, or a run has failed.
 pub(crate) const GREY: Colour = Colour::hex(0x9aa0a8);
 /// What an infeasible region is mixed with.
-pub(crate) const SHADE: Colour = Colour::hex(0xa3a3b2);
+pub(crate) const SHADE: Colour = Colour::hex(0x6c6c86);
 
 pub(crate) const RUNS: [Colour; 2] = [Colour::hex(0x1f77d0), Colour::hex(0xd9540b)];
 
@@ -69,7 +69,7 @@ pub(crate) fn category(index: usize) -> Colour {
 pub(crate) struct Ramp(&'static [u32]);
 
 impl Ramp {
-    pub const COST: Self = Self(&[0xfffbdc, 0xf1f3c8, 0xcfe8cd, 0xa9d3d6, 0x92b6dc]);
+    pub const COST: Self = Self(&[0xfff3a0, 0xeef5c0, 0xc8e8cc, 0xa2d2d8, 0x8ab2e0]);
     pub const SUBPROBLEM: Self = Self(&[0xfffde6, 0xffe58a, 0xf3bd9a, 0xc9a3c9, 0x9391cc]);
     pub const WORK: Self = Self(&[0xfdf6c3, 0xb5e0a5, 0x62bdb4, 0x3f86b5, 0x42478f]);
     pub const SIGNED: Self = Self(&[0x7b4fb5, 0xc4b0e0, 0xf6f6f4, 0x93cfb8, 0x00835e]);

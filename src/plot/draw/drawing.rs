@@ -124,6 +124,11 @@ pub(crate) struct Drawing {
     pub clip: Rect,
 }
 
+/// Lines grow with the picture, so that a large one reads from the back of a room.
+pub(crate) fn weight(size: Xy) -> f64 {
+    (size[0].min(size[1]) / 330.0).clamp(0.8, 1.5)
+}
+
 /// A generous guess at the width of a text, whose font only the reader's machine knows.
 pub(crate) fn text_width(text: &str, size: f64) -> f64 {
     let width = |c: char| match c {

@@ -25,6 +25,16 @@ pub(crate) fn spaced(from: f64, to: f64, steps: usize) -> impl Iterator<Item = f
     (0..=steps).map(move |i| from + (to - from) * i as f64 / steps.max(1) as f64)
 }
 
+/// The largest of 1, 2 and 5 times a power of ten that is at most `x`.
+pub(crate) fn round_below(x: f64) -> f64 {
+    let decade = 10f64.powf(x.log10().floor());
+    [5.0, 2.0]
+        .map(|k| k * decade)
+        .into_iter()
+        .find(|round| *round <= x)
+        .unwrap_or(decade)
+}
+
 /// The outline of a circle, closed.
 pub(crate) fn circle(centre: Xy, radius: f64) -> Vec<Xy> {
     spaced(0.0, std::f64::consts::TAU, 120)

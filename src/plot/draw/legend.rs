@@ -1,11 +1,13 @@
 //! Keys to the colours of a picture, drawn in its corners.
 
 use super::colour::{Colour, Ramp, Theme};
-use super::drawing::{Align, Drawing, Pen, SMALL, text_width};
-use super::geometry::{Rect, Xy, shifted};
+use super::drawing::{Align, Drawing, Pen, SMALL, fitted, text_width};
+use super::geometry::{Rect, Xy, round_below, shifted};
 use crate::explain::{printed, rounded};
 
 const TEXT: f64 = SMALL - 0.5;
+/// In a lower picture, the keys would cover what they explain.
+const LEAST_HEIGHT: f64 = 175.0;
 
 /// A strip of a ramp's colours, from left to right.
 pub(crate) fn strip(drawing: &mut Drawing, place: Rect, ramp: Ramp, theme: &Theme) {
@@ -25,6 +27,9 @@ pub(crate) fn strip(drawing: &mut Drawing, place: Rect, ramp: Ramp, theme: &Them
 
 /// A ramp with its name and the values at its ends, in the top left corner.
 pub(crate) fn ramp(drawing: &mut Drawing, name: &str, ramp: Ramp, ends: [f64; 2], theme: &Theme) {
+    if drawing.size[1] < LEAST_HEIGHT {
+        return;
+    }
     // An end that the eye cannot tell from zero is only the sample nearest to it.
     let ends = ends.map(|end| {
         if end.abs() < (2e-3 * (ends[1] - ends[0]).abs()).max(1e-100) {
@@ -65,6 +70,9 @@ pub(crate) fn ramp(drawing: &mut Drawing, name: &str, ramp: Ramp, ends: [f64; 2]
 
 /// A colour and its meaning, on line `row` of the top right corner.
 pub(crate) fn swatch(drawing: &mut Drawing, row: usize, name: &str, colour: Colour, theme: &Theme) {
+    if drawing.size[1] < LEAST_HEIGHT {
+        return;
+    }
     let width = text_width(name, TEXT) + 19.0;
     let end = shifted(drawing.clip.at(1.0, 0.0), [-2.0, 10.0 + 16.0 * row as f64]);
     drawing.rect(
@@ -86,12 +94,7 @@ pub(crate) fn swatch(drawing: &mut Drawing, row: usize, name: &str, colour: Colo
 
 /// A bar of a round length in the bottom right corner, given how long a pixel is.
 pub(crate) fn scale_bar(drawing: &mut Drawing, pixel: f64, theme: &Theme) {
-    let decade = 10f64.powf((80.0 * pixel).log10().floor());
-    let length = [5.0, 2.0]
-        .map(|k| k * decade)
-        .into_iter()
-        .find(|length| *length <= 80.0 * pixel)
-        .unwrap_or(decade);
+    let length = round_below(80.0 * pixel);
     let (width, end) = (
         length / pixel,
         shifted(drawing.clip.at(1.0, 1.0), [-9.0, -9.0]),
@@ -112,4 +115,18 @@ pub(crate) fn scale_bar(drawing: &mut Drawing, pixel: f64, theme: &Theme) {
         theme.ink,
         Align::Centre,
     );
+}
+
+/// A remark on the picture's scale, on line `row` from its bottom left corner.
+pub(crate) fn note(drawing: &mut Drawing, row: usize, text: &str, theme: &Theme) {
+    let text = fitted(text, TEXT, drawing.clip.width() - 8.0);
+    let (start, width) = (
+        shifted(drawing.clip.at(0.0, 1.0), [4.0, -10.0 - 16.0 * row as f64]),
+        text_width(&text, TEXT),
+    );
+    drawing.rect(
+        Rect::around(shifted(start, [width / 2.0, 0.0]), [width + 4.0, 16.0]),
+        theme.paper.faded(0.85),
+    );
+    drawing.text(start, &text, TEXT, theme.ink, Align::Left);
 }

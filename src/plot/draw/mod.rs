@@ -6,3 +6,4 @@ pub(super) mod colour;
 pub(super) mod drawing;
 pub(super) mod geometry;
 pub(super) mod legend;
+mod placement;

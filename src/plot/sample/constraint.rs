@@ -32,6 +32,15 @@ impl ScalarConstraint {
             })
     }
 
+    /// The weights of the inequalities and of the equalities that pick it out.
+    pub fn weights(self) -> [Vec<f64>; 2] {
+        let mut weights = [Vec::new(), Vec::new()];
+        weights[usize::from(self.equality)] = (0..=self.index)
+            .map(|i| f64::from(i == self.index))
+            .collect();
+        weights
+    }
+
     pub fn name(self) -> String {
         indexed(if self.equality { "h" } else { "g" }, self.index)
     }

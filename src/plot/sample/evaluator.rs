@@ -12,6 +12,7 @@ pub(crate) struct Evaluator {
     pub outline: Arc<Outline>,
     pub manifold: Box<dyn Manifold>,
     pub problem: FormulaProblem,
+    drawn: Option<FormulaProblem>,
 }
 
 impl Evaluator {
@@ -19,6 +20,7 @@ impl Evaluator {
         Self {
             manifold: outline.manifold.build(),
             problem: experiment.problem(),
+            drawn: experiment.drawn.clone(),
             outline,
         }
     }
@@ -32,8 +34,23 @@ impl Evaluator {
         (self.problem.evaluate(p, &mut g, &mut h), g, h)
     }
 
+    /// The values of the formulas of the picture's marks.
+    pub fn marks(&mut self, p: &[f64]) -> Vec<f64> {
+        self.drawn.as_mut().map_or(Vec::new(), |drawn| {
+            let mut values = vec![0.0; drawn.equalities()];
+            drawn.evaluate(p, &mut [], &mut values);
+            values
+        })
+    }
+
     /// The Riemannian gradient of w·f + aᵀg + bᵀh. Weights that are left out are zero.
     pub fn gradient(&mut self, p: &[f64], w: f64, a: &[f64], b: &[f64]) -> Vec<f64> {
+        let mut gradient = self.ordinary_gradient(p, w, a, b);
+        self.manifold.riemannian_gradient(p, &mut gradient);
+        gradient
+    }
+
+    pub fn ordinary_gradient(&mut self, p: &[f64], w: f64, a: &[f64], b: &[f64]) -> Vec<f64> {
         let (_, g, h) = self.evaluate(p);
         let padded = |weights: &[f64], count: usize| {
             (0..count)
@@ -48,19 +65,13 @@ impl Evaluator {
             &padded(b, h.len()),
             &mut gradient,
         );
-        self.manifold.riemannian_gradient(p, &mut gradient);
         gradient
     }
 
     /// The Riemannian gradient of one constraint.
     pub fn normal(&mut self, p: &[f64], constraint: ScalarConstraint) -> Vec<f64> {
-        let mut unit = vec![0.0; constraint.index + 1];
-        unit[constraint.index] = 1.0;
-        if constraint.equality {
-            self.gradient(p, 0.0, &[], &unit)
-        } else {
-            self.gradient(p, 0.0, &unit, &[])
-        }
+        let [a, b] = constraint.weights();
+        self.gradient(p, 0.0, &a, &b)
     }
 
     pub fn length(&self, p: &[f64], vector: &[f64]) -> f64 {

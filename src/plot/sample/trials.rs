@@ -1,11 +1,13 @@
 //! Many solves of one problem, from different starts or with different settings.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::{Detail, Experiment, Plan};
+use crate::experiment::{Detail, Experiment, Panel, Plan};
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::geometry::extent;
-use crate::solver::{Settings, Status};
+use crate::solver::{Method, Profile, Settings, Status};
 
 /// What one solve changes in a run's plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -13,11 +15,18 @@ pub(crate) enum Trial {
     Start(Vec<f64>),
     /// A method passes over a key that it lacks.
     Settings([(String, f64); 2]),
+    /// A method from a numbered start, with these settings as typed, in each profile instead of each panel.
+    Case {
+        method: Method,
+        start: usize,
+        settings: BTreeMap<String, String>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TrialResult {
     pub status: Status,
+    pub saddle: bool,
     pub evaluations: usize,
     pub cost: f64,
     /// Where the run ended; kept for a trial of a start alone.
@@ -29,30 +38,60 @@ pub(crate) type TrialResults = [Option<TrialResult>; 2];
 
 impl Trial {
     pub fn attempt(&self, experiment: &Experiment, plans: &[Plan; 2]) -> TrialResults {
-        plans.clone().map(|mut plan| {
-            match self {
-                Self::Start(start) => plan.start.clone_from(start),
-                Self::Settings(changes) => {
-                    for (key, value) in changes {
-                        if Settings::has(plan.settings.method(), key) {
-                            plan.settings.set(key, *value).ok()?;
-                        }
+        [0, 1].map(|index| self.attempt_one(experiment, &plans[index], Profile::ALL[index]))
+    }
+
+    /// A case takes `profile`, and the others change `plan`.
+    pub fn attempt_one(
+        &self,
+        experiment: &Experiment,
+        plan: &Plan,
+        profile: Profile,
+    ) -> Option<TrialResult> {
+        let mut plan = plan.clone();
+        match self {
+            Self::Case {
+                method,
+                start,
+                settings,
+            } => {
+                let panel = Panel {
+                    run: None,
+                    method: Some(*method),
+                    settings: settings.clone(),
+                };
+                plan = experiment
+                    .plan(
+                        0,
+                        &panel,
+                        Some(profile),
+                        experiment.nth_start(*start).as_deref(),
+                    )
+                    .ok()?;
+            }
+            Self::Start(start) => plan.start.clone_from(start),
+            Self::Settings(changes) => {
+                for (key, value) in changes {
+                    if Settings::has(plan.settings.method(), key) {
+                        plan.settings.set(key, *value).ok()?;
                     }
                 }
             }
-            let mut run = experiment.run(&plan, Detail::Last, &mut |_| true).ok()?;
-            let last = run.history.pop()?;
-            let point = if matches!(self, Self::Start(_)) {
-                last.point
-            } else {
-                Vec::new()
-            };
-            Some(TrialResult {
-                status: run.verdict?.status,
-                evaluations: run.evaluations,
-                cost: last.cost,
-                point,
-            })
+        }
+        let mut run = experiment.run(&plan, Detail::Last, &mut |_| true).ok()?;
+        let last = run.history.pop()?;
+        let point = if matches!(self, Self::Start(_)) {
+            last.point
+        } else {
+            Vec::new()
+        };
+        let verdict = run.verdict?;
+        Some(TrialResult {
+            status: verdict.status,
+            saddle: verdict.saddle,
+            evaluations: run.evaluations,
+            cost: last.cost,
+            point,
         })
     }
 }
@@ -63,6 +102,11 @@ pub(crate) trait TrialMap {
     fn trials(&self) -> Vec<(usize, Trial)>;
 
     fn record(&mut self, number: usize, results: TrialResults);
+
+    /// Which of several problems a trial is of.
+    fn problem(&self, _number: usize) -> usize {
+        0
+    }
 
     /// Does every trial here and now.
     #[cfg(any(feature = "cli", test))]

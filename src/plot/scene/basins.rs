@@ -80,13 +80,18 @@ impl Basins {
             .filter_map(move |results| results[panel].as_ref())
     }
 
-    /// The colour of each node. Work has a scale for each run, as theirs can differ tenfold.
+    /// One for both runs.
+    fn work_scale(&self) -> WorkScale {
+        WorkScale::new(self.known(0).chain(self.known(1)))
+    }
+
+    /// The colour of each node.
     pub(crate) fn colours(&self, panel: usize, work: bool) -> Vec<Colour> {
-        let scale = WorkScale::new(self.known(panel));
+        let scale = self.work_scale();
         let colour = |node: usize| match self.result(node, panel) {
             None => Colour::hex(0xf1f2f4),
             Some(Some(result)) if result.status == Status::Converged => match work {
-                true => Ramp::WORK.at(0.85 * scale.share(result)),
+                true => Ramp::WORK.at(scale.share(result)),
                 false => self
                     .solution(result)
                     .map_or(WHITE, |index| colour::category(index).mix(WHITE, 0.45)),
@@ -129,7 +134,7 @@ impl Basins {
                 drawing,
                 "evaluations",
                 Ramp::WORK,
-                WorkScale::new(self.known(panel)).range,
+                self.work_scale().range,
                 theme,
             );
         }

@@ -2,19 +2,24 @@
 
 use std::ops::Range;
 
+use super::item::Item;
+use super::marks::OnSurface;
 use super::panel::{PanelView, Rendering};
-use super::point::{Item, ellipse, entries, frames, ring};
+use super::point::frames::{self, Setting};
+use super::point::{ellipse, entries, ring};
 use super::space::Space;
 use super::space::projected::ProjectedSurface;
 use super::space::projection::over;
+use super::surface::boundaries::Boundaries;
 use super::surface::{Slots, backdrop, cached};
 use crate::experiment::Picture;
 use crate::manifold::{Family, Kind, Variable, Variables};
 use crate::plot::draw::colour::Theme;
 use crate::plot::draw::drawing::{Align, Drawing, SMALL, fitted};
 use crate::plot::draw::geometry::{Xy, extent, shifted};
+use crate::plot::sample::evaluator::Evaluator;
 
-const MOST_TILES: usize = 6;
+pub(super) const MOST_TILES: usize = 6;
 /// A list of frames or of ellipses gets a tile for each, up to so many.
 const SHORT_LIST: usize = 4;
 /// The most points that share a surface.
@@ -43,6 +48,7 @@ pub(super) struct Tile {
     names: Vec<String>,
     kind: Kind,
     items: Vec<Item>,
+    boundaries: Option<Boundaries>,
 }
 
 /// The tiles' surfaces, with what they were painted for.
@@ -107,6 +113,7 @@ pub(super) fn tiles(variables: &Variables) -> Vec<Tile> {
                 names: vec![name.clone()],
                 kind,
                 items: points,
+                boundaries: None,
             }),
             None => tiles.extend(points.into_iter().map(|point| Tile {
                 content,
@@ -118,6 +125,7 @@ pub(super) fn tiles(variables: &Variables) -> Vec<Tile> {
                     }
                     _ => vec![point],
                 },
+                boundaries: None,
             })),
         }
     }
@@ -151,21 +159,36 @@ impl Tile {
         }
     }
 
-    /// The globes turn with the panel's camera. A flat surface shows where its points start and end.
-    fn projected(&self, view: &PanelView) -> Option<ProjectedSurface> {
+    /// Finds the constraints on its points, if they are on a globe.
+    pub fn bound(&mut self, evaluator: &mut Evaluator) {
+        let globe = self.space().filter(|space| space.is_globe());
+        self.boundaries = globe.and_then(|space| Boundaries::new(evaluator, space, &self.items));
+    }
+
+    /// Whether a picture's marks can lie on it, if they have so many entries.
+    fn takes(&self, entries: usize) -> bool {
+        let own = self.space().map(|space| space.manifold().shape().0);
+        own.or((self.content == Content::Ellipse).then_some(2)) == Some(entries)
+    }
+
+    /// The globes turn with the panel's camera. A flat surface shows where its points start and end,
+    /// and the places `marked`.
+    fn projected(&self, view: &PanelView, marked: &[Xy]) -> Option<ProjectedSurface> {
         let space = self.space()?;
         let camera = match space {
             Space::Sphere(_) => view.camera,
             Space::Plane { .. } => {
                 let [x, y] = [0, 1].map(|axis| {
-                    let ends = self.items.iter().flat_map(|item| {
-                        [view.start(), view.end()].map(|p| p[item.at.start + axis])
-                    });
+                    let ends = self
+                        .items
+                        .iter()
+                        .flat_map(|item| view.anchors().map(|p| p[item.at.start + axis]))
+                        .chain(marked.iter().map(|place| place[axis]));
                     extent(ends.filter(|v| v.abs() < 1e9)).unwrap_or_default()
                 });
                 over(
                     [x, y].map(|[low, high]| low.midpoint(high)),
-                    (0.7 * (x[1] - x[0]).max(y[1] - y[0])).max(1.0),
+                    (0.62 * (x[1] - x[0]).max(y[1] - y[0])).max(1.0),
                 )
             }
             _ => over([0.0; 2], 1.0),
@@ -176,26 +199,40 @@ impl Tile {
         })
     }
 
-    fn draw(&self, view: &PanelView, projected: Option<&ProjectedSurface>) -> Drawing {
+    fn draw(
+        &self,
+        view: &PanelView,
+        projected: Option<&ProjectedSurface>,
+        setting: Setting,
+    ) -> Drawing {
         let Item { name, at } = &self.items[0];
         let own = PanelView {
             part: Some((at.start, at.end)),
             ..*view
         };
         match (self.content, projected) {
-            (content, Some(projected)) => {
-                frames::draw(projected, view, &self.items, content == Content::Frame)
-            }
+            (content, Some(projected)) => frames::draw(
+                projected,
+                view,
+                &self.items,
+                content == Content::Frame,
+                setting,
+            ),
             (Content::Ring, _) => ring::draw(view, &self.items),
             (Content::Numbers, _) => entries::numbers(view, &self.items),
             (Content::Ellipse, _) => {
-                let reach = ellipse::reach(own.start()).max(ellipse::reach(own.end()));
+                let reach = own
+                    .anchors()
+                    .map(ellipse::reach)
+                    .into_iter()
+                    .fold(0.0, f64::max);
                 ellipse::draw(
                     &PanelView {
                         camera: over([0.0; 2], 1.15 * reach),
                         ..own
                     },
                     name,
+                    setting.marks,
                 )
             }
             (Content::HeatMap(rows, columns), _) => entries::heat_map(&own, name, (rows, columns)),
@@ -222,7 +259,14 @@ fn grid(count: usize, [width, height]: Xy) -> (Xy, usize) {
         .unwrap_or(([width, height], 1))
 }
 
-pub(super) fn paint(tiles: &[Tile], view: &PanelView, backdrops: &mut Backdrops) -> Rendering {
+pub(super) fn paint(
+    tiles: &[Tile],
+    view: &PanelView,
+    backdrops: &mut Backdrops,
+    mut evaluator: Option<&mut Evaluator>,
+    marks: &OnSurface,
+    marked: &[Xy],
+) -> Rendering {
     let is_strip = |tile: &&Tile| {
         tile.content == Content::Numbers && tile.items.len() <= IN_STRIP && tiles.len() > 1
     };
@@ -248,7 +292,21 @@ pub(super) fn paint(tiles: &[Tile], view: &PanelView, backdrops: &mut Backdrops)
         ]
     };
     let inner = PanelView { size, ..*view };
-    let surfaces: Vec<_> = shown.iter().map(|tile| tile.projected(&inner)).collect();
+    let with_marks = marks
+        .marks
+        .first()
+        .and_then(|mark| shown.iter().position(|tile| tile.takes(mark.entries)));
+    let project = |(index, tile): (usize, &&Tile)| {
+        tile.projected(
+            &inner,
+            if with_marks == Some(index) {
+                marked
+            } else {
+                &[]
+            },
+        )
+    };
+    let surfaces: Vec<_> = shown.iter().enumerate().map(project).collect();
 
     let mut overlay = Drawing::new(view.size);
     let numbers = strip.map_or(&[][..], |strip| &strip.items);
@@ -260,7 +318,15 @@ pub(super) fn paint(tiles: &[Tile], view: &PanelView, backdrops: &mut Backdrops)
         );
     }
     for (index, (tile, projected)) in shown.iter().zip(&surfaces).enumerate() {
-        overlay.place(&tile.draw(&inner, projected.as_ref()), corner(index));
+        let setting = Setting {
+            boundaries: tile.boundaries.as_ref().zip(evaluator.as_deref_mut()),
+            marks: (with_marks == Some(index)).then_some(marks),
+            twin: None,
+        };
+        overlay.place(
+            &tile.draw(&inner, projected.as_ref(), setting),
+            corner(index),
+        );
         // Numbers stand under their own names.
         if shown.len() > 1 && (tile.content != Content::Numbers || tiles.len() > shown.len()) {
             let (name, hidden) = (tile.names.join(", "), tiles.len() - shown.len());
@@ -287,7 +353,12 @@ pub(super) fn paint(tiles: &[Tile], view: &PanelView, backdrops: &mut Backdrops)
             for (index, projected) in surfaces.iter().enumerate() {
                 projected.iter().for_each(|projected| {
                     drawing.place(
-                        &backdrop::plain(projected, size, &view.theme),
+                        &backdrop::plain(
+                            projected,
+                            size,
+                            &view.theme,
+                            shown[index].boundaries.as_ref(),
+                        ),
                         corner(index),
                     )
                 });

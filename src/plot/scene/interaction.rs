@@ -3,12 +3,14 @@
 use super::Renderer;
 use super::camera::confined;
 use super::kind::Scene;
+use super::layers::Layer;
 use super::panel::PanelView;
 use super::point::circle;
 use super::space::Space;
-use crate::experiment::Camera;
+use super::surface::step::ruler;
+use crate::experiment::{Camera, Stage};
 use crate::explain::{rounded, short};
-use crate::plot::draw::geometry::{Xy, distance};
+use crate::plot::draw::geometry::{Xy, between, distance};
 
 /// A few coordinates in brackets.
 pub(crate) fn coordinates(p: &[f64]) -> String {
@@ -27,7 +29,8 @@ impl Renderer {
 
     /// The camera after the picture is dragged by so many pixels.
     pub fn dragged(&self, view: &PanelView, [right, down]: Xy) -> Camera {
-        let (scene, camera) = (self.scene(view), self.camera(view));
+        let view = &self.framed(view);
+        let (scene, camera) = (self.scene(view), view.camera);
         let scale = self
             .projected(view)
             .map_or(camera.zoom * view.size[0] / 2.0, |projected| {
@@ -44,7 +47,7 @@ impl Renderer {
                     y: camera.y + down / scale,
                     ..camera
                 },
-                Scene::Ellipse | Scene::Entries | Scene::Factors { has_globe: false } => camera,
+                Scene::Ellipse | Scene::Diagonal => camera,
                 _ => Camera {
                     yaw: camera.yaw - right / scale / camera.pitch.cos().max(0.4),
                     pitch: camera.pitch + down / scale,
@@ -56,7 +59,8 @@ impl Renderer {
 
     /// The camera after magnifying by `factor`, with what is under `at` staying there.
     pub fn zoomed(&self, view: &PanelView, at: Xy, factor: f64) -> Camera {
-        let (scene, before) = (self.scene(view), self.camera(view));
+        let view = &self.framed(view);
+        let (scene, before) = (self.scene(view), view.camera);
         let camera = confined(
             scene,
             Camera {
@@ -90,18 +94,18 @@ impl Renderer {
 
     /// Where the start is drawn, if it can be moved in this picture.
     pub fn start_at(&self, view: &PanelView) -> Option<Xy> {
+        let view = &self.framed(view);
         match self.scene(view) {
+            _ if view.show.has(Layer::Step) && view.step.stage != Stage::Gradient => None,
             Scene::Surface(_) => Some(self.projected(view)?.see_point(&view.run.plan.start).0),
-            Scene::Circle => Some(circle::start_at(&PanelView {
-                camera: self.camera(view),
-                ..*view
-            })),
+            Scene::Circle => Some(circle::start_at(view)),
             _ => None,
         }
     }
 
     /// The point of the manifold at a screen position, or the nearest one.
     pub fn pick(&self, view: &PanelView, at: Xy) -> Option<Vec<f64>> {
+        let view = &self.framed(view);
         match self.scene(view) {
             Scene::Surface(space) => {
                 let projection = self.projected(view)?.projection;
@@ -111,22 +115,47 @@ impl Renderer {
                         .to_vec(),
                 )
             }
-            Scene::Circle => circle::pick(
-                &PanelView {
-                    camera: self.camera(view),
-                    ..*view
-                },
-                at,
-            ),
+            Scene::Circle => circle::pick(view, at),
             _ => None,
         }
     }
 
     /// The point of a surface that is really under the pointer.
     pub fn under(&self, view: &PanelView, at: Xy) -> Option<Vec<f64>> {
-        let projected = self.projected(view)?;
+        let projected = self.projected(&self.framed(view))?;
         self.pick(view, at)
             .filter(|p| distance(projected.see_point(p).0, at) < 1.5)
+    }
+
+    /// Where the tip of the inner step is drawn, and the length at which it would be nearest to `at`.
+    pub fn step_handle(&self, view: &PanelView, at: Xy) -> Option<(Xy, f64)> {
+        let step = self
+            .inner_step(view)
+            .filter(|_| view.show.has(Layer::Step) && view.step.stage != Stage::Gradient)?;
+        let [origin, unit] = ruler(&self.projected(&self.framed(view))?, &step);
+        let along: f64 = (0..2)
+            .map(|i| (at[i] - origin[i]) * (unit[i] - origin[i]))
+            .sum();
+        Some((
+            between(origin, unit, step.length),
+            (along / distance(origin, unit).powi(2).max(1e-300)).max(0.0),
+        ))
+    }
+
+    /// How far the iterates move in iteration `k`, as a share of the longest step of either run.
+    pub fn motion(&self, view: &PanelView, k: usize) -> f64 {
+        let runs = [view.run, view.other];
+        let step = runs
+            .iter()
+            .filter_map(|run| run.history.get(k))
+            .map(|row| row.step)
+            .fold(0.0, f64::max);
+        let longest = runs
+            .iter()
+            .flat_map(|run| &run.history)
+            .map(|row| row.step)
+            .fold(1e-300, f64::max);
+        (step / longest * view.camera.zoom.max(1.0)).min(1.0)
     }
 
     /// A point with its cost and violation.

@@ -16,6 +16,8 @@ pub(crate) enum Scene {
         orthogonal: bool,
     },
     Ellipse,
+    /// A point of `spd(2)` by its diagonal, which has room for vectors and unit balls.
+    Diagonal,
     /// The factors of a product, side by side.
     Factors {
         has_globe: bool,
@@ -49,9 +51,23 @@ impl Scene {
                 Self::Frames { orthogonal: true }
             }
             (Family::Oblique, [3, 1..=2000]) => Self::Frames { orthogonal: false },
+            (Family::Spd, [2]) if show.has_geometry() && outline.rewritten.is_none() => {
+                Self::Diagonal
+            }
             (Family::Spd, [2]) => Self::Ellipse,
             _ => Self::Entries,
         }
+    }
+}
+
+#[cfg(feature = "web")]
+impl Scene {
+    /// Whether dragging the picture turns or shifts anything.
+    pub fn has_camera(self, outline: &Outline) -> bool {
+        !matches!(
+            self,
+            Self::Entries | Self::Diagonal | Self::Factors { has_globe: false }
+        ) || super::marks::beside::is_solid(&outline.marks)
     }
 }
 
@@ -61,11 +77,24 @@ impl Layer {
         let scene = Scene::of(outline, show);
         match self {
             // These belong to the rewritten problem, which has more dimensions than the picture.
-            Self::Subproblem | Self::Forces | Self::Section if outline.rewritten.is_some() => false,
+            Self::Subproblem | Self::Forces | Self::Section | Self::Step | Self::Metric
+                if outline.rewritten.is_some() =>
+            {
+                false
+            }
             Self::Basins | Self::Work | Self::Forces | Self::Follow => {
                 matches!(scene, Scene::Surface(_))
             }
             Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),
+            Self::Step => matches!(scene, Scene::Surface(_) | Scene::Ellipse | Scene::Diagonal),
+            Self::Metric => matches!(
+                scene,
+                Scene::Surface(Space::Disc | Space::Triangle) | Scene::Ellipse | Scene::Diagonal
+            ),
+            Self::Together => matches!(
+                scene,
+                Scene::Surface(_) | Scene::Frames { .. } | Scene::Diagonal
+            ),
             Self::Unrolled => matches!(scene, Scene::Surface(Space::Torus | Space::Square)),
             _ => true,
         }

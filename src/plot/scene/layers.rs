@@ -13,10 +13,14 @@ pub(crate) enum Layer {
     Sweep,
     Evaluations,
     MoreCharts,
+    Step,
+    Metric,
+    Together,
+    Scoreboard,
 }
 
 /// Every layer with its name in links, in lessons and on the command line.
-pub(crate) const LAYERS: [(Layer, &str); 11] = [
+pub(crate) const LAYERS: [(Layer, &str); 15] = [
     (Layer::Subproblem, "subproblem"),
     (Layer::Basins, "basins"),
     (Layer::Work, "work"),
@@ -28,6 +32,10 @@ pub(crate) const LAYERS: [(Layer, &str); 11] = [
     (Layer::Sweep, "sweep"),
     (Layer::Evaluations, "evaluations"),
     (Layer::MoreCharts, "more-charts"),
+    (Layer::Step, "step"),
+    (Layer::Metric, "metric"),
+    (Layer::Together, "together"),
+    (Layer::Scoreboard, "scoreboard"),
 ];
 
 /// A set of layers.
@@ -58,6 +66,16 @@ impl Layers {
 
     pub fn with(self, layer: Layer, on: bool) -> Self {
         Self(self.0 & !(1 << layer as u16) | (u16::from(on) << layer as u16))
+    }
+
+    /// Whether the cursor can stand between two outer iterates.
+    pub fn has_inner_cursor(self) -> bool {
+        self.has(Layer::Inner) || self.has(Layer::Step)
+    }
+
+    /// Whether the picture shows gradients and unit balls.
+    pub fn has_geometry(self) -> bool {
+        self.has(Layer::Step) || self.has(Layer::Metric)
     }
 
     /// Whether the surface is coloured by what happens from each start.

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use super::basins::Basins;
-use super::layers::{Layer, Layers};
-use crate::experiment::{Camera, Run};
+use super::layers::Layers;
+use crate::experiment::{Camera, Run, StepView};
 use crate::plot::draw::colour::Theme;
 use crate::plot::draw::drawing::Drawing;
 use crate::plot::draw::geometry::Xy;
-use crate::solver::Iteration;
+use crate::solver::{Geometry, Iteration};
 
 /// The most outer iterates in a path. Earlier ones are thinned out.
 const TRAIL: usize = 400;
@@ -17,12 +17,23 @@ const TRAIL: usize = 400;
 pub(crate) struct PanelView<'a> {
     /// It has at least its start.
     pub run: &'a Run,
+    /// The run of the other panel, with which this one shares its scales.
+    pub other: &'a Run,
     /// 0 for the left, 1 for the right.
     pub panel: usize,
     pub cursor: usize,
-    /// The inner iterate within the cursor's iteration; `None` is its last.
+    /// How many inner steps of the cursor's iteration are done; `None` is all.
     pub inner: Option<usize>,
+    /// The share of the way from the iterate before, while Run plays; otherwise 1.
+    pub glide: f64,
+    /// The point at that share, which the renderer fills in.
+    pub passing: Option<&'a [f64]>,
     pub camera: Camera,
+    /// Whether the reader chose the camera.
+    pub is_turned: bool,
+    pub step: StepView,
+    /// Where the reader expects a run to get, and where it did, once that may be shown.
+    pub guess: Option<(&'a [f64], Option<&'a [f64]>)>,
     pub show: Layers,
     pub theme: Theme,
     pub size: Xy,
@@ -32,6 +43,60 @@ pub(crate) struct PanelView<'a> {
 }
 
 impl<'a> PanelView<'a> {
+    /// The left panel at rest on an outer iterate, in the light theme.
+    pub fn new(
+        [run, other]: [&'a Run; 2],
+        cursor: usize,
+        camera: Camera,
+        show: Layers,
+        size: Xy,
+    ) -> Self {
+        Self {
+            run,
+            other,
+            panel: 0,
+            cursor,
+            inner: None,
+            glide: 1.0,
+            passing: None,
+            camera,
+            is_turned: false,
+            step: StepView::default(),
+            guess: None,
+            show,
+            theme: Theme::LIGHT,
+            size,
+            basins: None,
+            part: None,
+        }
+    }
+
+    /// The same view of the other run.
+    pub fn twin(&self) -> Self {
+        Self {
+            run: self.other,
+            other: self.run,
+            panel: 1 - self.panel,
+            passing: None,
+            ..*self
+        }
+    }
+
+    /// The points that set a picture's scale, which is then the same in both panels.
+    pub fn anchors(&self) -> [&'a [f64]; 4] {
+        [
+            self.start(),
+            self.twin().start(),
+            self.end(),
+            self.twin().end(),
+        ]
+    }
+
+    /// Whether the run has the manifold among its constraints, so that its points lie off it.
+    pub fn leaves_the_manifold(&self) -> bool {
+        self.run.plan.settings.geometry() == Geometry::Equations
+    }
+
     /// The cursor, held at the end of a run that is shorter than the other.
     pub fn k(&self) -> usize {
         self.cursor.min(self.run.history.len() - 1)
@@ -62,20 +127,25 @@ impl<'a> PanelView<'a> {
         let rows = self.run.history[..=k]
             .iter()
             .filter(|row| row.k % step == 0 || row.k + 20 > k || row.k < 20);
-        rows.map(|row| self.shown(&row.point))
+        let points = rows.map(|row| match self.passing {
+            Some(passing) if row.k == k => passing,
+            _ => &row.point,
+        });
+        points
+            .map(|point| self.shown(point))
             .filter(|point| !point.is_empty())
             .collect()
     }
 
     /// The inner iterates that led to the cursor's iterate, if they are shown.
     pub fn inner_trail(&self) -> Vec<&'a [f64]> {
+        let row = self.row();
         let shown = match self.inner {
-            _ if !self.show.has(Layer::Inner) || self.cursor > self.k() => 0,
-            Some(inner) => inner.saturating_add(1),
-            None => usize::MAX,
+            _ if !self.show.has_inner_cursor() || self.cursor > self.k() => 0,
+            Some(steps) => row.inner_index(steps) + 1,
+            None => 1 + (self.glide * row.inner_path.len() as f64) as usize,
         };
-        self.row()
-            .inner_path
+        row.inner_path
             .iter()
             .take(shown)
             .map(|point| self.shown(point))
@@ -93,6 +163,7 @@ impl<'a> PanelView<'a> {
         };
         self.inner_trail()
             .pop()
+            .or(self.passing.map(|point| self.shown(point)))
             .unwrap_or_else(|| stored().map_or(self.start(), |point| self.shown(point)))
     }
 

@@ -7,7 +7,7 @@ use leptos::html::Canvas;
 use leptos::prelude::*;
 use wasm_bindgen::Clamped;
 use wasm_bindgen::prelude::*;
-use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement, ImageData, ResizeObserver};
+use web_sys::{CanvasRenderingContext2d, Element, HtmlCanvasElement, ImageData, ResizeObserver};
 
 use super::backend;
 use crate::plot::{Drawing, Image, Xy};
@@ -19,10 +19,22 @@ pub(crate) struct SizedCanvas {
     pub size: RwSignal<Xy>,
 }
 
-struct Watch(
+/// Calls a function whenever an element changes its size, until it is dropped.
+pub(crate) struct Watch(
     ResizeObserver,
     #[expect(dead_code, reason = "it must live as long as the observer")] Closure<dyn Fn()>,
 );
+
+impl Watch {
+    pub fn new(elements: &[Element], callback: Box<dyn Fn()>) -> Option<Self> {
+        let callback = Closure::wrap(callback);
+        let observer = ResizeObserver::new(callback.as_ref().unchecked_ref()).ok()?;
+        elements
+            .iter()
+            .for_each(|element| observer.observe(element));
+        Some(Self(observer, callback))
+    }
+}
 
 impl Drop for Watch {
     fn drop(&mut self) {
@@ -48,10 +60,7 @@ impl SizedCanvas {
                 size.maybe_update(|size| std::mem::replace(size, now) != now);
             };
             measure();
-            let callback = Closure::<dyn Fn()>::new(measure);
-            let observer = ResizeObserver::new(callback.as_ref().unchecked_ref()).ok()?;
-            observer.observe(&canvas);
-            Some(Watch(observer, callback))
+            Watch::new(&[canvas.into()], Box::new(measure))
         });
         Self { node, size }
     }

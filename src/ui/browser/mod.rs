@@ -3,9 +3,14 @@
 mod backend;
 pub(super) mod canvas;
 
+use std::cell::Cell;
+
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
-use web_sys::{Blob, BlobPropertyBag, Element, Event, HtmlAnchorElement, MouseEvent, Url};
+use web_sys::{
+    Blob, BlobPropertyBag, Element, Event, HtmlAnchorElement, MouseEvent, ScrollIntoViewOptions,
+    ScrollLogicalPosition, Url,
+};
 
 use crate::plot::Xy;
 
@@ -16,23 +21,38 @@ extern "C" {
     fn set_timeout(callback: &Closure<dyn FnMut()>, milliseconds: u32) -> JsValue;
     #[wasm_bindgen(js_name = clearTimeout)]
     fn clear_timeout(id: &JsValue);
+    #[wasm_bindgen(js_name = requestAnimationFrame)]
+    fn request_frame(callback: &Closure<dyn FnMut()>) -> JsValue;
+    #[wasm_bindgen(js_name = cancelAnimationFrame)]
+    fn cancel_frame(id: &JsValue);
 }
 
 /// Calls a function once after a delay, unless it is dropped first.
 pub(super) struct Timer {
     id: JsValue,
+    cancel: fn(&JsValue),
     _callback: Closure<dyn FnMut()>,
 }
 
 impl Timer {
     pub fn new(milliseconds: u32, callback: impl FnOnce() + 'static) -> Self {
-        Self::boxed(milliseconds, Box::new(callback))
+        Self::boxed(Some(milliseconds), Box::new(callback))
     }
 
-    fn boxed(milliseconds: u32, callback: Box<dyn FnOnce()>) -> Self {
+    /// Waits for the next frame.
+    pub fn frame(callback: impl FnOnce() + 'static) -> Self {
+        Self::boxed(None, Box::new(callback))
+    }
+
+    fn boxed(milliseconds: Option<u32>, callback: Box<dyn FnOnce()>) -> Self {
         let callback = Closure::once(callback);
+        let (id, cancel): (_, fn(&JsValue)) = match milliseconds {
+            Some(milliseconds) => (set_timeout(&callback, milliseconds), clear_timeout),
+            None => (request_frame(&callback), cancel_frame),
+        };
         Self {
-            id: set_timeout(&callback, milliseconds),
+            id,
+            cancel,
             _callback: callback,
         }
     }
@@ -40,7 +60,7 @@ impl Timer {
 
 impl Drop for Timer {
     fn drop(&mut self) {
-        clear_timeout(&self.id);
+        (self.cancel)(&self.id);
     }
 }
 
@@ -61,6 +81,24 @@ pub(super) fn within(event: &Event, selector: &str) -> Option<Element> {
         .ok()?
         .closest(selector)
         .ok()?
+}
+
+/// The first element of the page that matches `selector`.
+pub(super) fn find(selector: &str) -> Option<Element> {
+    document().query_selector(selector).ok()?
+}
+
+/// Scrolls as little as it takes to show an element, once the page has been laid out anew.
+pub(super) fn bring_into_sight(selector: &'static str) {
+    thread_local! {
+        static WAITING: Cell<Option<Timer>> = const { Cell::new(None) };
+    }
+    WAITING.set(Some(Timer::frame(move || {
+        let options = ScrollIntoViewOptions::new();
+        options.set_block(ScrollLogicalPosition::Nearest);
+        find(selector)
+            .inspect(|element| element.scroll_into_view_with_scroll_into_view_options(&options));
+    })));
 }
 
 /// Where the pointer is in the element that it is over.

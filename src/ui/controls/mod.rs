@@ -6,6 +6,8 @@ use leptos::prelude::*;
 
 use web_sys::{Event, HtmlDetailsElement};
 
+use crate::explain::rounded;
+
 /// A change asked for by the user, with the control's value as text.
 pub(super) type Change = Callback<String>;
 
@@ -120,6 +122,53 @@ pub(super) struct NumberField {
     pub reading: Memo<FieldState>,
     pub slid: Callback<f64>,
     pub typed: Change,
+}
+
+/// Reads what is typed, or says what is wrong with it.
+type Parse = Box<dyn Fn(&str) -> Result<f64, String> + Send + Sync>;
+
+impl NumberField {
+    /// For a number that the slider shows as it is, and the field to so many digits.
+    pub fn of_value(
+        name: &str,
+        label: &str,
+        range: [f64; 3],
+        (value, digits): (Memo<f64>, usize),
+        set: Callback<f64>,
+        read: Parse,
+    ) -> Self {
+        // What is being typed, what is wrong with it, and the value at which that holds.
+        let typing = RwSignal::new(None::<(String, Option<String>, f64)>);
+        let reading = Memo::new(move |_| {
+            let position = value.get();
+            let (text, error, _) = typing
+                .get()
+                .filter(|(.., at)| *at == position)
+                .unwrap_or_else(|| (rounded(position, digits), None, position));
+            FieldState {
+                text,
+                position,
+                error,
+                ..FieldState::default()
+            }
+        });
+        let typed = Callback::new(move |text: String| {
+            let number = read(&text).inspect(|&number| set.run(number));
+            typing.set(Some((
+                text,
+                number.clone().err(),
+                number.unwrap_or(value.get_untracked()),
+            )));
+        });
+        Self {
+            name: name.into(),
+            label: label.into(),
+            range,
+            reading,
+            slid: set,
+            typed,
+        }
+    }
 }
 
 /// A slider, a field for an exact value, and what is wrong with that value.

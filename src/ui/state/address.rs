@@ -11,7 +11,7 @@ use web_sys::PopStateEvent;
 
 use super::storage::load_draft;
 use super::{Lab, LessonPlace, Origin};
-use crate::experiment::{Document, PRESETS, Preset, Shared, View};
+use crate::experiment::{Adjustments, PRESETS, Preset, Shared, View};
 use crate::explain::LESSONS;
 use crate::ui::browser::listen;
 
@@ -72,10 +72,7 @@ pub(crate) fn choose(lab: Lab, target: &str) {
 
 fn open_preset(lab: Lab, id: &str) -> Result<(), String> {
     let preset = Preset::find(id).ok_or_else(|| format!("There is no preset called “{id}”."))?;
-    let document = Document {
-        text: preset.text.into(),
-        files: Vec::new(),
-    };
+    let document = preset.document();
     open_state(
         lab,
         Shared {
@@ -86,6 +83,15 @@ fn open_preset(lab: Lab, id: &str) -> Result<(), String> {
         },
     );
     Ok(())
+}
+
+/// Opens a preset with these changes beside whatever is being read, with the same views switched on.
+pub(crate) fn open_case(lab: Lab, preset: &Preset, adjustments: Adjustments) {
+    let (show, reading) = (lab.show.get_untracked(), lab.reading.get_untracked());
+    go(lab, &format!("preset={}", preset.id));
+    lab.adjustments.set(adjustments);
+    lab.show.set(show);
+    lab.reading.set(reading);
 }
 
 fn open_state(lab: Lab, state: Shared) {
@@ -113,6 +119,7 @@ fn open_lesson(lab: Lab, id: &str, screen: Option<&str>) -> Result<(), String> {
         - 1;
     lab.restore(Origin::Given, lesson.screens[screen].setup.clone());
     lab.editing.set(false);
+    lab.guess.set(None);
     lab.reading.set(Some(LessonPlace {
         index,
         lesson,

@@ -9,9 +9,13 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-use crate::experiment::{Adjustments, Camera, Document, Experiment, Outline, Run, Shared, View};
-use crate::explain::Lesson;
-use crate::plot::{Basins, Layers, PanelView, Renderer, Scene, Sweep, Theme, Xy};
+use crate::experiment::{
+    Adjustments, Camera, Document, Experiment, Outline, Run, Shared, StepView, View,
+};
+use crate::explain::{Lesson, Screen};
+use crate::plot::{
+    Basins, Layer, Layers, PanelView, Renderer, Scene, Scoreboard, Sweep, Theme, Xy,
+};
 use crate::text::error::InputError;
 
 /// The most operations that drawing may spend on opening a problem and on one evaluation of it, and
@@ -72,6 +76,11 @@ pub(super) struct Lab {
     pub cursor: RwSignal<Option<usize>>,
     pub inner: RwSignal<Option<usize>>,
     pub playing: RwSignal<bool>,
+    /// The share of the way from the iterate before the cursor, while Run plays; otherwise 1.
+    pub glide: RwSignal<f64>,
+    pub step: RwSignal<StepView>,
+    /// The point that the reader has picked, where a lesson asks for one.
+    pub guess: RwSignal<Option<Vec<f64>>>,
     /// `None` until the user moves it.
     pub camera: RwSignal<Option<Camera>>,
     pub show: RwSignal<Layers>,
@@ -95,9 +104,10 @@ pub(super) struct Lab {
     pub basins: RwSignal<Option<Basins>>,
     pub sweep: RwSignal<Option<Sweep>>,
 
+    pub scoreboard: RwSignal<Option<Scoreboard>>,
     pub activity: RwSignal<Activity>,
-    /// The share of the map and of the sweep that is done, while each is being filled in.
-    pub map_progress: [RwSignal<Option<f64>>; 2],
+    /// The share of the map, the sweep and the scoreboard that is done, while each is being filled in.
+    pub map_progress: [RwSignal<Option<f64>>; 3],
     pub stop: Trigger,
     pub again: Trigger,
     /// What is wrong with the present input.
@@ -115,6 +125,10 @@ impl Lab {
             cursor: RwSignal::default(),
             inner: RwSignal::default(),
             playing: RwSignal::default(),
+            glide: RwSignal::new(1.0),
+            step: RwSignal::default(),
+            guess: RwSignal::default(),
+            scoreboard: RwSignal::default(),
             camera: RwSignal::default(),
             show: RwSignal::default(),
             swept: RwSignal::default(),
@@ -153,9 +167,14 @@ impl Lab {
             view: View {
                 cursor: self.cursor.get(),
                 inner: self.inner.get(),
-                camera: self.camera.get().or(self.home.get()),
+                // The view of an inner step chooses its own camera.
+                camera: self.camera.get().or(self
+                    .home
+                    .get()
+                    .filter(|_| !self.show.get().has(Layer::Step))),
                 show: self.show.get().names(),
                 sweep: self.swept.get(),
+                step: self.step.get(),
             },
         })
     }
@@ -179,6 +198,7 @@ impl Lab {
         self.camera.set(view.camera);
         self.show.set(Layers::from_names(&view.show));
         self.swept.set(view.sweep);
+        self.step.set(view.step);
         self.error.set(None);
         self.notice.set(None);
     }
@@ -266,32 +286,21 @@ impl Lab {
         size: Xy,
     ) -> Option<[PanelView<'a>; 2]> {
         let [run, other] = runs else { return None };
-        let (cursor, inner, show, theme) = (
-            self.k(),
-            self.inner.get(),
-            self.show.get(),
-            self.theme.get(),
-        );
         let left = PanelView {
-            run,
-            panel: 0,
-            cursor,
-            inner,
-            camera: self.main_camera(),
-            show,
-            theme,
-            size,
+            inner: self.inner.get(),
+            is_turned: self.camera.read().is_some(),
+            step: self.step.get(),
+            theme: self.theme.get(),
             basins,
-            part: None,
+            ..PanelView::new(
+                [run, if self.panels() == 1 { run } else { other }],
+                self.k(),
+                self.main_camera(),
+                self.show.get(),
+                size,
+            )
         };
-        Some([
-            left,
-            PanelView {
-                run: other,
-                panel: 1,
-                ..left
-            },
-        ])
+        Some([left, left.twin()])
     }
 
     /// The last iteration of the longer run.
@@ -299,6 +308,7 @@ impl Lab {
         self.runs
             .read()
             .iter()
+            .take(self.panels())
             .map(|run| run.history.len() - 1)
             .max()
             .unwrap_or(0)
@@ -314,6 +324,59 @@ impl Lab {
         self.cursor
             .set(Some(k).filter(|&k| k == 0 || k < untrack(|| self.last())));
         self.inner.set(None);
+        self.step.maybe_update(|step| step.length.take().is_some());
+    }
+
+    /// Asks about the page of the lesson that stands beside the lab, if there is one.
+    pub fn card<T>(self, question: impl FnOnce(&Screen, bool) -> Option<T>) -> Option<T> {
+        let reading = self.reading.read();
+        let place = reading
+            .as_ref()
+            .filter(|_| !self.editing.get() || self.embedded.get())?;
+        question(&place.lesson.screens[place.screen], place.answered)
+    }
+
+    /// Whether a lesson's card holds this control.
+    pub fn is_in_card(self, name: &str) -> bool {
+        self.card(|screen, _| {
+            screen
+                .controls
+                .iter()
+                .find(|control| *control == name)
+                .map(drop)
+        })
+        .is_some()
+    }
+
+    /// Whether a question is open, so that nothing beyond the cursor may be shown.
+    pub fn hides_future(self) -> bool {
+        self.card(|_, answered| (!answered).then_some(())).is_some()
+    }
+
+    /// How many of the runs are shown.
+    pub fn panels(self) -> usize {
+        self.card(|screen, _| screen.is_single.then_some(1))
+            .unwrap_or(2)
+    }
+
+    /// The point that the reader was to guess, once the cursor has got there.
+    pub fn truth(self) -> Option<Vec<f64>> {
+        let (runs, pick) = (self.runs.read(), self.card(|screen, _| screen.pick)?);
+        let run = runs.get(self.panels() - 1)?;
+        let row = run.history.get(pick).unwrap_or(run.last());
+        (row.k <= self.k()).then(|| row.point.clone())
+    }
+
+    /// Whether a layer is on, and can be drawn for the present problem.
+    pub fn shows(self, layer: Layer) -> bool {
+        self.show.get().has(layer) && self.offers(layer)
+    }
+
+    pub fn offers(self, layer: Layer) -> bool {
+        self.outline
+            .read()
+            .as_ref()
+            .is_some_and(|outline| layer.applies(outline, self.show.get()))
     }
 
     /// Whether what is shown belongs to an earlier input, and nothing newer is on its way.

@@ -113,7 +113,7 @@ pub(super) fn progress(lab: Lab) -> impl IntoView {
     let words = move || match (lab.activity.get(), share()) {
         (Activity::Solving, _) => format!("Solving: iteration {}", lab.last()),
         (Activity::Reading, _) | (_, None) => "Solving…".into(),
-        (_, Some(share)) => format!("Mapping: {:.0}%", 100.0 * share),
+        (_, Some(share)) => format!("Solving many: {:.0}%", 100.0 * share),
     };
     view! {
         <aside class="progress" aria-label="Progress" hidden=move || !long.get()>

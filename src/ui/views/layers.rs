@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use crate::plot::{Layer, Layers, Scene};
+use crate::ui::browser::bring_into_sight;
 use crate::ui::controls::{fold, select};
 use crate::ui::state::Lab;
 
@@ -13,46 +14,81 @@ const COLOURINGS: [(Option<Layer>, &str, &str); 4] = [
     (Some(Layer::Work), "work", "Work"),
 ];
 
-/// Each switch, with its key in the glossary and its label.
-const SWITCHES: [(Layer, &str, &str); 8] = [
-    (Layer::Inner, "inner-path", "Inner iterates"),
-    (Layer::Forces, "forces", "Forces"),
-    (Layer::Follow, "follow", "Follow the iterate"),
-    (Layer::Unrolled, "unrolled", "Unroll the torus"),
-    (Layer::Section, "section", "Cross-section"),
-    (Layer::Sweep, "sweep", "Sweep"),
+/// Each switch, with its key in the glossary, its label, and the part of the page that it changes.
+const SWITCHES: [(Layer, &str, &str, &str); 12] = [
+    (
+        Layer::Together,
+        "together",
+        "Both paths on one picture",
+        STAGE,
+    ),
+    (Layer::Step, "step", "One inner step", STAGE),
+    (Layer::Metric, "metric", "Unit balls", STAGE),
+    (Layer::Inner, "inner-path", "Inner iterates", STAGE),
+    (Layer::Forces, "forces", "Forces", STAGE),
+    (Layer::Follow, "follow", "Follow the iterate", STAGE),
+    (Layer::Unrolled, "unrolled", "Unroll the torus", STAGE),
+    (Layer::Section, "section", "Cross-section", ".sections"),
+    (Layer::Sweep, "sweep", "Sweep", ".sweeps"),
+    (Layer::Scoreboard, "scoreboard", "Scoreboard", ".scoreboard"),
     (
         Layer::Evaluations,
         "by-evaluations",
         "Charts over evaluations",
+        ".charts",
     ),
-    (Layer::MoreCharts, "more-charts", "More charts"),
+    (Layer::MoreCharts, "more-charts", "More charts", ".charts"),
 ];
+const STAGE: &str = ".stage";
 
 pub(super) fn switch_layer(lab: Lab, layer: Layer, on: bool) {
     let (scene, show) = (untrack(|| lab.scene()), lab.show.get_untracked());
     if show.has(layer) != on {
         lab.show.set(show.with(layer, on));
-        // The torus and its square have cameras of different kinds.
-        if scene != untrack(|| lab.scene()) {
+        // The torus and its square have cameras of different kinds, and an inner step has its own.
+        if scene != untrack(|| lab.scene()) || layer == Layer::Step {
             lab.camera.set(None);
             lab.go_home();
         }
     }
 }
 
-/// Whether a layer can be drawn for the present problem.
-fn applies(lab: Lab, layer: Layer) -> bool {
-    lab.outline
-        .read()
-        .as_ref()
-        .is_some_and(|outline| layer.applies(outline, lab.show.get()))
-}
-
 /// A view that is on the page only while its layer is on.
 pub(super) fn when(lab: Lab, layer: Layer, view: fn(Lab) -> AnyView) -> impl IntoView {
-    let on = Memo::new(move |_| lab.show.get().has(layer) && applies(lab, layer));
+    let on = Memo::new(move |_| lab.shows(layer));
     move || on.get().then(|| view(lab))
+}
+
+/// The switch of the layer that has this name in lessons.
+pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
+    let layers = Layers::from_names(&[name.into()]);
+    SWITCHES
+        .into_iter()
+        .find(|(layer, ..)| layers.has(*layer))
+        .map(|entry| switch(lab, entry))
+}
+
+fn switch(
+    lab: Lab,
+    (layer, help, label, place): (Layer, &'static str, &'static str, &'static str),
+) -> AnyView {
+    let changed = move |on: bool| {
+        switch_layer(lab, layer, on);
+        if on {
+            // At the end of a run the gradient is 0, and there is no step to see.
+            if layer == Layer::Step && lab.k() == lab.last() {
+                lab.seek(0);
+            }
+            bring_into_sight(place);
+        }
+    };
+    view! {
+        <label class="switch" data-help=help hidden=move || !lab.offers(layer)>
+            <input type="checkbox" prop:checked=move || lab.show.get().has(layer) on:change=move |event| changed(event_target_checked(&event)) />
+            {label}
+        </label>
+    }
+    .into_any()
 }
 
 pub(super) fn switches(lab: Lab) -> impl IntoView {
@@ -63,7 +99,7 @@ pub(super) fn switches(lab: Lab) -> impl IntoView {
     let offered = move || {
         COLOURINGS
             .into_iter()
-            .filter(move |(layer, ..)| layer.is_none_or(|layer| applies(lab, layer)))
+            .filter(move |(layer, ..)| layer.is_none_or(|layer| lab.offers(layer)))
     };
     let colourings = Memo::new(move |_| {
         vec![(
@@ -84,35 +120,25 @@ pub(super) fn switches(lab: Lab) -> impl IntoView {
             .filter_map(|(layer, name, _)| Some((layer?, name == chosen)));
         lab.show
             .update(|show| *show = layers.fold(*show, |show, (layer, on)| show.with(layer, on)));
+        bring_into_sight(STAGE);
     });
-    let switch = move |(layer, help, label): (Layer, &'static str, &'static str)| {
-        view! {
-            <label class="switch" data-help=help hidden=move || !applies(lab, layer)>
-                <input
-                    type="checkbox"
-                    prop:checked=move || lab.show.get().has(layer)
-                    on:change=move |event| switch_layer(lab, layer, event_target_checked(&event))
-                />
-                {label}
-            </label>
-        }
-    };
+    let in_card = untrack(|| lab.card(|screen, _| Some(Layers::from_names(&screen.controls))))
+        .unwrap_or_default();
     let content = view! {
         <div class="setting wide" data-help=colouring hidden=move || offered().count() == 1>
             <span>"Colour by"</span>
             {select("Colour by", "colouring", colourings, colouring, colour_by)}
         </div>
-        {SWITCHES.map(switch).into_iter().collect_view()}
-    };
-    view! {
-        {fold("Show", "views", open, content.into_any())}
-        <p class="hint" id="picture-keys" hidden=move || lab.scene().is_none_or(|scene| matches!(scene, Scene::Entries | Scene::Factors { has_globe: false }))>
+        {SWITCHES.into_iter().filter(|(layer, ..)| !in_card.has(*layer)).map(|entry| switch(lab, entry)).collect_view()}
+        <p class="hint" id="picture-keys">
             {move || match lab.scene() {
                 Some(Scene::Surface(_) | Scene::Circle) => "Drag the picture to turn it, scroll to zoom, and drag the ring to move the start.",
-                Some(Scene::Factors { .. }) => "Drag a globe to turn it. Rings mark the start.",
+                Some(Scene::Factors { has_globe: true }) => "Drag a globe to turn it. Rings mark the start.",
+                Some(Scene::Entries | Scene::Diagonal | Scene::Factors { .. }) => "",
                 _ => "Drag the picture to turn it, and scroll to zoom.",
             }}
-            <span class="unseen">" With the picture focused, the arrow keys turn it, plus and minus zoom, Home recentres it, and Shift with an arrow key moves the start."</span>
+            <span class="unseen">" With the picture focused, the arrow keys turn it, plus and minus zoom, Home recentres it, Enter clicks its middle, and Shift with an arrow key moves the start."</span>
         </p>
-    }
+    };
+    fold("Show", "views", open, content.into_any())
 }

@@ -4,17 +4,22 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
-use crate::explain::LESSONS;
-use crate::ui::controls::{self, button, prose};
+use super::{layers, runs, settings, statement};
+use crate::explain::{LESSONS, LessonFile, rounded};
+use crate::manifold::Family;
+use crate::plot::Layer;
+use crate::ui::browser::{bring_into_sight, find, media_matches};
+use crate::ui::controls::{self, button, fold, prose};
 use crate::ui::state::{Lab, LessonPlace, Origin, address};
 
-fn turn_to(lab: Lab, index: usize, screen: usize) {
+pub(super) fn turn_to(lab: Lab, index: usize, screen: usize) {
     let screen = if screen == 0 {
         String::new()
     } else {
         format!("&screen={}", screen + 1)
     };
     address::go(lab, &format!("lesson={}{screen}", LESSONS[index].id));
+    window().scroll_to_with_x_and_y(0.0, 0.0);
 }
 
 pub(super) fn menu(lab: Lab) -> AnyView {
@@ -32,10 +37,20 @@ pub(super) fn menu(lab: Lab) -> AnyView {
             view! { <li><a href=format!("#lesson={}", LESSONS[index].id) on:click=open><b>{lesson.title}</b>{lesson.summary}</a></li> },
         )
     };
+    let part = move |lessons: &[LessonFile]| {
+        let first = LESSONS
+            .iter()
+            .position(|lesson| lesson.id == lessons[0].id)
+            .unwrap_or(0);
+        view! { <div><h3>{lessons[0].part}</h3><ol start=first + 1>{(first..first + lessons.len()).map(entry).collect_view()}</ol></div> }
+    };
     let list = move || {
-        wanted
-            .get()
-            .then(|| view! { <ol>{(0..LESSONS.len()).map(entry).collect_view()}</ol> })
+        wanted.get().then(|| {
+            LESSONS
+                .chunk_by(|a, b| a.part == b.part)
+                .map(part)
+                .collect_view()
+        })
     };
     controls::menu(
         "Lessons",
@@ -51,11 +66,41 @@ fn reveal(lab: Lab) {
     };
     if let Some(state) = reading.lesson.screens[reading.screen].reveal.clone() {
         lab.restore(Origin::Given, state);
+        // Where the card stands above the lab, the answer would scroll away.
+        if lab.shows(Layer::Scoreboard) && media_matches("(min-width: 1101px)") {
+            bring_into_sight(".scoreboard");
+        }
     }
     lab.reading.set(Some(LessonPlace {
         answered: true,
         ..reading
     }));
+}
+
+/// Asks for a click, and then says how near it was.
+fn guessing(lab: Lab) -> String {
+    let (Some(guess), Some(outline)) = (lab.guess.get(), lab.outline.get()) else {
+        return if lab.hides_future() {
+            "Click the picture to pick your spot."
+        } else {
+            ""
+        }
+        .into();
+    };
+    let Some(truth) = lab.truth().filter(|truth| truth.len() == guess.len()) else {
+        return "Your spot is marked. Click again to move it.".into();
+    };
+    let distance = outline.manifold.build().distance(&guess, &truth);
+    match outline.manifold.list[0].kind.parts().0 {
+        Family::Sphere => format!("Your guess was {}° away.", distance.to_degrees().round()),
+        _ => format!("Your guess was {} away.", rounded(distance, 2)),
+    }
+}
+
+fn control(lab: Lab, name: &str) -> Option<AnyView> {
+    settings::control(lab, name)
+        .or_else(|| layers::control(lab, name))
+        .or_else(|| runs::step_control(lab, name))
 }
 
 fn screen(
@@ -68,10 +113,14 @@ fn screen(
     }: LessonPlace,
 ) -> impl IntoView {
     let (count, shown) = (lesson.screens.len(), lesson.screens[screen].clone());
-    let answer = shown.answer.map(|answer| match answered {
-        true => view! { <p class="answer" role="note">{prose(&answer)}</p> }.into_any(),
-        false => button("Show the answer", "small", move || reveal(lab)),
-    });
+    let answer = shown
+        .answer
+        .filter(|_| answered)
+        .map(|answer| view! { <p class="answer" role="note">{prose(&answer)}</p> });
+    let guess = shown
+        .pick
+        .map(|_| view! { <p class="guess" aria-live="polite">{move || guessing(lab)}</p> });
+    let rest = view! { {statement::sliders(lab, false)} {settings::settings(lab)} };
     let next = match (screen + 1 < count, index + 1 < LESSONS.len()) {
         (true, _) => Some(("Next", index, screen + 1)),
         (false, true) => Some(("Next lesson", index + 1, 0)),
@@ -80,15 +129,24 @@ fn screen(
     view! {
         <div class="heading">
             <span class="place">{format!("Lesson {}, page {} of {count}", index + 1, screen + 1)}</span>
+            {(screen > 0).then(|| button("Previous", "quiet", move || turn_to(lab, index, screen - 1)))}
             {button("Close", "quiet", move || lab.reading.set(None))}
         </div>
-        <h2>{lesson.title.clone()}</h2>
-        <div class="prose" aria-live="polite">
-            {shown.text.into_iter().map(|paragraph| view! { <p>{prose(&paragraph)}</p> }).collect_view()}
-            {shown.question.map(|question| view! { <div class="question"><p>{prose(&question)}</p>{answer}</div> })}
+        <div class="reading-area" tabindex="0">
+            <h2>{lesson.title.clone()}</h2>
+            <div class="prose" aria-live="polite">
+                {shown.text.into_iter().map(|paragraph| view! { <p>{prose(&paragraph)}</p> }).collect_view()}
+                {shown.question.map(|question| view! { <div class="question"><p>{prose(&question)}</p>{answer}</div> })}
+            </div>
+            {fold("All settings", "rest", RwSignal::new(false), rest.into_any())}
+        </div>
+        <div class="card-controls">
+            {guess}
+            {statement::sliders(lab, true)}
+            {shown.controls.iter().filter_map(|name| control(lab, name)).collect_view()}
         </div>
         <div class="row">
-            {(screen > 0).then(|| button("Previous", "", move || turn_to(lab, index, screen - 1)))}
+            {(!answered).then(|| button("Show the answer", "", move || reveal(lab)))}
             {next.map(|(label, index, screen)| button(label, "primary", move || turn_to(lab, index, screen)))}
         </div>
     }
@@ -96,25 +154,22 @@ fn screen(
 
 pub(super) fn lesson(lab: Lab) -> impl IntoView {
     let node = NodeRef::<leptos::html::Section>::new();
+    let place = Memo::new(move |_| lab.reading.get());
     // The button that was pressed may be gone from the next screen, and the focus with it.
-    let refocus = move |answered: &Option<bool>, _: Option<&Option<bool>>, _: Option<()>| {
-        if let Some(section) = node.get_untracked() {
-            let _ = section.focus();
-            section.set_scroll_top(if *answered == Some(true) {
-                section.scroll_height()
-            } else {
-                0
-            });
-        }
+    let refocus = move |_: &(), _: Option<&()>, _: Option<()>| {
+        queue_microtask(move || {
+            let _ = node.get_untracked().map(|section| section.focus());
+            if let (Some(area), Some(answer)) = (find(".reading-area"), find(".answer")) {
+                let below = answer.get_bounding_client_rect().bottom()
+                    - area.get_bounding_client_rect().bottom();
+                area.set_scroll_top(below as i32 + 14);
+            }
+        });
     };
-    Effect::watch(
-        move || lab.reading.read().as_ref().map(|reading| reading.answered),
-        refocus,
-        false,
-    );
+    Effect::watch(move || place.track(), refocus, false);
     view! {
         <section class="aside lesson" aria-label="Lesson" tabindex="-1" node_ref=node>
-            {move || lab.reading.get().map(|reading| screen(lab, reading))}
+            {move || place.get().map(|reading| untrack(|| screen(lab, reading)))}
         </section>
     }
 }

@@ -2,6 +2,7 @@
 
 mod alerts;
 mod editor;
+mod fit;
 mod header;
 mod layers;
 mod lesson;
@@ -19,22 +20,23 @@ pub(super) fn layout(
     drafts: RwSignal<Vec<Choice>>,
     tooltip: impl IntoView,
 ) -> impl IntoView {
-    let in_lesson = Memo::new(move |_| lab.reading.read().is_some());
+    let in_lesson = Memo::new(move |_| lab.card(|_, _| Some(())).is_some());
     let editing = Memo::new(move |_| lab.editing.get() && !lab.embedded.get());
     let aside = move || match (editing.get(), in_lesson.get()) {
         (true, _) => Some(editor::editor(lab).into_any()),
         (_, true) => Some(lesson::lesson(lab).into_any()),
         _ => None,
     };
+    fit::keep_fitted(lab);
     view! {
-        <div class="page" class:embedded=lab.embedded class:empty=move || lab.outline.read().is_none()>
+        <div class="page" class:embedded=lab.embedded class:reading=in_lesson class:empty=move || lab.outline.read().is_none()>
             {header::header(lab, drafts)}
             <main aria-busy=move || lab.is_busy().to_string()>
-                {aside}
-                <div class="lab" class:old=move || lab.is_old()>
+                <div class="asides">{aside}</div>
+                <div class="lab" class:old=move || lab.is_old() class:single=move || lab.panels() == 1>
                     {alerts::alerts(lab)}
                     {statement::statement(lab)}
-                    <div class="controls">{settings::settings(lab)}</div>
+                    {move || (!in_lesson.get()).then(|| view! { <div class="controls">{settings::settings(lab)}</div> })}
                     {runs::runs(lab)}
                 </div>
             </main>

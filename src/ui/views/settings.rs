@@ -190,36 +190,89 @@ pub(super) fn choose_profile(lab: Lab, profile: Profile) {
         .update(|adjustments| adjustments.profile = Some(profile));
 }
 
-pub(super) fn settings(lab: Lab) -> impl IntoView {
-    let in_effect = Memo::new(move |_| {
-        lab.runs
-            .read()
-            .iter()
-            .map(|run| run.plan.settings.clone())
-            .collect::<Vec<_>>()
-    });
-    let form = SettingsForm {
-        lab,
-        scope: RwSignal::new("both".into()),
-        in_effect,
-    };
+impl SettingsForm {
+    fn new(lab: Lab) -> Self {
+        let in_effect = Memo::new(move |_| {
+            lab.runs
+                .read()
+                .iter()
+                .map(|run| run.plan.settings.clone())
+                .collect::<Vec<_>>()
+        });
+        Self {
+            lab,
+            scope: RwSignal::new("both".into()),
+            in_effect,
+        }
+    }
+
+    fn profile(self) -> AnyView {
+        let Self { lab, in_effect, .. } = self;
+        let profile = Memo::new(move |_| {
+            let profile = lab
+                .adjustments
+                .read()
+                .profile
+                .or(in_effect.read().first().map(Settings::profile));
+            profile.map_or("", Profile::name).to_owned()
+        });
+        let set_profile = Callback::new(move |name: String| {
+            name.parse()
+                .into_iter()
+                .for_each(|profile| choose_profile(lab, profile))
+        });
+        segments(
+            "Profile",
+            "profile",
+            &[
+                ["textbook", "Textbook", "profile"],
+                ["tuned", "Tuned", "profile"],
+            ],
+            profile,
+            set_profile,
+        )
+    }
+}
+
+/// The control of a setting or of the profile on its own, for both runs.
+pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
+    let form = SettingsForm::new(lab);
+    if name == "profile" {
+        Some(form.profile())
+    } else {
+        Key::find(name).ok().map(|key| form.row(key))
+    }
+}
+
+fn random_start(lab: Lab) {
+    let seed = (js_sys::Math::random() * 1e15) as u64;
+    let start = lab
+        .outline
+        .read()
+        .as_ref()
+        .map(|outline| outline.manifold.build().random_point(seed));
+    lab.adjustments
+        .update(|adjustments| adjustments.start = start);
+}
+
+/// What the problem's manifold is, and what it is used for.
+fn about(lab: Lab) -> impl IntoView {
+    let entry = Memo::new(move |_| lookup(lab.outline.read().as_ref()?.manifold.group()));
+    move || {
+        entry
+            .get()
+            .map(|entry| view! { <p class="hint about"><b>{entry.name}". "</b>{entry.help}</p> })
+    }
+}
+
+/// All but the controls that a lesson's card holds.
+pub(super) fn settings(lab: Lab) -> AnyView {
+    let form = SettingsForm::new(lab);
     Effect::new(move |_| {
         lab.origin.track();
         form.scope.set("both".into());
     });
-    let profile = Memo::new(move |_| {
-        let profile = lab
-            .adjustments
-            .read()
-            .profile
-            .or(in_effect.read().first().map(Settings::profile));
-        profile.map_or("", Profile::name).to_owned()
-    });
-    let set_profile = Callback::new(move |name: String| {
-        name.parse()
-            .into_iter()
-            .for_each(|profile| choose_profile(lab, profile))
-    });
+    let is_here = move |name: &str| !untrack(|| lab.is_in_card(name));
     let defaults = move || {
         lab.adjustments.update(|adjustments| {
             let mut panels = adjustments.panels.clone();
@@ -233,6 +286,7 @@ pub(super) fn settings(lab: Lab) -> impl IntoView {
     let group = move |(title, keys): (&'static str, &'static [&'static str])| {
         let rows = keys
             .iter()
+            .filter(|name| is_here(name))
             .filter_map(|name| Key::find(name).ok())
             .map(|key| form.row(key));
         view! { <div role="group" aria-label=title><h3>{title}</h3>{rows.collect_view()}</div> }
@@ -252,7 +306,7 @@ pub(super) fn settings(lab: Lab) -> impl IntoView {
     });
     let more = KEYS
         .iter()
-        .filter(|key| !is_core(key.name))
+        .filter(|key| !is_core(key.name) && is_here(key.name))
         .map(|key| form.row(key))
         .collect_view();
     let scopes = [
@@ -260,14 +314,20 @@ pub(super) fn settings(lab: Lab) -> impl IntoView {
         ["left", "Left", "scope"],
         ["right", "Right", "scope"],
     ];
+    let more = view! {
+        {segments("Settings apply to", "scope", &scopes, Memo::new(move |_| form.scope.get()), Callback::new(move |scope| form.scope.set(scope)))}
+        {more}
+        {button("Random start", "small", move || random_start(lab))}
+    };
     view! {
         <section class="settings" aria-label="Settings">
             <div class="heading"><h2>"Settings"</h2>{button("Defaults", "quiet", defaults)}</div>
-            {segments("Profile", "profile", &[["textbook", "Textbook", "profile"], ["tuned", "Tuned", "profile"]], profile, set_profile)}
-            {segments("Settings apply to", "scope", &scopes, Memo::new(move |_| form.scope.get()), Callback::new(move |scope| form.scope.set(scope)))}
+            {is_here("profile").then(|| form.profile())}
             {CORE.map(group).into_iter().collect_view()}
             {fold("More settings", "more", unfolded, more.into_any())}
             {layers::switches(lab)}
+            {about(lab)}
         </section>
     }
+    .into_any()
 }

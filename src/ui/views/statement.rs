@@ -3,12 +3,12 @@
 use leptos::prelude::*;
 
 use crate::experiment::{Outline, Slider};
-use crate::explain::{indexed, rounded};
+use crate::explain::indexed;
 use crate::formula::{Constraint, member_mathml};
 use crate::manifold::{Variable, Variables};
 use crate::plot::constraint_colour;
 use crate::text::number::read_number;
-use crate::ui::controls::{FieldState, NumberField, fold, number_field};
+use crate::ui::controls::{NumberField, fold, number_field};
 use crate::ui::state::Lab;
 
 /// The most constraints and data that are written out.
@@ -102,7 +102,7 @@ fn variables(outline: &Outline) -> Vec<AnyView> {
             <span class="term variable">
                 {(index == 0).then(|| view! { <span class="word">"over"</span> })}
                 {name}
-                <span class="symbol" tabindex="0" data-help="point" inner_html=variable.kind.symbol() />
+                <span class="symbol" tabindex="0" data-help=variable.kind.definition().name inner_html=variable.kind.symbol() />
             </span>
         }
         .into_any()
@@ -192,8 +192,6 @@ fn slider(
         ..
     }: Slider,
 ) -> impl IntoView {
-    // What is being typed, and the value that the slider had or was given by it.
-    let typing = RwSignal::new(None::<(String, f64)>);
     let key = StoredValue::new(name.clone());
     let value = Memo::new(move |_| {
         let from_file = || {
@@ -222,48 +220,37 @@ fn slider(
             .sliders
             .insert(key.get_value(), number);
     };
-    let reading = Memo::new(move |_| {
-        let typed = typing
-            .get()
-            .filter(|(_, at)| *at == value.get())
-            .map(|(text, _)| text);
-        let error = typed.as_ref().and_then(|text| read(text).err());
-        FieldState {
-            text: typed.unwrap_or_else(|| rounded(value.get(), 6)),
-            position: value.get(),
-            error,
-            ..FieldState::default()
-        }
-    });
-    let typed = Callback::new(move |text: String| {
-        let number = read(&text).inspect(|&number| set(number));
-        typing.set(Some((text, number.unwrap_or(value.get_untracked()))));
-    });
     let step = step.unwrap_or(10f64.powf(((max - min) / 100.0).log10().floor()));
-    let field = NumberField {
-        name: name.clone(),
-        label: name.clone(),
-        range: [min, max, step],
-        reading,
-        slid: Callback::new(set),
-        typed,
-    };
+    let field = NumberField::of_value(
+        &name,
+        &name,
+        [min, max, step],
+        (value, 6),
+        Callback::new(set),
+        Box::new(read),
+    );
     view! { <div class="slider"><var>{name}</var>{number_field(field)}</div> }
 }
 
-pub(super) fn statement(lab: Lab) -> impl IntoView {
+/// The sliders that are in a lesson's card, or those that are not.
+pub(super) fn sliders(lab: Lab, in_card: bool) -> AnyView {
     // A slider's element has to outlive the changes of its value, or a drag would end at once.
     let sliders = Memo::new(move |_| {
         let outline = lab.outline.read();
         outline
             .iter()
             .flat_map(|outline| &outline.sliders)
+            .filter(|slider| lab.is_in_card(&slider.name) == in_card)
             .map(|slider| Slider {
                 value: 0.0,
                 ..slider.clone()
             })
             .collect::<Vec<_>>()
     });
+    view! { <div class="sliders">{move || sliders.get().into_iter().map(|entry| slider(lab, entry)).collect_view()}</div> }.into_any()
+}
+
+pub(super) fn statement(lab: Lab) -> impl IntoView {
     // Moving a slider gives a new outline, which is costly to lay out and mostly reads the same.
     let stated = Memo::new_with_compare(
         move |_| lab.outline.get(),
@@ -272,6 +259,7 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
             _ => true,
         },
     );
+    let is_free = Memo::new(move |_| lab.card(|_, _| Some(())).is_none());
     let shows_rewritten = RwSignal::new(false);
     let words = move || {
         stated.get().map(|outline| {
@@ -291,8 +279,8 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
                 {move || stated.read().as_deref().map(formulas)}
                 <span class="data">{move || lab.outline.read().as_deref().map(data)}</span>
             </div>
-            <div class="sliders">{move || sliders.get().into_iter().map(|entry| slider(lab, entry)).collect_view()}</div>
-            <div class="words">{words}</div>
+            {move || is_free.get().then(|| sliders(lab, false))}
         </section>
+        <section class="words" aria-label="Description">{words}</section>
     }
 }

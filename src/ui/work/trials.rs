@@ -1,4 +1,4 @@
-//! Fills in the map of starts and the sweep, each with a pool of workers.
+//! Fills in the map of starts, the sweep and the scoreboard, each with a pool of workers.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -7,7 +7,8 @@ use leptos::prelude::*;
 
 use super::message::{Job, Reply};
 use super::pool::WorkerPool;
-use crate::plot::{Layer, Sweep, Trial, TrialMap, TrialResults};
+use crate::experiment::{PRESETS, Preset};
+use crate::plot::{Layer, Scoreboard, Sweep, Trial, TrialMap, TrialResults};
 use crate::ui::browser::Timer;
 use crate::ui::state::{Activity, Input, Lab};
 
@@ -16,8 +17,10 @@ const CALM: u32 = 120;
 /// Milliseconds that a batch of trials should take, and the least between two redraws.
 const BATCH: f64 = 90.0;
 
+/// Trials with their numbers, each after the index of its input.
+type Queue = VecDeque<(usize, (usize, Trial))>;
 /// Makes the empty picture and returns its trials.
-type Begin = Box<dyn FnOnce() -> Vec<(usize, Trial)>>;
+type Begin = Box<dyn FnOnce() -> Queue>;
 
 /// Takes in the outcomes of a batch.
 type Record = Box<dyn Fn(Vec<(usize, TrialResults)>)>;
@@ -28,9 +31,9 @@ struct Scheduler {
     /// The share done, while there is work.
     progress: RwSignal<Option<f64>>,
     record: Record,
-    input: Option<Input>,
+    inputs: Vec<Input>,
     calm: Option<Timer>,
-    queue: VecDeque<(usize, Trial)>,
+    queue: Queue,
     total: usize,
     /// Each worker's last batch: when it was sent, and how many trials it had.
     batches: Vec<(f64, usize)>,
@@ -70,7 +73,7 @@ impl Handle {
             pool,
             progress,
             record,
-            input: None,
+            inputs: Vec::new(),
             calm: None,
             queue,
             total: 0,
@@ -87,13 +90,13 @@ impl Handle {
     }
 
     /// Abandons the present map, and begins another if one is given.
-    fn restart(self, map: Option<(Input, Begin)>) {
+    fn restart(self, map: Option<(Vec<Input>, Begin)>) {
         self.with(|scheduler| {
             scheduler.halt();
-            let Some((input, begin)) = map else {
+            let Some((inputs, begin)) = map else {
                 return scheduler.pool.dismiss();
             };
-            scheduler.input = Some(input);
+            scheduler.inputs = inputs;
             scheduler.progress.set(Some(0.0));
             scheduler.calm = Some(Timer::new(CALM, move || {
                 self.with(|scheduler| scheduler.begin(begin()))
@@ -109,34 +112,35 @@ impl Scheduler {
         self.progress.set(None);
     }
 
-    fn begin(&mut self, trials: Vec<(usize, Trial)>) {
-        (self.total, self.queue, self.batches) = (
-            trials.len(),
-            trials.into(),
-            vec![(0.0, 1); self.pool.size()],
-        );
+    fn begin(&mut self, trials: Queue) {
+        (self.total, self.queue, self.batches) =
+            (trials.len(), trials, vec![(0.0, 1); self.pool.size()]);
         (0..self.pool.size()).for_each(|index| self.feed(index));
         self.report();
     }
 
     fn feed(&mut self, index: usize) {
         let (now, (sent, size)) = (js_sys::Date::now(), self.batches[index]);
-        let size = ((size as f64 * BATCH / (now - sent).max(1.0)) as usize)
-            .clamp(1, 4 * size)
-            .min(self.queue.len());
-        let Some(Input {
-            document,
-            adjustments,
-        }) = self.input.as_ref().filter(|_| size > 0)
-        else {
+        let size = ((size as f64 * BATCH / (now - sent).max(1.0)) as usize).clamp(1, 4 * size);
+        let Some(&(input, _)) = self.queue.front() else {
             return;
         };
+        let size = self
+            .queue
+            .iter()
+            .take(size)
+            .take_while(|(other, _)| *other == input)
+            .count();
+        let Input {
+            document,
+            adjustments,
+        } = &self.inputs[input];
         self.batches[index] = (now, size);
         if !self.pool.send(
             index,
             document,
             adjustments,
-            Job::Trials(self.queue.drain(..size).collect()),
+            Job::Trials(self.queue.drain(..size).map(|(_, trial)| trial).collect()),
         ) {
             self.receive(index, None);
         }
@@ -188,7 +192,7 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
         if map.is_none() {
             lab.basins.set(None);
         }
-        basins.restart(map.map(|(input, empty)| (input, begin(lab.basins, empty))));
+        basins.restart(map.map(|(input, empty)| (vec![input], begin(lab.basins, empty))));
     });
 
     let grid = Memo::new(move |_| {
@@ -208,7 +212,34 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
         lab.again.track();
         let grid = grid.get();
         lab.sweep.set(grid.as_ref().map(|(_, empty)| empty.clone()));
-        sweep.restart(grid.map(|(input, empty)| (input, begin(lab.sweep, empty))));
+        sweep.restart(grid.map(|(input, empty)| (vec![input], begin(lab.sweep, empty))));
+    });
+
+    // The scoreboard depends on nothing that the user sets, so it is kept once it is complete.
+    let scoreboard = Handle::new(lab, script, lab.scoreboard, lab.map_progress[2]);
+    let is_wanted = Memo::new(move |_| lab.show.get().has(Layer::Scoreboard));
+    Effect::new(move |_| {
+        lab.again.track();
+        let is_complete = lab
+            .scoreboard
+            .read_untracked()
+            .as_ref()
+            .is_some_and(Scoreboard::is_complete);
+        scoreboard.restart((is_wanted.get() && !is_complete).then(|| {
+            let input = |preset: &Preset| Input {
+                document: preset.document().into(),
+                adjustments: Default::default(),
+            };
+            let empty = Scoreboard::new(
+                PRESETS.iter().map(Preset::maximizes).collect(),
+                Scoreboard::STARTS,
+                Default::default(),
+            );
+            (
+                PRESETS.iter().map(input).collect(),
+                begin(lab.scoreboard, empty),
+            )
+        }));
     });
 
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
@@ -220,7 +251,7 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
         {
             lab.activity.set(Activity::Stopped { outdated: false });
         }
-        [basins, sweep]
+        [basins, sweep, scoreboard]
             .into_iter()
             .for_each(|handle| handle.with(Scheduler::halt));
     };
@@ -229,7 +260,11 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
 
 fn begin<S: TrialMap + Send + Sync + 'static>(map: RwSignal<Option<S>>, empty: S) -> Begin {
     Box::new(move || {
-        let trials = empty.trials();
+        let trials = empty
+            .trials()
+            .into_iter()
+            .map(|trial| (empty.problem(trial.0), trial))
+            .collect();
         map.set(Some(empty));
         trials
     })

@@ -354,7 +354,14 @@ fn a_screen_keeps_the_problem_and_runs_before_it_but_not_the_view() {
     let text = "title = 'T'\nsummary = 'S'\n\
         [[screen]]\nproblem = \"P\\n\"\nleft = { rho = 2 }\ntext = \"a\\nb\\n\\nc\"\nopen = { cursor = 3, show = ['forces'] }\n\
         [[screen]]\nright = { method = 'epm' }\ntext = 'd'\nreveal = { cursor = 'end', settings = { u = 1e-3 } }";
-    let screens = LessonFile { id: "test", text }.read().unwrap().screens;
+    let screens = LessonFile {
+        id: "test",
+        part: "",
+        text,
+    }
+    .read()
+    .unwrap()
+    .screens;
     assert_eq!(screens[0].text, ["a b", "c"]);
     assert_eq!(
         (
@@ -378,7 +385,13 @@ fn a_screen_keeps_the_problem_and_runs_before_it_but_not_the_view() {
 #[test]
 fn a_misspelt_key_is_named_with_its_line() {
     let text = "title = 'T'\nsummary = 'S'\n[[screen]]\nqestion = 'Why?'";
-    let error = LessonFile { id: "test", text }.read().unwrap_err();
+    let error = LessonFile {
+        id: "test",
+        part: "",
+        text,
+    }
+    .read()
+    .unwrap_err();
     assert!(
         error.contains("line 4") && error.contains("question"),
         "{error}"

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::plot::draw::colour::{self, DARK, RUNS, Ramp, SHADE, WHITE};
-use crate::plot::draw::drawing::{Drawing, Marker, Pen};
+use crate::plot::draw::drawing::{Drawing, Marker, Pen, weight};
 use crate::plot::draw::geometry::{Rect, Xy, shifted, spaced};
 use crate::plot::draw::legend;
 use crate::plot::sample::constraint::ScalarConstraint;
@@ -13,7 +13,6 @@ use crate::plot::sample::values::Samples;
 use crate::plot::scene::layers::Layer;
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::space::projection::{Projection, World};
-use crate::plot::scene::surface::backdrop::weight;
 use crate::plot::scene::surface::trail;
 
 const STEPS: usize = 240;
@@ -88,7 +87,7 @@ pub(crate) fn draw(view: &PanelView, evaluator: &mut Evaluator) -> Drawing {
     for near in [false, true] {
         for i in (0..STEPS).filter(|&i| is_near(i) == near) {
             let shade = if excess[i] + excess[i + 1] > 0.0 {
-                0.4
+                0.3
             } else {
                 0.0
             };
@@ -189,7 +188,7 @@ pub(crate) fn draw(view: &PanelView, evaluator: &mut Evaluator) -> Drawing {
             &mut drawing,
             0,
             "infeasible",
-            Ramp::COST.at(0.5).mix(SHADE, 0.4),
+            Ramp::COST.at(0.5).mix(SHADE, 0.3),
             theme,
         );
     }

@@ -8,7 +8,12 @@ use crate::plot::draw::colour::RUNS;
 use crate::plot::draw::drawing::{Drawing, Pen, SMALL, fitted};
 use crate::plot::draw::geometry::{Rect, Xy, spaced};
 use crate::plot::draw::legend;
+use crate::plot::scene::marks::OnSurface;
 use crate::plot::scene::panel::PanelView;
+use crate::plot::scene::space::Space;
+use crate::plot::scene::space::projected::ProjectedSurface;
+use crate::plot::scene::space::projection::{Projection, over};
+use crate::plot::scene::surface::labels::busy_places;
 
 /// In a narrower picture the legend would cover the ellipse.
 const LEGEND_FROM: f64 = 220.0;
@@ -25,7 +30,7 @@ pub(crate) fn reach(p: &[f64]) -> f64 {
     p[0].max(p[3]).sqrt()
 }
 
-pub(crate) fn draw(view: &PanelView, name: &str) -> Drawing {
+pub(crate) fn draw(view: &PanelView, name: &str, marks: Option<&OnSurface>) -> Drawing {
     let (mut drawing, theme, colour) = (Drawing::new(view.size), &view.theme, RUNS[view.panel]);
     let rect = Rect::sized(view.size).inset(40.0, 6.0, 10.0, 21.0);
     let [x, y] = [rect.width(), rect.height()]
@@ -51,6 +56,15 @@ pub(crate) fn draw(view: &PanelView, name: &str) -> Drawing {
             frame.at(direction.map(|v| v * eigenvalue.sqrt())),
             Pen::new(colour, 1.6),
         );
+    }
+    let projected = ProjectedSurface {
+        space: Space::PLANE,
+        projection: Projection::flat(rect, over([0.0; 2], 1.0 / view.camera.zoom)),
+    };
+    if let Some(marks) = marks {
+        let busy = busy_places(&drawing, &[]);
+        marks.draw(&mut drawing, &projected, view.panel, theme.ink);
+        marks.name(&mut drawing, &projected, view.panel, &busy);
     }
     if view.size[0] < LEGEND_FROM {
         return drawing;

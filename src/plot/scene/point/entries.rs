@@ -1,6 +1,5 @@
 //! Any point by its entries: bars for a vector, a heat map for a matrix.
 
-use super::Item;
 use crate::explain::{printed, rounded};
 use crate::plot::chart::Frame;
 use crate::plot::draw::axis::Axis;
@@ -8,22 +7,25 @@ use crate::plot::draw::colour::{DARK, RUNS, Ramp, WHITE};
 use crate::plot::draw::drawing::{Align, Drawing, Pen, SMALL, fitted};
 use crate::plot::draw::geometry::{Rect, extent};
 use crate::plot::draw::legend;
+use crate::plot::scene::item::Item;
 use crate::plot::scene::panel::PanelView;
 
 /// The most bars, and the most cells along a side. More entries than that are pooled.
 const BARS: usize = 300;
 const CELLS: usize = 48;
 
-/// The entries that set the scale, which holds still unless the point outgrows it.
+/// The entries that set the scale, which both panels share and which holds still unless a point
+/// outgrows it. The start comes first.
 fn on_scale<'a>(view: &PanelView<'a>) -> impl Iterator<Item = f64> + use<'a> {
-    let last = view.end();
-    let last = if extent(last.iter().map(|v| v.abs())).is_some_and(|[_, size]| size < 1e6) {
-        last
-    } else {
-        &[]
-    };
-    [view.start(), last, view.point()]
+    let [.., end, other_end] = view.anchors();
+    let is_tame =
+        |p: &&[f64]| extent(p.iter().map(|v| v.abs())).is_some_and(|[_, size]| size < 1e6);
+    let of_both = [end, other_end, view.twin().point()]
         .into_iter()
+        .filter(is_tame);
+    [view.start(), view.point()]
+        .into_iter()
+        .chain(of_both)
         .flatten()
         .copied()
 }
@@ -173,17 +175,18 @@ pub(crate) fn heat_map(view: &PanelView, name: &str, (rows, columns): (usize, us
 /// Single numbers with their names, each as a bar from 0.
 pub(crate) fn numbers(view: &PanelView, items: &[Item]) -> Drawing {
     let (mut drawing, theme) = (Drawing::new(view.size), &view.theme);
-    let points = [view.start(), view.end(), view.point()];
+    let points = [view.start(), view.point()];
+    let on_scale = [&view.anchors()[..], &[view.point(), view.twin().point()]].concat();
     let all = items
         .iter()
-        .flat_map(|item| points.map(|p| p[item.at.start]));
+        .flat_map(|item| on_scale.iter().map(|p| p[item.at.start]));
     let axis = Axis::spanning(all.chain([0.0]), 0.05);
     let room = Rect::sized(view.size).inset(8.0, 2.0, 8.0, 2.0);
     let shown = items.len().min((room.height() / 30.0) as usize).max(1);
     let height = (room.height() / shown as f64).min(44.0);
     for (row, item) in items.iter().take(shown).enumerate() {
         let top = room.centre()[1] + height * (row as f64 - shown as f64 / 2.0);
-        let [start, _, value] = points.map(|p| p[item.at.start]);
+        let [start, value] = points.map(|p| p[item.at.start]);
         let x = |value: f64| room.at(axis.share(value), 0.0)[0];
         let text = format!(
             "{} = {}",

@@ -1,20 +1,30 @@
 //! Several points that move on one surface, such as the columns of a frame on the globe.
 
-use super::Item;
-use crate::plot::draw::colour::{DARK, RUNS, WHITE};
-use crate::plot::draw::drawing::{Drawing, Marker, Pen};
-use crate::plot::draw::geometry::{Rect, Xy, between, distance, shifted};
+use crate::plot::draw::colour::{DARK, RUNS};
+use crate::plot::draw::drawing::{Drawing, Marker, Pen, weight};
+use crate::plot::draw::geometry::{Xy, between, distance};
+use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::scene::item::Item;
+use crate::plot::scene::marks::OnSurface;
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::space::projected::ProjectedSurface;
 use crate::plot::scene::space::projection::World;
-use crate::plot::scene::surface::backdrop::weight;
-use crate::plot::scene::surface::trail;
+use crate::plot::scene::surface::boundaries::Boundaries;
+use crate::plot::scene::surface::labels::busy_places;
+use crate::plot::scene::surface::{labels, trail};
 
 /// The most points that are named, and the most whose paths are drawn.
 const NAMED: usize = 8;
 const TRACED: usize = 24;
-/// Where a name may stand from its point, in order of preference.
-const BESIDE: [Xy; 4] = [[19.0, -14.0], [-19.0, -14.0], [19.0, 14.0], [-19.0, 14.0]];
+
+/// What lies on the surface besides the points.
+#[derive(Default)]
+pub(crate) struct Setting<'a> {
+    pub boundaries: Option<(&'a Boundaries, &'a mut Evaluator)>,
+    pub marks: Option<&'a OnSurface<'a>>,
+    /// The other run, if both are on one picture.
+    pub twin: Option<PanelView<'a>>,
+}
 
 /// With `axes`, the points are an orthonormal frame and are joined to the centre.
 pub(crate) fn draw(
@@ -22,11 +32,67 @@ pub(crate) fn draw(
     view: &PanelView,
     items: &[Item],
     axes: bool,
+    setting: Setting,
 ) -> Drawing {
     let mut drawing = Drawing {
         clip: projected.projection.frame,
         ..Drawing::new(view.size)
     };
+    let seen = |p: &[f64]| {
+        items
+            .iter()
+            .take(TRACED)
+            .map(|item| projected.see_point(&p[item.at.clone()]).0)
+            .collect::<Vec<_>>()
+    };
+    let (now, ends) = (
+        seen(view.point()),
+        [seen(view.start()), seen(view.end())].concat(),
+    );
+    let busy = busy_places(&drawing, &[&ends[..], &now].concat());
+    labels::corners(&mut drawing, projected, &view.theme);
+    setting
+        .marks
+        .inspect(|marks| marks.draw(&mut drawing, projected, view.panel, DARK));
+    let boundaries = setting.boundaries.map(|(boundaries, evaluator)| {
+        (
+            &boundaries.fixed,
+            boundaries.draw_ties(&mut drawing, projected, evaluator, view.point()),
+        )
+    });
+    for view in setting.twin.iter().chain([view]) {
+        points(&mut drawing, projected, view, items, axes);
+    }
+    if let Some((fixed, ties)) =
+        boundaries.filter(|_| projected.projection.frame.shorter_side() > 160.0)
+    {
+        labels::boundaries(&mut drawing, projected, fixed.iter().chain(&ties), &ends);
+    }
+    setting
+        .marks
+        .inspect(|marks| marks.name(&mut drawing, projected, view.panel, &busy));
+    // On a small globe, many names would hide their points.
+    if items.len() <= NAMED.min((projected.projection.frame.shorter_side() / 34.0) as usize) {
+        for (item, &at) in items.iter().zip(&now) {
+            drawing.name(
+                at,
+                projected.projection.screen(World::zeros()),
+                &item.name,
+                DARK,
+                &busy,
+            );
+        }
+    }
+    drawing
+}
+
+fn points(
+    drawing: &mut Drawing,
+    projected: &ProjectedSurface,
+    view: &PanelView,
+    items: &[Item],
+    axes: bool,
+) {
     let (colour, marker, weight) = (RUNS[view.panel], Marker::nth(view.panel), weight(view.size));
     let (mut trail, point) = (view.trail(), view.point());
     trail.extend(
@@ -34,15 +100,13 @@ pub(crate) fn draw(
             .pop()
             .filter(|_| !view.is_at_outer_iterate()),
     );
-    let mut taken = Vec::new();
     for Item { at, .. } in items.iter().filter(|_| items.len() <= TRACED) {
         let path: Vec<&[f64]> = trail.iter().map(|p| &p[at.clone()]).collect();
         let (start, exposure) = projected.see_point(&view.start()[at.clone()]);
-        trail::start_ring(&mut drawing, start, exposure);
-        taken.push(Rect::around(start, [14.0; 2]));
+        trail::start_ring(drawing, start, exposure);
         let pen = Pen::new(colour, if axes { 2.0 } else { 1.4 } * weight);
-        trail::geodesic_path(&mut drawing, projected, &path, pen, marker);
-        trail::subspace(&mut drawing, projected, &point[at.clone()], view.panel);
+        trail::geodesic_path(drawing, projected, &path, pen, marker);
+        trail::subspace(drawing, projected, &point[at.clone()], view.panel);
     }
     let centre = projected.projection.screen(World::zeros());
     let seen: Vec<(Xy, f64)> = items
@@ -66,22 +130,7 @@ pub(crate) fn draw(
                 colour.faded(if exposure < 0.0 { 0.3 } else { 1.0 }),
             );
         } else {
-            trail::current(&mut drawing, at, exposure, marker, colour);
+            trail::current(drawing, at, exposure, marker, colour);
         }
     }
-    if items.len() <= NAMED {
-        taken.extend(seen.iter().map(|&(at, _)| Rect::around(at, [10.0; 2])));
-        for (item, &(at, _)) in items
-            .iter()
-            .zip(&seen)
-            .filter(|(_, (at, _))| projected.projection.frame.contains(*at))
-        {
-            let places = BESIDE.map(|offset| drawing.label_place(shifted(at, offset), &item.name));
-            let is_free = |place: &Rect| !taken.iter().any(|other| place.overlaps(*other));
-            let place = places.into_iter().find(is_free).unwrap_or(places[0]);
-            drawing.label(place.centre(), &item.name, DARK, WHITE.faded(0.8));
-            taken.push(place);
-        }
-    }
-    drawing
 }

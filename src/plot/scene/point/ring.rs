@@ -1,10 +1,10 @@
 //! Several points of one circle.
 
-use super::Item;
 use super::circle::angle;
 use crate::plot::draw::colour::RUNS;
 use crate::plot::draw::drawing::{Align, Drawing, Marker, Pen, SMALL};
 use crate::plot::draw::geometry::{Rect, circle, shifted};
+use crate::plot::scene::item::Item;
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::surface::trail;
 

@@ -18,11 +18,18 @@ impl Space {
             .collect()
     }
 
-    /// The point a share `t` of the way along the shortest geodesic from `p` to `q`.
+    /// The point a share `t` of the way along the shortest geodesic from `p` to `q`. Off the
+    /// globe, that is a straight line.
     pub fn geodesic(self, p: &[f64], q: &[f64], t: f64) -> Point {
         match self {
             Self::Sphere(_) => {
                 let (p, q) = (self.embed(p), self.embed(q));
+                if [p, q]
+                    .iter()
+                    .any(|end| (end.norm_squared() - 1.0).abs() > 1e-6)
+                {
+                    return p.lerp(&q, t).into();
+                }
                 let across = q - p * p.dot(&q);
                 let angle = t * across.norm().atan2(p.dot(&q));
                 (p * angle.cos() + across.try_normalize(0.0).unwrap_or_default() * angle.sin())
@@ -37,7 +44,10 @@ impl Space {
                 p[1] + t * wrapped(q[1] - p[1]),
                 0.0,
             ],
-            Self::Plane { .. } => [p[0] + t * (q[0] - p[0]), p[1] + t * (q[1] - p[1]), 0.0],
+            Self::Plane { stretch } => {
+                let place = self.embed(p).lerp(&self.embed(q), t);
+                [place.x, place.y / stretch, 0.0]
+            }
             Self::Disc => {
                 // Move p to the centre, where geodesics are diameters, and back.
                 let moved = |by: Complex<f64>, z: Complex<f64>| (z + by) / (by.conj() * z + 1.0);

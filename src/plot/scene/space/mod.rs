@@ -11,7 +11,7 @@ use std::f64::consts::{PI, TAU};
 
 use self::projection::{Projection, World};
 use crate::experiment::{Camera, Picture};
-use crate::manifold::{Family, Kind};
+use crate::manifold::{Euclidean, Family, Hyperbolic, Kind, Manifold, Simplex, Sphere};
 use crate::plot::draw::geometry::{Rect, Xy};
 
 /// The radii of the drawn torus: of its centre line, and of its tube.
@@ -97,6 +97,7 @@ fn trace(mut at: World, direction: World) -> Option<World> {
 }
 
 impl Space {
+    pub const PLANE: Self = Self::Plane { stretch: 1.0 };
     pub const SPHERE: Self = Self::Sphere(Globe::Points);
 
     pub fn of(kind: Kind, picture: &Picture, unrolled: bool) -> Option<Self> {
@@ -120,8 +121,18 @@ impl Space {
                     },
                 })
             }
-            ((Family::Euclidean, [2] | [2, 1]), _) => Some(Self::Plane { stretch: 1.0 }),
+            ((Family::Euclidean, [2] | [2, 1]), _) => Some(Self::PLANE),
             _ => None,
+        }
+    }
+
+    /// The manifold whose points are the places of this picture.
+    pub fn manifold(self) -> Box<dyn Manifold> {
+        match self {
+            Self::Sphere(_) => Box::new(Sphere::new(2)),
+            Self::Disc => Box::new(Hyperbolic::new(2)),
+            Self::Triangle => Box::new(Simplex::new(2)),
+            _ => Box::new(Euclidean::new(2)),
         }
     }
 
@@ -208,6 +219,8 @@ impl Space {
                 )
             }
             (Self::Square, &[x, y, ..]) => World::new(wrapped(x), wrapped(y), 0.0) / PI,
+            // A 2 × 2 matrix is drawn at its diagonal.
+            (Self::Plane { .. }, &[x, _, _, y]) => World::new(x, y, 0.0),
             (Self::Plane { stretch }, &[x, y, ..]) => World::new(x, stretch * y, 0.0),
             (Self::Disc, &[x, y, ..]) => World::new(x, y, 0.0),
             _ => World::repeat(f64::NAN),
@@ -255,6 +268,14 @@ impl Space {
     pub fn exposure(self, world: World, projection: &Projection) -> f64 {
         let (normal, toward) = (self.normal(world), projection.toward_viewer());
         let facing = normal.dot(&toward);
+        // Off the globe, a place is hidden inside it, and seen wherever it stands clear of its outline.
+        match world.norm_squared() {
+            square if self.is_globe() && square < 0.8 => return -facing.abs() - 1e-9,
+            square if self.is_globe() && square > 1.001 && facing < 0.0 => {
+                return square - facing * facing - 1.0;
+            }
+            _ => {}
+        }
         if self == Self::Torus && facing > 0.0 && self.is_covered(world, projection) {
             -facing
         } else {

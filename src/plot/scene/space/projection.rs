@@ -46,6 +46,11 @@ impl Projection {
         }
     }
 
+    /// The directions of the world that point to the right and up.
+    pub fn axes(&self) -> [World; 2] {
+        [0, 1].map(|row| self.rotation.row(row).transpose())
+    }
+
     pub fn toward_viewer(&self) -> World {
         self.rotation.row(2).transpose()
     }

@@ -2,24 +2,20 @@
 
 use std::f64::consts::PI;
 
+use super::boundaries::Boundaries;
 use super::raster::paint;
 use super::sampled::Boundary;
 use crate::explain::{printed, short};
 use crate::plot::chart::Frame;
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::colour::{self, Colour, DARK, Theme};
-use crate::plot::draw::drawing::{Align, Drawing, Image, Pen, SMALL};
+use crate::plot::draw::drawing::{Align, Drawing, Image, Pen, SMALL, weight};
 use crate::plot::draw::geometry::{Xy, circle, shifted};
 use crate::plot::scene::space::contour::contours;
 use crate::plot::scene::space::grid::Grid;
 use crate::plot::scene::space::projected::{ProjectedSurface, positive_parts};
 use crate::plot::scene::space::projection::World;
 use crate::plot::scene::space::{CORNERS, Space, wrapped};
-
-/// Lines grow with the picture, so that a large one reads from the back of a room.
-pub(crate) fn weight(size: Xy) -> f64 {
-    (size[0].min(size[1]) / 330.0).clamp(0.8, 1.5)
-}
 
 /// The lines that lie under and over a surface's contours, whatever its colour stands for.
 pub(super) struct Linework {
@@ -65,10 +61,27 @@ impl Linework {
 }
 
 /// The surface in one colour: under several unit vectors, or a problem too costly to sample.
-pub(crate) fn plain(projected: &ProjectedSurface, size: Xy, theme: &Theme) -> Drawing {
-    let grid = Grid::new(projected.space, super::window(projected).as_ref(), 4600);
-    let ground = paint(projected, &grid, &|_| Colour::hex(0xeef4f2), &[]);
-    Linework::new(projected, size, theme, &grid, &[]).on(projected, ground, &[])
+pub(crate) fn plain(
+    projected: &ProjectedSurface,
+    size: Xy,
+    theme: &Theme,
+    boundaries: Option<&Boundaries>,
+) -> Drawing {
+    let unbounded;
+    let (grid, edges, excess) = match boundaries {
+        Some(Boundaries {
+            grid,
+            fixed,
+            excess,
+            ..
+        }) => (grid, &fixed[..], &excess[..]),
+        None => {
+            unbounded = Grid::new(projected.space, super::window(projected).as_ref(), 4600);
+            (&unbounded, &[][..], &[][..])
+        }
+    };
+    let ground = paint(projected, grid, &|_| Colour::hex(0xeef4f2), excess);
+    Linework::new(projected, size, theme, grid, edges).on(projected, ground, &[])
 }
 
 fn graticule(drawing: &mut Drawing, projected: &ProjectedSurface) {
@@ -89,7 +102,10 @@ fn graticule(drawing: &mut Drawing, projected: &ProjectedSurface) {
 /// Each boundary is bold where the other inequalities hold, and dashed behind the globe.
 fn boundaries(drawing: &mut Drawing, projected: &ProjectedSurface, edges: &[Boundary]) {
     let weight = weight(drawing.size);
-    for Boundary { constraint, curves } in edges {
+    for Boundary {
+        constraint, curves, ..
+    } in edges
+    {
         let colour = colour::constraint(constraint.entry);
         for curve in curves {
             let places: Vec<World> = curve.iter().map(|(world, _)| *world).collect();
@@ -120,20 +136,6 @@ fn rim(drawing: &mut Drawing, projected: &ProjectedSurface, grid: &Grid, theme: 
         Space::Triangle => {
             let corners = CORNERS.map(|corner| projection.screen(corner));
             drawing.line([corners[0], corners[1], corners[2], corners[0]], pen);
-            let places = [
-                ([-4.0, 11.0], Align::Left),
-                ([4.0, 11.0], Align::Right),
-                ([0.0, -10.0], Align::Centre),
-            ];
-            for (i, (corner, (offset, align))) in corners.into_iter().zip(places).enumerate() {
-                drawing.text(
-                    shifted(corner, offset),
-                    ["(1, 0, 0)", "(0, 1, 0)", "(0, 0, 1)"][i],
-                    SMALL,
-                    theme.muted,
-                    align,
-                );
-            }
         }
         Space::Torus => {
             let facing: Vec<f64> = grid
@@ -258,6 +260,7 @@ fn compass(
 ) {
     let side = projection.frame.shorter_side();
     if *space == Space::Torus
+        || projection.screen(World::zeros()) != projection.frame.centre()
         || projection.scale > 0.55 * side
         || projection.frame.width().max(projection.frame.height()) < 200.0
     {

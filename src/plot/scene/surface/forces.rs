@@ -1,10 +1,9 @@
 //! The KKT conditions as a balance of forces in the tangent plane.
 
-use super::backdrop::weight;
 use crate::explain::{indexed, largest, short};
 use crate::plot::draw::colour::{self, Colour, DARK, WHITE};
-use crate::plot::draw::drawing::{Drawing, Pen, Shape};
-use crate::plot::draw::geometry::{Rect, distance, shifted, spaced};
+use crate::plot::draw::drawing::{Drawing, Pen, weight};
+use crate::plot::draw::geometry::{Rect, distance, spaced};
 use crate::plot::sample::constraint::ScalarConstraint;
 use crate::plot::sample::evaluator::Evaluator;
 use crate::plot::scene::space::Space;
@@ -85,15 +84,6 @@ pub(super) fn tangent_plane(
     drawing.line(edge, Pen::new(DARK.faded(0.3), 0.8));
 }
 
-/// The places of the labels drawn so far.
-fn labels(drawing: &Drawing) -> Vec<Rect> {
-    let place = |shape: &Shape| match shape {
-        Shape::Text { at, text, .. } => Some(drawing.label_place(*at, text)),
-        _ => None,
-    };
-    drawing.shapes.iter().filter_map(place).collect()
-}
-
 pub(super) fn arrows(
     drawing: &mut Drawing,
     projected: &ProjectedSurface,
@@ -129,39 +119,17 @@ pub(super) fn arrows(
         LEFT_OVER,
         WHITE.faded(0.88),
     );
-    let mut taken = labels(drawing);
-    taken.extend(tips.iter().map(|&tip| Rect::around(tip, [4.0; 2])));
+    let taken: Vec<Rect> = tips
+        .iter()
+        .chain([&origin])
+        .map(|&tip| Rect::around(tip, [10.0; 2]))
+        .collect();
     for (force, &tip) in forces
         .iter()
         .zip(&tips)
         .filter(|(_, tip)| distance(origin, **tip) > 7.0)
     {
-        let size = drawing.label_place(tip, &force.name);
-        let way = [0, 1].map(|i| (tip[i] - origin[i]) / distance(origin, tip));
-        let centre = shifted(
-            tip,
-            [
-                way[0] * (size.width() / 2.0 + 3.0),
-                way[1] * (size.height() / 2.0 + 5.0),
-            ],
-        );
-        let aside = size.width() / 2.0 + 9.0;
-        let places = [
-            centre,
-            shifted(tip, [aside, 0.0]),
-            shifted(tip, [-aside, 0.0]),
-            shifted(centre, [0.0, 20.0]),
-            shifted(centre, [0.0, -20.0]),
-            shifted(centre, [0.0, 40.0]),
-            shifted(centre, [0.0, -40.0]),
-        ]
-        .map(|at| drawing.label_place(at, &force.name));
-        let place = places
-            .into_iter()
-            .find(|place| !taken.iter().any(|other| place.overlaps(*other)))
-            .unwrap_or(places[0]);
-        drawing.label(place.centre(), &force.name, force.colour, WHITE.faded(0.88));
-        taken.push(place);
+        drawing.name(tip, origin, &force.name, force.colour, &taken);
     }
 }
 
@@ -190,7 +158,7 @@ mod tests {
             &mut evaluator,
             runs[0].history.last().unwrap(),
         );
-        let places = labels(&drawing);
+        let places = drawing.labels();
         assert_eq!(places.len(), 3);
         for (index, place) in places.iter().enumerate() {
             assert!(!places[..index].iter().any(|other| place.overlaps(*other)));

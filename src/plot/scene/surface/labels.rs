@@ -1,18 +1,18 @@
 //! The names on a surface, each where it hides least.
 
-use super::backdrop::weight;
-use super::sampled::SampledProblem;
-use crate::plot::draw::colour::{self, Colour, WHITE};
-use crate::plot::draw::drawing::Drawing;
+use super::sampled::Boundary;
+use crate::plot::draw::colour::{self, DARK, Theme, WHITE};
+use crate::plot::draw::drawing::{Align, Drawing, SMALL, weight};
 use crate::plot::draw::geometry::{Rect, Xy, distance, shifted};
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::space::projected::ProjectedSurface;
+use crate::plot::scene::space::{CORNERS, Space};
 
 const MOST_BOUNDARIES: usize = 12;
 
 /// Places on the screen along the run's first steps, and its end. They do not depend on the cursor,
 /// so names hold still while it moves.
-fn action(projected: &ProjectedSurface, view: &PanelView) -> Vec<Xy> {
+pub(super) fn action(projected: &ProjectedSurface, view: &PanelView) -> Vec<Xy> {
     let rows = view.run.history.iter();
     let points: Vec<&[f64]> = (rows.clone().take(6).chain(rows.last()))
         .map(|row| row.point.as_slice())
@@ -36,23 +36,29 @@ fn clearance(at: Xy, others: &[Xy]) -> f64 {
 }
 
 /// Names each boundary near the edge of the picture, clear of the path and of the other names.
-pub(super) fn boundaries(
+pub(crate) fn boundaries<'a>(
     drawing: &mut Drawing,
     projected: &ProjectedSurface,
-    sampled: &SampledProblem,
-    view: &PanelView,
+    boundaries: impl Iterator<Item = &'a Boundary> + Clone,
+    busy: &[Xy],
 ) {
-    if sampled.boundaries.len() > MOST_BOUNDARIES {
+    if boundaries.clone().count() > MOST_BOUNDARIES {
         return;
     }
+
     let frame = projected.projection.frame;
     let (room, ring) = (
         frame.inset(14.0, 52.0, 14.0, 14.0),
         0.42 * frame.shorter_side(),
     );
-    let mut taken = action(projected, view);
-    taken.push(start_place(drawing, projected, view, &taken));
-    for boundary in &sampled.boundaries {
+    let mut taken = busy.to_vec();
+    taken.extend(
+        drawing
+            .labels()
+            .iter()
+            .flat_map(|label| [0.0, 0.5, 1.0].map(|across| label.at(across, 0.5))),
+    );
+    for boundary in boundaries {
         let awkwardness = |at: Xy| {
             let crowding = 4.0 * (50.0 - clearance(at, &taken)).max(0.0);
             (distance(at, frame.centre()) - ring).abs() + crowding + 0.03 * at[1] - 0.01 * at[0]
@@ -67,7 +73,7 @@ pub(super) fn boundaries(
             .map(|(at, _)| (awkwardness(at), at));
         if let Some((_, at)) = places.min_by(|a, b| a.0.total_cmp(&b.0)) {
             let plate = colour::constraint(boundary.constraint.entry);
-            drawing.label(at, &boundary.constraint.name(), WHITE, plate);
+            drawing.label(at, &boundary.name, WHITE, plate);
             taken.push(at);
         }
     }
@@ -109,12 +115,54 @@ fn start_place(
         .unwrap_or(at)
 }
 
-pub(crate) fn start(
+/// Names the start, if it is in view.
+pub(super) fn start(
     drawing: &mut Drawing,
     projected: &ProjectedSurface,
     view: &PanelView,
-    colour: Colour,
+    path: &[Xy],
 ) {
-    let centre = start_place(drawing, projected, view, &action(projected, view));
-    drawing.label(centre, "start", colour, WHITE.faded(0.8));
+    let (at, exposure) = projected.see_point(&view.run.plan.start);
+    if drawing.clip.contains(at) {
+        let colour = DARK.faded(if exposure < 0.0 { 0.7 } else { 1.0 });
+        drawing.label(
+            start_place(drawing, projected, view, path),
+            "start",
+            colour,
+            WHITE.faded(0.8),
+        );
+    }
+}
+
+/// Where the keys to a picture's colours stand, and these places.
+pub(crate) fn busy_places(drawing: &Drawing, places: &[Xy]) -> Vec<Rect> {
+    let keys = [0.0, 1.0]
+        .map(|side| Rect::around(drawing.clip.at(side, 0.0), [170.0, 84.0 - 40.0 * side]));
+    places
+        .iter()
+        .map(|&at| Rect::around(at, [14.0; 2]))
+        .chain(keys)
+        .collect()
+}
+
+/// Names the corners of the triangle.
+pub(crate) fn corners(drawing: &mut Drawing, projected: &ProjectedSurface, theme: &Theme) {
+    let names = [
+        ("(1, 0, 0)", [22.0, 11.0]),
+        ("(0, 1, 0)", [-22.0, 11.0]),
+        ("(0, 0, 1)", [0.0, -10.0]),
+    ];
+    for (corner, (name, offset)) in CORNERS
+        .into_iter()
+        .zip(names)
+        .filter(|_| projected.space == Space::Triangle)
+    {
+        drawing.text(
+            shifted(projected.projection.screen(corner), offset),
+            name,
+            SMALL,
+            theme.muted,
+            Align::Centre,
+        );
+    }
 }

@@ -4,28 +4,31 @@
 //! shared by both panels unless their colours differ. The overlay is drawn anew for each cursor.
 
 pub(super) mod backdrop;
+pub(super) mod boundaries;
 mod forces;
 mod fragments;
-mod labels;
+pub(super) mod labels;
+mod metric;
+pub(super) mod overlay;
 mod raster;
 mod sampled;
+pub(super) mod step;
 pub(super) mod trail;
 
 use std::rc::Rc;
 
 use self::backdrop::Linework;
+use self::boundaries::Boundaries;
 use self::sampled::{Field, SampledProblem};
-use self::trail::current;
 use super::basins::{Basins, STARTS};
 use super::layers::Layer;
-use super::panel::{PanelView, Rendering};
+use super::panel::PanelView;
 use super::space::Space;
 use super::space::grid::Grid;
 use super::space::projected::ProjectedSurface;
-use super::space::projection::{Projection, World};
-use crate::plot::chart::section::Section;
-use crate::plot::draw::colour::{self, Ramp, SHADE, Theme};
-use crate::plot::draw::drawing::{Drawing, Marker, Pen};
+use super::space::projection::Projection;
+use crate::plot::draw::colour::{Ramp, SHADE, Theme};
+use crate::plot::draw::drawing::Drawing;
 use crate::plot::draw::geometry::{Xy, extent};
 use crate::plot::draw::legend;
 use crate::plot::sample::evaluator::Evaluator;
@@ -105,25 +108,25 @@ pub(super) fn empty_basins(projected: &ProjectedSurface, evaluator: &Evaluator) 
 
 impl Surface {
     /// The surface in one colour, for unit vectors or a problem too costly to sample.
-    pub fn plain(&mut self, projected: &ProjectedSurface, view: &PanelView) -> Rc<Drawing> {
+    pub fn plain(
+        &mut self,
+        projected: &ProjectedSurface,
+        view: &PanelView,
+        boundaries: Option<&Boundaries>,
+    ) -> Rc<Drawing> {
         let key = (*projected, view.size, view.theme, Colouring::Cost);
         cached(&mut self.backdrops, view.panel, key, || {
-            backdrop::plain(projected, view.size, &view.theme)
+            backdrop::plain(projected, view.size, &view.theme, boundaries)
         })
     }
 
+    /// The backdrop, and the boundaries on it.
     pub fn paint(
         &mut self,
         projected: &ProjectedSurface,
         view: &PanelView,
-        evaluator: Option<&mut Evaluator>,
-    ) -> Rendering {
-        let Some(evaluator) = evaluator else {
-            return Rendering {
-                backdrop: Some(self.plain(projected, view)),
-                overlay: overlay(projected, view, None),
-            };
-        };
+        evaluator: &mut Evaluator,
+    ) -> (Rc<Drawing>, Rc<SampledProblem>) {
         let sampled = cached(
             &mut self.sampled,
             view.panel,
@@ -178,10 +181,7 @@ impl Surface {
                 evaluator.outline.maximize,
             )
         });
-        Rendering {
-            backdrop: Some(backdrop),
-            overlay: overlay(projected, view, Some((evaluator, &sampled))),
-        }
+        (backdrop, sampled)
     }
 }
 
@@ -196,17 +196,11 @@ fn coloured(
     maximize: bool,
 ) -> Drawing {
     let theme = &view.theme;
-    let shaded = |field: &Field, name: &str, ramp: Ramp, sign: f64, excess: &[f64]| {
+    let shaded = |field: &Field, name: &str, ramp: Ramp, ends: [f64; 2], excess: &[f64]| {
         let colour = |node: usize| ramp.at(field.shades[node]);
         let ground = raster::paint(projected, &sampled.grid, &colour, excess);
         let mut drawing = lines.on(projected, ground, &field.contours);
-        legend::ramp(
-            &mut drawing,
-            name,
-            ramp,
-            [sign * field.tone.low, sign * field.tone.high],
-            theme,
-        );
+        legend::ramp(&mut drawing, name, ramp, ends, theme);
         if excess.iter().any(|&excess| excess > 0.0) {
             let shade = ramp.at(0.5).mix(SHADE, raster::SHADING.into());
             legend::swatch(&mut drawing, 0, "infeasible", shade, theme);
@@ -236,80 +230,24 @@ fn coloured(
                 };
                 Field::new(&sampled.grid, &values, tone)
             });
-            shaded(&field, "subproblem", Ramp::SUBPROBLEM, 1.0, &[])
+            // Each run's subproblem has a level of its own, so only the height above its least is keyed.
+            let name = if follows {
+                "subproblem, own scale"
+            } else {
+                "subproblem − least"
+            };
+            shaded(
+                &field,
+                name,
+                Ramp::SUBPROBLEM,
+                [0.0, field.tone.high - field.tone.low],
+                &[],
+            )
         }
         _ => {
             let sign = if maximize { -1.0 } else { 1.0 };
-            shaded(&sampled.cost, "cost f", Ramp::COST, sign, &sampled.excess)
+            let ends = [sampled.cost.tone.low, sampled.cost.tone.high].map(|end| sign * end);
+            shaded(&sampled.cost, "cost f", Ramp::COST, ends, &sampled.excess)
         }
     }
-}
-
-/// Everything that depends on the run or moves with the cursor.
-fn overlay(
-    projected: &ProjectedSurface,
-    view: &PanelView,
-    problem: Option<(&mut Evaluator, &SampledProblem)>,
-) -> Drawing {
-    let mut drawing = Drawing {
-        clip: projected.projection.frame,
-        ..Drawing::new(view.size)
-    };
-    if let Some((evaluator, sampled)) = problem {
-        let has_forces = view.show.has(Layer::Forces) && view.is_at_outer_iterate();
-        if has_forces {
-            forces::tangent_plane(&mut drawing, projected, view.row());
-        }
-        labels::boundaries(&mut drawing, projected, sampled, view);
-        let section = view
-            .show
-            .has(Layer::Section)
-            .then(|| Section::new(evaluator, view.row()));
-        if let Some(section) = section.flatten() {
-            let points: Vec<&[f64]> = section
-                .points
-                .iter()
-                .step_by(8)
-                .map(|(_, point)| point.as_slice())
-                .collect();
-            projected.curve(
-                &mut drawing,
-                &projected.route(&points),
-                Pen::new(colour::DARK, 1.3).dashed(),
-                None,
-            );
-        }
-        trail::path(&mut drawing, projected, view);
-        if has_forces {
-            forces::arrows(&mut drawing, projected, evaluator, view.row());
-        }
-    } else {
-        trail::path(&mut drawing, projected, view);
-    }
-    trail::subspace(&mut drawing, projected, view.point(), view.panel);
-    let (at, exposure) = projected.see_point(view.point());
-    current(
-        &mut drawing,
-        at,
-        exposure,
-        Marker::nth(view.panel),
-        colour::RUNS[view.panel],
-    );
-
-    let ProjectedSurface { space, projection } = projected;
-    let centre: World = projection.world(projection.frame.centre());
-    let unit = match space {
-        Space::Sphere(_) | Space::Disc if window(projected).is_none() => None,
-        Space::Sphere(_) => Some(1.0),
-        Space::Disc => Some(2.0 / (1.0 - centre.norm_squared()).max(1e-9)),
-        Space::Square => view.show.has(Layer::Follow).then_some(std::f64::consts::PI),
-        Space::Plane { .. } => {
-            (view.show.has(Layer::Follow) || projection.scale > 1e4).then_some(1.0)
-        }
-        Space::Torus | Space::Triangle => None,
-    };
-    if let Some(unit) = unit {
-        legend::scale_bar(&mut drawing, unit / projection.scale, &view.theme);
-    }
-    drawing
 }

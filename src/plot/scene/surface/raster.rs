@@ -13,7 +13,7 @@ use crate::plot::scene::space::projected::ProjectedSurface;
 use crate::plot::scene::space::projection::World;
 
 /// How much of the shade an infeasible region takes on.
-pub(crate) const SHADING: f32 = 0.68;
+pub(crate) const SHADING: f32 = 0.34;
 
 /// Fragments, with the view and the nodes that they were made for.
 type Known = (ProjectedSurface, Vec<World>, Rc<FragmentBuffer>);

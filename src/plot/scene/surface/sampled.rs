@@ -5,7 +5,7 @@ use crate::plot::sample::constraint::ScalarConstraint;
 use crate::plot::sample::tone_map::ToneMap;
 use crate::plot::sample::values::Samples;
 use crate::plot::scene::space::Space;
-use crate::plot::scene::space::contour::contours;
+use crate::plot::scene::space::contour::{Crossing, contours};
 use crate::plot::scene::space::grid::Grid;
 use crate::plot::scene::space::projection::World;
 use crate::problem::Problem;
@@ -15,7 +15,7 @@ const CONTOURS: usize = 14;
 const BOUNDARIES: usize = 40;
 
 /// A function's shade at each node, and its contours.
-pub(super) struct Field {
+pub(crate) struct Field {
     pub tone: ToneMap,
     pub shades: Vec<f64>,
     pub contours: Vec<Vec<World>>,
@@ -37,12 +37,29 @@ impl Field {
 }
 
 /// Where one constraint is zero. Each point has the largest of the other gᵢ with it.
-pub(super) struct Boundary {
+pub(crate) struct Boundary {
     pub constraint: ScalarConstraint,
+    pub name: String,
     pub curves: Vec<Vec<(World, f64)>>,
 }
 
-pub(super) struct SampledProblem {
+impl Boundary {
+    pub fn new(constraint: ScalarConstraint, grid: &Grid, values: &[f64], others: &[f64]) -> Self {
+        let curve = |curve: &Vec<Crossing>| {
+            curve
+                .iter()
+                .map(|at| (at.world(grid), at.value(others)))
+                .collect()
+        };
+        Self {
+            constraint,
+            name: constraint.name(),
+            curves: contours(grid, values, &[0.0]).iter().map(curve).collect(),
+        }
+    }
+}
+
+pub(crate) struct SampledProblem {
     pub grid: Grid,
     pub samples: Samples,
     pub excess: Vec<f64>,
@@ -66,17 +83,12 @@ impl SampledProblem {
         let values = samples.map(&|f, _, _| f);
         let boundary = |constraint: ScalarConstraint| {
             let others = samples.excess((!constraint.equality).then_some(constraint.index));
-            let curves = contours(&grid, &samples.map(&|_, g, h| constraint.of(g, h)), &[0.0]);
-            let curves = curves.iter().map(|curve| {
-                curve
-                    .iter()
-                    .map(|at| (at.world(&grid), at.value(&others)))
-                    .collect()
-            });
-            Boundary {
+            Boundary::new(
                 constraint,
-                curves: curves.collect(),
-            }
+                &grid,
+                &samples.map(&|_, g, h| constraint.of(g, h)),
+                &others,
+            )
         };
         Self {
             cost: Field::new(&grid, &values, ToneMap::fitted(&values)),

@@ -2,11 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use super::backdrop::weight;
-use super::labels;
 use crate::plot::draw::colour::{Colour, DARK, RUNS, WHITE};
-use crate::plot::draw::drawing::{Drawing, Marker, Pen};
-use crate::plot::draw::geometry::{Xy, circle, distance, spaced};
+use crate::plot::draw::drawing::{Drawing, Marker, Pen, weight};
+use crate::plot::draw::geometry::{Xy, circle, distance, shifted, spaced};
+use crate::plot::scene::layers::Layer;
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::space::projected::ProjectedSurface;
 use crate::plot::scene::space::{Globe, Space, across};
@@ -113,16 +112,37 @@ pub(crate) fn subspace(
     );
 }
 
-pub(super) fn path(drawing: &mut Drawing, projected: &ProjectedSurface, view: &PanelView) {
-    let (colour, marker, weight) = (RUNS[view.panel], Marker::nth(view.panel), weight(view.size));
-    let (start, exposure) = projected.see_point(&view.run.plan.start);
-    start_ring(drawing, start, exposure);
+/// A dashed line from each point down to the globe.
+fn stilts(drawing: &mut Drawing, projected: &ProjectedSurface, points: &[&[f64]], colour: Colour) {
+    for world in points.iter().map(|p| projected.space.embed(p)) {
+        let [top, foot] =
+            [world, world.normalize()].map(|world| projected.projection.screen(world));
+        if distance(top, foot) > 6.0 {
+            drawing.line(
+                [top, foot],
+                Pen {
+                    dash: Some([2.0, 3.0]),
+                    ..Pen::new(colour.mix(DARK, 0.4), 1.2)
+                },
+            );
+            drawing.marker(foot, Marker::Circle, 1.8, colour.mix(DARK, 0.4));
+        }
+    }
+}
 
-    let mut outer = view.trail();
-    let inner = view.inner_trail();
+pub(crate) fn path(drawing: &mut Drawing, projected: &ProjectedSurface, view: &PanelView) {
+    let (colour, marker, weight) = (RUNS[view.panel], Marker::nth(view.panel), weight(view.size));
+    if !view.show.has(Layer::Step) {
+        let (start, exposure) = projected.see_point(&view.run.plan.start);
+        start_ring(drawing, start, exposure);
+    }
+    let (mut outer, inner) = (view.trail(), view.inner_trail());
     if !inner.is_empty() {
         // The inner iterates take the place of the last outer step.
         outer.pop();
+    }
+    if view.leaves_the_manifold() && projected.space.is_globe() {
+        stilts(drawing, projected, &[&outer[..], &inner].concat(), colour);
     }
     geodesic_path(
         drawing,
@@ -135,16 +155,48 @@ pub(super) fn path(drawing: &mut Drawing, projected: &ProjectedSurface, view: &P
         drawing,
         projected,
         &inner,
-        Pen::new(colour.mix(DARK, 0.6), 1.5 * weight),
+        Pen::new(colour.mix(DARK, 0.35), 1.5 * weight),
         Marker::Square,
     );
+}
 
-    if drawing.clip.contains(start) {
-        labels::start(
+/// The view's point, with the subspace that it may stand for.
+pub(crate) fn head(drawing: &mut Drawing, projected: &ProjectedSurface, view: &PanelView) {
+    subspace(drawing, projected, view.point(), view.panel);
+    let (at, exposure) = projected.see_point(view.point());
+    current(
+        drawing,
+        at,
+        exposure,
+        Marker::nth(view.panel),
+        RUNS[view.panel],
+    );
+}
+
+/// The reader's guess as a cross, joined to the truth once that is known.
+pub(super) fn guess(
+    drawing: &mut Drawing,
+    projected: &ProjectedSurface,
+    (guess, truth): (&[f64], Option<&[f64]>),
+) {
+    let (at, exposure) = projected.see_point(guess);
+    let pen = Pen::new(DARK.faded(strength(exposure)), 2.6);
+    if let Some(truth) = truth {
+        projected.curve(
             drawing,
-            projected,
-            view,
-            DARK.faded(strength(exposure).max(0.7)),
+            &projected.route(&[guess, truth]),
+            Pen::new(DARK, 1.6).dashed(),
+            None,
         );
     }
+    for down in [-6.0, 6.0] {
+        drawing.line([shifted(at, [-6.0, -down]), shifted(at, [6.0, down])], pen);
+    }
+    drawing.name(
+        at,
+        truth.map_or(at, |truth| projected.see_point(truth).0),
+        "your guess",
+        DARK,
+        &[],
+    );
 }

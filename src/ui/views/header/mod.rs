@@ -7,7 +7,7 @@ use leptos::prelude::*;
 
 use super::lesson;
 use crate::experiment::{PRESETS, Preset};
-use crate::ui::controls::{Choice, select};
+use crate::ui::controls::{Choice, button, select};
 use crate::ui::state::{Lab, Origin, address};
 
 fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
@@ -82,12 +82,16 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
         );
     });
     view! {
-        <div class="picker"><span aria-hidden="true">"Manifold"</span>{select("Manifold", "manifold", manifolds, family, choose_manifold)}</div>
+        <div class="picker" data-help=family><span aria-hidden="true">"Manifold"</span>{select("Manifold", "manifold", manifolds, family, choose_manifold)}</div>
         <div class="picker"><span aria-hidden="true">"Problem"</span>{select("Problem", "problem", problems, problem, choose_problem)}</div>
     }
 }
 
 pub(super) fn header(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
+    let is_opening = Memo::new(move |_| {
+        matches!(&*lab.origin.read(), Origin::Preset(id) if id == PRESETS[0].id)
+            && lab.reading.read().is_none()
+    });
     view! {
         <header>
             <h1>"Riemann Lab"</h1>
@@ -101,6 +105,10 @@ pub(super) fn header(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
                 {export::export(lab)}
                 {theme::switch(lab)}
             </nav>
+            <p class="welcome" hidden=move || !is_opening.get()>
+                <span>"See how solvers find the best point of a curved space under constraints, one step at a time."</span>
+                {button("Start here", "small primary", move || lesson::turn_to(lab, 0, 0))}
+            </p>
         </header>
     }
 }

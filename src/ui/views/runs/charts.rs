@@ -3,8 +3,9 @@
 use leptos::prelude::*;
 use web_sys::MouseEvent;
 
+use crate::experiment::Run;
 use crate::explain::rounded;
-use crate::plot::{Chart, Colour, Layer, Quantity, history_chart};
+use crate::plot::{Chart, Colour, Extent, Layer, Quantity, history_chart};
 use crate::ui::browser::canvas::{SizedCanvas, paint};
 use crate::ui::browser::position;
 use crate::ui::controls::tooltip::Tooltip;
@@ -114,17 +115,25 @@ pub(super) fn chart_canvas(
 
 fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
     let (key, title) = quantity.names();
-    let by_evaluations = Memo::new(move |_| lab.show.get().has(Layer::Evaluations));
+    let extent = Memo::new(move |_| Extent {
+        cursor: lab.k(),
+        by_evaluations: lab.show.get().has(Layer::Evaluations),
+        hides_future: lab.hides_future(),
+    });
     let chart = Callback::new(move |()| {
-        let (k, runs) = (lab.k(), lab.runs.read());
+        let runs = lab.runs.read();
         Some(history_chart(
             quantity,
-            &runs.iter().collect::<Vec<_>>(),
-            k,
-            by_evaluations.get(),
+            &runs.iter().take(lab.panels()).collect::<Vec<_>>(),
+            extent.get(),
             &lab.theme.get(),
         ))
     });
+    let dotted = match quantity {
+        Quantity::Violation => Some(("sigma", "σ")),
+        Quantity::Kkt => Some(("kkt", "10 × violation")),
+        _ => None,
+    };
     let clicked = Callback::new(move |x: f64| {
         let nearest = chart.run(()).and_then(|chart| {
             chart
@@ -139,7 +148,7 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
         <figure>
             <figcaption>
                 <span tabindex="0" data-help=key>{title}</span>
-                {(quantity == Quantity::Violation).then(|| view! { <span class="legend" data-help="sigma"><i class="line dotted" />"σ"</span> })}
+                {dotted.map(|(help, name)| view! { <span class="legend" data-help=help hidden=move || !lab.runs.read().iter().any(Run::is_constrained)><i class="line dotted" />{name}</span> })}
             </figcaption>
             {chart_canvas(lab, title, chart, Some(clicked))}
         </figure>
@@ -147,17 +156,23 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
 }
 
 pub(super) fn charts(lab: Lab) -> impl IntoView {
-    let figures = move |quantities: &[Quantity]| {
-        quantities
-            .iter()
-            .map(|&quantity| figure(lab, quantity))
-            .collect_view()
-    };
-    let more = Memo::new(move |_| lab.show.get().has(Layer::MoreCharts));
+    let shown = Memo::new(move |_| {
+        let chosen = lab.card(|screen, _| screen.charts.clone());
+        let is_shown = |(index, quantity): &(usize, Quantity)| match &chosen {
+            _ if lab.show.get().has(Layer::MoreCharts) => true,
+            Some(names) => names.iter().any(|name| name == quantity.names().0),
+            None => *index < 3,
+        };
+        Quantity::ALL
+            .into_iter()
+            .enumerate()
+            .filter(is_shown)
+            .map(|(_, quantity)| quantity)
+            .collect::<Vec<_>>()
+    });
     view! {
-        <section class="charts" aria-label="Charts">
-            {figures(&Quantity::ALL[..4])}
-            {move || more.get().then(|| figures(&Quantity::ALL[4..]))}
+        <section class="charts" aria-label="Charts" hidden=move || shown.read().is_empty() style=move || format!("--count:{}", shown.read().len().min(4))>
+            {move || shown.get().into_iter().map(|quantity| figure(lab, quantity)).collect_view()}
         </section>
     }
 }

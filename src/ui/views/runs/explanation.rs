@@ -3,10 +3,13 @@
 use leptos::prelude::*;
 use web_sys::Event;
 
-use crate::explain::{Part, explain};
+use crate::explain::{Part, explain, explain_inner};
+use crate::plot::Layer;
+use crate::solver::{Profile, Status};
 use crate::ui::browser::{Timer, listen};
-use crate::ui::controls::prose;
+use crate::ui::controls::{button, prose};
 use crate::ui::state::Lab;
+use crate::ui::views::settings::choose_profile;
 
 /// Milliseconds for which a drag must rest before the formulas are typeset. Laying them out
 /// takes a browser much of a frame.
@@ -28,50 +31,114 @@ fn part(
     }
 }
 
-fn explanation(lab: Lab, panel: usize, is_dragging: RwSignal<bool>) -> impl IntoView {
-    let (heading, parts) = (RwSignal::new(None), RwSignal::new(Vec::new()));
-    // Each run of the effect drops the timer of the one before.
-    Effect::new(move |_: Option<Option<Timer>>| {
-        let (k, runs, outline) = (lab.k(), lab.runs.read(), lab.outline.get()?);
-        let run = runs.get(panel)?;
-        let k = k.min(run.history.len() - 1);
-        let explanation = explain(run, k, &outline);
-        let place = if k == 0 {
-            "start".into()
-        } else {
-            format!("iteration {k}")
-        };
-        heading.set(Some((
-            format!("{}, {place}. ", run.plan.label),
-            explanation.headline,
-        )));
-        if !is_dragging.get() {
-            parts.set(explanation.parts);
-            return None;
+/// Where a run stands, what it did there, and the formulas of an inner step if one is shown.
+type Headline = (String, String, String);
+
+/// The explanation of each run. Its sentence stands under the transport, and its working further down.
+#[derive(Clone, Copy)]
+pub(super) struct Accounts([(RwSignal<Option<Headline>>, RwSignal<Vec<Part>>); 2]);
+
+impl Accounts {
+    pub fn new(lab: Lab) -> Self {
+        let is_dragging = RwSignal::new(false);
+        for name in ["pointerdown", "pointerup", "pointercancel"] {
+            listen(name, move |_: Event| is_dragging.set(name == "pointerdown"));
         }
-        Some(Timer::new(REST, move || parts.set(explanation.parts)))
-    });
-    let headline = move || {
-        heading.get().map(|(place, headline)| {
-            view! { <p class="headline"><i class="key" /><b>{place}</b>{prose(&headline)}</p> }
-        })
-    };
-    view! {
-        <div class=["explanation left", "explanation right"][panel]>
-            {headline} {move || parts.get().into_iter().map(part).collect_view()}
-        </div>
+        Self([0, 1].map(|panel| {
+            let (headline, parts) = (RwSignal::new(None), RwSignal::new(Vec::new()));
+            // Each run of the effect drops the timer of the one before.
+            Effect::new(move |_: Option<Option<Timer>>| {
+                let of_step = inner_headline(lab, panel);
+                let (k, runs, outline) = (lab.k(), lab.runs.read(), lab.outline.get()?);
+                let run = runs.get(panel)?;
+                let k = k.min(run.history.len() - 1);
+                let explanation = explain(run, k, &outline);
+                let place = if k == 0 {
+                    "start".into()
+                } else {
+                    format!("iteration {k}")
+                };
+                headline.set(of_step.or(Some((
+                    format!("{}, {place}. ", run.plan.label),
+                    explanation.headline,
+                    String::new(),
+                ))));
+                if !is_dragging.get() && !lab.playing.get() {
+                    parts.set(explanation.parts);
+                    return None;
+                }
+                Some(Timer::new(REST, move || parts.set(explanation.parts)))
+            });
+            (headline, parts)
+        }))
+    }
+
+    pub fn headlines(self, lab: Lab) -> impl IntoView {
+        let side = move |panel: usize| {
+            let headline = move || {
+                self.0[panel].0.get().map(|(place, sentence, formulas)| {
+                    view! {
+                        <p class="headline"><i class="key" /><b>{place}</b>{prose(&sentence)}</p>
+                        <div class="formulas" inner_html=formulas />
+                    }
+                })
+            };
+            view! { <div class=["left", "right"][panel]>{headline} {advice(lab, panel)}</div> }
+        };
+        view! { <section class="pair headlines" aria-label="This step">{side(0)} {side(1)}</section> }
+    }
+
+    pub fn workings(self) -> impl IntoView {
+        let side = move |panel: usize| {
+            view! { <div class=["explanation left", "explanation right"][panel]>{move || self.0[panel].1.get().into_iter().map(part).collect_view()}</div> }
+        };
+        view! {
+            <section class="pair explanations" aria-labelledby="explanation-title">
+                <h2 class="unseen" id="explanation-title">"Explanation"</h2>
+                {side(0)}
+                {side(1)}
+            </section>
+        }
     }
 }
 
-pub(super) fn explanations(lab: Lab) -> impl IntoView {
-    let is_dragging = RwSignal::new(false);
-    for name in ["pointerdown", "pointerup", "pointercancel"] {
-        listen(name, move |_: Event| is_dragging.set(name == "pointerdown"));
-    }
-    view! {
-        <section class="pair explanations" aria-labelledby="explanation-title">
-            <h2 class="unseen" id="explanation-title">"Explanation"</h2>
-            {explanation(lab, 0, is_dragging)} {explanation(lab, 1, is_dragging)}
-        </section>
+fn inner_headline(lab: Lab, panel: usize) -> Option<Headline> {
+    lab.shows(Layer::Step).then_some(())?;
+    lab.with_views([0.0; 2], |renderer, views| {
+        let view = &views[panel];
+        let (place, part) = explain_inner(
+            &renderer.inner_step(view)?,
+            view.step.stage,
+            view.run,
+            &renderer.outline,
+        );
+        Some((place, part.sentence, part.formulas.concat()))
+    })?
+}
+
+/// The verdict's reason, if there is more to say than that the run has converged.
+fn advice(lab: Lab, panel: usize) -> impl IntoView {
+    let ending = Memo::new(move |_| {
+        let runs = lab.runs.read();
+        let run = runs
+            .get(panel)
+            .filter(|run| !lab.hides_future() || lab.k() >= run.last().k)?;
+        Some((run.verdict.clone()?, run.plan.settings.profile()))
+    });
+    move || {
+        let (verdict, profile) = ending.get()?;
+        let has_failed = verdict.status != Status::Converged || verdict.saddle;
+        let offer = (has_failed && profile == Profile::Textbook).then(|| {
+            button("Try the tuned profile", "small", move || {
+                choose_profile(lab, Profile::Tuned)
+            })
+        });
+        // Of a success, the first sentence says what the headline does.
+        let words = if has_failed {
+            &verdict.reason
+        } else {
+            verdict.reason.split_once(". ")?.1
+        };
+        Some(view! { <p class="advice">{words.to_owned()}" "{offer}</p> })
     }
 }

@@ -2,27 +2,37 @@
 
 mod charts;
 mod explanation;
+mod inner;
 mod panel;
 mod picture;
+mod playback;
+mod scoreboard;
 mod section;
 mod sweep;
 mod transport;
 
 use leptos::prelude::*;
 
+pub(super) use self::inner::control as step_control;
 use super::layers;
 use crate::plot::Layer;
 use crate::ui::state::Lab;
 
 pub(super) fn runs(lab: Lab) -> impl IntoView {
+    let accounts = explanation::Accounts::new(lab);
     view! {
-        <div class="results">
-            <div class="pair panels">{panel::panel(lab, 0)} {panel::panel(lab, 1)}</div>
-            {transport::transport(lab)}
+        <div class="results" class:stepping=move || lab.shows(Layer::Step)>
+            <div class="stage-top" />
+            <div class="stage">
+                <div class="pair panels" class:together=move || lab.shows(Layer::Together)>{panel::panel(lab, 0)} {panel::panel(lab, 1)}</div>
+                <div class="bars">{transport::transport(lab)} {inner::bars(lab)}</div>
+            </div>
+            {accounts.headlines(lab)}
+            {layers::when(lab, Layer::Scoreboard, scoreboard::scoreboard)}
             {layers::when(lab, Layer::Section, section::sections)}
             {layers::when(lab, Layer::Sweep, sweep::sweeps)}
             {charts::charts(lab)}
-            {explanation::explanations(lab)}
+            {accounts.workings()}
         </div>
     }
 }

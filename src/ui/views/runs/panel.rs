@@ -4,12 +4,11 @@ use leptos::prelude::*;
 
 use super::picture::picture;
 use crate::explain::{rounded, short};
-use crate::plot::coordinates;
-use crate::solver::{Iteration, Method, Profile, Status};
+use crate::plot::{Layer, coordinates};
+use crate::solver::{Iteration, Method, Multipliers, Status};
 use crate::ui::controls::tooltip::symbol;
-use crate::ui::controls::{Choice, button, select};
+use crate::ui::controls::{Choice, select};
 use crate::ui::state::{Activity, Lab};
-use crate::ui::views::settings::choose_profile;
 
 /// The file's runs and then the other methods, each with its value in the select.
 fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
@@ -106,7 +105,7 @@ fn few(values: &[f64]) -> Option<String> {
 /// A readout's key in the glossary, and its text given the record and the evaluations so far.
 type Readout = (&'static str, fn(&Iteration, usize) -> Option<String>);
 
-const READOUTS: [Readout; 9] = [
+const READOUTS: [Readout; 10] = [
     ("cost", |row, _| Some(rounded(row.cost, 6))),
     ("violation", |row, _| Some(short(row.violation))),
     ("sigma", |row, _| row.sigma.map(short)),
@@ -119,6 +118,9 @@ const READOUTS: [Readout; 9] = [
             .contains(&row.point.len())
             .then(|| coordinates(&row.point))
     }),
+    ("inner-steps", |row, _| {
+        Some(row.inner_iterations.to_string())
+    }),
     ("evaluations", |_, spent| Some(spent.to_string())),
 ];
 
@@ -129,7 +131,23 @@ fn readouts(lab: Lab, panel: usize) -> impl IntoView {
             .get(panel)
             .map_or(&[][..], |run| &run.history[..run.history.len().min(k + 1)]);
         let spent = past.iter().map(|row| row.evaluations).sum();
-        READOUTS.map(|(_, text)| text(past.last()?, spent))
+        let is_withheld = |key: &str| {
+            lab.card(|screen, answered| {
+                screen
+                    .hidden
+                    .iter()
+                    .find(|hidden| *hidden == key && !answered)
+                    .map(drop)
+            })
+            .is_some()
+        };
+        let is_free = runs.get(panel).is_some_and(|run| !run.is_constrained());
+        READOUTS.map(|(key, text)| match key {
+            _ if is_withheld(key) => Some("?".into()),
+            "violation" | "rho" | "u" | "sigma" if is_free => None,
+            "inner-steps" => lab.shows(Layer::Inner).then(|| text(past.last()?, spent))?,
+            _ => text(past.last()?, spent),
+        })
     });
     let readout = move |index: usize| {
         let key = READOUTS[index].0;
@@ -144,31 +162,44 @@ fn readouts(lab: Lab, panel: usize) -> impl IntoView {
 }
 
 pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
+    // While a lesson's question is open, a run's end is known only once the cursor gets there.
+    let is_withheld = Memo::new(move |_| {
+        lab.hides_future()
+            && lab
+                .runs
+                .read()
+                .get(panel)
+                .is_some_and(|run| lab.k() < run.last().k)
+    });
     let ending = Memo::new(move |_| {
-        lab.runs.read().get(panel).map(|run| {
-            (
-                run.verdict.clone(),
-                run.history.len() - 1,
-                run.plan.settings.profile(),
-            )
-        })
+        let runs = lab.runs.read();
+        runs.get(panel)
+            .filter(|_| !is_withheld.get())
+            .map(|run| (run.verdict.clone(), run.last().k))
     });
     let status = move || {
         ending
             .get()
-            .and_then(|(verdict, ..)| verdict)
+            .and_then(|(verdict, _)| verdict)
             .map(|verdict| verdict.status)
     };
     let verdict = Memo::new(move |_| match (lab.activity.get(), ending.get()) {
         (Activity::Stopped { outdated: true }, _) => "stopped".into(),
-        (_, Some((Some(verdict), last, _))) if verdict.saddle => {
+        (_, Some((Some(verdict), last))) if verdict.saddle => {
             format!("converged in {last}, to a saddle")
         }
-        (_, Some((Some(verdict), last, _))) if verdict.status == Status::Converged => {
+        _ if is_withheld.get() => format!("at {}", lab.k()),
+        (_, Some((Some(verdict), last)))
+            if verdict.status == Status::Converged
+                && verdict.multipliers == Some(Multipliers::Diverging) =>
+        {
+            format!("converged in {last}, multipliers diverge")
+        }
+        (_, Some((Some(verdict), last))) if verdict.status == Status::Converged => {
             format!("converged in {last}")
         }
-        (_, Some((Some(verdict), last, _))) => format!("{} after {last}", verdict.status),
-        (Activity::Stopped { .. } | Activity::Crashed, Some((None, last, _))) => {
+        (_, Some((Some(verdict), last))) => format!("{} after {last}", verdict.status),
+        (Activity::Stopped { .. } | Activity::Crashed, Some((None, last))) => {
             format!("stopped after {last}")
         }
         (_, Some(_)) => "solving…".into(),
@@ -176,27 +207,35 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
     });
     let tone = move || match ending.get().and_then(|(verdict, ..)| verdict) {
         _ if verdict.read().starts_with("stopped") => "verdict",
-        Some(verdict) if verdict.status == Status::Converged && !verdict.saddle => "verdict good",
+        Some(verdict) if verdict.status == Status::Converged && !verdict.saddle => {
+            if verdict.multipliers == Some(Multipliers::Diverging) {
+                "verdict doubtful"
+            } else {
+                "verdict good"
+            }
+        }
         Some(_) => "verdict bad",
         None => "verdict",
     };
     let place = move || {
         ending
             .get()
-            .filter(|&(_, last, _)| lab.k() < last)
-            .map(|(_, last, _)| format!("at {} of {last}", lab.k()))
+            .filter(|&(_, last)| lab.k() < last)
+            .map(|(_, last)| format!("at {} of {last}", lab.k()))
     };
-    let advice = move || {
-        let (verdict, _, profile) = ending.get()?;
-        let verdict =
-            verdict.filter(|verdict| verdict.status != Status::Converged || verdict.saddle)?;
-        let offer = (profile == Profile::Textbook).then(|| {
-            button("Try the tuned profile", "small", move || {
-                choose_profile(lab, Profile::Tuned)
-            })
+    // Several pictures need the panel's whole width, and a lesson without charts has the height to spare.
+    let is_wide = Memo::new(move |_| {
+        let has_several = lab.outline.read().as_ref().is_some_and(|outline| {
+            outline.manifold.list.len() > 1 || !outline.marks.beside.is_empty()
         });
-        Some(view! { <p class="advice">{verdict.reason}" "{offer}</p> })
-    };
+        let has_room =
+            lab.card(|screen, _| screen.charts.as_ref().map(Vec::is_empty)) == Some(true);
+        has_several
+            || (has_room
+                && lab.panels() == 2
+                && !lab.shows(Layer::Section)
+                && !lab.shows(Layer::Together))
+    });
     view! {
         <section class=["panel left", "panel right"][panel] aria-label=["Left panel", "Right panel"][panel]>
             <div class="heading">
@@ -205,12 +244,11 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
                 <span class="place">{place}</span>
                 <span class=tone role="status" tabindex="0" data-help=move || status().map(Status::name)>{verdict}</span>
             </div>
-            <div class="body" class:factors=move || lab.outline.read().as_ref().is_some_and(|outline| outline.manifold.list.len() > 1)>
-                {picture(lab, panel)}
+            <div class="body" class:wide=is_wide>
+                <div class="frame">{picture(lab, panel)}</div>
                 {readouts(lab, panel)}
                 <p class="outdated" hidden=move || !lab.is_old()>"Old: from before the last change"</p>
             </div>
-            {advice}
         </section>
     }
 }

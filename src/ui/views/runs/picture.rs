@@ -4,22 +4,32 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlElement, KeyboardEvent, PointerEvent, WheelEvent};
 
+use super::inner::set_length;
 use crate::experiment::Camera;
 use crate::plot::{Layer, PanelView, Renderer, Scene, Xy, distance, shifted};
 use crate::ui::browser::canvas::{self, SizedCanvas};
 use crate::ui::browser::{position, reason};
+use crate::ui::controls::button;
 use crate::ui::controls::tooltip::Tooltip;
 use crate::ui::state::Lab;
 use crate::ui::views::layers::switch_layer;
 
-/// How near the start, in pixels, a pointer takes hold of it.
+/// How near a handle, in pixels, a pointer takes hold of it.
 const REACH: f64 = 17.0;
+
+/// A ring in the picture that can be dragged.
+#[derive(Clone, Copy, PartialEq)]
+enum Handle {
+    Start,
+    /// The tip of an inner step.
+    Tip,
+}
 
 /// The pointers that are down, and what the first of them holds.
 #[derive(Default)]
 struct Drag {
     pointers: Vec<(i32, Xy)>,
-    holds_start: bool,
+    holds: Option<Handle>,
     travelled: f64,
 }
 
@@ -29,7 +39,7 @@ struct Picture {
     panel: usize,
     sized: SizedCanvas,
     drag: StoredValue<Drag>,
-    over_start: RwSignal<bool>,
+    over: RwSignal<Option<Handle>>,
     tooltip: Tooltip,
 }
 
@@ -45,9 +55,22 @@ impl Picture {
         let Some((canvas, _)) = self.sized.ready() else {
             return;
         };
-        let Some((rendering, words)) =
-            self.ask(|renderer, view| Some((renderer.paint(view), renderer.describe(view))))
-        else {
+        let guess = self.lab.guess.get().filter(|_| self.asks_for_guess());
+        let (truth, glide) = (
+            guess.as_ref().and_then(|_| self.lab.truth()),
+            self.lab.glide.get(),
+        );
+        let Some((rendering, words)) = self.ask(|renderer, view| {
+            let guess = guess.as_deref().map(|guess| (guess, truth.as_deref()));
+            Some((
+                renderer.paint(&PanelView {
+                    glide,
+                    guess,
+                    ..*view
+                }),
+                renderer.describe(view),
+            ))
+        }) else {
             return;
         };
         let ratio = self.lab.pixel_ratio.get();
@@ -83,16 +106,38 @@ impl Picture {
     fn move_start(self, to: Xy) {
         if let Some(start) = self.ask(|renderer, view| renderer.pick(view, to)) {
             // A camera that followed the iterate would run away from the pointer.
-            self.move_camera(&|renderer, view| renderer.camera(view));
+            self.move_camera(&|renderer, view| renderer.framed(view).camera);
             self.lab
                 .adjustments
                 .update(|adjustments| adjustments.start = Some(start));
         }
     }
 
-    fn is_at_start(self, at: Xy, reach: f64) -> bool {
-        self.ask(|renderer, view| renderer.start_at(view))
-            .is_some_and(|start| distance(start, at) <= reach)
+    fn handle_at(self, at: Xy, reach: f64) -> Option<Handle> {
+        self.ask(|renderer, view| {
+            let tip = renderer
+                .step_handle(view, at)
+                .map(|(tip, _)| (tip, Handle::Tip));
+            let (place, handle) =
+                tip.or(renderer.start_at(view).map(|start| (start, Handle::Start)))?;
+            (distance(place, at) <= reach).then_some(handle)
+        })
+    }
+
+    fn asks_for_guess(self) -> bool {
+        self.lab.card(|screen, _| screen.pick).is_some()
+    }
+
+    /// Takes a click as the reader's guess, while the answer is not yet out, or else as a start on a map.
+    fn click(self, at: Xy) {
+        let Some(point) = self.ask(|renderer, view| renderer.under(view, at)) else {
+            return;
+        };
+        if self.asks_for_guess() && self.lab.truth().is_none() {
+            self.lab.guess.set(Some(point));
+        } else if self.lab.show.get().maps_starts() {
+            self.move_start(at);
+        }
     }
 
     fn press(self, event: &PointerEvent) {
@@ -106,7 +151,7 @@ impl Picture {
             .map(|element| element.unchecked_into::<HtmlElement>().blur());
         let _ = event_target::<Element>(event).set_pointer_capture(event.pointer_id());
         let at = position(event);
-        let holds_start = self.is_at_start(
+        let holds = self.handle_at(
             at,
             if event.pointer_type() == "touch" {
                 1.6 * REACH
@@ -116,7 +161,7 @@ impl Picture {
         );
         let mut drag = self.drag.write_value();
         drag.pointers.push((event.pointer_id(), at));
-        (drag.holds_start, drag.travelled) = (holds_start && drag.pointers.len() == 1, 0.0);
+        (drag.holds, drag.travelled) = (holds.filter(|_| drag.pointers.len() == 1), 0.0);
         self.tooltip.hide();
     }
 
@@ -132,7 +177,13 @@ impl Picture {
         let from = std::mem::replace(&mut drag.pointers[index].1, at);
         drag.travelled += distance(from, at);
         match drag.pointers[..] {
-            [_] if drag.holds_start => self.move_start(at),
+            [_] if drag.holds == Some(Handle::Start) => self.move_start(at),
+            [_] if drag.holds == Some(Handle::Tip) => {
+                if let Some((_, length)) = self.ask(|renderer, view| renderer.step_handle(view, at))
+                {
+                    set_length(self.lab, length);
+                }
+            }
             [_] if drag.travelled > 3.0 => self.move_camera(&|renderer, view| {
                 renderer.dragged(view, [at[0] - from[0], at[1] - from[1]])
             }),
@@ -152,14 +203,19 @@ impl Picture {
 
     fn hover(self, event: &PointerEvent) {
         let at = position(event);
-        self.over_start.set(self.is_at_start(at, REACH));
+        self.over.set(self.handle_at(at, REACH));
         let words = self.ask(|renderer, view| {
             renderer
                 .under(view, at)
                 .map(|point| renderer.describe_point(&point))
         });
         match words.as_ref().and_then(|words| words.split_once('\n')) {
-            _ if self.over_start.get() => self.tooltip.show(
+            _ if self.over.get() == Some(Handle::Tip) => self.tooltip.show(
+                event,
+                "The step".into(),
+                vec![(None, "Drag to change its length.".into())],
+            ),
+            _ if self.over.get() == Some(Handle::Start) => self.tooltip.show(
                 event,
                 "The start".into(),
                 vec![(None, "Drag to move it.".into())],
@@ -176,28 +232,23 @@ impl Picture {
         let mut drag = self.drag.write_value();
         let clicked = completed && drag.pointers.len() == 1 && drag.travelled <= 3.0;
         drag.pointers.retain(|(id, _)| *id != event.pointer_id());
-        let at = position(event);
-        if clicked
-            && self.lab.show.get().maps_starts()
-            && self
-                .ask(|renderer, view| renderer.under(view, at))
-                .is_some()
-        {
-            self.move_start(at);
+        if clicked {
+            self.click(position(event));
         }
     }
 
     fn has_camera(self) -> bool {
-        self.lab.scene().is_some_and(|scene| {
-            !matches!(scene, Scene::Entries | Scene::Factors { has_globe: false })
-        })
+        self.lab
+            .scene()
+            .zip(self.lab.outline.get())
+            .is_some_and(|(scene, outline)| scene.has_camera(&outline))
     }
 
     fn wheel(self, event: &WheelEvent) {
         if self.has_camera()
             && !matches!(
                 self.lab.scene(),
-                Some(Scene::Circle | Scene::Factors { .. })
+                Some(Scene::Circle | Scene::Entries | Scene::Factors { .. })
             )
         {
             event.prevent_default();
@@ -221,7 +272,9 @@ impl Picture {
         if !self.has_camera() || event.ctrl_key() || event.meta_key() || event.alt_key() {
             return;
         }
-        let centre = self.sized.size.get().map(|side| side / 2.0);
+        let centre = self
+            .ask(|renderer, view| Some(renderer.framed(view).size.map(|side| side / 2.0)))
+            .unwrap_or_default();
         match (event.key().as_str(), arrow(event)) {
             (_, Some(way)) if event.shift_key() => {
                 if let Some(start) = self.ask(|renderer, view| renderer.start_at(view)) {
@@ -237,6 +290,7 @@ impl Picture {
             ("-" | "_", _) => {
                 self.move_camera(&|renderer, view| renderer.zoomed(view, centre, 1.0 / 1.5))
             }
+            ("Enter", _) => self.click(centre),
             ("Home" | "0", _) => recentre(self.lab),
             _ => return,
         }
@@ -255,9 +309,10 @@ pub(super) fn arrow(event: &KeyboardEvent) -> Option<Xy> {
     }
 }
 
-pub(super) fn recentre(lab: Lab) {
+fn recentre(lab: Lab) {
     switch_layer(lab, Layer::Follow, false);
-    lab.camera.set(None);
+    lab.camera
+        .set(lab.card(|screen, _| screen.setup.view.camera));
     lab.go_home();
 }
 
@@ -268,14 +323,19 @@ pub(super) fn picture(lab: Lab, panel: usize) -> impl IntoView {
         panel,
         sized,
         drag: StoredValue::default(),
-        over_start: RwSignal::new(false),
+        over: RwSignal::new(None),
         tooltip,
     };
     Effect::new(move |_| picture.draw());
     if panel == 0 {
         Effect::new(move |_| sized.ready().map(|(_, size)| lab.picture_size.set(size)));
     }
-    let class = move || match (picture.has_camera(), picture.over_start.get()) {
+    let is_moved = Memo::new(move |_| {
+        lab.camera
+            .get()
+            .is_some_and(|camera| Some(camera) != lab.card(|screen, _| screen.setup.view.camera))
+    });
+    let class = move || match (picture.has_camera(), picture.over.get().is_some()) {
         (false, _) => "picture",
         (true, false) => "picture movable",
         (true, true) => "picture movable over-start",
@@ -296,5 +356,6 @@ pub(super) fn picture(lab: Lab, panel: usize) -> impl IntoView {
             on:wheel=move |event| picture.wheel(&event)
             on:keydown=move |event| picture.key(&event)
         />
+        {(panel == 0).then(|| view! { <span class="recentre" hidden=move || !is_moved.get()>{button("Recentre", "small", move || recentre(lab))}</span> })}
     }
 }

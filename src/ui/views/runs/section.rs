@@ -9,7 +9,7 @@ fn figure(lab: Lab, panel: usize) -> impl IntoView {
     let crossed = RwSignal::new(None::<String>);
     let chart = Callback::new(move |()| {
         let section = lab.with_views([0.0; 2], |renderer, views| {
-            renderer.section(views[panel].row(), panel, &views[panel].theme)
+            renderer.sections(views)[panel].take()
         });
         let (name, chart) = section.flatten().unzip();
         crossed.set(name);

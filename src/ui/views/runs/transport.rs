@@ -3,12 +3,10 @@
 use leptos::prelude::*;
 use web_sys::KeyboardEvent;
 
-use super::picture::recentre;
-use crate::plot::{Layer, Scene};
-use crate::ui::browser::{Timer, listen, media_matches, within};
-use crate::ui::controls::button;
+use super::playback::keep_playing;
+use crate::ui::browser::{listen, within};
+use crate::ui::controls::{button, select};
 use crate::ui::state::Lab;
-use crate::ui::views::layers::when;
 
 fn step(lab: Lab, by: isize) {
     lab.playing.set(false);
@@ -20,25 +18,6 @@ fn toggle(lab: Lab) {
         lab.seek(0);
     }
     lab.playing.update(|playing| *playing = !*playing);
-}
-
-/// While playing, each move of the cursor sets the timer for the next. The early iterations, where
-/// most happens, get the most time.
-fn keep_playing(lab: Lab) {
-    let k = Memo::new(move |_| lab.k());
-    Effect::new(move |_: Option<Option<Timer>>| {
-        let k = lab.playing.get().then(|| k.get())?;
-        if k >= untrack(|| lab.last()) {
-            lab.playing.set(false);
-            return None;
-        }
-        let pause = if media_matches("(prefers-reduced-motion: reduce)") {
-            1000
-        } else {
-            (3000 / (k + 7)).max(40)
-        };
-        Some(Timer::new(pause as u32, move || lab.seek(k + 1)))
-    });
 }
 
 fn listen_for_keys(lab: Lab) {
@@ -59,7 +38,7 @@ fn listen_for_keys(lab: Lab) {
 }
 
 /// A labelled slider over 0, 1, …, `last`.
-fn counter(
+pub(super) fn counter(
     label: &'static str,
     id: &'static str,
     value: Memo<usize>,
@@ -84,44 +63,19 @@ fn counter(
     .into_any()
 }
 
-fn inner_transport(lab: Lab) -> AnyView {
-    let last = Memo::new(move |_| {
-        let (k, runs) = (lab.k(), lab.runs.read());
-        runs.iter()
-            .filter_map(|run| run.history.get(k))
-            .map(|row| row.inner_path.len().saturating_sub(1))
-            .max()
-            .unwrap_or(0)
-    });
-    let value = Memo::new(move |_| lab.inner.get().unwrap_or(usize::MAX).min(last.get()));
-    let seek = Callback::new(move |index: usize| {
-        lab.inner
-            .set(Some(index).filter(|&index| index < last.get()))
-    });
-    view! {
-        <div class="transport inner" role="group" aria-label="Inner iterates">
-            {button("Earlier", "", move || seek.run(value.get().saturating_sub(1)))}
-            {button("Later", "", move || seek.run(value.get() + 1))}
-            {counter("Inner iterate", "inner-iterate", value, last, seek)}
-        </div>
-    }
-    .into_any()
-}
-
-fn random_start(lab: Lab) {
-    let seed = (js_sys::Math::random() * 1e15) as u64;
-    let start = lab
-        .outline
-        .read()
-        .as_ref()
-        .map(|outline| outline.manifold.build().random_point(seed));
-    lab.adjustments
-        .update(|adjustments| adjustments.start = start);
-}
-
 pub(super) fn transport(lab: Lab) -> impl IntoView {
-    keep_playing(lab);
+    let speed = RwSignal::new(1.0);
+    keep_playing(lab, speed);
     listen_for_keys(lab);
+    let speeds = Memo::new(|_| {
+        vec![(
+            "",
+            ["0.25", "0.5", "1", "2", "4"]
+                .map(|speed| (speed.into(), format!("{speed}×")))
+                .to_vec(),
+        )]
+    });
+    let set_speed = Callback::new(move |text: String| speed.set(text.parse().unwrap_or(1.0)));
     let seek = Callback::new(move |k: usize| {
         lab.playing.set(false);
         lab.seek(k);
@@ -132,12 +86,8 @@ pub(super) fn transport(lab: Lab) -> impl IntoView {
             {button("Back", "", move || step(lab, -1))}
             {button("Step", "", move || step(lab, 1))}
             <button type="button" class="primary" on:click=move |_| toggle(lab)>{move || if lab.playing.get() { "Pause" } else { "Run" }}</button>
+            <span data-help="speed">{select("Speed", "speed", speeds, Memo::new(move |_| speed.get().to_string()), set_speed)}</span>
             {counter("Iteration", "iteration", Memo::new(move |_| lab.k()), Memo::new(move |_| lab.last()), seek)}
-            <span class="extras">
-                {button("Random start", "quiet", move || random_start(lab))}
-                <span hidden=move || lab.scene() == Some(Scene::Entries)>{button("Recentre", "quiet", move || recentre(lab))}</span>
-            </span>
         </div>
-        {when(lab, Layer::Inner, inner_transport)}
     }
 }

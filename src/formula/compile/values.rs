@@ -1,0 +1,75 @@
+//! Further formulas of a problem's variables, of which only the values are wanted.
+
+use super::reading::Reading;
+use super::{Statement, Unknowns};
+use crate::formula::error::{Place, Result, Source};
+use crate::formula::problem::FormulaProblem;
+use crate::formula::scope::Scope;
+use crate::formula::syntax::{Survey, check_length};
+use crate::formula::tape::{Roots, Tape};
+use crate::limits::PICTURE_NUMBERS;
+use crate::text::format::quote;
+
+/// What a formula gives. A list has a column for each item.
+#[derive(Clone, Copy)]
+pub(crate) struct Output {
+    pub rows: usize,
+    pub columns: usize,
+    pub is_constant: bool,
+}
+
+/// Compiles `texts` with the names of the problem `statement`, as a problem whose equalities are
+/// their entries. An error has the place of a text among the constraints.
+pub(crate) fn compile_values(
+    unknowns: Unknowns,
+    scope: &Scope,
+    statement: Statement,
+    point_name: &str,
+    texts: &[&str],
+) -> Result<(FormulaProblem, Vec<Output>)> {
+    let mut survey = Survey::default();
+    statement.texts().for_each(|(_, text)| survey.add(text));
+    let mut reading = Reading::new(unknowns, scope, survey.origin, point_name);
+    reading.read(Statement {
+        cost: "0",
+        constraints: &[],
+        ..statement
+    })?;
+    let statement = Statement {
+        constraints: texts,
+        ..statement
+    };
+    let (mut ids, mut outputs, mut length, mut numbers) = (Vec::new(), Vec::new(), 0, 0.0);
+    for (index, text) in texts.iter().enumerate() {
+        let source = Source::Constraint(index);
+        length = check_length(length, text).map_err(|error| error.within(source))?;
+        let (_, value) = reading.checker.expression(text, source)?;
+        numbers += value.shape.size();
+        if numbers > PICTURE_NUMBERS as f64 {
+            let message = format!(
+                "with {} the picture passes its limit of {PICTURE_NUMBERS} numbers",
+                quote(text)
+            );
+            return statement.refuse(source, message);
+        }
+        ids.push(value.id);
+        outputs.push(Output {
+            rows: value.shape.rows,
+            columns: value.shape.cols,
+            is_constant: reading.checker.builder.graph[value.id].is_constant,
+        });
+    }
+    let roots = Roots {
+        variables: &reading.variables,
+        cost: reading.cost,
+        g: &[],
+        h: &ids,
+        kinks: &[],
+    };
+    let tape = Tape::new(
+        &mut reading.checker.builder.graph,
+        roots,
+        &|place: &Place| statement.quote(place),
+    )?;
+    Ok((FormulaProblem::new(tape), outputs))
+}

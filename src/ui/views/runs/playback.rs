@@ -1,0 +1,87 @@
+//! Run: the cursor moves on by itself, and the iterates glide from each point to the next.
+
+use leptos::prelude::*;
+
+use crate::plot::Layer;
+use crate::ui::browser::{Timer, media_matches};
+use crate::ui::state::Lab;
+
+/// Milliseconds for an iteration in which nothing visible happens, for one in which little does, and
+/// for the longest step.
+const QUIET: f64 = 22.0;
+const BRIEF: f64 = 260.0;
+const LONGEST: f64 = 1200.0;
+/// With reduced motion there is no glide. The milliseconds for a quiet iteration, and for any other.
+const STILL: [f64; 2] = [150.0, 1000.0];
+/// A step below this share of the longest cannot be seen.
+const VISIBLE: f64 = 0.004;
+/// The share of an iteration's time in which the iterate moves. It then rests.
+const MOVING: f64 = 0.8;
+
+/// The milliseconds that iteration `k` takes.
+fn duration(lab: Lab, k: usize, is_still: bool) -> f64 {
+    let motion = lab
+        .with_views([0.0; 2], |renderer, views| renderer.motion(&views[0], k))
+        .unwrap_or(0.0);
+    let changes_rho = lab.runs.read().iter().any(
+        |run| matches!(run.history.get(k - 1..=k), Some([before, row]) if before.rho != row.rho),
+    );
+    let is_magnified = [Layer::Follow, Layer::Section, Layer::Step]
+        .into_iter()
+        .any(|layer| lab.shows(layer));
+    match (motion > VISIBLE || changes_rho || is_magnified, is_still) {
+        (is_visible, true) => STILL[usize::from(is_visible)],
+        (false, _) => QUIET,
+        (true, _) => {
+            (BRIEF + (LONGEST - BRIEF) * motion.sqrt())
+                * if lab.shows(Layer::Inner) { 2.0 } else { 1.0 }
+        }
+    }
+}
+
+/// Plays on for so many milliseconds, from a share of the cursor's iteration. Returns the new share.
+fn advance(lab: Lab, mut share: f64, mut elapsed: f64, is_still: bool) -> f64 {
+    loop {
+        let (k, duration) = (lab.k(), duration(lab, lab.k().max(1), is_still));
+        if share + elapsed / duration < 1.0 {
+            return share + elapsed / duration;
+        }
+        if k >= lab.last() {
+            lab.playing.set(false);
+            return 1.0;
+        }
+        (elapsed, share) = (elapsed - (1.0 - share) * duration, 0.0);
+        lab.seek(k + 1);
+    }
+}
+
+pub(super) fn keep_playing(lab: Lab, speed: RwSignal<f64>) {
+    let frame = Trigger::new();
+    // Each frame hands on its time, the share reached, and the request for the next.
+    Effect::new(move |last: Option<Option<(f64, f64, Timer)>>| {
+        frame.track();
+        let (now, is_still) = (
+            js_sys::Date::now(),
+            media_matches("(prefers-reduced-motion: reduce)"),
+        );
+        let (then, share) = last
+            .flatten()
+            .map_or((now, f64::from(!is_still)), |(then, share, _)| {
+                (then, share)
+            });
+        // A tab that was out of sight goes on where it was.
+        let elapsed = (now - then).clamp(0.0, 250.0) * speed.get_untracked();
+        let share = lab
+            .playing
+            .get()
+            .then(|| untrack(|| advance(lab, share, elapsed, is_still)))
+            .filter(|_| lab.playing.get());
+        let moved = share
+            .filter(|_| !is_still)
+            .map_or(1.0, |share| (share / MOVING).min(1.0));
+        let eased = moved * moved * (3.0 - 2.0 * moved);
+        lab.glide
+            .maybe_update(|glide| std::mem::replace(glide, eased) != eased);
+        Some((now, share?, Timer::frame(move || frame.notify())))
+    });
+}

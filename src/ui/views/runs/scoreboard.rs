@@ -1,0 +1,183 @@
+//! The scoreboard: a performance profile and the standings for each profile, and every case in a table.
+
+use leptos::prelude::*;
+use web_sys::MouseEvent;
+
+use super::charts::chart_canvas;
+use crate::experiment::{Adjustments, Experiment, PRESETS};
+use crate::explain::short;
+use crate::plot::{Outcome, Scoreboard};
+use crate::solver::{Method, Profile};
+use crate::text::format::escaped;
+use crate::ui::browser::{bring_into_sight, within};
+use crate::ui::state::{Lab, address};
+
+const PROFILES: [&str; 2] = ["Textbook", "Tuned"];
+
+fn labels() -> impl Iterator<Item = &'static str> {
+    Method::ALL.iter().map(|method| method.definition().label)
+}
+
+/// Each method's line, its counts, and the problems on which it wins.
+fn standings(board: &Scoreboard, profile: usize) -> String {
+    let mut html = String::from(
+        "<tr><th scope=col>Method<th scope=col>solves<th scope=col>wins<th scope=col>median factor",
+    );
+    let mut wins = String::new();
+    for (index, (standing, label)) in board
+        .standings(profile)
+        .into_iter()
+        .zip(labels())
+        .enumerate()
+    {
+        let pen = Scoreboard::pen(index);
+        let stroke = pen.dash.map_or(
+            "solid",
+            |[dash, _]| if dash < 1.0 { "dotted" } else { "dashed" },
+        );
+        html += &format!(
+            "<tr><th scope=row><i class=line style='border-top:3px {stroke} {}'></i>{label}<td>{} of {}<td>{}<td>{}",
+            pen.colour.css(),
+            standing.solved(),
+            standing.taken,
+            standing.within(1.0),
+            standing.median().map_or("–".into(), short)
+        );
+        let titles: Vec<String> = standing
+            .problems
+            .iter()
+            .map(|&problem| escaped(PRESETS[problem].title()))
+            .collect();
+        let listed = match titles.len() {
+            0 => "no preset".into(),
+            1..=4 => titles.join("; "),
+            count => format!("{} and {} more", titles[..3].join("; "), count - 3),
+        };
+        wins += &format!("<li><b>{label}</b> wins from most starts on {listed}.");
+    }
+    format!("<table>{html}</table><ul>{wins}</ul>")
+}
+
+/// A button for each run. The keyboard reaches the first of each row.
+fn cases(board: &Scoreboard) -> String {
+    let groups = PROFILES
+        .map(|name| format!("<th scope=colgroup colspan={}>{name}", Method::ALL.len()))
+        .concat();
+    let methods: String = labels()
+        .map(|label| format!("<th scope=col>{label}"))
+        .collect();
+    let mut html = format!(
+        "<table><thead><tr><th scope=col rowspan=2>Problem<th scope=col rowspan=2>Start{groups}<tr>{methods}{methods}<tbody>"
+    );
+    for case in 0..board.cases() {
+        let start = case % board.starts;
+        html += "<tr>";
+        if start == 0 {
+            html += &format!(
+                "<th scope=rowgroup rowspan={}>{}",
+                board.starts,
+                escaped(PRESETS[case / board.starts].title())
+            );
+        }
+        html += &if start == 0 {
+            "<th scope=row>own".into()
+        } else {
+            format!("<th scope=row>random {start}")
+        };
+        for profile in 0..PROFILES.len() {
+            for (method, outcome) in board.outcomes(case, profile).into_iter().enumerate() {
+                let class = match outcome {
+                    Outcome::Pending | Outcome::Refused => {
+                        html += &format!("<td>{}", outcome.text());
+                        continue;
+                    }
+                    Outcome::Failed(_) => "failed",
+                    _ if outcome.wins() => "wins",
+                    _ => "solved",
+                };
+                let order = if method + profile == 0 { 0 } else { -1 };
+                html += &format!(
+                    "<td><button type=button class={class} tabindex={order} data-case='{case} {profile} {method}'>{}</button>",
+                    outcome.text()
+                );
+            }
+        }
+    }
+    html + "</table>"
+}
+
+/// Opens a run on the left, and on the right the best of its rivals.
+fn open(lab: Lab, event: &MouseEvent) -> Option<()> {
+    let place = within(event, "[data-case]")?.get_attribute("data-case")?;
+    let [case, profile, method] = place
+        .split(' ')
+        .filter_map(|number| number.parse::<usize>().ok())
+        .collect::<Vec<_>>()
+        .try_into()
+        .ok()?;
+    let outcomes = lab.scoreboard.read().as_ref()?.outcomes(case, profile);
+    let rank = |other: &usize| match outcomes[*other] {
+        Outcome::Solved { evaluations, .. } => evaluations,
+        Outcome::Refused => usize::MAX,
+        _ => usize::MAX - 1,
+    };
+    let rival = (0..outcomes.len())
+        .filter(|&other| other != method)
+        .min_by_key(rank)?;
+    let preset = &PRESETS[case / Scoreboard::STARTS];
+    let mut adjustments = Adjustments {
+        start: Experiment::parse(preset.text)
+            .ok()?
+            .nth_start(case % Scoreboard::STARTS),
+        profile: Some(Profile::ALL[profile]),
+        ..Adjustments::default()
+    };
+    for (panel, method) in adjustments.panels.iter_mut().zip([method, rival]) {
+        (panel.run, panel.method) = (Some(0), Some(Method::ALL[method]));
+    }
+    address::open_case(lab, preset, adjustments);
+    bring_into_sight(".stage-top");
+    Some(())
+}
+
+pub(super) fn scoreboard(lab: Lab) -> AnyView {
+    let html = move |write: &dyn Fn(&Scoreboard) -> String| {
+        lab.scoreboard
+            .read()
+            .as_ref()
+            .map(write)
+            .unwrap_or_default()
+    };
+    let profile = move |profile: usize| {
+        let chart = Callback::new(move |()| {
+            lab.scoreboard
+                .read()
+                .as_ref()
+                .map(|board| board.profile_chart(profile))
+        });
+        view! {
+            <figure>
+                <figcaption><span tabindex="0" data-help="performance-profile">{PROFILES[profile]}": % of cases solved within a factor of the best"</span></figcaption>
+                {chart_canvas(lab, "Performance profile", chart, None)}
+                <div class="standings" inner_html=move || html(&|board| standings(board, profile)) />
+            </figure>
+        }
+    };
+    view! {
+        <section class="pair scoreboard" aria-label="Scoreboard">
+            <p>
+                <b tabindex="0" data-help="scoreboard">"Scoreboard. "</b>
+                {format!(
+                    "Every method on the {} presets, from {} starts each. A method wins a case by converging in the fewest evaluations. \
+                     Cases that none solves are left out of the counts, and the classic ALM takes no inequalities.",
+                    PRESETS.len(), Scoreboard::STARTS
+                )}
+            </p>
+            {profile(0)}
+            {profile(1)}
+            <p class="hint">"Evaluations in each case. The fewest are bold, and * marks a worse minimum than another method's. Click a number to open that run beside its best rival."</p>
+            <div class="cases" tabindex="0" role="group" aria-label="Cases" inner_html=move || html(&cases) on:click=move |event| _ = open(lab, &event) />
+        </section>
+    }
+    .into_any()
+}
