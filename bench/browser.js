@@ -137,6 +137,7 @@ async function againstNative(lab) {
     await lab.open();
     // The right run overflows at its start, so that one thread is measured.
     await lab.edit(`${readFileSync(file, "utf8")}\n[[run]]\nprofile = "textbook"\nrho = 1e308\ninner_iterations = 1\nmax_iterations = 1\n`);
+    await lab.unfold("More settings");
     await lab.page.getByRole("radio", { name: "Left" }).check();
     // The two take turns, and each is given its least time: other work only ever adds to it.
     const page = [];

@@ -16,7 +16,7 @@ for (const colorScheme of ["light", "dark"]) {
     await lab.open();
     await expectNoSeriousFinding(page);
     await lab.choose("Problem", "infeasible");
-    for (const layer of ["Inner iterates", "Cross-section", "Sweep", "More charts"]) await lab.show(layer);
+    for (const layer of ["Inner iterates", "One inner step", "Cross-section", "Sweep", "More charts"]) await lab.show(layer);
     await lab.unfold("More settings");
     await lab.type("rho", "0");
     await lab.edit("manifold = 3");
@@ -60,7 +60,7 @@ test("every canvas says in words what it shows", async ({ lab, page }) => {
   await lab.open();
   for (const layer of ["Cross-section", "Sweep", "More charts"]) await lab.show(layer);
   await lab.iteration.fill("2");
-  await expect(page.locator("canvas")).toHaveCount(13);
+  await expect(page.locator("canvas")).toHaveCount(14);
   for (const canvas of await page.locator("canvas").all()) await expect(canvas).toHaveAccessibleName(/[a-z]{4}.*\d/);
   await expect(lab.pictures.first()).toHaveAccessibleName(new RegExp(`iteration 2 is at .*violation ${await lab.number(0, "violation")}`));
 });
@@ -73,6 +73,9 @@ test("with reduced motion, nothing is animated and Run takes a second for each s
   await lab.button("Run").click();
   await page.clock.runFor(2500);
   await expect(lab.iteration).toHaveValue("2");
+  const resting = await lab.pixels();
+  await page.clock.runFor(200);
+  expect(await lab.pixels()).toEqual(resting);
   expect(await page.evaluate(() => document.getAnimations().length)).toBe(0);
 });
 

@@ -137,6 +137,21 @@ export class Lab {
     );
   }
 
+  /** The texts that the pictures write while `action` runs. */
+  async labels(action) {
+    await this.page.evaluate(() => {
+      const { prototype } = CanvasRenderingContext2D;
+      prototype.plainText ??= prototype.fillText;
+      prototype.fillText = function (text, ...place) {
+        if (this.canvas.matches(".picture")) globalThis.labels.push(text);
+        this.plainText(text, ...place);
+      };
+      globalThis.labels = [];
+    });
+    await this.expectRedrawn(action, ".left canvas.picture");
+    return this.page.evaluate(() => globalThis.labels);
+  }
+
   async expectRedrawn(action, selector = undefined) {
     const before = await this.pixels(selector);
     expect(before.length).toBeGreaterThan(0);

@@ -81,6 +81,7 @@ test("a slider solves again, for both runs or for one, and Defaults undoes it", 
   await lab.expectRedrawn(() => page.getByRole("slider", { name: "ρ, penalty" }).fill("60"));
   await expect(lab.field("rho")).toHaveValue("10");
   expect(await lab.number(1, "cost")).toBeCloseTo(JSON.parse(command("solve", "cap", "--method=epm", "--set=rho=10", "--json")).history[0].cost, 4);
+  await lab.unfold("More settings");
   await page.getByRole("radio", { name: "Left" }).check();
   await lab.type("rho", "3");
   expect([await lab.number(0, "rho"), await lab.number(1, "rho")]).toEqual([3, 10]);
@@ -168,6 +169,6 @@ test.describe("on a high-density screen", () => {
   test("every canvas has a pixel for each of the screen's", async ({ lab, page }) => {
     await lab.open();
     const ratios = await page.locator("canvas").evaluateAll((all) => all.map((canvas) => canvas.width / canvas.clientWidth));
-    expect(ratios).toEqual([2, 2, 2, 2, 2, 2]);
+    expect(ratios).toEqual([2, 2, 2, 2, 2]);
   });
 });

@@ -10,6 +10,7 @@ test("a link opened elsewhere gives the same numbers and the same pictures", asy
   await lab.press("Close");
   await lab.type("rho", "2.5");
   await lab.choose("Right method", "quadratic-penalty");
+  await lab.unfold("More settings");
   await lab.press("Random start");
   await lab.show("Forces");
   await lab.iteration.fill("2");
@@ -67,7 +68,7 @@ test("embed hides the menus and keeps the lab live", async ({ lab, page }) => {
   await lab.open("preset=cap&embed");
   await expect(lab.button("Run")).toBeInViewport({ ratio: 1 });
   await expect(lab.button("Share")).toBeHidden();
-  await expect(lab.field("rho")).toBeHidden();
+  await expect(lab.field("tau")).toBeHidden();
   await lab.expectRedrawn(() => lab.press("Reset"));
 });
 
@@ -78,6 +79,7 @@ test("the figure is exported as the command line draws it, and the history as ta
   await lab.press("Export");
   const svg = String(await lab.saved("SVG"));
   expect(texts(svg)).toContain("Cap and plane");
+  expect(texts(svg).join(" ")).toMatch(/minimise .* over p in sphere\(2\), subject to z &gt;= height.* height = 0.2/);
   expect(texts(svg)).toEqual(texts(command("plot", "cap", "--iteration=3", "-o", "-")));
 
   const png = await lab.saved("PNG");

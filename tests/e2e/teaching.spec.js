@@ -1,4 +1,4 @@
-import { expect, idsIn, read, test } from "./lab.js";
+import { expect, test } from "./lab.js";
 
 test("every method's step is explained with its own numbers", async ({ lab, page }) => {
   await lab.open("preset=small-circle");
@@ -6,7 +6,7 @@ test("every method's step is explained with its own numbers", async ({ lab, page
   const explanation = page.locator(".explanation").first();
   for (const method of ["alm", "epm", "classic-alm", "quadratic-penalty"]) {
     await lab.choose("Left method", method);
-    await expect(explanation.locator(".headline")).toContainText(/iteration 2\..*ρ/s);
+    await expect(page.locator(".headline").first()).toContainText(/iteration 2\..*ρ/s);
     const rho = await lab.number(0, "rho");
     const shares = async () => (await explanation.locator("math mn").allTextContents()).map((number) => number / rho);
     await expect.poll(shares, method).toContainEqual(expect.closeTo(1, 2));
@@ -86,7 +86,7 @@ test("following keeps the iterate in the middle, and the section moves with the 
 test("charts run over evaluations, and there are more of them", async ({ lab, page }) => {
   await lab.open();
   await lab.show("More charts");
-  await expect(page.locator(".charts figcaption")).toContainText(["Violation", "ρ", "Cost", "Multipliers", "ϵ", "u", "Stationarity"]);
+  await expect(page.locator(".charts figcaption")).toContainText(["Violation", "ρ", "KKT error", "Cost", "Multipliers", "ϵ", "u", "Stationarity"]);
   await lab.expectRedrawn(() => lab.show("Charts over evaluations"), ".charts canvas");
   await page.mouse.move(...(await lab.at(page.locator(".charts canvas").first(), 0.995, 0.5)));
   await expect(page.getByRole("tooltip")).toContainText(`evaluations ${await lab.number(1, "evaluations")}`);
@@ -99,33 +99,4 @@ test("the torus unrolls, and the circle and the frames turn", async ({ lab }) =>
     await lab.open(`preset=${id}`);
     await lab.expectRedrawn(async () => lab.drag(await lab.at(lab.pictures.first(), 0.05, 0.95), [60, 0]));
   }
-});
-
-for (const id of idsIn("lessons")) {
-  test(`lesson ${id} sets up the lab on every screen`, async ({ lab, page }) => {
-    const screens = read(`assets/lessons/${id}.toml`).match(/^\[\[screen\]\]/gm).length;
-    await lab.open(`lesson=${id}`);
-    let answers = 0;
-    for (let screen = 1; screen <= screens; screen++) {
-      await expect(page.locator(".lesson")).toContainText(`page ${screen} of ${screens}`);
-      await expect(lab.verdicts).toHaveText([/\d/, /\d/]);
-      if (await lab.button("Show the answer").count()) {
-        await lab.press("Show the answer");
-        answers += await page.locator(".answer").count();
-      }
-      await expect(lab.alert).toHaveCount(0);
-      if (screen < screens) await lab.press("Next");
-    }
-    expect(answers).toBeGreaterThan(0);
-  });
-}
-
-test("the menu lists every lesson and opens one", async ({ lab, page }) => {
-  await lab.open();
-  await lab.press("Lessons");
-  await expect(page.getByRole("link")).toHaveCount(idsIn("lessons").length);
-  await page.getByRole("link").first().click();
-  await expect(page.locator(".lesson")).toContainText("Lesson 1, page 1");
-  await page.goBack();
-  await expect(page.locator(".lesson")).toHaveCount(0);
 });

@@ -26,7 +26,7 @@ fn the_report_has_every_field() {
     assert_eq!((output.code, &*output.err), (0, ""));
     assert_eq!(
         keys(&report),
-        "cost evaluations history iterations lambda method mu notes point profile reason saddle seconds stationarity status variables violation"
+        "cost evaluations history iterations lambda method mu multipliers notes point profile reason saddle seconds stationarity status variables violation"
     );
     assert_eq!(
         [&report["method"], &report["profile"], &report["status"]],
@@ -258,4 +258,58 @@ fn a_closed_pipe_is_no_error() {
             "{words}"
         );
     }
+}
+
+#[test]
+fn the_report_says_what_the_multipliers_are_worth() {
+    for (constraints, expected) in [
+        ("'z >= 0.6'", json!("unique")),
+        ("'z >= 0.6', 'z >= 0.6'", json!("not-unique")),
+        ("'z >= 1'", json!("diverging")),
+        ("'z >= 2'", Value::Null),
+    ] {
+        let text = format!("manifold = 'sphere(2)'\nminimize = 'x'\nsubject_to = [{constraints}]");
+        assert_eq!(pipe("solve - --json", text).json()["multipliers"], expected);
+    }
+}
+
+#[test]
+fn a_scoreboard_counts_the_evaluations_of_single_solves() {
+    let output = run("compare cap small-circle --starts 2");
+    assert_eq!((output.code, &*output.err), (0, ""));
+    let (textbook, tuned) = output.out.split_once("tuned profile").unwrap();
+    for (profile, table) in [("textbook", textbook), ("tuned", tuned)] {
+        let spent = ["alm", "epm", "quadratic-penalty"].map(|method| {
+            let report = run(&format!(
+                "solve cap --json --method {method} --profile {profile}"
+            ))
+            .json();
+            report["evaluations"].as_u64().unwrap()
+        });
+        let [alm, epm, plain] = spent.map(|n| {
+            format!(
+                "{}{n}",
+                if Some(&n) == spent.iter().min() {
+                    "< "
+                } else {
+                    ""
+                }
+            )
+        });
+        let rows: Vec<String> = table
+            .lines()
+            .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+            .collect();
+        assert!(
+            rows.contains(&format!("cap 1 {alm} {epm} – {plain}")),
+            "{table}"
+        );
+        assert!(
+            rows.iter().any(|row| row.starts_with("classic-alm 2 of 2")),
+            "{table}"
+        );
+    }
+    assert_eq!(run("compare cap infeasible").code, 1);
+    run("compare cap arm --set rho=0").assert_refused("rho");
+    run("compare cap nothing.toml").assert_refused("nothing.toml");
 }

@@ -297,3 +297,37 @@ fn what_the_manifold_rules_out_is_refused() {
         );
     }
 }
+
+#[test]
+fn a_mark_that_cannot_be_drawn() {
+    let cases = [
+        ("draw = [{ point = '2*⟦oops⟧' }]", "oops"),
+        ("draw = [{ point = ⟦[1, 2]⟧ }]", "3 entries"),
+        ("draw = [⟦{ label = 'A' }⟧]", "one of the keys"),
+        ("draw = [⟦{ point = 'p', arrow = 'p' }⟧]", "one of the keys"),
+        ("draw = [⟦{ circle = 'p' }⟧]", "needs its `radius`"),
+        ("draw = [{ point = 'p', ⟦angle⟧ = 1 }]", "does not go with"),
+        ("draw = [⟦{ segment = 'p' }⟧]", "two points"),
+        (
+            "draw = [⟦{ circle = 'eye(3)', radius = [1, 2] }⟧]",
+            "one or as many",
+        ),
+        (
+            "draw = [{ point = 'eye(3)', label = ⟦['a', 'b']⟧ }]",
+            "each of the 3",
+        ),
+        ("draw = [{ point = 'p', constraint = ⟦1⟧ }]", "has only 0"),
+        ("draw = [{ point = '⟦ones(3, 3000)⟧' }]", "6000 numbers"),
+        (
+            "scene = [{ point = '[x, y]' }, { point = ⟦'p'⟧ }]",
+            "2 entries",
+        ),
+        ("scene = [⟦{ cone = '[x, y]', angle = 1 }⟧]", "3 entries"),
+        ("view = ⟦[1]⟧", "longitude"),
+    ];
+    assert_all_refused(&format!("{SOUND}[picture]\n"), &cases);
+    assert_refused(
+        "manifold = 'sphere(9)'\nminimize = 'p[1]'\n[picture]\ndraw = [⟦{ point = 'p' }⟧]",
+        "write `scene`",
+    );
+}

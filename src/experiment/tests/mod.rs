@@ -2,6 +2,8 @@
 
 mod adjustments;
 mod findings;
+#[cfg(any(feature = "cli", feature = "web"))]
+mod inner_steps;
 mod links;
 mod runs;
 

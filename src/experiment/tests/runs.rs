@@ -105,3 +105,15 @@ fn a_larger_points_inner_path_is_thinned_between_its_ends() {
         (&run.history[longest.k - 1].point, &longest.point)
     );
 }
+
+#[test]
+fn a_preset_knows_whether_it_maximises_before_it_is_read() {
+    for preset in PRESETS {
+        assert_eq!(
+            preset.maximizes(),
+            open(&preset.document()).outline().maximize,
+            "{}",
+            preset.id
+        );
+    }
+}

@@ -397,3 +397,22 @@ fn every_explanation_is_true_as_shown_well_formed_and_compact() {
     }
     assert!(comparisons > 5000);
 }
+
+#[test]
+fn epm_defines_its_smoothing_and_the_scale_of_its_test_in_every_iteration() {
+    let cap = Solved::new(CAP, "method = 'epm'");
+    let last = cap.0.last().k;
+    for k in [1, 30, last] {
+        let parts = draft(&cap.0, k, &cap.1).parts;
+        let formulas: Vec<_> = parts.iter().flat_map(|part| &part.formulas).collect();
+        assert!(formulas.iter().any(|formula| formula.starts_with("S(g) =")));
+        assert!(
+            k < last
+                || formulas
+                    .iter()
+                    .any(|formula| formula.starts_with("s = max(1, ‖grad f‖)"))
+        );
+    }
+    let key = explain(&cap.0, last, &cap.1).parts.pop().unwrap().sentence;
+    assert!(key.contains("S: ") && key.contains("; s: "), "{key}");
+}

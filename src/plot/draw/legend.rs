@@ -27,9 +27,6 @@ pub(crate) fn strip(drawing: &mut Drawing, place: Rect, ramp: Ramp, theme: &Them
 
 /// A ramp with its name and the values at its ends, in the top left corner.
 pub(crate) fn ramp(drawing: &mut Drawing, name: &str, ramp: Ramp, ends: [f64; 2], theme: &Theme) {
-    if drawing.size[1] < LEAST_HEIGHT {
-        return;
-    }
     // An end that the eye cannot tell from zero is only the sample nearest to it.
     let ends = ends.map(|end| {
         if end.abs() < (2e-3 * (ends[1] - ends[0]).abs()).max(1e-100) {
@@ -41,10 +38,23 @@ pub(crate) fn ramp(drawing: &mut Drawing, name: &str, ramp: Ramp, ends: [f64; 2]
     let labels = (2..=6)
         .map(|digits| ends.map(|end| printed(&rounded(end, digits))))
         .find(|[low, high]| low != high);
-    let [low, high] = labels
+    let labels = labels
         .filter(|[low, high]| low.len() + high.len() < 17)
         .or_else(|| (ends == [0.0; 2]).then(|| ["0".into(), "0".into()]))
         .unwrap_or_else(|| ["low".into(), "high".into()]);
+    labelled_ramp(drawing, name, ramp, labels, theme);
+}
+
+pub(crate) fn labelled_ramp(
+    drawing: &mut Drawing,
+    name: &str,
+    ramp: Ramp,
+    [low, high]: [String; 2],
+    theme: &Theme,
+) {
+    if drawing.size[1] < LEAST_HEIGHT {
+        return;
+    }
     let width = (text_width(&low, TEXT) + text_width(&high, TEXT) + 8.0)
         .max(text_width(name, TEXT))
         .max(56.0);

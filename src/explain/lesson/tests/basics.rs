@@ -8,11 +8,8 @@ fn forces() {
 }
 
 fn resting_place(page: &Page) {
-    let slope = |p: [f64; 3]| page.values_at(&p)[0];
-    page.gives(
-        "f = 3z − 4x",
-        &[slope([0.0, 0.0, 1.0]), -slope([1.0, 0.0, 0.0])],
-    );
+    let [x, _, z] = page.slopes();
+    page.gives("f = 3z − 4x", &[z, -x]);
     page.gives(
         "towards (0.8, 0, −0.6)",
         &page.with_slider("height", -0.9)[0].last().point,

@@ -5,13 +5,17 @@
 
 mod alm;
 mod basics;
+mod choosing;
+mod degenerate;
 mod epm;
+mod equations;
+mod geometry;
 mod practice;
 
 use std::cell::RefCell;
 
 use super::{LESSONS, LessonFile, Screen, adjusted};
-use crate::experiment::{Detail, Experiment, Run, Shared};
+use crate::experiment::{Detail, Experiment, InnerStep, Run, Shared};
 use crate::problem::Problem;
 use crate::solver::{Iteration, Status};
 use crate::text::syntax;
@@ -207,6 +211,30 @@ impl Page {
         self.after(&format!("sliders = {{ {name} = {value:e} }}"))
     }
 
+    /// The left run's inner step, as it is shown after a change.
+    fn step(&self, change: &str) -> InnerStep {
+        let lab = adjusted(&self.screen.setup, &syntax::parse(change).unwrap()).unwrap();
+        let (experiment, [run, _], view) = (open(&lab), solve(&lab), &lab.view);
+        let place = (view.cursor.unwrap_or(run.last().k), view.inner);
+        InnerStep::new(
+            experiment.outline(),
+            experiment.problem(),
+            &run,
+            place,
+            view.step.length,
+        )
+        .unwrap()
+    }
+
+    fn step_of_length(&self, length: f64) -> InnerStep {
+        self.step(&format!("length = {length:e}"))
+    }
+
+    /// The factor by which the cost changes with each coordinate, if it is linear.
+    fn slopes(&self) -> [f64; 3] {
+        [0, 1, 2].map(|i| self.values_at(&[0, 1, 2].map(|j| f64::from(i == j)))[0])
+    }
+
     /// f, and then each g and h, at a point.
     fn values_at(&self, p: &[f64]) -> Vec<f64> {
         let mut problem = open(&self.screen.setup).problem();
@@ -240,6 +268,19 @@ fn first(run: &Run) -> &Iteration {
 
 fn iterations(run: &Run) -> f64 {
     run.last().k as f64
+}
+
+fn evaluations(run: &Run) -> f64 {
+    run.evaluations as f64
+}
+
+/// The inner steps of a run that converges in one iteration, or else NaN.
+fn inner_steps(run: &Run) -> f64 {
+    if converged(run) && run.last().k == 1 {
+        first(run).inner_iterations as f64
+    } else {
+        f64::NAN
+    }
 }
 
 fn setting(run: &Run, key: &str) -> f64 {
@@ -333,20 +374,50 @@ fn every_screen_fits_its_column_and_asks_a_question() {
 }
 
 #[test]
-fn the_manual_lists_every_lesson_in_order() {
-    let manual = include_str!("../../../../docs/classroom.md");
-    let rows: Vec<_> = manual
-        .lines()
-        .filter(|line| line.starts_with("| `#lesson="))
+fn every_control_and_chart_that_a_screen_names_exists() {
+    for screen in LESSONS.iter().flat_map(|file| file.read().unwrap().screens) {
+        let experiment = open(&screen.setup);
+        let known: Vec<&str> = (experiment
+            .outline()
+            .sliders
+            .iter()
+            .map(|slider| &*slider.name))
+        .chain(crate::solver::KEYS.iter().map(|key| key.name))
+        .chain(crate::plot::LAYERS.map(|(_, name)| name))
+        .chain(["profile", "stage", "length"])
         .collect();
-    assert_eq!(rows.len(), LESSONS.len());
-    for (row, file) in rows.iter().zip(LESSONS) {
-        let title = file.read().unwrap().title;
-        assert!(
-            row.starts_with(&format!("| `#lesson={}` | {title} |", file.id)),
-            "{row}"
+        assert!(screen.controls.len() <= 2);
+        for name in &screen.controls {
+            assert!(known.contains(&&**name), "{name}");
+        }
+        for name in screen.charts.iter().flatten().chain(&screen.hidden) {
+            assert!(crate::explain::glossary::lookup(name).is_some(), "{name}");
+        }
+        let question = screen.question.unwrap();
+        assert_eq!(
+            screen.pick.is_some(),
+            question.contains("Pick a spot"),
+            "{question}"
         );
     }
+}
+
+#[test]
+fn the_plan_for_a_class_follows_the_course_and_leaves_the_rest_for_homework() {
+    let manual = include_str!("../../../../docs/classroom.md");
+    let places = |text: &str| -> Vec<usize> {
+        let ids = text
+            .split("`#lesson=")
+            .skip(1)
+            .map(|rest| rest.split('`').next().unwrap());
+        ids.map(|id| LESSONS.iter().position(|file| file.id == id).expect(id))
+            .collect()
+    };
+    let (class, homework) = manual.split_once("For homework").unwrap();
+    assert!(places(class).is_sorted() && places(homework).is_sorted());
+    let mut all = places(manual);
+    all.sort();
+    assert!(all.into_iter().eq(0..LESSONS.len()));
 }
 
 #[test]

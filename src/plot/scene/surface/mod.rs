@@ -27,6 +27,7 @@ use super::space::Space;
 use super::space::grid::Grid;
 use super::space::projected::ProjectedSurface;
 use super::space::projection::Projection;
+use crate::explain::{printed, rounded};
 use crate::plot::draw::colour::{Ramp, SHADE, Theme};
 use crate::plot::draw::drawing::Drawing;
 use crate::plot::draw::geometry::{Xy, extent};
@@ -196,11 +197,10 @@ fn coloured(
     maximize: bool,
 ) -> Drawing {
     let theme = &view.theme;
-    let shaded = |field: &Field, name: &str, ramp: Ramp, ends: [f64; 2], excess: &[f64]| {
+    let shaded = |field: &Field, ramp: Ramp, excess: &[f64]| {
         let colour = |node: usize| ramp.at(field.shades[node]);
         let ground = raster::paint(projected, &sampled.grid, &colour, excess);
         let mut drawing = lines.on(projected, ground, &field.contours);
-        legend::ramp(&mut drawing, name, ramp, ends, theme);
         if excess.iter().any(|&excess| excess > 0.0) {
             let shade = ramp.at(0.5).mix(SHADE, raster::SHADING.into());
             legend::swatch(&mut drawing, 0, "infeasible", shade, theme);
@@ -231,23 +231,28 @@ fn coloured(
                 Field::new(&sampled.grid, &values, tone)
             });
             // Each run's subproblem has a level of its own, so only the height above its least is keyed.
+            let rise = printed(&rounded(field.tone.high - field.tone.low, 2));
             let name = if follows {
                 "subproblem, own scale"
             } else {
-                "subproblem − least"
+                "subproblem"
             };
-            shaded(
-                &field,
+            let mut drawing = shaded(&field, Ramp::SUBPROBLEM, &[]);
+            legend::labelled_ramp(
+                &mut drawing,
                 name,
                 Ramp::SUBPROBLEM,
-                [0.0, field.tone.high - field.tone.low],
-                &[],
-            )
+                ["least".into(), format!("+{rise}")],
+                theme,
+            );
+            drawing
         }
         _ => {
             let sign = if maximize { -1.0 } else { 1.0 };
             let ends = [sampled.cost.tone.low, sampled.cost.tone.high].map(|end| sign * end);
-            shaded(&sampled.cost, "cost f", Ramp::COST, ends, &sampled.excess)
+            let mut drawing = shaded(&sampled.cost, Ramp::COST, &sampled.excess);
+            legend::ramp(&mut drawing, "cost f", Ramp::COST, ends, theme);
+            drawing
         }
     }
 }

@@ -1,5 +1,6 @@
 //! One inner step: the gradient, the step in the tangent plane, the way back, and the transport.
 
+use super::labels::busy_places;
 use super::{metric, trail};
 use crate::experiment::{Camera, InnerStep, Stage};
 use crate::explain::short;
@@ -109,11 +110,8 @@ pub(crate) fn draw(
         "p".into(),
         DARK,
     ));
-    let taken: Vec<Rect> = sketch
-        .names
-        .iter()
-        .map(|name| Rect::around(name.0, [12.0; 2]))
-        .collect();
+    let places: Vec<Xy> = sketch.names.iter().map(|name| name.0).collect();
+    let taken = busy_places(sketch.drawing, &places);
     for (at, from, text, colour) in sketch.names {
         drawing.name(at, from, &text, colour, &taken);
     }

@@ -1,5 +1,8 @@
 //! Whole figures: of every preset, and of records that no sound run would give.
 
+mod pairs;
+mod subjects;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -50,6 +53,24 @@ fn lab(
         Sweep::new(None).as_ref(),
     )
     .unwrap()
+}
+
+/// Every text of the whole figure of a problem, with these layers.
+fn texts(text: &str, cursor: usize, layers: &[&str]) -> Vec<String> {
+    let (experiment, runs) = solved(text);
+    let show = Layers::from_names(&layers.iter().map(ToString::to_string).collect::<Vec<_>>());
+    let shapes = lab(&experiment, &runs, cursor, show, None)
+        .shapes
+        .into_iter();
+    shapes
+        .filter_map(|shape| {
+            if let Shape::Text { text, .. } = shape {
+                Some(text)
+            } else {
+                None
+            }
+        })
+        .collect()
 }
 
 fn assert_on_the_sheet(drawing: &Drawing) {
@@ -170,6 +191,9 @@ fn charts_of_empty_runs_have_axes_and_no_lines() {
     }
 }
 
+const MARKS: &str = "[picture]\nscene = [{ cone = 'sum(p)*[1, 0, 1]', angle = 'sum(p)', label = 'c' }, \
+    { circle = '[0, 0, 1/sum(p)]', radius = 'log(sum(p))' }, { arrow = 'sum(p)*ones(3)', label = 'a' }]";
+
 fn awkward() -> impl Strategy<Value = f64> {
     prop::sample::select(vec![
         f64::NAN,
@@ -194,6 +218,7 @@ proptest! {
     fn figures_survive_any_numbers(
         manifold in prop::sample::select(vec![
             "sphere(2)", "sphere(1)", "euclidean(1)", "euclidean(2)", "torus(2)", "hyperbolic(2)", "rotations(3)", "spd(2)", "sphere(5)", "oblique(2, 4)",
+            "simplex(2)",
         ]),
         cost in prop::sample::select(vec!["sum(p)", "sum(log(p))", "0*sum(p)", "1e300*sum(1./p)"]),
         numbers in prop::collection::vec(awkward(), 7..23),
@@ -201,7 +226,7 @@ proptest! {
         cursor in 0..5usize,
         own_camera: bool,
     ) {
-        let (experiment, mut runs) = solved_up_to(&format!("manifold = '{manifold}'\nminimize = '{cost}'\nsubject_to = ['sum(p) >= 0.1']"), 4);
+        let (experiment, mut runs) = solved_up_to(&format!("manifold = '{manifold}'\nminimize = '{cost}'\nsubject_to = ['sum(p) >= 0.1']\n{MARKS}"), 4);
         let mut next = numbers.iter().copied().cycle();
         for row in runs.iter_mut().flat_map(|run| &mut run.history) {
             let vectors = [&mut row.point, &mut row.mu, &mut row.mu_estimate].into_iter().chain(&mut row.inner_path).flatten();

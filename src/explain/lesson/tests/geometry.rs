@@ -1,0 +1,249 @@
+//! The claims of the lessons on moving without constraints.
+
+use super::*;
+use crate::kernel::{dot, norm};
+
+fn degrees_between(a: &[f64], b: &[f64]) -> f64 {
+    (dot(a, b) / norm(a) / norm(b)).acos().to_degrees()
+}
+
+fn radii(run: &Run) -> impl Iterator<Item = f64> {
+    run.history.iter().map(|row| norm(&row.point))
+}
+
+#[test]
+fn tangent() {
+    check("tangent", &[lowest_point, two_arrows, off_the_sphere]);
+}
+
+fn lowest_point(page: &Page) {
+    let ([x, _, z], [run, _]) = (page.slopes(), page.revealed());
+    page.gives("f = 3z − 4x", &[z, -x]);
+    radii(&run).for_each(|radius| page.gives("of length 1", &[radius]));
+    page.says(
+        "one small step downhill in each iteration",
+        run.history[1..].iter().all(|row| row.inner_iterations == 1),
+    );
+    page.gives("At (0.8, 0, −0.6)", &run.last().point);
+}
+
+fn two_arrows(page: &Page) {
+    let steps = [0, 1, 2, 3, 4, 1000].map(|k| page.step(&format!("cursor = {k}")));
+    for step in &steps {
+        page.gives(
+            "∇f = (−4, 0, 3), of length 5",
+            &[&step.ordinary[..], &[norm(&step.ordinary)]].concat(),
+        );
+        page.says(
+            "at right angles to that plane",
+            dot(&step.gradient, &step.from).abs() < 1e-12,
+        );
+    }
+    let lengths = steps.map(|step| norm(&step.gradient));
+    page.says(
+        "shrinks to nothing",
+        lengths.is_sorted_by(|a, b| a > b) && lengths[5] < 1e-4,
+    );
+}
+
+fn off_the_sphere(page: &Page) {
+    page.says(
+        "pᵀp − 1. On the sphere that term is 0",
+        page.values_at(&[0.0, 1.0, 0.0])[0] == 0.0,
+    );
+    let (step, [run, _]) = (page.step(""), page.runs());
+    for bulge in [-4.0, 0.0, 2.0] {
+        let other = page.step(&format!("sliders = {{ bulge = {bulge} }}"));
+        page.gives("grad f stays at 4.66", &[norm(&other.gradient)]);
+        page.says(
+            "∇f and N change",
+            !near(&other.ordinary, &step.ordinary, 0.1),
+        );
+        let [again, _] = page.with_slider("bulge", bulge);
+        let mut pairs = again.history.iter().zip(&run.history);
+        page.says(
+            "step for step",
+            again.last().k == run.last().k && pairs.all(|(a, b)| near(&a.point, &b.point, 1e-6)),
+        );
+    }
+}
+
+#[test]
+fn retraction() {
+    check(
+        "retraction",
+        &[normalising, geodesic, no_iteration_saved, the_disc],
+    );
+}
+
+fn normalising(page: &Page) {
+    let angle = |length: f64| {
+        let step = page.step_of_length(length);
+        degrees_between(&step.from, &step.to)
+    };
+    page.stays_under("as far as 90°", angle(1e6));
+    page.gives(
+        "length 1 goes 45°, and one of length 2 only 63°",
+        &[1.0, angle(1.0), 2.0, angle(2.0)],
+    );
+    page.says(
+        "on the sphere exactly",
+        radii(&page.runs()[0]).all(|radius| (radius - 1.0).abs() < 1e-15),
+    );
+}
+
+fn geodesic(page: &Page) {
+    let (step, gap) = (page.step(""), |length: f64| {
+        page.step_of_length(length).gap()
+    });
+    page.gives(
+        "At length 1, their ends are 0.215 apart",
+        &[step.length, step.gap()],
+    );
+    let far = |geodesic: bool| degrees_between(&step.from, &step.reached(geodesic, step.length));
+    page.says(
+        "the geodesic goes farther",
+        (far(true) - far(false) - step.gap().to_degrees()).abs() < 1e-6,
+    );
+    page.gives("At length 0.2 the gap is 0.0026", &[0.2, gap(0.2)]);
+    page.gives("An eighth of it, 0.00033", &[gap(0.1)]);
+    page.says(
+        "as the cube of the length",
+        (gap(0.02) / gap(0.01) - 8.0).abs() < 0.01,
+    );
+}
+
+fn no_iteration_saved(page: &Page) {
+    let [own, geodesic] = page.revealed();
+    page.says(
+        "retraction = exponential",
+        geodesic.plan.settings.follows_geodesics(),
+    );
+    for run in [&own, &geodesic] {
+        page.gives("both take 22", &[iterations(run)]);
+    }
+    page.says(
+        "end at the same point",
+        converged(&own) && near(&own.last().point, &geodesic.last().point, 1e-4),
+    );
+}
+
+fn the_disc(page: &Page) {
+    let [length] = page.quote("a length of 6");
+    let step = page.step_of_length(length);
+    let tip: Vec<f64> = step
+        .from
+        .iter()
+        .zip(step.vector())
+        .map(|(p, v)| p + v)
+        .collect();
+    page.says("far outside the disc", norm(&tip) > 1.3);
+    page.says(
+        "Still inside, close to the rim",
+        (0.97..1.0).contains(&norm(&step.to)),
+    );
+    page.gives(
+        "a distance of exactly 6",
+        &[step.manifold.distance(&step.from, &step.to)],
+    );
+    page.says("always follows the geodesic", step.gap() == 0.0);
+}
+
+#[test]
+fn metric() {
+    check("metric", &[squeezed_ball, two_paths, units]);
+}
+
+fn squeezed_ball(page: &Page) {
+    let (middle, side) = (page.step(""), page.step("start = [0.62, 0.04, 0.34]"));
+    page.says(
+        "In the middle they agree",
+        degrees_between(&middle.gradient, &middle.tangential) < 2.0,
+    );
+    let across = |vector: &[f64]| vector[1].abs() / norm(vector);
+    page.says(
+        "turns to run along the side",
+        across(&side.gradient) < 0.5 * across(&side.tangential),
+    );
+    let length = |way: [f64; 3]| side.manifold.norm(&side.from, &way) / norm(&way);
+    page.says(
+        "squeezed flat against the side",
+        length([-1.0, 2.0, -1.0]) > 2.5 * length([1.0, 0.0, -1.0]),
+    );
+}
+
+fn two_paths(page: &Page) {
+    let [own, flat] = page.revealed();
+    let swing = |run: &Run| {
+        let (start, end) = (&run.history[0].point, &run.last().point);
+        let from_start = |p: &[f64]| {
+            p.iter()
+                .zip(start)
+                .map(|(p, start)| p - start)
+                .collect::<Vec<_>>()
+        };
+        run.history[1..]
+            .iter()
+            .map(|row| degrees_between(&from_start(&row.point), &from_start(end)))
+            .fold(0.0, f64::max)
+    };
+    page.says("goes straight there", swing(&flat) < 0.01);
+    page.says("swings wide", swing(&own) > 20.0);
+    page.gives("in 26 iterations", &[iterations(&flat)]);
+    page.gives("takes 138", &[iterations(&own)]);
+    page.says(
+        "the same end",
+        converged(&own) && converged(&flat) && near(&own.last().point, &flat.last().point, 1e-4),
+    );
+}
+
+fn units(page: &Page) {
+    page.gives(
+        "18 steps under that metric, and 199",
+        &page.runs().each_ref().map(inner_steps),
+    );
+    let [unit] = page.quote("Drag it to 10");
+    let [own, flat] = page.with_slider("unit", unit);
+    page.gives("exactly the same 18 steps", &[inner_steps(&own)]);
+    page.exceeds("more than 4000", inner_steps(&flat));
+}
+
+#[test]
+fn inner_solver() {
+    check("inner-solver", &[valley, transport, newton]);
+}
+
+fn valley(page: &Page) {
+    let gentle = page.runs().each_ref().map(inner_steps);
+    page.gives("52 and 11 steps", &gentle);
+    let [steep] = page.quote("Drag steep to 30");
+    let [descent, lbfgs] = page.with_slider("steep", steep).each_ref().map(inner_steps);
+    page.gives("as many, 504", &[descent]);
+    page.says(
+        "about ten times as many",
+        (8.0..12.0).contains(&(descent / gentle[0])),
+    );
+    page.gives("L-BFGS needs 17", &[lbfgs]);
+}
+
+fn transport(page: &Page) {
+    let sticking_out = |step: &InnerStep| 90.0 - degrees_between(&step.vector(), &step.to);
+    page.gives("sticks out by 17°", &[sticking_out(&page.step(""))]);
+    let [length] = page.quote("the length to 1");
+    let step = page.step_of_length(length);
+    page.gives("By 45°", &[sticking_out(&step)]);
+    page.says(
+        "the angle through which the bead has gone",
+        (sticking_out(&step) - degrees_between(&step.from, &step.to)).abs() < 1e-9,
+    );
+    page.gives("0.707 is left", &[norm(&step.transported())]);
+}
+
+fn newton(page: &Page) {
+    let runs = page.revealed();
+    page.gives("8 steps against 17", &runs.each_ref().map(inner_steps));
+    page.gives(
+        "27 evaluations against 23",
+        &runs.each_ref().map(evaluations),
+    );
+}
