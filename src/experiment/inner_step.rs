@@ -13,6 +13,10 @@ pub(crate) struct InnerStep {
     /// As the run sees it, which may be flat.
     pub manifold: Box<dyn Manifold>,
     /// The outer iteration, this step's number in it from 1, and how many steps it has.
+    #[cfg_attr(
+        not(any(feature = "web", test)),
+        expect(dead_code, reason = "only the page says it")
+    )]
     pub place: [usize; 3],
     /// Whether the run follows geodesics, instead of the manifold's own retraction.
     pub is_geodesic: bool,

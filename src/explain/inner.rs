@@ -171,3 +171,30 @@ fn transport(step: &InnerStep) -> Part {
     };
     Part::new("Transport", formulas, &sentence)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::{Detail, Experiment};
+
+    #[test]
+    fn a_step_of_length_1_on_the_sphere_is_explained_by_its_closed_forms() {
+        let text = "manifold = 'sphere(2)'\nminimize = '3*z - 4*x'\nstart = [0, 0, 1]";
+        let experiment = Experiment::parse(text).unwrap();
+        let plan = experiment.plan(0, &Default::default(), None, None).unwrap();
+        let run = experiment.run(&plan, Detail::Full, &mut |_| true).unwrap();
+        let outline = experiment.outline();
+        let step = InnerStep::new(outline, experiment.problem(), &run, (0, None), Some(1.0));
+        let [gradient, retraction, transport] = Stage::ALL.map(|(stage, _)| {
+            let (place, part) = explain_inner(step.as_ref().unwrap(), stage, &run, outline);
+            assert!(place.contains("step 1 of") && place.contains("iteration 1"));
+            part
+        });
+        for (formula, length) in gradient.formulas[1..].iter().zip(["5", "3", "4"]) {
+            assert!(formula.contains(&format!("<mn>{length}</mn>")), "{formula}");
+        }
+        // 1 − atan 1, and the angle whose tangent is 1.
+        assert!(retraction.sentence.contains("0.215 short"));
+        assert!(transport.sentence.contains("by 45°"));
+    }
+}

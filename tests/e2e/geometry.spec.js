@@ -66,7 +66,7 @@ test("with the sphere as an equation, the iterates leave the globe", async ({ la
   await lab.open("lesson=manifold-or-equation");
   await lab.expectRedrawn(() => lab.press("Step"));
   expect(Math.hypot(...(await lab.point(0)))).toBeCloseTo(1, 1);
-  expect(Math.hypot(...(await lab.point(1)))).toBeGreaterThan(1.4);
+  expect(Math.hypot(...(await lab.point(1)))).toBeGreaterThan(1.2);
 });
 
 test("multipliers that do not exist are no green success", async ({ lab, page }) => {

@@ -86,8 +86,7 @@ test("a picked spot is marked, and then measured against the answer", async ({ l
 test("the slider of inner steps counts the steps of which the answer speaks", async ({ lab, page }) => {
   await lab.open("lesson=plain-penalty&screen=3");
   await lab.press("Show the answer");
-  const least = Number((await page.locator(".answer").textContent()).match(/more than (\d+) steps/)[1]);
   const steps = await lab.number(1, "inner-steps");
-  expect(steps).toBeGreaterThan(least);
+  await expect(page.locator(".answer")).toContainText(`after ${steps} steps`);
   await expect(page.getByRole("slider", { name: "Inner iterate" })).toHaveValue(String(steps));
 });

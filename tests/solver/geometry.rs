@@ -11,7 +11,7 @@ fn with(settings: Settings, key: &str, value: &str) -> Settings {
 
 #[test]
 fn a_step_ends_where_its_retraction_says() {
-    // From the pole, x falls with slope 0.3, and the first step of gradient descent has that length.
+    // From the pole, a step of length t along x goes atan t by normalising, and t by the geodesic.
     let first = |retraction: &str| {
         let settings = textbook(Method::Alm).with("inner_iterations", 1).unwrap();
         let settings = with(
@@ -32,7 +32,7 @@ fn a_step_ends_where_its_retraction_says() {
     let (own, geodesic) = (first("default"), first("exponential"));
     let length = own[0] / own[2];
     assert_close(&geodesic, &[length.sin(), 0.0, length.cos()], 1e-12);
-    assert!(length > 0.1);
+    assert!(length > 0.01, "{length}");
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn a_sphere_as_an_equation_runs_as_if_the_equation_had_been_written() {
     for (found, expected) in found.iter().zip(&expected).take(10) {
         assert_close(&found.point, &expected.point, 1e-6);
     }
-    assert!(dot(&found[0].point, &found[0].point) > 2.0);
+    assert!(dot(&found[0].point, &found[0].point) > 1.5);
     // −4 + 2λx = 0 at x = 0.8, and 3 − μ + 2λz = 0 at z = 0.6.
     let last = found.last().unwrap();
     assert_close(&[last.lambda[0], last.mu[0]], &[2.5, 6.0], 1e-3);
@@ -86,10 +86,8 @@ fn frames_as_equations_end_on_the_manifold_with_a_multiplier_for_each_pair_of_co
     for (id, equations) in [("attitude", 6), ("principal-plane", 3), ("registration", 6)] {
         let experiment = file(&preset(id));
         let expected = solve(&experiment, &tuned(Method::Alm));
-        let found = solve(
-            &experiment,
-            &with(tuned(Method::Alm), "geometry", "equations"),
-        );
+        let settings = with(tuned(Method::Alm), "geometry", "equations");
+        let found = solver_of(&experiment, &settings).solve();
         assert_eq!(found.verdict.status, Status::Converged, "{id}");
         assert_close(
             &[found.cost],

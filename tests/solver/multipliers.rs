@@ -3,7 +3,7 @@
 use riemann_lab::solver::Multipliers::{self, Diverging, NotUnique, Unique};
 use riemann_lab::{Method, Status};
 
-use crate::common::{file, solve, textbook, tuned};
+use crate::common::{file, solve, solver_of, textbook, tuned};
 
 fn problem(manifold: &str, cost: &str, constraints: &str, start: &str) -> String {
     format!(
@@ -28,7 +28,7 @@ fn assert_all(expected: Multipliers, words: &str, texts: &[String]) {
             .flat_map(|profile| [Method::Alm, Method::Epm, Method::QuadraticPenalty].map(profile))
             .enumerate()
         {
-            let verdict = solve(&file(text), &settings).verdict;
+            let verdict = solver_of(&file(text), &settings).solve().verdict;
             if index == 0 || verdict.status == Status::Converged {
                 assert_eq!(
                     verdict.multipliers,

@@ -39,10 +39,7 @@ fn fixture() -> Shared {
                 y: 0.0,
             }),
             show: vec!["forces".into()],
-            step: StepView {
-                stage: Stage::Transport,
-                length: Some(0.7),
-            },
+            step: StepView::default(),
             sweep: Some(["rho".into(), "theta_rho".into()]),
         },
     }
@@ -192,6 +189,7 @@ proptest! {
         shared.adjustments.panels[0].settings.insert("rho".into(), typed);
         shared.document = Document { text, files: vec![(name, table)] };
         shared.view.cursor = cursor;
+        shared.view.step = StepView { stage: Stage::Transport, length: Some(0.7) };
         prop_assert_eq!(Shared::from_link(&shared.to_link().unwrap()), Ok(shared));
     }
 }

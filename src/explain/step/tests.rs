@@ -174,8 +174,9 @@ fn the_quadratic_penalty_pushes_by_rho_times_the_violation() {
     );
     let test = line.part(1, "KKT test");
     assert_eq!(test[0], "violation = 0.5 > 1e-6");
-    assert!(test[1].ends_with("≤ 1e-5 s = 1.5e-5"), "{test:?}");
-    assert_eq!(test[2], "Not passed: a constraint is broken.");
+    assert_eq!(test[1], "s = max(1, ‖grad f‖) = 1.5");
+    assert!(test[2].ends_with("≤ 1e-5 s = 1.5e-5"), "{test:?}");
+    assert_eq!(test[3], "Not passed: a constraint is broken.");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::plot::chart::section::Sections;
+use crate::plot::draw::geometry::Xy;
 use crate::plot::sample::evaluator::Evaluator;
 
 #[test]
@@ -38,7 +39,7 @@ fn views_that_follow_their_iterates_say_when_their_scales_part() {
 
 #[test]
 fn the_kkt_error_reaches_its_tolerance_long_after_epms_violation_is_gone() {
-    let (_, runs) = solved(&CAP.replace(", 'x - y = 0.1'", ""));
+    let (_, runs) = solved(&(CAP.replace(", 'x - y = 0.1'", "") + "\n[settings]\nrho = 20"));
     let chart = history_chart(Quantity::Kkt, &[&runs[1]], Extent::default(), &Theme::LIGHT);
     let [violation, error] = [0, 1].map(|i| &chart.series[i].points);
     let reaches = |points: &[Xy]| points.iter().find(|[_, y]| *y <= chart.rules[0].0).unwrap()[0];

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::experiment::Preset;
+use crate::plot::draw::geometry::Xy;
 use crate::plot::draw::geometry::distance;
 
 #[track_caller]

@@ -149,7 +149,14 @@ fn narrow_valley(page: &Page) {
     page.stays_under("fewer than 20 steps", lbfgs.max(descent));
     let [rho] = page.quote("drag ρ to 1000");
     let [stiff_lbfgs, stiff_descent] = steps(page.with_setting("rho", rho));
-    page.exceeds("more than 200 steps", stiff_descent);
+    page.gives("gives up after 300 steps", &[stiff_descent]);
+    let [_, crawling] = page.revealed();
+    let path: Vec<_> = first(&crawling).inner_path.iter().collect();
+    let is_crawl = |pair: &[&Vec<f64>]| near(pair[0], pair[1], 0.05) && pair[0][2] > 0.58;
+    page.says(
+        "crawls along the fence, its dots merge into a line",
+        path.windows(2).all(is_crawl) && !near(path[0], path[path.len() - 1], 0.5),
+    );
     page.says("copes far better", 5.0 * stiff_lbfgs < stiff_descent);
     page.says(
         "at least twice as many as before",

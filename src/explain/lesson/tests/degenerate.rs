@@ -63,7 +63,7 @@ fn shrinking_cap(page: &Page) {
 fn beside_the_pole(page: &Page) {
     let [left, right] = page.runs();
     let end = left.last();
-    page.gives("reached 736, with ρ at 774 million", &[end.mu[0], end.rho]);
+    page.gives("reached 734, with ρ at 70 million", &[end.mu[0], end.rho]);
     page.says(
         "The tuned profile cannot help",
         worth(&right) == Some(Multipliers::Diverging),

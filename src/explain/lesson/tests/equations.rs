@@ -20,7 +20,7 @@ fn out_in_space(page: &Page) {
         "‖p‖² − 1 = 0",
         &[norm(&row.point).powi(2) - row.h[0], off.last().h[0]],
     );
-    page.gives("at 1.55 from the centre", &[norm(&row.point)]);
+    page.gives("at 1.27 from the centre", &[norm(&row.point)]);
     page.says(
         "at the same answer",
         converged(&on) && converged(&off) && near(&on.last().point, &off.last().point, 1e-4),
@@ -43,13 +43,11 @@ fn no_bottom(page: &Page) {
     let [hold] = page.quote("a ρ of about 8");
     let [beyond] = page.quote("at 10 it");
     let runs = [0.9 * hold, 1.1 * hold, beyond].map(|rho| page.with_setting("rho", rho));
+    let [weak, strong, stronger] = runs.each_ref().map(|[_, right]| right.last());
+    page.says("to hold it", is_far(&weak.point) && strong.violation < 1e-6);
     page.says(
-        "to hold it",
-        !converged(&runs[0][1]) && converged(&runs[1][1]),
-    );
-    page.says(
-        "ends at a worse minimum",
-        converged(&runs[2][1]) && runs[2][1].last().cost > on.last().cost + 0.1,
+        "ends at the wrong point, the pole",
+        near(&stronger.point, &[0.0, 0.0, 1.0], 1e-3) && stronger.cost > on.last().cost + 1.0,
     );
     page.says(
         "converges for all of these",

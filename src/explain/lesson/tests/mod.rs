@@ -403,6 +403,15 @@ fn every_control_and_chart_that_a_screen_names_exists() {
 }
 
 #[test]
+fn the_course_begins_with_geometry() {
+    let first = LESSONS.chunk_by(|a, b| a.part == b.part).next().unwrap();
+    for screen in first.iter().flat_map(|file| file.read().unwrap().screens) {
+        assert_eq!(open(&screen.setup).problem().inequalities(), 0);
+    }
+    assert_eq!(first[0].id, "tangent");
+}
+
+#[test]
 fn the_plan_for_a_class_follows_the_course_and_leaves_the_rest_for_homework() {
     let manual = include_str!("../../../../docs/classroom.md");
     let places = |text: &str| -> Vec<usize> {

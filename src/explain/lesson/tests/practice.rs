@@ -62,7 +62,7 @@ fn rough_solves(page: &Page) {
 
 fn single_step(page: &Page) {
     let ([before, _], [alm, epm]) = (page.runs(), page.revealed());
-    page.gives("set inner steps to 1", &[setting(&alm, "inner_iterations")]);
+    page.gives("Set inner steps to 1", &[setting(&alm, "inner_iterations")]);
     page.says(
         "ALM converges, and with fewer evaluations",
         converged(&alm) && alm.evaluations < before.evaluations,
