@@ -152,10 +152,23 @@ fn narrow_valley(page: &Page) {
     page.gives("gives up after 300 steps", &[stiff_descent]);
     let [_, crawling] = page.revealed();
     let path: Vec<_> = first(&crawling).inner_path.iter().collect();
-    let is_crawl = |pair: &[&Vec<f64>]| near(pair[0], pair[1], 0.05) && pair[0][2] > 0.58;
+    let leaps = |part: &[&Vec<f64>]| {
+        part.windows(2)
+            .filter(|pair| !near(pair[0], pair[1], 0.02))
+            .count()
+    };
+    let turns = path[..20]
+        .windows(3)
+        .filter(|p| (p[1][2] - p[0][2]) * (p[2][2] - p[1][2]) < 0.0);
     page.says(
-        "crawls along the fence, its dots merge into a line",
-        path.windows(2).all(is_crawl) && !near(path[0], path[path.len() - 1], 0.5),
+        "zigzags along the fence",
+        path.iter().all(|p| (p[2] - 0.6).abs() < 0.05)
+            && !near(path[0], path[path.len() - 1], 0.5)
+            && turns.count() > 8,
+    );
+    page.says(
+        "until its dots merge into a line",
+        leaps(&path[..10]) == 9 && leaps(&path[30..]) == 0,
     );
     page.says("copes far better", 5.0 * stiff_lbfgs < stiff_descent);
     page.says(
