@@ -134,7 +134,7 @@ fn retraction(step: &InnerStep, rules: &Rules) -> Part {
             "The step follows the geodesic, the straightest path that the manifold has.".into()
         }
         (true, false) => format!(
-            "The step leaves the manifold and is pulled back onto it, {} short of the geodesic's end.",
+            "The step is pulled back onto the manifold, {} short of the geodesic's end.",
             short(gap)
         ),
         (true, true) => format!(

@@ -20,9 +20,9 @@ test("the statement has sums, variables, notes and the rewritten problem", async
 
   await lab.edit(paper("lasso"));
   await lab.press("Edit");
-  await expect(statement.locator(".note")).toContainText("whole point");
+  await expect(page.locator(".words .note")).toContainText("whole point");
   await lab.unfold("Rewritten without kinks");
-  await expect(statement.locator(".rewritten")).toContainText("≤");
+  await expect(page.locator(".words .rewritten")).toContainText("≤");
 });
 
 test("the triangle and the Grassmannians take every overlay, and a dragged start", async ({ lab }) => {
@@ -42,6 +42,7 @@ test("the triangle and the Grassmannians take every overlay, and a dragged start
 test("a product's globe turns, and its random start is saved variable by variable", async ({ lab }) => {
   await lab.open("preset=registration");
   await lab.expectRedrawn(async () => lab.drag(await lab.at(lab.pictures.first(), 0.25, 0.5), [40, 0]));
+  await lab.unfold("More settings");
   await lab.expectRedrawn(() => lab.press("Random start"));
   await lab.press("Edit");
   const [numbers, file] = [await lab.numbers(), await lab.saved("Save")];

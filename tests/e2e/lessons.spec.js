@@ -66,7 +66,7 @@ test("an open question hides the verdict and the curves ahead, and the other set
   await expect(lab.field("tau")).toBeHidden();
   const chart = page.getByRole("img", { name: /^Penalty ρ/ });
   await page.mouse.move(...(await lab.at(chart, 0.99, 0.5)));
-  await expect(page.getByRole("tooltip")).toContainText("iteration 2");
+  await expect(page.getByRole("tooltip")).toContainText("Slow growth ρ = 3.333 (at 2)");
   await lab.press("Show the answer");
   await expect(lab.verdicts).toHaveText([/converged/, /converged/]);
   await page.mouse.move(...(await lab.at(chart, 0.995, 0.5)));
@@ -89,4 +89,11 @@ test("the slider of inner steps counts the steps of which the answer speaks", as
   const steps = await lab.number(1, "inner-steps");
   await expect(page.locator(".answer")).toContainText(`after ${steps} steps`);
   await expect(page.getByRole("slider", { name: "Inner iterate" })).toHaveValue(String(steps));
+});
+
+test("advice on a failure waits for the answer", async ({ lab, page }) => {
+  await lab.open("lesson=failure&screen=5");
+  await expect(page.locator(".advice")).toHaveCount(0);
+  await lab.press("Show the answer");
+  await expect(page.locator(".advice").first()).toContainText("add a constraint");
 });

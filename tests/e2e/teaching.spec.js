@@ -87,7 +87,8 @@ test("charts run over evaluations, and there are more of them", async ({ lab, pa
   await lab.open();
   await lab.show("More charts");
   await expect(page.locator(".charts figcaption")).toContainText(["Violation", "ρ", "KKT error", "Cost", "Multipliers", "ϵ", "u", "Stationarity"]);
-  await lab.expectRedrawn(() => lab.show("Charts over evaluations"), ".charts canvas");
+  // The KKT error always runs over evaluations.
+  await lab.expectRedrawn(() => lab.show("Charts over evaluations"), '.charts canvas:not([aria-label^="KKT"])');
   await page.mouse.move(...(await lab.at(page.locator(".charts canvas").first(), 0.995, 0.5)));
   await expect(page.getByRole("tooltip")).toContainText(`evaluations ${await lab.number(1, "evaluations")}`);
 });

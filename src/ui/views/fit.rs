@@ -40,7 +40,8 @@ pub(super) fn keep_fitted(lab: Lab) {
             ".words",
             ".bars",
             ".panel .heading",
-            ".readouts",
+            ".left .readouts",
+            ".right .readouts",
         ];
         Watch::new(
             &parts.into_iter().filter_map(find).collect::<Vec<_>>(),

@@ -1,7 +1,7 @@
 //! A graph whose nodes are the columns of a 2 × n point, and the cut to which they round.
 
 use crate::plot::draw::colour::{self, RUNS};
-use crate::plot::draw::drawing::{Align, Drawing, Marker, Pen, SMALL};
+use crate::plot::draw::drawing::{Align, Drawing, Marker, Pen, SMALL, text_width};
 use crate::plot::draw::geometry::{Rect, Xy, circle, shifted};
 use crate::plot::draw::legend;
 use crate::plot::scene::panel::PanelView;
@@ -70,11 +70,10 @@ pub(crate) fn draw(view: &PanelView, edges: &[(u32, u32)]) -> Drawing {
         edges.iter().filter(|edge| is_cut(edge)).count(),
         sides.iter().filter(|side| **side).count(),
     );
-    let summary = format!(
-        "{cut} of {} edges cut; {first} and {} nodes",
-        edges.len(),
-        count - first
-    );
+    let edges = format!("{cut} of {} edges cut", edges.len());
+    let summary = Some(format!("{edges}; {first} and {} nodes", count - first))
+        .filter(|whole| text_width(whole, SMALL) <= view.size[0])
+        .unwrap_or(edges);
     drawing.text(
         [centre[0], view.size[1] - 10.0],
         &summary,

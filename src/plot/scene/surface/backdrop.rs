@@ -10,7 +10,7 @@ use crate::plot::chart::Frame;
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::colour::{self, Colour, DARK, Theme};
 use crate::plot::draw::drawing::{Align, Drawing, Image, Pen, SMALL, weight};
-use crate::plot::draw::geometry::{Xy, circle, shifted};
+use crate::plot::draw::geometry::{Xy, circle, distance, shifted};
 use crate::plot::scene::space::contour::contours;
 use crate::plot::scene::space::grid::Grid;
 use crate::plot::scene::space::projected::{ProjectedSurface, positive_parts};
@@ -262,11 +262,12 @@ fn compass(
     if *space == Space::Torus
         || projection.screen(World::zeros()) != projection.frame.centre()
         || projection.scale > 0.55 * side
-        || projection.frame.width().max(projection.frame.height()) < 200.0
+        || side < 200.0
     {
         return;
     }
     let origin = shifted(projection.frame.at(1.0, 1.0), [-29.0, -29.0]);
+    let mut taken: Vec<Xy> = Vec::new();
     for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
         let direction = projection.turned(World::ith(axis, 1.0));
         let across = direction.x.hypot(direction.y).max(1e-9);
@@ -275,12 +276,12 @@ fn compass(
             .muted
             .faded(if direction.z < -0.3 { 0.6 } else { 1.0 });
         drawing.line([origin, along(15.0)], Pen::new(colour, 1.2));
-        drawing.text(
-            along(15.0 + 7.0 / across),
-            name,
-            SMALL,
-            colour,
-            Align::Centre,
-        );
+        let mut at = along(15.0 + 7.0 / across);
+        // Two axes can point the same way on the screen.
+        if let Some(other) = taken.iter().find(|&&other| distance(at, other) < 11.0) {
+            at[1] = other[1] + 11f64.copysign(at[1] - other[1]);
+        }
+        drawing.text(at, name, SMALL, colour, Align::Centre);
+        taken.push(at);
     }
 }

@@ -251,7 +251,10 @@ fn coloured(
             let sign = if maximize { -1.0 } else { 1.0 };
             let ends = [sampled.cost.tone.low, sampled.cost.tone.high].map(|end| sign * end);
             let mut drawing = shaded(&sampled.cost, Ramp::COST, &sampled.excess);
-            legend::ramp(&mut drawing, "cost f", Ramp::COST, ends, theme);
+            // In a narrower picture this key would run into the one opposite.
+            if drawing.clip.width() >= 200.0 {
+                legend::ramp(&mut drawing, "cost f", Ramp::COST, ends, theme);
+            }
             drawing
         }
     }

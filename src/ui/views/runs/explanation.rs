@@ -120,9 +120,8 @@ fn inner_headline(lab: Lab, panel: usize) -> Option<Headline> {
 fn advice(lab: Lab, panel: usize) -> impl IntoView {
     let ending = Memo::new(move |_| {
         let runs = lab.runs.read();
-        let run = runs
-            .get(panel)
-            .filter(|run| !lab.hides_future() || lab.k() >= run.last().k)?;
+        // What to do about a failure is often the very thing that a lesson asks.
+        let run = runs.get(panel).filter(|_| !lab.hides_future())?;
         Some((run.verdict.clone()?, run.plan.settings.profile()))
     });
     move || {
