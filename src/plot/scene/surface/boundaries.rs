@@ -56,6 +56,9 @@ fn sample(
     )
 }
 
+/// A boundary's values on the grid, and the constraints that have them, each with the index of its point.
+type Shared = (Vec<f64>, Vec<(ScalarConstraint, usize)>);
+
 impl Boundaries {
     /// `None` if there is no constraint, or if they would cost too much.
     pub fn new(evaluator: &mut Evaluator, space: Space, items: &[Item]) -> Option<Self> {
@@ -91,7 +94,7 @@ impl Boundaries {
         };
 
         // Constraints with the same values are one boundary, for all the points that have it.
-        let mut distinct: Vec<(Vec<f64>, Vec<(ScalarConstraint, usize)>)> = Vec::new();
+        let mut distinct: Vec<Shared> = Vec::new();
         for (constraint, index) in own {
             let values = values(constraint);
             match distinct.iter_mut().find(|(known, _)| *known == values) {
@@ -110,7 +113,7 @@ impl Boundaries {
                 .zip(values)
                 .for_each(|(excess, &value)| *excess = value.max(*excess));
         }
-        let boundary = |(values, owners): &(Vec<f64>, Vec<(ScalarConstraint, usize)>)| {
+        let boundary = |(values, owners): &Shared| {
             let (constraint, index) = owners[0];
             let names: Vec<String> = owners
                 .iter()

@@ -34,9 +34,11 @@ fn part(
 /// Where a run stands, what it did there, and the formulas of an inner step if one is shown.
 type Headline = (String, String, String);
 
+type Account = (RwSignal<Option<Headline>>, RwSignal<Vec<Part>>);
+
 /// The explanation of each run. Its sentence stands under the transport, and its working further down.
 #[derive(Clone, Copy)]
-pub(super) struct Accounts([(RwSignal<Option<Headline>>, RwSignal<Vec<Part>>); 2]);
+pub(super) struct Accounts([Account; 2]);
 
 impl Accounts {
     pub fn new(lab: Lab) -> Self {
