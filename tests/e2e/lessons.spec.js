@@ -91,7 +91,13 @@ test("the slider of inner steps counts the steps of which the answer speaks", as
   await expect(page.getByRole("slider", { name: "Inner iterate" })).toHaveValue(String(steps));
 });
 
-test("advice on a failure waits for the answer", async ({ lab, page }) => {
+test("advice on a failure, and the working of a hidden number, wait for the answer", async ({ lab, page }) => {
+  await lab.open("lesson=exactness");
+  await expect(lab.readout(1, "mu")).toHaveText("?");
+  await expect(page.locator(".explanations")).toBeHidden();
+  await lab.press("Show the answer");
+  await expect(page.locator(".explanations")).toBeVisible();
+
   await lab.open("lesson=failure&screen=5");
   await expect(page.locator(".advice")).toHaveCount(0);
   await lab.press("Show the answer");

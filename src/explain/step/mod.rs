@@ -161,6 +161,9 @@ fn ending(step: &Step, verdict: &Verdict) -> String {
         Status::Converged if verdict.saddle => {
             format!("The point passes the KKT test with cost {cost}, but it is no minimum.")
         }
+        Status::Converged if step.method().is_none() => {
+            format!("No way leads down any more: the run ends with {state}.")
+        }
         Status::Converged => format!("The point passes the KKT test, with {state}."),
         Status::IterationLimit => format!("The run ends at its iteration limit, with {state}."),
         Status::Stalled if row.passes_kkt() => {

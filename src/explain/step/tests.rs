@@ -203,7 +203,7 @@ fn maximising_without_constraints_speaks_of_the_users_cost_and_of_no_penalty() {
     assert_eq!(hill.titles(1), ["Subproblem", "KKT test"]);
     assert!(
         hill.headline(usize::MAX)
-            .starts_with("The point passes the KKT test, with gradient norm")
+            .starts_with("No way leads down any more: the run ends with gradient norm")
     );
 }
 

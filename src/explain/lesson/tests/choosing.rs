@@ -80,7 +80,7 @@ fn textbook_board(page: &Page) {
         plain.within(1.0) as f64 > 0.7 * (cases - wins),
     );
     page.says(
-        "on one preset, the attitude",
+        "on one preset, “Attitude with a tilt limit”",
         epm.problems
             .iter()
             .map(|&index| PRESETS[index].id)

@@ -162,7 +162,7 @@ fn squeezed_ball(page: &Page) {
     );
     let across = |vector: &[f64]| vector[1].abs() / norm(vector);
     page.says(
-        "turns to run along the side",
+        "parts from the grey one, and leans along the side",
         across(&side.gradient) < 0.5 * across(&side.tangential),
     );
     let length = |way: [f64; 3]| side.manifold.norm(&side.from, &way) / norm(&way);

@@ -112,6 +112,8 @@ fn defaults(page: &Page) {
         "ALM is still the cheaper one",
         tuned[0].evaluations < tuned[1].evaluations,
     );
+    let end = tuned[1].last();
+    page.says("EPM's ρ may now be below μ", end.rho < end.mu[0]);
 }
 
 #[test]

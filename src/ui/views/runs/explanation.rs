@@ -90,12 +90,19 @@ impl Accounts {
         view! { <section class="pair headlines" aria-label="This step">{side(0)} {side(1)}</section> }
     }
 
-    pub fn workings(self) -> impl IntoView {
+    pub fn workings(self, lab: Lab) -> impl IntoView {
+        // They would spell out a number that a lesson's question hides.
+        let are_withheld = move || {
+            lab.hides_future()
+                && lab
+                    .card(|screen, _| screen.hidden.first().map(drop))
+                    .is_some()
+        };
         let side = move |panel: usize| {
             view! { <div class=["explanation left", "explanation right"][panel]>{move || self.0[panel].1.get().into_iter().map(part).collect_view()}</div> }
         };
         view! {
-            <section class="pair explanations" aria-labelledby="explanation-title">
+            <section class="pair explanations" aria-labelledby="explanation-title" hidden=are_withheld>
                 <h2 class="unseen" id="explanation-title">"Explanation"</h2>
                 {side(0)}
                 {side(1)}

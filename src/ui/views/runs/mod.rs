@@ -32,7 +32,7 @@ pub(super) fn runs(lab: Lab) -> impl IntoView {
             {layers::when(lab, Layer::Section, section::sections)}
             {layers::when(lab, Layer::Sweep, sweep::sweeps)}
             {charts::charts(lab)}
-            {accounts.workings()}
+            {accounts.workings(lab)}
         </div>
     }
 }

@@ -168,7 +168,7 @@ pub(super) fn scoreboard(lab: Lab) -> AnyView {
             <p>
                 <b tabindex="0" data-help="scoreboard">"Scoreboard. "</b>
                 {format!(
-                    "Every method on the {} presets, from {} starts each. A method wins a case by converging in the fewest evaluations. \
+                    "Every method on the {} presets, from {} starts each. A method wins a case by converging in the fewest evaluations, alone or tied. \
                      Cases that none solves are left out of the counts, and the classic ALM takes no inequalities.",
                     PRESETS.len(), Scoreboard::STARTS
                 )}
