@@ -228,7 +228,7 @@ fn valley(page: &Page) {
 
 fn transport(page: &Page) {
     let sticking_out = |step: &InnerStep| 90.0 - degrees_between(&step.vector(), &step.to);
-    page.gives("sticks out by 17°", &[sticking_out(&page.step(""))]);
+    page.gives("sticks out by 27°", &[sticking_out(&page.step(""))]);
     let [length] = page.quote("the length to 1");
     let step = page.step_of_length(length);
     page.gives("By 45°", &[sticking_out(&step)]);

@@ -106,9 +106,18 @@ pub(crate) fn control(lab: Lab, name: &str) -> Option<AnyView> {
 }
 
 pub(super) fn bars(lab: Lab) -> impl IntoView {
-    // A lesson that has a control of the step in its card needs no other.
+    // A lesson's page about the step has the controls that it needs in its card.
     let has_step = Memo::new(move |_| {
-        lab.shows(Layer::Step) && !lab.is_in_card("stage") && !lab.is_in_card("length")
+        let is_taught = lab.card(|screen, _| {
+            screen
+                .setup
+                .view
+                .show
+                .iter()
+                .find(|name| *name == "step")
+                .map(drop)
+        });
+        lab.shows(Layer::Step) && is_taught.is_none()
     });
     let has_cursor = Memo::new(move |_| lab.shows(Layer::Inner) || has_step.get());
     view! {
