@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use super::transport::counter;
 use crate::experiment::Stage;
-use crate::plot::Layer;
+use crate::plot::{Layer, Layers};
 use crate::text::number::read_number;
 use crate::ui::controls::{NumberField, button, number_field, segments};
 use crate::ui::state::Lab;
@@ -108,16 +108,8 @@ pub(crate) fn control(lab: Lab, name: &str) -> Option<AnyView> {
 pub(super) fn bars(lab: Lab) -> impl IntoView {
     // A lesson's page about the step has the controls that it needs in its card.
     let has_step = Memo::new(move |_| {
-        let is_taught = lab.card(|screen, _| {
-            screen
-                .setup
-                .view
-                .show
-                .iter()
-                .find(|name| *name == "step")
-                .map(drop)
-        });
-        lab.shows(Layer::Step) && is_taught.is_none()
+        let taught = lab.card(|screen, _| Some(Layers::from_names(&screen.setup.view.show)));
+        lab.shows(Layer::Step) && !taught.unwrap_or_default().has(Layer::Step)
     });
     let has_cursor = Memo::new(move |_| lab.shows(Layer::Inner) || has_step.get());
     view! {
