@@ -2,9 +2,13 @@
 
 mod check;
 mod closures;
+mod sparsity;
 
 pub use check::{GradientCheck, check_gradients};
 pub use closures::{Closures, Constraints};
+pub(crate) use sparsity::Pattern;
+#[doc(hidden)]
+pub use sparsity::Sparsity;
 
 /// An array that has the wrong number of entries.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,8 +40,8 @@ impl SizeError {
 
 /// A cost and its constraints, with one weighted gradient.
 ///
-/// The solvers never form the constraints' Jacobian: all they ask for is the gradient of a
-/// weighted sum.
+/// All that the solvers need is the gradient of a weighted sum. They take second derivatives from
+/// its differences, except for formulas, which have exact ones.
 pub trait Problem {
     /// The number of inequalities gᵢ ≤ 0.
     fn inequalities(&self) -> usize;
@@ -83,6 +87,37 @@ pub trait Problem {
     fn kink(&self) -> Option<String> {
         None
     }
+
+    /// At the point last evaluated, with c = (g, h) and its Jacobian J, writes `slopes` ← J·x and
+    /// `out` ← (∇²(w·f + weightsᵀc) + Jᵀ·diag(stiffness)·J)·x. Returns `false` if it cannot.
+    #[doc(hidden)]
+    fn hessian_product(
+        &mut self,
+        _w: f64,
+        _weights: &[f64],
+        _stiffness: &[f64],
+        _x: &[f64],
+        _slopes: &mut [f64],
+        _out: &mut [f64],
+    ) -> bool {
+        false
+    }
+
+    /// The patterns of [`jacobian`](Self::jacobian) and [`hessian`](Self::hessian), which may be
+    /// called once this has given some. `None` if they would take more than about `budget`
+    /// multiply-adds, which takes no longer than that to find out.
+    #[doc(hidden)]
+    fn sparsity(&mut self, _budget: usize) -> Option<Sparsity> {
+        None
+    }
+
+    /// Writes the entries of the constraints' Jacobian at the point last evaluated.
+    #[doc(hidden)]
+    fn jacobian(&mut self, _values: &mut [f64]) {}
+
+    /// Writes the entries of ∇²(w·f + weightsᵀ(g, h)) at the point last evaluated.
+    #[doc(hidden)]
+    fn hessian(&mut self, _w: f64, _weights: &[f64], _values: &mut [f64]) {}
 }
 
 macro_rules! forward_problem {
@@ -114,6 +149,26 @@ macro_rules! forward_problem {
             }
             fn kink(&self) -> Option<String> {
                 (**self).kink()
+            }
+            fn hessian_product(
+                &mut self,
+                w: f64,
+                weights: &[f64],
+                stiffness: &[f64],
+                x: &[f64],
+                slopes: &mut [f64],
+                out: &mut [f64],
+            ) -> bool {
+                (**self).hessian_product(w, weights, stiffness, x, slopes, out)
+            }
+            fn sparsity(&mut self, budget: usize) -> Option<Sparsity> {
+                (**self).sparsity(budget)
+            }
+            fn jacobian(&mut self, values: &mut [f64]) {
+                (**self).jacobian(values)
+            }
+            fn hessian(&mut self, w: f64, weights: &[f64], values: &mut [f64]) {
+                (**self).hessian(w, weights, values)
             }
         }
     };

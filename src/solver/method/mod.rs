@@ -76,6 +76,7 @@ const RUN_KEYS: &[&str] = &[
     "stop",
     "retraction",
     "geometry",
+    "starts",
     "seed",
 ];
 

@@ -79,6 +79,7 @@ named! {
         OnStall = "on-stall",
         OnProgress = "on-progress",
         Adaptive = "adaptive",
+        Manopt = "manopt",
     }
 }
 

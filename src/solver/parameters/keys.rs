@@ -87,6 +87,7 @@ pub(crate) const KEYS: &[Key] = {
         key("warm_start", Switch, Any),
         key("retraction", Choice(Retraction::NAMES), Any),
         key("geometry", Choice(Geometry::NAMES), Any),
+        key("starts", Whole, Between(1, 10_000)),
         key("seed", Whole, Between(0, (1 << 53) - 1)),
     ]
 };

@@ -21,7 +21,7 @@ impl Settings {
             return Some(own);
         }
         Some(match key {
-            "rho" | "mu" | "lambda" => 1.into(),
+            "rho" | "mu" | "lambda" | "starts" => 1.into(),
             "theta_rho" => 0.3.into(),
             "rho_max" => 1e6.into(),
             "tau" => 0.8.into(),
