@@ -1,4 +1,4 @@
-//! Problems written as text, with exact gradients.
+//! Problems written as text, with exact first and second derivatives.
 //!
 //! A formula is read into a syntax tree, checked for names and shapes into a graph, and laid out
 //! as a tape that gives values and reverse-mode gradients. Start at [`Formulas`].

@@ -3,10 +3,14 @@
 use std::sync::Arc;
 
 use super::array::{Array, Storage};
+use super::shape::Shape;
 use crate::kernel::{Sliced, Symmetric, View, multiply_add};
 
 /// Below this order a whole matrix is in the nearest cache, and its symmetry saves nothing.
 const PACKED_FROM: usize = 32;
+
+/// The places in a product, and in its other factor, of the terms that have one entry of the matrix.
+type Terms<'t> = &'t mut dyn Iterator<Item = (usize, usize)>;
 
 /// Multiplies by a matrix M or by its transpose, always from the same side.
 pub(super) struct Multiplier {
@@ -47,6 +51,47 @@ impl Multiplier {
             m.scratch()
         } else {
             0
+        }
+    }
+
+    /// At most how many multiply-adds the product with X of this shape takes.
+    pub fn work(&self, x: Shape) -> usize {
+        let stored = match &self.matrix {
+            Matrix::Dense(m) => m.shape.len(),
+            Matrix::Symmetric(m) => m.order() * m.order(),
+            Matrix::Sparse(m) => m[0].stored(),
+        };
+        stored.saturating_mul(if self.from_left { x.cols } else { x.rows })
+    }
+
+    /// The product entry by entry, for X and Y of these shapes. `visit` gets each entry of the matrix
+    /// that is not zero, and the places in Y and in X of its terms.
+    pub fn for_each_term(
+        &self,
+        transposed: bool,
+        [x, y]: [Shape; 2],
+        visit: &mut dyn FnMut(f64, Terms),
+    ) {
+        let mut entry = |i: usize, j: usize, value: f64| {
+            let (i, j) = if transposed { (j, i) } else { (i, j) };
+            let (count, first, step) = match self.from_left {
+                true => (x.cols, (i, j), (y.rows, x.rows)),
+                false => (x.rows, (j * y.rows, i * x.rows), (1, 1)),
+            };
+            if value != 0.0 {
+                visit(
+                    value,
+                    &mut (0..count).map(|k| (first.0 + k * step.0, first.1 + k * step.1)),
+                );
+            }
+        };
+        let mut dense = |rows: usize, cols: usize, get: &dyn Fn(usize, usize) -> f64| {
+            (0..cols).for_each(|j| (0..rows).for_each(|i| entry(i, j, get(i, j))));
+        };
+        match &self.matrix {
+            Matrix::Dense(m) => dense(m.shape.rows, m.shape.cols, &|i, j| m.get(i, j)),
+            Matrix::Symmetric(m) => dense(m.order(), m.order(), &|i, j| m.get(i, j)),
+            Matrix::Sparse(m) => m[0].for_each(&mut entry),
         }
     }
 

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::graph::Kink;
-use super::tape::{Tape, Workspace};
-use crate::problem::{Problem, SizeError};
+use super::tape::{SecondOrder, SparseDerivatives, Tape, Workspace};
+use crate::problem::{Problem, SizeError, Sparsity};
 
 /// A problem made from [`Formulas`](super::Formulas).
 ///
@@ -16,6 +16,9 @@ use crate::problem::{Problem, SizeError};
 pub struct FormulaProblem {
     tape: Arc<Tape>,
     workspace: Workspace,
+    /// These two are made when they are first asked for.
+    second: Option<Box<SecondOrder>>,
+    sparse: Option<Box<SparseDerivatives>>,
     inequalities: usize,
     equalities: usize,
     pub(super) without_kinks: Option<Arc<FormulaProblem>>,
@@ -28,6 +31,8 @@ impl FormulaProblem {
         FormulaProblem {
             tape: Arc::new(tape),
             workspace,
+            second: None,
+            sparse: None,
             inequalities,
             equalities,
             without_kinks: None,
@@ -65,6 +70,40 @@ impl Problem for FormulaProblem {
 
     fn gradient(&mut self, _: &[f64], w: f64, a: &[f64], b: &[f64], out: &mut [f64]) {
         self.tape.gradient(&mut self.workspace, w, a, b, out);
+    }
+
+    fn hessian_product(
+        &mut self,
+        w: f64,
+        weights: &[f64],
+        stiffness: &[f64],
+        x: &[f64],
+        slopes: &mut [f64],
+        out: &mut [f64],
+    ) -> bool {
+        let (tape, workspace) = (&*self.tape, &self.workspace);
+        let second = self
+            .second
+            .get_or_insert_with(|| Box::new(SecondOrder::new(tape, workspace)));
+        second.prepare(tape, workspace, w, weights);
+        second.multiply(tape, workspace, stiffness, x, slopes, out);
+        true
+    }
+
+    fn sparsity(&mut self, budget: usize) -> Option<Sparsity> {
+        let (sparse, sparsity) = SparseDerivatives::new(&self.tape, &self.workspace, budget)?;
+        self.sparse = Some(Box::new(sparse));
+        Some(sparsity)
+    }
+
+    fn jacobian(&mut self, values: &mut [f64]) {
+        let sparse = self.sparse.as_mut().expect("`sparsity` comes first");
+        sparse.jacobian(&self.workspace, values);
+    }
+
+    fn hessian(&mut self, w: f64, weights: &[f64], values: &mut [f64]) {
+        let sparse = self.sparse.as_mut().expect("`sparsity` comes first");
+        sparse.hessian(&self.tape, &self.workspace, w, weights, values);
     }
 
     fn without_kinks(&self) -> Option<Box<dyn Problem>> {

@@ -94,6 +94,22 @@ impl Sliced {
         }
     }
 
+    /// How many entries it stores, with the padding.
+    pub fn stored(&self) -> usize {
+        4 * self.layers.len()
+    }
+
+    /// Visits the row, column and value of each stored entry. Those of the padding are zero.
+    pub fn for_each(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+        for (columns, layers) in self.slices() {
+            for layer in layers {
+                for (lane, &j) in columns.iter().enumerate() {
+                    visit(layer.rows[lane] as usize, j as usize, layer.values[lane]);
+                }
+            }
+        }
+    }
+
     #[inline]
     fn slices(&self) -> impl Iterator<Item = ([u32; 4], &[Layer])> {
         let mut rest = self.layers.as_slice();

@@ -33,6 +33,17 @@ impl Symmetric {
         Symmetric { tiles, order }
     }
 
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    pub fn get(&self, i: usize, j: usize) -> f64 {
+        let (i, j, panels) = (i.max(j), i.min(j), self.order.div_ceil(4));
+        let (panel, down) = (j / 4, i - j / 4 * 4);
+        let tile = &self.tiles[panel * (2 * panels + 1 - panel) + down / 2];
+        tile.0.as_flattened()[2 * (j % 4) + down % 2]
+    }
+
     /// The length of the `scratch` that a product needs.
     pub fn scratch(&self) -> usize {
         2 * self.order.next_multiple_of(4)

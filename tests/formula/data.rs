@@ -2,6 +2,7 @@
 
 use riemann_lab::formula::Formulas;
 
+use crate::curvature::assert_derivatives;
 use crate::support::*;
 
 fn value(formula: &str) -> f64 {
@@ -122,5 +123,5 @@ fn repeated_entries_of_a_sparse_matrix_are_added() {
         .unwrap();
     let p: Vec<f64> = (1..=20).map(f64::from).collect();
     assert_eq!(values(&mut problem, &p), [3.0 * 20.0 + 5.0 * 4.0 * 3.0]);
-    assert_gradient(&mut problem, &p, "sparse");
+    assert_derivatives(&mut problem, &p, "sparse");
 }

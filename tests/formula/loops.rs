@@ -3,6 +3,7 @@
 use riemann_lab::experiment::Experiment;
 use riemann_lab::formula::Formulas;
 
+use crate::curvature::assert_derivatives;
 use crate::memory::usage;
 use crate::pasted::values_of;
 use crate::support::*;
@@ -44,7 +45,7 @@ fn values_and_gradients_are_those_of_the_turns() {
         );
         assert_close(&found.1, &expected.1, 1e-14, looped);
         let formulas = with_data(Formulas::minimize("y")).subject_to(&format!("{looped} = 0"));
-        assert_gradient(&mut formulas.build((3, 1)).unwrap(), &POINT, looped);
+        assert_derivatives(&mut formulas.build((3, 1)).unwrap(), &POINT, looped);
     }
 }
 
@@ -68,7 +69,7 @@ fn long_arrays_have_the_values_and_gradients_of_their_entries() {
                 1e-12,
                 formula,
             );
-            assert_gradient(&mut problem, &p, formula);
+            assert_derivatives(&mut problem, &p, formula);
         }
     }
 }

@@ -1,8 +1,10 @@
 //! The formula language, through the library's builder.
 
+mod curvature;
 mod data;
 mod errors;
 mod functions;
+mod hessians;
 mod limits;
 mod loops;
 mod manual;

@@ -3,6 +3,7 @@
 use riemann_lab::Problem;
 use riemann_lab::formula::Formulas;
 
+use crate::curvature::assert_derivatives;
 use crate::support::*;
 
 /// Checks `formula` as a constraint's left side, so that it may have any shape.
@@ -13,7 +14,7 @@ fn check(shape: (usize, usize), p: &[f64], formula: &str, expected: &[f64]) {
         .build(shape)
         .unwrap_or_else(|error| panic!("{formula}: {error}"));
     assert_close(&values(&mut problem, p)[1..], expected, 1e-13, formula);
-    assert_gradient(&mut problem, p, formula);
+    assert_derivatives(&mut problem, p, formula);
 }
 
 #[test]
@@ -215,7 +216,7 @@ fn constraints_come_in_order_with_their_signs() {
         values(&mut problem, &[1.0, 10.0]),
         [-11.0, -3.0, -12.0, -2.0, 7.0, 9.0, -3.0, 3.0]
     );
-    assert_gradient(&mut problem, &[1.0, 10.0], "chains");
+    assert_derivatives(&mut problem, &[1.0, 10.0], "chains");
     assert!(problem.prepare(&[0.0; 3]).is_err());
 }
 

@@ -5,6 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use riemann_lab::formula::Formulas;
 
+use crate::curvature::assert_derivatives;
 use crate::support::*;
 
 type Matrix = DMatrix<f64>;
@@ -308,7 +309,7 @@ fn check_random_problems(sizes: &'static [usize], seeds: std::ops::Range<u64>, d
             1e-9,
             &what,
         );
-        assert_gradient(&mut problem, maker.p.as_slice(), &what);
+        assert_derivatives(&mut problem, maker.p.as_slice(), &what);
         checked += 1;
     }
     assert!(

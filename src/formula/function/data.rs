@@ -26,6 +26,7 @@ const FLOOR: Elementary = Elementary {
     name: "floor",
     value: f64::floor,
     slope: |_, _| 0.0,
+    curvature: |_, _, _| 0.0,
 };
 
 const CEIL: Elementary = Elementary {

@@ -166,6 +166,7 @@ fn arcs(graph: &mut Graph, a: Id, b: Id) -> Id {
         name: "arc",
         value: arc,
         slope: |_, _| 1.0,
+        curvature: |_, _, _| 0.0,
     };
     let difference = graph.difference(a, b);
     let arcs = graph.map(&ARC, difference);
@@ -227,6 +228,8 @@ const TURN: Primitive = Primitive {
     name: "turn",
     forward: |args, out, _| out[0] = measure(&Rotations::new(args(0).rows), args),
     pull: |from, into, _| pull_along(&Rotations::new((from.args)(0).rows), from, into),
+    push: |_, _, _| false,
+    curve: |_, _, _| false,
     scratch: |_| 0.0,
     work: |first| 4000.0 + 60.0 * first.size() * first.cols as f64,
     kink: |from| from.zero_length(),

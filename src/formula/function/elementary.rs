@@ -8,40 +8,75 @@ use crate::formula::error::Result;
 use crate::formula::graph::{Binary, Elementary, SQRT, Value};
 
 pub(super) const FUNCTIONS: &[Function] = &[
-    entrywise("sin", f64::sin, |x, _| x.cos()),
-    entrywise("cos", f64::cos, |x, _| -x.sin()),
-    entrywise("tan", f64::tan, |_, y| 1.0 + y * y),
-    entrywise("asin", f64::asin, |x, _| {
-        1.0 / ((1.0 - x) * (1.0 + x)).sqrt()
-    })
+    entrywise("sin", f64::sin, |x, _| x.cos(), |_, y, _| -y),
+    entrywise("cos", f64::cos, |x, _| -x.sin(), |_, y, _| -y),
+    entrywise("tan", f64::tan, |_, y| 1.0 + y * y, |_, y, s| 2.0 * y * s),
+    entrywise(
+        "asin",
+        f64::asin,
+        |x, _| 1.0 / ((1.0 - x) * (1.0 + x)).sqrt(),
+        |x, _, s| x * s * s * s,
+    )
     .also(&["arcsin"]),
-    entrywise("acos", f64::acos, |x, _| {
-        -1.0 / ((1.0 - x) * (1.0 + x)).sqrt()
-    })
+    entrywise(
+        "acos",
+        f64::acos,
+        |x, _| -1.0 / ((1.0 - x) * (1.0 + x)).sqrt(),
+        |x, _, s| x * s * s * s,
+    )
     .also(&["arccos"]),
-    entrywise("atan", f64::atan, |x, _| 1.0 / (1.0 + x * x))
-        .also(&["arctan"])
-        .hinting(|count| (count == 2).then_some("The angle of (x, y) is `atan2(y, x)`")),
-    entrywise("sinh", f64::sinh, |x, _| x.cosh()),
-    entrywise("cosh", f64::cosh, |x, _| x.sinh()),
-    entrywise("tanh", f64::tanh, |x, _| x.cosh().powi(-2)),
-    entrywise("asinh", f64::asinh, |x, _| 1.0 / x.hypot(1.0)).also(&["arcsinh", "arsinh"]),
-    entrywise("acosh", f64::acosh, |x, _| {
-        1.0 / ((x - 1.0).sqrt() * (x + 1.0).sqrt())
-    })
+    entrywise(
+        "atan",
+        f64::atan,
+        |x, _| 1.0 / (1.0 + x * x),
+        |x, _, s| -2.0 * x * s * s,
+    )
+    .also(&["arctan"])
+    .hinting(|count| (count == 2).then_some("The angle of (x, y) is `atan2(y, x)`")),
+    entrywise("sinh", f64::sinh, |x, _| x.cosh(), |_, y, _| y),
+    entrywise("cosh", f64::cosh, |x, _| x.sinh(), |_, y, _| y),
+    entrywise(
+        "tanh",
+        f64::tanh,
+        |x, _| x.cosh().powi(-2),
+        |_, y, s| -2.0 * y * s,
+    ),
+    entrywise(
+        "asinh",
+        f64::asinh,
+        |x, _| 1.0 / x.hypot(1.0),
+        |x, _, s| -x * s * s * s,
+    )
+    .also(&["arcsinh", "arsinh"]),
+    entrywise(
+        "acosh",
+        f64::acosh,
+        |x, _| 1.0 / ((x - 1.0).sqrt() * (x + 1.0).sqrt()),
+        |x, _, s| -x * s * s * s,
+    )
     .also(&["arccosh", "arcosh"]),
-    entrywise("atanh", f64::atanh, |x, _| 1.0 / ((1.0 - x) * (1.0 + x)))
-        .also(&["arctanh", "artanh"]),
-    entrywise("exp", f64::exp, |_, y| y),
-    entrywise("log", f64::ln, |x, _| 1.0 / x)
+    entrywise(
+        "atanh",
+        f64::atanh,
+        |x, _| 1.0 / ((1.0 - x) * (1.0 + x)),
+        |x, _, s| 2.0 * x * s * s,
+    )
+    .also(&["arctanh", "artanh"]),
+    entrywise("exp", f64::exp, |_, y| y, |_, y, _| y),
+    entrywise("log", f64::ln, |x, _| 1.0 / x, |_, _, s| -s * s)
         .also(&["ln"])
         .hinting(|count| (count == 2).then_some("In base b, write `log(a)/log(b)`")),
-    entrywise("log1p", f64::ln_1p, |x, _| 1.0 / (1.0 + x))
-        .claiming(Claim::Yields)
-        .written(Notation::Renamed("log1p")),
-    entrywise("log10", f64::log10, |x, _| LOG10_E / x),
-    entrywise("log2", f64::log2, |x, _| LOG2_E / x),
-    entrywise(SQRT.name, SQRT.value, SQRT.slope).written(Notation::Radical),
+    entrywise(
+        "log1p",
+        f64::ln_1p,
+        |x, _| 1.0 / (1.0 + x),
+        |_, _, s| -s * s,
+    )
+    .claiming(Claim::Yields)
+    .written(Notation::Renamed("log1p")),
+    entrywise("log10", f64::log10, |x, _| LOG10_E / x, |x, _, s| -s / x),
+    entrywise("log2", f64::log2, |x, _| LOG2_E / x, |x, _, s| -s / x),
+    entrywise(SQRT.name, SQRT.value, SQRT.slope, SQRT.curvature).written(Notation::Radical),
     Function::new("atan2", "y, x", atan2)
         .also(&["arctan2"])
         .entry_by_entry()
@@ -53,6 +88,10 @@ pub(super) const ATAN2: Binary = Binary {
     name: "atan2",
     value: f64::atan2,
     slopes: [|y, x| over_square(x, y), |y, x| -over_square(y, x)],
+    curvatures: |y, x| {
+        let (c, s) = (over_square(x, y), over_square(y, x));
+        [-2.0 * c * s, s * s - c * c, 2.0 * c * s]
+    },
 };
 
 /// a/(a² + b²)
@@ -70,16 +109,23 @@ fn atan2(call: &mut Call) -> Result<Value> {
     call.node(&|graph| graph.combine(&ATAN2, y, x))
 }
 
-/// `slope(x, y)` is the derivative at `x`, where the value is `y`.
+/// `slope(x, y)` is the derivative at `x`, where the value is `y`, and `curvature(x, y, s)` the
+/// second derivative, where the first is `s`.
 const fn entrywise(
     name: &'static str,
     value: fn(f64) -> f64,
     slope: fn(f64, f64) -> f64,
+    curvature: fn(f64, f64, f64) -> f64,
 ) -> Function {
     Function::with_rule(
         name,
         "a",
-        Rule::Entrywise(Elementary { name, value, slope }),
+        Rule::Entrywise(Elementary {
+            name,
+            value,
+            slope,
+            curvature,
+        }),
     )
     .reserved()
 }

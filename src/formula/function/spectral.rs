@@ -3,7 +3,9 @@
 use super::call::Call;
 use super::{Function, Notation};
 use crate::formula::error::Result;
-use crate::formula::graph::{COUNTS, Graph, Id, Kink, NEAR_KINK, Op, Primitive, Pull, Value};
+use crate::formula::graph::{
+    COUNTS, Curve, Graph, Id, Kink, Motion, NEAR_KINK, Op, Primitive, Pull, Value,
+};
 use crate::formula::shape::Shape;
 use crate::kernel::{Eigen, Singular, View, axpy, multiply_add, norm, product};
 use crate::manifold::exponential;
@@ -33,6 +35,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
 const ASYMMETRY: f64 = 1e-3;
 /// An eigenvalue that is negative by less than this share of the largest is 0.
 const ROUNDING: f64 = 1e-13;
+/// Eigenvalues within this share of one another are too near for a second divided difference.
+const CLUSTER: f64 = 1e-5;
 
 /// ∇λᵢ = vᵢvᵢᵀ
 const EIGENVALUES: Primitive = Primitive {
@@ -44,6 +48,24 @@ const EIGENVALUES: Primitive = Primitive {
             &spectrum((from.args)(0)).with_values(&|k| from.adjoint.data[k]),
             into,
         )
+    },
+    push: |along, out, _| {
+        let turned = to_eigenbasis(&spectrum((along.args)(0)), (along.tangents)(0));
+        let diagonal = turned.iter().step_by(out.len() + 1);
+        out.iter_mut().zip(diagonal).for_each(|(y, x)| *y = *x);
+        true
+    },
+    // In the eigenbasis it is Ȧᵢⱼ·(wᵢ − wⱼ)/(λᵢ − λⱼ). A tie, which has no such formula, is left out.
+    curve: |from, into, _| {
+        let (eigen, w) = (spectrum((from.along.args)(0)), from.adjoint.data);
+        let turned = to_eigenbasis(&eigen, (from.along.tangents)(0));
+        let noise = ROUNDING * norm(&eigen.values);
+        let entry = |i: usize, j: usize| match eigen.values[i] - eigen.values[j] {
+            gap if gap.abs() <= noise => 0.0,
+            gap => turned[i + j * w.len()] * (w[i] - w[j]) / gap,
+        };
+        add_from_eigenbasis(&eigen, &entry, into);
+        true
     },
     scratch: |_| 0.0,
     work: |first| 2000.0 + 40.0 * first.size() * first.rows.min(first.cols) as f64,
@@ -71,6 +93,8 @@ const SINGULAR_VALUES: Primitive = Primitive {
             singular.add_pair(k, w, into);
         }
     },
+    push: |_, _, _| false,
+    curve: |_, _, _| false,
     work: |first| (EIGENVALUES.work)(first) + 200.0 * (first.rows.min(first.cols) as f64).powi(3),
     // At 0 a singular value meets its own negative.
     kink: |from| tie(from).or(from.zero_length().and(Some(Kink::Tie))),
@@ -80,15 +104,9 @@ const SINGULAR_VALUES: Primitive = Primitive {
 const LOG: Primitive = Primitive {
     name: "logm",
     forward: |args, out, _| apply(args(0), f64::ln, out),
-    pull: |from, into, _| {
-        pull_through(from, into, |a, b| {
-            if a == b {
-                1.0 / a
-            } else {
-                ((a - b).abs() / a.min(b)).ln_1p() / (a - b).abs()
-            }
-        })
-    },
+    pull: |from, into, _| pull_through(from, into, divided_log),
+    push: |along, out, _| push_through(along, out, divided_log),
+    curve: |from, into, _| curve_through(from, into, divided_log, |x| -1.0 / (x * x)),
     kink: |_| None,
     ..EIGENVALUES
 };
@@ -96,7 +114,9 @@ const LOG: Primitive = Primitive {
 pub(super) const ROOT: Primitive = Primitive {
     name: "sqrtm",
     forward: |args, out, _| apply(args(0), f64::sqrt, out),
-    pull: |from, into, _| pull_through(from, into, |a, b| 1.0 / (a.sqrt() + b.sqrt())),
+    pull: |from, into, _| pull_through(from, into, divided_root),
+    push: |along, out, _| push_through(along, out, divided_root),
+    curve: |from, into, _| curve_through(from, into, divided_root, |x| -0.25 / (x * x.sqrt())),
     ..LOG
 };
 
@@ -129,6 +149,8 @@ const EXP: Primitive = Primitive {
             axpy(size, &column[..n], into);
         }
     },
+    push: |_, _, _| false,
+    curve: |_, _, _| false,
     scratch: |first| 12.0 * first.size(),
     work: |first| 3.0 * (EIGENVALUES.work)(first),
     ..LOG
@@ -185,15 +207,71 @@ fn apply(a: View, function: fn(f64) -> f64, out: &mut [f64]) {
 /// Krein). It has no division by λᵢ − λⱼ that a tie could spoil.
 fn pull_through(from: Pull, into: &mut [f64], divided: fn(f64, f64) -> f64) {
     let eigen = positive_spectrum((from.args)(0));
-    let (v, n) = (eigen.vectors(), eigen.values.len());
-    let turned = product(v.transposed(), View::new(&product(from.adjoint, v), n, n));
-    let entry = |at: usize| {
-        let (i, j) = (at % n, at / n);
-        0.5 * (turned[at] + turned[j + i * n]) * divided(eigen.values[i], eigen.values[j])
+    let (turned, values) = (to_eigenbasis(&eigen, from.adjoint), &eigen.values);
+    let entry = |i: usize, j: usize| turned[i + j * values.len()] * divided(values[i], values[j]);
+    add_from_eigenbasis(&eigen, &entry, into);
+}
+
+/// That derivative is its own adjoint.
+fn push_through(along: Motion, out: &mut [f64], divided: fn(f64, f64) -> f64) -> bool {
+    out.fill(0.0);
+    pull_through(along.pull(0, (along.tangents)(0)), out, divided);
+    true
+}
+
+/// In the eigenbasis, adds Σₖ f[λᵢ, λₖ, λⱼ]·(ȦᵢₖWₖⱼ + WᵢₖȦₖⱼ), with the second divided differences of f.
+fn curve_through(
+    from: Curve,
+    into: &mut [f64],
+    divided: fn(f64, f64) -> f64,
+    curvature: fn(f64) -> f64,
+) -> bool {
+    let eigen = positive_spectrum((from.along.args)(0));
+    let (x, n) = (&eigen.values, eigen.values.len());
+    let t = to_eigenbasis(&eigen, (from.along.tangents)(0));
+    let w = to_eigenbasis(&eigen, from.adjoint);
+    let first: Vec<f64> = (0..n * n).map(|at| divided(x[at % n], x[at / n])).collect();
+    let term = |i: usize, j: usize, k: usize| {
+        let (low, high) = (i.min(j).min(k), i.max(j).max(k));
+        let (middle, gap) = (i + j + k - low - high, x[high] - x[low]);
+        let second = if gap > CLUSTER * x[high] {
+            (first[high + middle * n] - first[low + middle * n]) / gap
+        } else {
+            0.5 * curvature((x[i] + x[j] + x[k]) / 3.0)
+        };
+        second * (t[k + i * n] * w[k + j * n] + w[k + i * n] * t[k + j * n])
     };
-    let weighted: Vec<f64> = (0..n * n).map(entry).collect();
+    add_from_eigenbasis(&eigen, &|i, j| (0..n).map(|k| term(i, j, k)).sum(), into);
+    true
+}
+
+fn divided_log(a: f64, b: f64) -> f64 {
+    if a == b {
+        1.0 / a
+    } else {
+        ((a - b).abs() / a.min(b)).ln_1p() / (a - b).abs()
+    }
+}
+
+fn divided_root(a: f64, b: f64) -> f64 {
+    1.0 / (a.sqrt() + b.sqrt())
+}
+
+/// The symmetric part of VᵀAV.
+fn to_eigenbasis(eigen: &Eigen, a: View) -> Vec<f64> {
+    let (v, n) = (eigen.vectors(), eigen.values.len());
+    let turned = product(v.transposed(), View::new(&product(a, v), n, n));
+    (0..n * n)
+        .map(|at| 0.5 * (turned[at] + turned[at / n + at % n * n]))
+        .collect()
+}
+
+/// Adds V·M·Vᵀ, for the matrix M with these entries.
+fn add_from_eigenbasis(eigen: &Eigen, entry: &dyn Fn(usize, usize) -> f64, into: &mut [f64]) {
+    let (v, n) = (eigen.vectors(), eigen.values.len());
+    let m: Vec<f64> = (0..n * n).map(|at| entry(at % n, at / n)).collect();
     multiply_add(
-        View::new(&product(v, View::new(&weighted, n, n)), n, n),
+        View::new(&product(v, View::new(&m, n, n)), n, n),
         v.transposed(),
         into,
     );

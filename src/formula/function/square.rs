@@ -4,10 +4,12 @@ use super::call::Call;
 use super::{Function, Notation};
 use crate::formula::error::Result;
 use crate::formula::graph::{
-    Args, Op, Primitive, Pull, Value, elimination_scratch, elimination_work,
+    Args, Curve, Op, Primitive, Pull, Value, elimination_scratch, elimination_work,
 };
 use crate::formula::shape::Shape;
-use crate::kernel::{Determinant, determinant, for_each_in_tiles, invert};
+use crate::kernel::{
+    Determinant, View, determinant, for_each_in_tiles, invert, multiply, norm, scale,
+};
 
 pub(super) const FUNCTIONS: &[Function] = &[
     Function::new("det", "A", |call| number_of(call, &DET)).reserved(),
@@ -20,11 +22,17 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .written(Notation::Exponent("−1")),
 ];
 
+/// Beyond this condition number, the terms of the second derivative of det A cancel more digits than
+/// a difference does.
+const ILL_CONDITIONED: f64 = 1e6;
+
 /// ∇ det A = det A · A⁻ᵀ
 const DET: Primitive = Primitive {
     name: "det",
     forward: |args, out, scratch| out[0] = eliminate(args, scratch).value(),
     pull: |from, into, scratch| add_inverse(from, into, scratch, |det| det.perturbed()),
+    push: |_, _, _| false,
+    curve: |from, into, scratch| curve(from, into, scratch, false),
     scratch: elimination_scratch,
     work: elimination_work,
     kink: |_| None,
@@ -35,6 +43,7 @@ const LOG_DET: Primitive = Primitive {
     name: "logdet",
     forward: |args, out, scratch| out[0] = eliminate(args, scratch).log(),
     pull: |from, into, scratch| add_inverse(from, into, scratch, |_| 1.0),
+    curve: |from, into, scratch| curve(from, into, scratch, true),
     ..DET
 };
 
@@ -64,4 +73,30 @@ fn add_inverse(from: Pull, into: &mut [f64], scratch: &mut [f64], factor: fn(Det
     for_each_in_tiles(a.rows, a.rows, |i, j| {
         into[i + j * a.rows] += scale * inverse[j + i * a.rows]
     });
+}
+
+/// With M = A⁻¹Ȧ, the tangent of A⁻ᵀ is −(MA⁻¹)ᵀ, and that of det A is det A · tr M.
+fn curve(from: Curve, into: &mut [f64], scratch: &mut [f64], is_log: bool) -> bool {
+    let (a, w) = ((from.along.args)(0), from.adjoint.data[0]);
+    let (n, (inverse, rest)) = (a.rows, scratch.split_at_mut(a.data.len()));
+    inverse.copy_from_slice(a.data);
+    let det = invert(inverse, n, rest);
+    if !is_log && (det.is_singular || norm(a.data) * norm(inverse) > ILL_CONDITIONED) {
+        return false;
+    }
+    let (inverse, m) = (View::new(inverse, n, n), &mut rest[..n * n]);
+    multiply(inverse, (from.along.tangents)(0), m);
+    if is_log {
+        scale(-w, m);
+    } else {
+        scale(-w * det.value(), m);
+        m.iter_mut()
+            .step_by(n + 1)
+            .for_each(|x| *x += w * from.tangent[0]);
+    }
+    let (m, rest) = rest.split_at_mut(n * n);
+    let product = &mut rest[..n * n];
+    multiply(View::new(m, n, n), inverse, product);
+    for_each_in_tiles(n, n, |i, j| into[i + j * n] += product[j + i * n]);
+    true
 }

@@ -19,10 +19,13 @@ use std::collections::{BinaryHeap, HashMap};
 pub(super) use budget::Budget;
 pub(super) use builder::{Builder, Value, as_whole};
 pub(super) use kinks::Rewritten;
-pub(super) use op::{Op, Positions, Reduction, elimination_scratch, elimination_work, whole_power};
+pub(super) use op::{
+    Entrywise, Op, Positions, Reduce, Reduction, elimination_scratch, elimination_work,
+    quiet_product, whole_power,
+};
 pub(super) use primitive::{
-    Args, Binary, COUNTS, Elementary, Generator, Kink, NEAR_KINK, Primitive, Pull, ROW_NORMS, Real,
-    SQRT, identified_by_name,
+    Args, Binary, COUNTS, Curve, Elementary, Generator, Kink, Motion, NEAR_KINK, Primitive, Pull,
+    ROW_DOTS, ROW_NORMS, Real, SQRT, identified_by_name,
 };
 
 use super::array::Array;

@@ -15,6 +15,8 @@ pub(in crate::formula) struct Elementary {
     pub value: fn(x: f64) -> f64,
     /// The derivative at `x`, where the value is `y`.
     pub slope: fn(x: f64, y: f64) -> f64,
+    /// The second derivative there, where the first is `slope`.
+    pub curvature: fn(x: f64, y: f64, slope: f64) -> f64,
 }
 
 /// A smooth function of two numbers, applied entry by entry.
@@ -23,6 +25,8 @@ pub(in crate::formula) struct Binary {
     pub value: fn(a: f64, b: f64) -> f64,
     /// The derivatives in a and in b.
     pub slopes: [fn(a: f64, b: f64) -> f64; 2],
+    /// The second derivatives in a and a, in a and b, and in b and b.
+    pub curvatures: fn(a: f64, b: f64) -> [f64; 3],
 }
 
 /// The graph makes this one itself, from the power ½.
@@ -30,6 +34,7 @@ pub(in crate::formula) const SQRT: Elementary = Elementary {
     name: "sqrt",
     value: f64::sqrt,
     slope: |_, y| 0.5 / y,
+    curvature: |_, _, slope| -2.0 * slope * slope * slope,
 };
 
 /// A differentiable operation on dense arrays.
@@ -39,7 +44,14 @@ pub(in crate::formula) struct Primitive {
     pub forward: fn(args: Args, out: &mut [f64], scratch: &mut [f64]),
     /// Adds to `into` the adjoint of one argument.
     pub pull: fn(from: Pull, into: &mut [f64], scratch: &mut [f64]),
-    /// The numbers of scratch that these two need, for a first argument of this shape.
+    /// Overwrites `out` with the tangent of the result. Without a formula it returns `false`: one
+    /// number then gets its tangent from `pull`, and an array from a difference of `forward`.
+    pub push: fn(along: Motion, out: &mut [f64], scratch: &mut [f64]) -> bool,
+    /// Adds to `into` the tangent of what `pull` adds, for a fixed adjoint. Without a formula it
+    /// returns `false`, and a difference of `pull` is taken.
+    pub curve: fn(from: Curve, into: &mut [f64], scratch: &mut [f64]) -> bool,
+    /// The numbers of scratch that `forward` and `pull` need, for a first argument of this shape.
+    /// `push` and `curve` get twice the size of the arguments more.
     pub scratch: fn(first: Shape) -> f64,
     /// About how many multiply-adds the value takes.
     pub work: fn(first: Shape) -> f64,
@@ -48,10 +60,21 @@ pub(in crate::formula) struct Primitive {
 }
 
 /// The inner product of each row of one matrix with that of another.
-pub(super) const ROW_DOTS: Primitive = Primitive {
+pub(in crate::formula) const ROW_DOTS: Primitive = Primitive {
     name: "row dots",
     forward: |args, out, _| row_dots(args(0), args(1), out),
     pull: |from, into, _| add_scaled_rows(from.adjoint.data, (from.args)(1 - from.k), into),
+    push: |along, out, _| {
+        fill(0.0, out);
+        for k in (0..2).filter(|&k| along.varies[k]) {
+            add_row_dots((along.tangents)(k), (along.args)(1 - k), out);
+        }
+        true
+    },
+    curve: |from, into, _| {
+        add_scaled_rows(from.adjoint.data, (from.along.tangents)(1 - from.k), into);
+        true
+    },
     scratch: |_| 0.0,
     work: |first| 16.0 * first.size(),
     kink: |_| None,
@@ -71,13 +94,43 @@ pub(in crate::formula) const ROW_NORMS: Primitive = Primitive {
         }
         add_scaled_rows(weights, (from.args)(0), into);
     },
+    push: |along, out, _| {
+        row_dots((along.args)(0), (along.tangents)(0), out);
+        for (tangent, &y) in out.iter_mut().zip(along.value.data) {
+            *tangent = over_length(*tangent, y);
+        }
+        true
+    },
+    // The tangent of w·a/y is (w/y)·(ȧ − a·ẏ/y).
+    curve: |from, into, scratch| {
+        let lengths = from.along.value.data;
+        let weights = &mut scratch[..lengths.len()];
+        for ((weight, &w), &y) in weights.iter_mut().zip(from.adjoint.data).zip(lengths) {
+            *weight = over_length(w, y);
+        }
+        add_scaled_rows(weights, (from.along.tangents)(0), into);
+        for ((weight, &tangent), &y) in weights.iter_mut().zip(from.tangent).zip(lengths) {
+            *weight *= -over_length(tangent, y);
+        }
+        add_scaled_rows(weights, (from.along.args)(0), into);
+        true
+    },
     scratch: |first| first.rows as f64,
     kink: |from| from.zero_length(),
     ..ROW_DOTS
 };
 
+/// x/y, or 0 for the length 0.
+pub(super) fn over_length(x: f64, y: f64) -> f64 {
+    if y == 0.0 { 0.0 } else { x / y }
+}
+
 fn row_dots(a: View, b: View, out: &mut [f64]) {
     fill(0.0, out);
+    add_row_dots(a, b, out);
+}
+
+fn add_row_dots(a: View, b: View, out: &mut [f64]) {
     (0..a.cols).for_each(|j| add_products(a.column(j), b.column(j), out));
 }
 
@@ -121,6 +174,38 @@ impl Pull<'_, '_> {
         lengths
             .any(|(&y, w)| y <= NEAR_KINK && w.abs() > COUNTS)
             .then_some(Kink::Zero)
+    }
+}
+
+/// An operation's arguments and result, and the direction in which the arguments move.
+#[derive(Clone, Copy)]
+pub(in crate::formula) struct Motion<'a, 'b> {
+    pub args: Args<'a, 'b>,
+    /// Those of constants are zero.
+    pub tangents: Args<'a, 'b>,
+    /// Whether each of the first two arguments is there, and depends on the variables.
+    pub varies: [bool; 2],
+    pub value: View<'b>,
+}
+
+/// What the tangent of the adjoint of argument `k` is computed from.
+#[derive(Clone, Copy)]
+pub(in crate::formula) struct Curve<'a, 'b> {
+    pub k: usize,
+    pub along: Motion<'a, 'b>,
+    /// The result's tangent, and its adjoint.
+    pub tangent: &'b [f64],
+    pub adjoint: View<'b>,
+}
+
+impl<'a, 'b> Motion<'a, 'b> {
+    pub fn pull(self, k: usize, adjoint: View<'b>) -> Pull<'a, 'b> {
+        Pull {
+            k,
+            args: self.args,
+            value: self.value.data,
+            adjoint,
+        }
     }
 }
 

@@ -110,6 +110,7 @@ impl Tape {
                 adjoints: vec![0.0; layout.values.len()],
                 values: layout.values,
                 scratch: vec![0.0; scratch],
+                evaluations: 0,
             },
         ))
     }

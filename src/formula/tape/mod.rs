@@ -1,13 +1,18 @@
 //! The tape: a graph laid out as steps over one block of numbers, run forwards for the values and
-//! backwards for the gradient. Running it allocates nothing.
+//! backwards for the gradient. Running it allocates nothing. `second` and `sparse` take second
+//! derivatives from it.
 
 mod layout;
+mod second;
+mod sparse;
 mod strips;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 pub(super) use self::layout::Roots;
+pub(super) use self::second::SecondOrder;
+pub(super) use self::sparse::SparseDerivatives;
 use super::graph::{Elementary, Kink, Op, Pull, whole_power};
 use super::multiplier::Multiplier;
 use super::shape::Shape;
@@ -88,6 +93,8 @@ pub(super) struct Workspace {
     values: Vec<f64>,
     adjoints: Vec<f64>,
     scratch: Vec<f64>,
+    /// Counts the evaluations, so that what was derived from the values can tell that it is stale.
+    evaluations: u64,
 }
 
 impl Tape {
@@ -99,6 +106,15 @@ impl Tape {
     /// How many inequalities and equalities there are.
     pub fn counts(&self) -> [usize; 2] {
         [&self.inequalities, &self.equalities].map(|ranges| ranges.iter().map(Range::len).sum())
+    }
+
+    /// Where each constraint's value is, the inequalities first.
+    fn constraints(&self) -> impl Iterator<Item = usize> {
+        self.inequalities
+            .iter()
+            .chain(&self.equalities)
+            .cloned()
+            .flatten()
     }
 
     /// At the point last evaluated.
@@ -145,6 +161,7 @@ impl Tape {
         g: &mut [f64],
         h: &mut [f64],
     ) -> f64 {
+        workspace.evaluations += 1;
         let Workspace {
             values, scratch, ..
         } = workspace;
@@ -192,8 +209,14 @@ impl Tape {
             values,
             adjoints,
             scratch,
+            ..
         } = workspace;
-        let (v, d) = (values.as_slice(), adjoints.as_mut_slice());
+        self.reverse(values, w, [a, b], adjoints, scratch);
+        out.copy_from_slice(&adjoints[self.point.clone()]);
+    }
+
+    /// Writes to `d` the adjoints of w·f + aᵀg + bᵀh, where the values are `v`.
+    fn reverse(&self, v: &[f64], w: f64, [a, b]: [&[f64]; 2], d: &mut [f64], scratch: &mut [f64]) {
         d[self.point.start..].fill(0.0);
         d[self.cost] = w;
         for (ranges, mut weights) in [(&self.inequalities, a), (&self.equalities, b)] {
@@ -224,7 +247,6 @@ impl Tape {
                 Action::Map(a, function) => d[a] += w * (function.slope)(v[a], v[step.out]),
             }
         }
-        out.copy_from_slice(&d[self.point.clone()]);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Any operation in every turn of a loop, one turn after another.
 
 use super::Op;
-use crate::formula::graph::primitive::{Args, Kink, Pull, Real};
+use crate::formula::graph::primitive::{Args, Curve, Kink, Motion, Pull, Real};
 use crate::formula::shape::Shape;
 use crate::kernel::View;
 
@@ -18,7 +18,7 @@ pub(in crate::formula) struct Each {
 
 impl Each {
     /// Where the entries of argument `k` start in this turn, if it has `len` in all.
-    fn start(&self, k: usize, len: usize, turn: usize) -> usize {
+    pub fn start(&self, k: usize, len: usize, turn: usize) -> usize {
         let own = self.args[k].len();
         if len == own { 0 } else { turn * own }
     }
@@ -73,6 +73,51 @@ impl Each {
             self.op
                 .pull(from, &mut into[start..][..self.args[from.k].len()], scratch);
         });
+    }
+
+    /// Hands `visit` the motion within one turn.
+    fn in_turn(&self, along: Motion, turn: usize, visit: &mut dyn FnMut(Motion)) {
+        visit(Motion {
+            args: &|k| self.arg(along.args, k, turn),
+            tangents: &|k| self.arg(along.tangents, k, turn),
+            varies: along.varies,
+            value: self.result(along.value.data, turn),
+        });
+    }
+
+    fn result<'a>(&self, all: &'a [f64], turn: usize) -> View<'a> {
+        let len = self.shape.len();
+        View::new(&all[turn * len..][..len], self.shape.rows, self.shape.cols)
+    }
+
+    pub(super) fn push(&self, along: Motion, out: &mut [f64], scratch: &mut [f64]) {
+        for (turn, out) in out.chunks_exact_mut(self.shape.len()).enumerate() {
+            self.in_turn(along, turn, &mut |along| self.op.push(along, out, scratch));
+        }
+    }
+
+    pub(super) fn curve(&self, from: Curve, into: &mut [f64], scratch: &mut [f64]) {
+        let k = from.k;
+        self.turns(
+            from.along.pull(k, from.adjoint),
+            &mut |turn, Pull { adjoint, .. }| {
+                let start = self.start(k, into.len(), turn);
+                let into = &mut into[start..][..self.args[k].len()];
+                let tangent = self.result(from.tangent, turn).data;
+                self.in_turn(from.along, turn, &mut |along| {
+                    self.op.curve(
+                        Curve {
+                            k,
+                            along,
+                            tangent,
+                            adjoint,
+                        },
+                        into,
+                        scratch,
+                    )
+                });
+            },
+        );
     }
 
     pub(super) fn kink(&self, from: Pull) -> Option<Kink> {

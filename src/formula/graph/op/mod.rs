@@ -1,12 +1,16 @@
 //! The operations of the graph, each with its value and its derivative on dense arrays.
 
+mod difference;
 mod each;
+mod entrywise;
 mod gather;
 mod reduce;
+mod tangent;
 
 use std::sync::Arc;
 
 pub(in crate::formula) use self::each::Each;
+pub(in crate::formula) use self::entrywise::{Entrywise, quiet_product};
 pub(in crate::formula) use self::gather::{Gather, Positions};
 pub(in crate::formula) use self::reduce::{Reduce, Reduction};
 use super::primitive::{

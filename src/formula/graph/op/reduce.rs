@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::entrywise::quiet_product;
 use super::gather::Positions;
 use super::{NEAR_KINK, larger, weighted};
 use crate::formula::error::Place;
-use crate::formula::graph::primitive::Pull;
+use crate::formula::graph::primitive::{Curve, Motion, Pull};
 use crate::kernel::{View, total};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +27,11 @@ pub(in crate::formula) struct Reduce {
 
 fn largest(x: &[f64]) -> f64 {
     x.iter().copied().fold(f64::NEG_INFINITY, larger)
+}
+
+/// The product of two numbers, each with its tangent.
+fn times([a, s]: [f64; 2], [b, t]: [f64; 2]) -> [f64; 2] {
+    [a * b, quiet_product(a, t) + quiet_product(s, b)]
 }
 
 impl Reduce {
@@ -88,6 +94,54 @@ impl Reduce {
                     .iter_mut()
                     .zip(x)
                     .for_each(|(sum, x)| *sum += w * (x - y).exp()),
+            }
+        }
+    }
+
+    pub(super) fn push(&self, along: Motion, out: &mut [f64]) {
+        let (a, tangents) = ((along.args)(0), (along.tangents)(0).data);
+        let results = out.iter_mut().zip(along.value.data);
+        for ((out, &y), at) in results.zip(self.stretches(a.rows, a.cols)) {
+            let (x, t) = (&a.data[at.clone()], &tangents[at]);
+            let entries = x.iter().zip(t);
+            *out = match self.reduction {
+                Reduction::Sum => total(t),
+                Reduction::Product => entries.fold([1.0, 0.0], |p, (&x, &t)| times(p, [x, t]))[1],
+                Reduction::Largest(_) => {
+                    let tied = entries.filter(|(x, _)| **x == y);
+                    let (sum, count) = tied.fold((0.0, 0.0), |(sum, n), (_, t)| (sum + t, n + 1.0));
+                    sum / count
+                }
+                Reduction::LogSumExp => entries.map(|(x, &t)| weighted((x - y).exp(), t)).sum(),
+            };
+        }
+    }
+
+    /// `scratch` is as long as two columns.
+    pub(super) fn curve(&self, from: Curve, into: &mut [f64], scratch: &mut [f64]) {
+        let (a, tangents) = ((from.along.args)(0), (from.along.tangents)(0).data);
+        for (i, at) in self.stretches(a.rows, a.cols).enumerate() {
+            let (w, y) = (from.adjoint.data[i], from.along.value.data[i]);
+            let (x, t, into) = (&a.data[at.clone()], &tangents[at.clone()], &mut into[at]);
+            match self.reduction {
+                _ if w == 0.0 => {}
+                Reduction::Sum | Reduction::Largest(_) => return,
+                Reduction::Product => {
+                    let rests = scratch.as_chunks_mut().0;
+                    let (mut before, mut after) = ([w, 0.0], [1.0, 0.0]);
+                    for j in (0..x.len()).rev() {
+                        (rests[j], after) = (after, times(after, [x[j], t[j]]));
+                    }
+                    for j in 0..x.len() {
+                        into[j] += times(before, rests[j])[1];
+                        before = times(before, [x[j], t[j]]);
+                    }
+                }
+                Reduction::LogSumExp => {
+                    for j in 0..x.len() {
+                        into[j] += weighted(w * (x[j] - y).exp(), t[j] - from.tangent[i]);
+                    }
+                }
             }
         }
     }

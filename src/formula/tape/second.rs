@@ -1,0 +1,296 @@
+//! Products with the Hessian: tangents go forwards, and the tangents of the adjoints backwards.
+
+use super::{Action, ArrayStep, Kernel, Slot, Step, Tape, Workspace};
+use crate::formula::graph::{Curve, Entrywise, Motion, quiet_product as times};
+use crate::kernel::fill;
+
+/// What the products need beyond a [`Workspace`].
+#[derive(Clone)]
+pub(in crate::formula) struct SecondOrder {
+    /// Of each entry that an [`Entrywise`] step writes, in the order of the steps.
+    partials: Vec<[f64; 5]>,
+    /// Apart from the workspace's, which stay those of the last gradient.
+    adjoints: Vec<f64>,
+    tangents: Vec<f64>,
+    adjoint_tangents: Vec<f64>,
+    scratch: Vec<f64>,
+    /// The evaluation that the partials and the adjoints belong to, and the weights of the adjoints.
+    evaluation: Option<u64>,
+    w: f64,
+    weights: Vec<f64>,
+}
+
+/// A step that applies one rule to `len` entries.
+#[derive(Clone, Copy)]
+pub(super) struct Entries {
+    pub rule: Entrywise,
+    pub len: usize,
+    /// Where a and b start, and their strides: 0 for one number. With one argument, b is a.
+    args: [(usize, usize); 2],
+}
+
+impl Entries {
+    /// Where the arguments of entry `i` are.
+    #[inline]
+    pub fn args(&self, i: usize) -> (usize, usize) {
+        let [(a, a_stride), (b, b_stride)] = self.args;
+        (a + i * a_stride, b + i * b_stride)
+    }
+}
+
+impl Step {
+    #[inline]
+    pub(super) fn entries(&self) -> Option<Entries> {
+        let (rule, a, b) = match self.action {
+            Action::Affine { .. } | Action::Multiply(..) => return None,
+            Action::Divide(a, b) => (Entrywise::Divide, a, b),
+            Action::WholePower(a, n) => (Entrywise::WholePower(n), a, a),
+            Action::Map(a, function) => (Entrywise::Map(function), a, a),
+            Action::Array(ref array) => {
+                let Kernel::Op(op) = &array.kernel else {
+                    return None;
+                };
+                let arg = |slot: &Slot| (slot.start, usize::from(!slot.shape.is_scalar()));
+                return Some(Entries {
+                    rule: Entrywise::of(op)?,
+                    len: array.shape.len(),
+                    args: [arg(array.args.first()?), arg(array.args.last()?)],
+                });
+            }
+        };
+        Some(Entries {
+            rule,
+            len: 1,
+            args: [(a, 0), (b, 0)],
+        })
+    }
+}
+
+impl Tape {
+    /// The scratch for the tangents of any step, or of a part of one.
+    pub(super) fn tangent_scratch(&self, workspace: &Workspace) -> Vec<f64> {
+        let mut most = 0;
+        for step in &self.steps {
+            if let Action::Array(array) = &step.action
+                && let Kernel::Op(op) = &array.kernel
+            {
+                let largest = array.args.iter().map(|arg| arg.shape.len()).max();
+                most = most.max(op.tangent_scratch(largest.unwrap_or(0)));
+            }
+        }
+        vec![0.0; workspace.scratch.len() + most]
+    }
+
+    /// Writes the adjoints of w·f + weightsᵀ(g, h).
+    pub(super) fn adjoints(
+        &self,
+        values: &[f64],
+        w: f64,
+        weights: &[f64],
+        adjoints: &mut [f64],
+        scratch: &mut [f64],
+    ) {
+        let (a, b) = weights.split_at(self.counts()[0]);
+        self.reverse(values, w, [a, b], adjoints, scratch);
+    }
+}
+
+impl SecondOrder {
+    pub fn new(tape: &Tape, workspace: &Workspace) -> Self {
+        let zeros = || vec![0.0; workspace.values.len()];
+        let entries = tape.steps.iter().filter_map(Step::entries);
+        SecondOrder {
+            partials: Vec::with_capacity(entries.map(|entries| entries.len).sum()),
+            adjoints: zeros(),
+            tangents: zeros(),
+            adjoint_tangents: zeros(),
+            scratch: tape.tangent_scratch(workspace),
+            evaluation: None,
+            w: 0.0,
+            weights: Vec::new(),
+        }
+    }
+
+    /// Renews what all products at the point last evaluated, with these weights, have in common.
+    pub fn prepare(&mut self, tape: &Tape, workspace: &Workspace, w: f64, weights: &[f64]) {
+        let v = workspace.values.as_slice();
+        if self.evaluation.replace(workspace.evaluations) != Some(workspace.evaluations) {
+            self.partials.clear();
+            for step in &tape.steps {
+                if let Some(entries) = step.entries() {
+                    self.partials.extend((0..entries.len).map(|i| {
+                        let (a, b) = entries.args(i);
+                        entries.rule.partials(v[a], v[b], v[step.out + i])
+                    }));
+                }
+            }
+        } else if self.w == w && self.weights == weights {
+            return;
+        }
+        self.w = w;
+        weights.clone_into(&mut self.weights);
+        tape.adjoints(v, w, weights, &mut self.adjoints, &mut self.scratch);
+    }
+
+    /// `slopes` ← J·x and `out` ← (∇²L + Jᵀ·diag(stiffness)·J)·x, after [`prepare`](Self::prepare).
+    pub fn multiply(
+        &mut self,
+        tape: &Tape,
+        workspace: &Workspace,
+        stiffness: &[f64],
+        x: &[f64],
+        slopes: &mut [f64],
+        out: &mut [f64],
+    ) {
+        self.tangents[tape.point.clone()].copy_from_slice(x);
+        self.forward(tape, &workspace.values);
+        fill(0.0, &mut self.adjoint_tangents[tape.point.start..]);
+        let mut first = 0;
+        for range in tape.inequalities.iter().chain(&tape.equalities) {
+            let rows = slopes[first..].iter_mut().zip(&stiffness[first..]);
+            let own = self.tangents[range.clone()]
+                .iter()
+                .zip(&mut self.adjoint_tangents[range.clone()]);
+            for ((&tangent, seed), (slope, &stiffness)) in own.zip(rows) {
+                *slope = tangent;
+                *seed += times(stiffness, tangent);
+            }
+            first += range.len();
+        }
+        self.reverse(tape, &workspace.values);
+        out.copy_from_slice(&self.adjoint_tangents[tape.point.clone()]);
+    }
+
+    fn forward(&mut self, tape: &Tape, v: &[f64]) {
+        let (t, mut partials) = (self.tangents.as_mut_slice(), self.partials.iter());
+        for step in &tape.steps {
+            match (&step.action, step.entries()) {
+                (_, Some(entries)) => {
+                    for (i, p) in (0..entries.len).zip(&mut partials) {
+                        let (a, b) = entries.args(i);
+                        t[step.out + i] = times(p[0], t[a]) + times(p[1], t[b]);
+                    }
+                }
+                (Action::Affine { terms, .. }, _) => {
+                    t[step.out] = terms.iter().map(|&(weight, a)| weight * t[a]).sum()
+                }
+                (&Action::Multiply(a, b), _) => t[step.out] = times(t[a], v[b]) + times(v[a], t[b]),
+                (Action::Array(array), _) => {
+                    array.push(step.out, tape.point.start, v, t, &mut self.scratch)
+                }
+                _ => unreachable!("the others are entrywise"),
+            }
+        }
+    }
+
+    fn reverse(&mut self, tape: &Tape, v: &[f64]) {
+        let (t, d) = (self.tangents.as_slice(), self.adjoints.as_slice());
+        let (e, mut partials) = (
+            self.adjoint_tangents.as_mut_slice(),
+            self.partials.iter().rev(),
+        );
+        for step in tape.steps.iter().rev() {
+            let (w, u) = (d[step.out], e[step.out]);
+            match (&step.action, step.entries()) {
+                (_, Some(entries)) => {
+                    let has_two = entries.rule.pattern()[1];
+                    for (i, p) in (0..entries.len).rev().zip(&mut partials) {
+                        let ((a, b), w, u) = (entries.args(i), d[step.out + i], e[step.out + i]);
+                        e[a] += times(u, p[0]) + times(w, times(p[2], t[a]));
+                        if has_two {
+                            e[a] += times(w, times(p[3], t[b]));
+                            e[b] +=
+                                times(u, p[1]) + times(w, times(p[3], t[a]) + times(p[4], t[b]));
+                        }
+                    }
+                }
+                (Action::Affine { terms, .. }, _) => {
+                    terms.iter().for_each(|&(weight, a)| e[a] += u * weight)
+                }
+                (&Action::Multiply(a, b), _) => {
+                    e[a] += times(u, v[b]) + times(w, t[b]);
+                    e[b] += times(u, v[a]) + times(w, t[a]);
+                }
+                (Action::Array(array), _) => {
+                    array.reverse(step.out, v, e, &mut self.scratch);
+                    array.curve(step.out, tape.point.start, [v, t, d], e, &mut self.scratch);
+                }
+                _ => unreachable!("the others are entrywise"),
+            }
+        }
+    }
+}
+
+impl ArrayStep {
+    /// Whether each of the first two arguments lies past the `constants`.
+    pub(super) fn varies(&self, constants: usize) -> [bool; 2] {
+        [0, 1].map(|k| self.args.get(k).is_some_and(|arg| arg.start >= constants))
+    }
+
+    pub(super) fn result(&self, start: usize) -> Slot {
+        Slot {
+            start,
+            shape: self.shape,
+        }
+    }
+
+    #[inline(never)]
+    fn push(
+        &self,
+        out: usize,
+        constants: usize,
+        values: &[f64],
+        tangents: &mut [f64],
+        scratch: &mut [f64],
+    ) {
+        let Kernel::Op(op) = &self.kernel else {
+            return self.forward(out, tangents, scratch);
+        };
+        let (before, after) = tangents.split_at_mut(out);
+        let before = &*before;
+        let along = Motion {
+            args: &|k| self.args[k].view(values),
+            tangents: &|k| self.args[k].view(before),
+            varies: self.varies(constants),
+            value: self.result(out).view(values),
+        };
+        op.push(along, &mut after[..self.shape.len()], scratch);
+    }
+
+    #[inline(never)]
+    fn curve(
+        &self,
+        out: usize,
+        constants: usize,
+        [values, tangents, adjoints]: [&[f64]; 3],
+        into: &mut [f64],
+        scratch: &mut [f64],
+    ) {
+        let (Kernel::Op(op), own) = (&self.kernel, self.result(out)) else {
+            return;
+        };
+        let adjoint = own.view(adjoints);
+        if adjoint.data.iter().all(|w| *w == 0.0) {
+            return;
+        }
+        let along = Motion {
+            args: &|k| self.args[k].view(values),
+            tangents: &|k| self.args[k].view(tangents),
+            varies: self.varies(constants),
+            value: own.view(values),
+        };
+        let tangent = &tangents[own.range()];
+        for &k in &self.pulls {
+            op.curve(
+                Curve {
+                    k,
+                    along,
+                    tangent,
+                    adjoint,
+                },
+                &mut into[self.args[k].range()],
+                scratch,
+            );
+        }
+    }
+}

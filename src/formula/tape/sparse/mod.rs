@@ -1,0 +1,240 @@
+//! The constraints' Jacobian and the Lagrangian's Hessian as sparse matrices.
+//!
+//! With the adjoint ȳ of each number y on the tape, the Hessian is Σ ȳ·∂²y/∂a∂b·∇a∇bᵀ over all y and
+//! their arguments a and b. Which products that takes is worked out once: `scalars` takes the arrays
+//! apart, `gradients` finds each ∇a, and what is left for a point is to run a `program`.
+
+mod block;
+mod estimate;
+mod gradients;
+mod program;
+mod scalars;
+
+use self::block::Block;
+use self::gradients::Gradients;
+use self::program::{Instruction, Program, Register, run};
+use self::scalars::{NONE, Pair, Partials, Scalars};
+use super::{Tape, Workspace};
+use crate::kernel::fill;
+use crate::problem::{Pattern, Sparsity};
+
+/// No budget counts for more, so that 32 bits can number the registers.
+const LARGEST_BUDGET: usize = 1 << 27;
+
+#[derive(Clone)]
+pub(in crate::formula) struct SparseDerivatives {
+    partials: Vec<Partials>,
+    blocks: Vec<Block>,
+    /// The values, what the gradients are made of, the adjoints, and what the Hessian is made of.
+    /// Its entries come last.
+    registers: Vec<f64>,
+    /// What the second of those parts holds before a run.
+    initial: Vec<f64>,
+    for_gradients: Vec<Instruction>,
+    for_hessian: Vec<Instruction>,
+    /// Where the Jacobian's entries are.
+    jacobian: Vec<Register>,
+    scratch: Vec<f64>,
+    /// The evaluation that the gradients belong to.
+    evaluation: Option<u64>,
+}
+
+impl SparseDerivatives {
+    pub fn new(tape: &Tape, workspace: &Workspace, budget: usize) -> Option<(Self, Sparsity)> {
+        let (budget, len) = (budget.min(LARGEST_BUDGET), workspace.values.len());
+        let mut scalars = Scalars::new(tape, &workspace.values, budget)?;
+        let sweep = scalars.edges.len();
+        let left = budget.checked_sub(sweep + scalars.block_work)?;
+        let gradients = Gradients::new(tape, &mut scalars, left)?;
+        let Scalars {
+            mut program,
+            pairs,
+            partials,
+            blocks,
+            block_work,
+            ..
+        } = scalars;
+        let mut terms = 0_usize;
+        for pair in &pairs {
+            let (m, n) = (gradients.of(pair.a).len(), gradients.of(pair.b).len());
+            let count = if pair.a == pair.b {
+                m.saturating_mul(m + 1) / 2
+            } else {
+                m.saturating_mul(n)
+            };
+            terms = terms.saturating_add(count);
+        }
+        if terms > left - gradients.terms {
+            return None;
+        }
+
+        let (mut places, mut slopes, mut is_affine) = (Vec::new(), Vec::new(), Vec::new());
+        for (row, y) in (0..).zip(tape.constraints()) {
+            let gradient = gradients.of(y as u32);
+            is_affine.push(
+                gradient
+                    .iter()
+                    .all(|&(_, slope)| program.is_constant[slope as usize]),
+            );
+            for &(variable, slope) in gradient {
+                places.push([row, variable]);
+                slopes.push(slope);
+            }
+        }
+        let (jacobian, order) = arrange(is_affine.len(), tape.entries(), &places);
+        let mut in_order = slopes.clone();
+        order
+            .iter()
+            .zip(slopes)
+            .for_each(|(&at, slope)| in_order[at as usize] = slope);
+
+        let initial = program.initial[len..].to_vec();
+        let for_gradients = std::mem::take(&mut program.instructions);
+        let hessian = add_hessian(&mut program, tape.entries(), len, &pairs, &gradients, terms);
+        let mut scratch = tape.tangent_scratch(workspace);
+        scratch.resize(
+            scratch.len() + blocks.iter().map(Block::scratch).max().unwrap_or(0),
+            0.0,
+        );
+        let entries = jacobian.columns.len() + hessian.columns.len();
+        let instructions = for_gradients.len() + program.instructions.len();
+        let sparsity = Sparsity {
+            jacobian,
+            hessian,
+            is_affine,
+            work: sweep + 5 * partials.len() + block_work + instructions + entries,
+            gradient_work: 2 * (sweep + tape.entries()),
+        };
+        let derivatives = SparseDerivatives {
+            partials,
+            blocks,
+            registers: program.initial,
+            initial,
+            for_gradients,
+            for_hessian: program.instructions,
+            jacobian: in_order,
+            scratch,
+            evaluation: None,
+        };
+        Some((derivatives, sparsity))
+    }
+
+    fn renew_gradients(&mut self, workspace: &Workspace) {
+        if self.evaluation.replace(workspace.evaluations) == Some(workspace.evaluations) {
+            return;
+        }
+        let (v, registers) = (workspace.values.as_slice(), self.registers.as_mut_slice());
+        registers[..v.len()].copy_from_slice(v);
+        registers[v.len()..][..self.initial.len()].copy_from_slice(&self.initial);
+        for &Partials {
+            rule,
+            at: [a, b, y],
+            first,
+        } in &self.partials
+        {
+            let partials = rule.partials(v[a as usize], v[b as usize], v[y as usize]);
+            registers[first as usize..][..5].copy_from_slice(&partials);
+        }
+        for block in &self.blocks {
+            block.write_jacobian(v, registers, &mut self.scratch);
+        }
+        run(&self.for_gradients, registers);
+    }
+
+    pub fn jacobian(&mut self, workspace: &Workspace, out: &mut [f64]) {
+        self.renew_gradients(workspace);
+        for (entry, &at) in out.iter_mut().zip(&self.jacobian) {
+            *entry = self.registers[at as usize];
+        }
+    }
+
+    pub fn hessian(
+        &mut self,
+        tape: &Tape,
+        workspace: &Workspace,
+        w: f64,
+        weights: &[f64],
+        out: &mut [f64],
+    ) {
+        if self.for_hessian.is_empty() {
+            return fill(0.0, out);
+        }
+        self.renew_gradients(workspace);
+        let v = workspace.values.as_slice();
+        let (first_order, rest) = self.registers.split_at_mut(v.len() + self.initial.len());
+        let (adjoints, sums) = rest.split_at_mut(v.len());
+        tape.adjoints(v, w, weights, adjoints, &mut self.scratch);
+        for block in &self.blocks {
+            block.write_hessian(v, adjoints, first_order, &mut self.scratch);
+        }
+        fill(0.0, sums);
+        run(&self.for_hessian, &mut self.registers);
+        out.copy_from_slice(&self.registers[self.registers.len() - out.len()..]);
+    }
+}
+
+/// Writes the instructions for about so many `terms`, in `n` variables on a tape with `len` values.
+fn add_hessian(
+    program: &mut Program,
+    n: usize,
+    len: usize,
+    pairs: &[Pair],
+    gradients: &Gradients,
+    terms: usize,
+) -> Pattern {
+    let adjoints = program.reserve(len);
+    let (mut places, mut sums) = (Vec::with_capacity(terms + n), Vec::with_capacity(terms));
+    for pair in pairs {
+        let weight = if pair.of == NONE {
+            program.one
+        } else {
+            adjoints + pair.of
+        };
+        let weight = program.product(weight, pair.curvature);
+        let (a, b, is_square) = (gradients.of(pair.a), gradients.of(pair.b), pair.a == pair.b);
+        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+        for (k, &(i, slope)) in short.iter().enumerate() {
+            let factor = program.product(weight, slope);
+            for &(j, slope) in if is_square { &long[..=k] } else { long } {
+                // ∇a∇bᵀ and its transpose meet on the diagonal.
+                for _ in 0..1 + usize::from(i == j && !is_square) {
+                    places.push([i.max(j), i.min(j)]);
+                    sums.push([0, factor, slope]);
+                }
+            }
+        }
+    }
+    places.extend((0..n as u32).map(|i| [i, i]));
+    let (pattern, order) = arrange(n, n, &places);
+    let first = program.reserve(pattern.columns.len());
+    sums.iter_mut()
+        .zip(order)
+        .for_each(|(sum, at)| sum[0] = first + at);
+    program.instructions.append(&mut sums);
+    pattern
+}
+
+/// The pattern with these rows and columns as its `places`, which may repeat, and where each is in it.
+fn arrange(rows: usize, cols: usize, places: &[[u32; 2]]) -> (Pattern, Vec<u32>) {
+    // At first `order` links the places of each column.
+    let (mut heads, mut order) = (vec![NONE; cols], vec![NONE; places.len()]);
+    for (k, &[_, j]) in places.iter().enumerate() {
+        order[k] = std::mem::replace(&mut heads[j as usize], k as u32);
+    }
+    // Going through the columns meets those of each row in rising order.
+    let (mut starts, mut last) = (vec![0; rows + 1], vec![NONE; rows]);
+    for mut k in heads {
+        while let Some(&[i, j]) = places.get(k as usize) {
+            let count = &mut starts[i as usize + 1];
+            *count += usize::from(std::mem::replace(&mut last[i as usize], j) != j);
+            k = std::mem::replace(&mut order[k as usize], *count as u32 - 1);
+        }
+    }
+    (0..rows).for_each(|i| starts[i + 1] += starts[i]);
+    let mut columns = vec![0; starts[rows]];
+    for (at, &[i, j]) in order.iter_mut().zip(places) {
+        *at += starts[i as usize] as u32;
+        columns[*at as usize] = j;
+    }
+    (Pattern { starts, columns }, order)
+}

@@ -1,0 +1,152 @@
+//! Checking second derivatives: products against differences, and sparse matrices against products.
+
+use riemann_lab::Problem;
+
+use crate::support::*;
+
+/// What `Problem::sparsity` gives: for each entry of the two matrices its row and column.
+pub struct Patterns {
+    pub jacobian: Vec<(usize, usize)>,
+    pub hessian: Vec<(usize, usize)>,
+    pub is_affine: Vec<bool>,
+}
+
+impl Patterns {
+    /// The fields are private to the crate, so they are read from what `Debug` prints.
+    pub fn of(problem: &mut dyn Problem) -> Patterns {
+        let text = format!("{:?}", problem.sparsity(usize::MAX).unwrap());
+        let lists: Vec<Vec<&str>> = text
+            .split(['[', ']'])
+            .skip(1)
+            .step_by(2)
+            .map(|list| list.split_terminator(", ").collect())
+            .collect();
+        let places = |k: usize| {
+            let [starts, columns] = [k, k + 1].map(|k| {
+                lists[k]
+                    .iter()
+                    .map(|x| x.parse().unwrap())
+                    .collect::<Vec<usize>>()
+            });
+            let row = |at: usize| starts.partition_point(|&start| start <= at) - 1;
+            let places: Vec<_> = columns
+                .iter()
+                .enumerate()
+                .map(|(at, &j)| (row(at), j))
+                .collect();
+            assert!(places.is_sorted_by(|a, b| a < b));
+            places
+        };
+        Patterns {
+            jacobian: places(0),
+            hessian: places(2),
+            is_affine: lists[4].iter().map(|&x| x == "true").collect(),
+        }
+    }
+
+    /// The entries of both matrices at the point last evaluated. The first weight is the cost's.
+    pub fn matrices(&self, problem: &mut dyn Problem, weights: &[f64]) -> [Vec<f64>; 2] {
+        let [mut jacobian, mut hessian] =
+            [&self.jacobian, &self.hessian].map(|places| vec![f64::NAN; places.len()]);
+        problem.hessian(weights[0], &weights[1..], &mut hessian);
+        problem.jacobian(&mut jacobian);
+        [jacobian, hessian]
+    }
+}
+
+/// J·x and (∇²L + Jᵀ·diag(stiffness)·J)·x at the point last evaluated.
+pub fn product(
+    problem: &mut dyn Problem,
+    weights: &[f64],
+    stiffness: &[f64],
+    x: &[f64],
+) -> [Vec<f64>; 2] {
+    let (mut slopes, mut out) = (vec![f64::NAN; stiffness.len()], vec![f64::NAN; x.len()]);
+    assert!(problem.hessian_product(
+        weights[0],
+        &weights[1..],
+        stiffness,
+        x,
+        &mut slopes,
+        &mut out
+    ));
+    [slopes, out]
+}
+
+/// Compares a product with fourth-order central differences of the values and of the gradient.
+#[track_caller]
+pub fn assert_product(problem: &mut dyn Problem, p: &[f64], what: &str) {
+    const STEP: f64 = 2e-5;
+    let at_p = values(problem, p);
+    let (weights, x) = (scattered(at_p.len(), 3), scattered(p.len(), 5));
+    let [slopes, out] = product(problem, &weights, &vec![0.0; at_p.len() - 1], &x);
+    let (mut expected, mut largest) = (vec![0.0; at_p.len() + p.len()], 1.0_f64);
+    for (t, weight) in [(1.0, 8.0), (-1.0, -8.0), (2.0, -1.0), (-2.0, 1.0)] {
+        let q: Vec<f64> = p.iter().zip(&x).map(|(p, x)| p + t * STEP * x).collect();
+        let there = [values(problem, &q), gradient(problem, &q, &weights)].concat();
+        for (sum, y) in expected.iter_mut().zip(there) {
+            *sum += weight * y / (12.0 * STEP);
+            largest = largest.max(y.abs());
+        }
+    }
+    let tolerance = 1e-6_f64.max(1e-10 * largest);
+    assert_close(
+        &slopes,
+        &expected[1..at_p.len()],
+        tolerance,
+        &format!("J·x of {what}"),
+    );
+    assert_close(
+        &out,
+        &expected[at_p.len()..],
+        tolerance,
+        &format!("H·x of {what}"),
+    );
+}
+
+/// Compares the sparse matrices with a product, after both were used at another point.
+#[track_caller]
+pub fn assert_matrices(problem: &mut dyn Problem, p: &[f64], what: &str) {
+    let patterns = Patterns::of(problem);
+    let diagonal = patterns.hessian.iter().filter(|(i, j)| i == j);
+    assert!(diagonal.count() == p.len() && patterns.hessian.iter().all(|(i, j)| j <= i));
+    let m = values(problem, &p.iter().map(|p| 1.01 * p).collect::<Vec<_>>()).len() - 1;
+    let (weights, stiffness, x) = (scattered(m + 1, 1), scattered(m, 2), scattered(p.len(), 7));
+    let [elsewhere, _] = patterns.matrices(problem, &weights);
+    product(problem, &weights, &stiffness, &x);
+
+    values(problem, p);
+    product(problem, &scattered(m + 1, 4), &stiffness, &x);
+    let [jacobian, hessian] = patterns.matrices(problem, &weights);
+    let (mut slopes, mut out) = (vec![0.0; m], vec![0.0; p.len()]);
+    for ((&(i, j), entry), other) in patterns.jacobian.iter().zip(&jacobian).zip(elsewhere) {
+        slopes[i] += entry * x[j];
+        assert!(!patterns.is_affine[i] || *entry == other, "{what}");
+    }
+    for (&(i, j), entry) in patterns.jacobian.iter().zip(jacobian) {
+        out[j] += entry * stiffness[i] * slopes[i];
+    }
+    for (&(i, j), entry) in patterns.hessian.iter().zip(hessian) {
+        out[i] += entry * x[j];
+        out[j] += if i == j { 0.0 } else { entry * x[i] };
+    }
+    let expected = product(problem, &weights, &stiffness, &x);
+    assert_close(
+        &slopes,
+        &expected[0],
+        1e-7,
+        &format!("the Jacobian of {what}"),
+    );
+    assert_close(&out, &expected[1], 1e-7, &format!("the Hessian of {what}"));
+}
+
+/// Checks the first and the second derivatives, in all their forms.
+#[track_caller]
+pub fn assert_derivatives(problem: &mut dyn Problem, p: &[f64], what: &str) {
+    assert_gradient(problem, p, what);
+    assert_product(problem, p, what);
+    // Large dense matrices would make the random tests slow.
+    if problem.sparsity(50_000).is_some() {
+        assert_matrices(problem, p, what);
+    }
+}
