@@ -7,10 +7,13 @@ use clap::Args;
 use super::input::{Input, Loaded};
 use super::solve::{heading, verdict};
 use super::terminal::{columns, cost, duration, header, inert, print, size};
-use super::{CommandResult, progress, scoreboard};
+use super::{CommandResult, minima, progress, scoreboard};
 use crate::experiment::{Detail, Run};
 use crate::solver::Status;
 use crate::text::format::Notation;
+
+/// The column that is left out unless a run needs it.
+const BETA: usize = 7;
 
 #[derive(Args)]
 pub(super) struct Compare {
@@ -54,11 +57,15 @@ impl Compare {
             "cost",
             "violation",
             "rho",
+            "beta",
             "iterations",
             "evaluations",
             "time",
         ])];
         rows.extend(runs.iter().map(row));
+        if !runs.iter().any(Run::is_interior) {
+            rows.iter_mut().for_each(|row| drop(row.remove(BETA)));
+        }
         let mut text = format!(
             "{}\n\n{}",
             heading(loaded.experiment.outline()),
@@ -76,6 +83,11 @@ impl Compare {
         {
             text += &format!("\n{}, {}\n", inert(&run.plan.label), verdict(run));
         }
+        for run in &runs {
+            if let Some(table) = minima::table(run, loaded.experiment.outline().maximize) {
+                text += &format!("\n{}: {table}", inert(&run.plan.label));
+            }
+        }
         print(&text)?;
         Ok(runs.iter().all(converged))
     }
@@ -90,7 +102,9 @@ fn row(run: &Run) -> Vec<String> {
         run.status().map_or("", Status::name).into(),
         cost(last.cost),
         size(last.violation),
-        Notation::FILE.rounded(last.rho, 4),
+        run.if_penalised(last.rho)
+            .map_or("–".into(), |rho| Notation::FILE.rounded(rho, 4)),
+        last.barrier().map_or("–".into(), size),
         last.k.to_string(),
         run.evaluations.to_string(),
         duration(run.seconds),

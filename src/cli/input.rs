@@ -151,12 +151,12 @@ impl Loaded {
 
     /// The file's first run or, given a method, its first run of that method.
     pub fn plan(&self, method: Option<Method>, choices: &Choices) -> Result<Plan, String> {
-        Ok(self.plans_of(1, method, choices)?.swap_remove(0))
+        Ok(self.plans_of(&[method], choices)?.swap_remove(0))
     }
 
     /// Every run of the file.
     pub fn plans(&self, choices: &Choices) -> Result<Vec<Plan>, String> {
-        self.plans_of(self.experiment.outline().runs.len(), None, choices)
+        self.plans_of(&vec![None; self.experiment.outline().runs.len()], choices)
     }
 
     /// Checks the choices against every method, in one profile.
@@ -178,24 +178,22 @@ impl Loaded {
         })
     }
 
-    /// The two runs that the page would compare.
-    pub fn panels(&self, choices: &Choices) -> Result<[Plan; 2], String> {
-        let plans = self.plans_of(2, None, choices)?;
+    /// The two runs that the page would compare, with another method on the right if one is given.
+    pub fn panels(&self, right: Option<Method>, choices: &Choices) -> Result<[Plan; 2], String> {
+        let plans = self.plans_of(&[None, right], choices)?;
         Ok([0, 1].map(|panel| plans[panel].clone()))
     }
 
-    fn plans_of(
-        &self,
-        runs: usize,
-        method: Option<Method>,
-        choices: &Choices,
-    ) -> Result<Vec<Plan>, String> {
-        let panel = Panel {
+    fn plans_of(&self, methods: &[Option<Method>], choices: &Choices) -> Result<Vec<Plan>, String> {
+        let panel = |method| Panel {
             run: None,
             method,
             settings: choices.set.iter().cloned().collect(),
         };
-        let plans = (0..runs).map(|run| self.experiment.plan(run, &panel, choices.profile, None));
+        let plans = methods.iter().enumerate().map(|(run, &method)| {
+            self.experiment
+                .plan(run, &panel(method), choices.profile, None)
+        });
         let plans = plans
             .collect::<Result<Vec<_>, _>>()
             .map_err(|error| self.describe(&error))?;

@@ -2,6 +2,7 @@
 
 mod compare;
 mod input;
+mod minima;
 mod plot;
 mod presets;
 mod progress;

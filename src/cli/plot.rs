@@ -9,12 +9,12 @@ use super::input::Input;
 use super::solve::verdict;
 use super::terminal::{inert, print, tell};
 use super::{CommandResult, progress};
-use crate::experiment::{Detail, Run, setting_key};
+use crate::experiment::{Detail, Run, read_method, setting_key};
 use crate::plot::{
     Figure, LAYERS, Layer, Layers, PICTURE, PanelView, Renderer, Sweep, Theme, TrialMap, figure,
     png_url, svg,
 };
-use crate::solver::Status;
+use crate::solver::{Method, Status};
 
 #[derive(Args)]
 pub(super) struct Plot {
@@ -23,6 +23,9 @@ pub(super) struct Plot {
     /// The SVG file to write, or `-` for standard output
     #[arg(short, long, value_name = "OUT.svg")]
     output: PathBuf,
+    /// The method of the right panel [default: the file's second run]
+    #[arg(long, value_parser = read_method)]
+    method: Option<Method>,
     /// What to draw
     #[arg(long, default_value = "lab", value_parser = PossibleValuesParser::new(Figure::all().map(|(_, name, _)| name)))]
     figure: String,
@@ -32,7 +35,7 @@ pub(super) struct Plot {
     /// The iteration to show [default: the last]
     #[arg(long, value_name = "K")]
     iteration: Option<usize>,
-    /// The two settings of a sweep [default: rho,theta_rho]
+    /// The two settings of a sweep [default: rho,theta_rho, or beta for an interior-point run]
     #[arg(long, value_name = "KEY,KEY", value_parser = read_keys)]
     sweep: Option<[String; 2]>,
 }
@@ -42,7 +45,7 @@ fn read_keys(text: &str) -> Result<[String; 2], String> {
         .split_once(',')
         .ok_or("write two settings with a comma between them, such as rho,u")?;
     let keys = [setting_key(across)?.into(), setting_key(up)?.into()];
-    Sweep::new(Some(&keys)).ok_or("a sweep needs two different settings that are numbers")?;
+    Sweep::new(Some(&keys), &[]).ok_or("a sweep needs two different settings that are numbers")?;
     Ok(keys)
 }
 
@@ -59,7 +62,10 @@ impl Plot {
             ));
         }
         let loaded = self.input.load()?;
-        let (experiment, plans) = (&loaded.experiment, loaded.panels(&self.input.choices)?);
+        let (experiment, plans) = (
+            &loaded.experiment,
+            loaded.panels(self.method, &self.input.choices)?,
+        );
         let solve = |panel: usize| {
             progress::solve(experiment, &plans[panel], Detail::Full)
                 .map_err(|error| loaded.describe(&error))
@@ -76,7 +82,7 @@ impl Plot {
             .maps_starts()
             .then(|| renderer.basins(show, camera, PICTURE))
             .flatten();
-        let mut sweep = Sweep::new(self.sweep.as_ref()).filter(|_| show.has(Layer::Sweep));
+        let mut sweep = Sweep::new(self.sweep.as_ref(), &runs).filter(|_| show.has(Layer::Sweep));
         basins
             .iter_mut()
             .for_each(|basins| basins.complete(experiment, &plans));

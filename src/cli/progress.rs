@@ -12,20 +12,26 @@ use crate::text::error::InputError;
 const PATIENCE: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
 
-/// Solves, with progress on standard error if that is a terminal.
+/// Solves from every start, with progress on standard error if that is a terminal.
 pub(super) fn solve(
     experiment: &Experiment,
     plan: &Plan,
     detail: Detail,
 ) -> Result<Run, InputError> {
     if !io::stderr().is_terminal() {
-        return experiment.run(plan, detail, &mut |_| true);
+        return experiment.run_all(plan, detail, &|_| {});
     }
     // A thread draws, so that the clock runs on during one long subproblem.
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
         scope.spawn(move || draw(&receiver, PATIENCE, &mut io::stderr()));
         let label: String = inert(&plan.label).chars().take(16).collect();
+        let starts = plan.settings.starts();
+        if starts > 1 {
+            return experiment.run_all(plan, detail, &|done| {
+                let _ = sender.send(format!("{label}: {done} of {starts} starts"));
+            });
+        }
         experiment.run(plan, detail, &mut |run| {
             let (k, violation) = (run.last().k, size(run.last().violation));
             let state = format!(

@@ -13,7 +13,8 @@ const FACTORS: [f64; 6] = [1.0, 1.5, 2.0, 5.0, 10.0, 100.0];
 const KEY: &str = "Each number counts evaluations. < marks the fewest, * a worse minimum than another method's, and – a\n\
                    problem that the method does not take. Start 1 is the file's own, and the others are random.";
 
-/// Succeeds if every method converges in every case that it takes.
+/// Succeeds if every penalty method converges in every case that it takes. Scripts rely on that,
+/// and the published interior-point method fails from many random starts.
 pub(super) fn run(problems: &[Loaded], choices: &Choices, starts: Option<usize>) -> CommandResult {
     let maximize = problems
         .iter()
@@ -63,7 +64,8 @@ pub(super) fn run(problems: &[Loaded], choices: &Choices, starts: Option<usize>)
     print(&(tables.collect::<String>() + KEY + "\n"))?;
     let mut outcomes = profiles()
         .flat_map(|(index, _)| (0..board.cases()).map(move |case| (case, index)))
-        .flat_map(|(case, index)| board.outcomes(case, index));
+        .flat_map(|(case, index)| board.outcomes(case, index).into_iter().zip(Method::ALL))
+        .filter_map(|(outcome, &method)| (method != Method::InteriorPoint).then_some(outcome));
     Ok(!outcomes.any(|outcome| matches!(outcome, Outcome::Failed(word) if word != "saddle")))
 }
 

@@ -3,11 +3,11 @@
 use clap::Args;
 
 use super::input::{Input, MethodChoice};
-use super::terminal::{columns, cost, duration, header, inert, print, size};
-use super::{CommandResult, progress};
+use super::terminal::{SHOWN, columns, cost, duration, header, inert, list, print, size};
+use super::{CommandResult, minima, progress};
 use crate::experiment::{Detail, Outline, Run, report_json};
 use crate::manifold::{Family, Variable};
-use crate::solver::Status;
+use crate::solver::{Iteration, Status};
 use crate::text::format::{Notation, count};
 
 #[derive(Args)]
@@ -107,17 +107,15 @@ fn report(outline: &Outline, run: &Run) -> String {
     ];
     summary.push(vec!["work".into(), work.join(", ")]);
     format!(
-        "{}\n{solver}, {} profile\n\n{}\n{}\n{}",
+        "{}\n{solver}, {} profile\n\n{}\n{}\n{}{}",
         heading(outline),
         settings.profile(),
         iterations(run),
         verdict(run),
-        columns(&summary, 2)
+        columns(&summary, 2),
+        minima::table(run, outline.maximize).map_or(String::new(), |table| format!("\n{table}"))
     )
 }
-
-/// So many entries of a vector, or rows of a matrix, are printed.
-const SHOWN: usize = 8;
 
 /// A vector on one line, a matrix on one for each row, and a list on one for each point.
 fn lines(variable: &Variable, entries: &[f64]) -> Vec<String> {
@@ -144,30 +142,34 @@ fn lines(variable: &Variable, entries: &[f64]) -> Vec<String> {
     (0..count.min(SHOWN)).map(line).chain(more).collect()
 }
 
-fn list(numbers: &[f64]) -> String {
-    let shown: Vec<String> = numbers
-        .iter()
-        .take(SHOWN)
-        .map(|&x| Notation::FILE.rounded(x, 7))
-        .collect();
-    let more = if numbers.len() > SHOWN {
-        format!(", … {} in all", numbers.len())
-    } else {
-        String::new()
-    };
-    format!("[{}{more}]", shown.join(", "))
-}
+/// A column's name, and its cell for a record that has such a value.
+type Column = (&'static str, fn(&Iteration) -> Option<String>);
+
+const OF_SUBPROBLEMS: &[Column] = &[
+    ("rho", |row| Some(Notation::FILE.rounded(row.rho, 4))),
+    ("epsilon", |row| Some(size(row.epsilon))),
+    ("u", |row| row.u.map(size)),
+    ("sigma", |row| row.sigma.map(size)),
+    ("inner", |row| Some(row.inner_iterations.to_string())),
+];
+
+const OF_NEWTON_STEPS: &[Column] = &[
+    ("beta", |row| row.barrier().map(size)),
+    ("share", |row| {
+        let taken = row.barrier_step.map_or(0.0, |step| step.taken);
+        Some(Notation::FILE.rounded(taken, 3))
+    }),
+];
 
 fn iterations(run: &Run) -> String {
-    let last = run.last();
-    let mut names = vec!["k", "cost", "violation", "stationarity", "rho", "epsilon"];
-    names.extend(
-        last.u
-            .map(|_| "u")
-            .into_iter()
-            .chain(last.sigma.map(|_| "sigma")),
-    );
-    names.extend(["inner", "evaluations"]);
+    let own = if run.is_interior() {
+        OF_NEWTON_STEPS
+    } else {
+        OF_SUBPROBLEMS
+    };
+    let own = own.iter().filter(|(_, cell)| cell(run.last()).is_some());
+    let mut names = vec!["k", "cost", "violation", "stationarity"];
+    names.extend(own.clone().map(|(name, _)| name).chain(&["evaluations"]));
     let mut rows = vec![header(&names)];
     for record in &run.history {
         let mut row = vec![
@@ -176,15 +178,12 @@ fn iterations(run: &Run) -> String {
             size(record.violation),
         ];
         if record.k > 0 {
-            row.extend([
-                size(record.stationarity),
-                Notation::FILE.rounded(record.rho, 4),
-                size(record.epsilon),
-            ]);
-            for (column, value) in [(last.u, record.u), (last.sigma, record.sigma)] {
-                row.extend(column.map(|_| value.map(size).unwrap_or_default()));
-            }
-            row.extend([record.inner_iterations, record.evaluations].map(|n| n.to_string()));
+            row.push(size(record.stationarity));
+            row.extend(
+                own.clone()
+                    .map(|(_, cell)| cell(record).unwrap_or_default()),
+            );
+            row.push(record.evaluations.to_string());
         }
         rows.push(row);
     }

@@ -2,6 +2,11 @@
 
 use std::io::{self, ErrorKind, Write};
 
+use crate::text::format::Notation;
+
+/// So many entries of a vector, or rows of a matrix, are printed.
+pub(super) const SHOWN: usize = 8;
+
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no error.
 pub(super) fn print(text: &str) -> Result<(), String> {
     let mut out = io::stdout().lock();
@@ -76,6 +81,21 @@ pub(super) fn cost(x: f64) -> String {
     } else {
         format!("{x:.6e}")
     }
+}
+
+/// The first few of these numbers.
+pub(super) fn list(numbers: &[f64]) -> String {
+    let shown: Vec<String> = numbers
+        .iter()
+        .take(SHOWN)
+        .map(|&x| Notation::FILE.rounded(x, 7))
+        .collect();
+    let more = if numbers.len() > SHOWN {
+        format!(", … {} in all", numbers.len())
+    } else {
+        String::new()
+    };
+    format!("[{}{more}]", shown.join(", "))
 }
 
 pub(super) fn duration(seconds: f64) -> String {

@@ -68,11 +68,25 @@ impl InnerStep {
             vec![0.0; problem.inequalities()],
             vec![0.0; problem.equalities()],
         );
-        let before = row
-            .penalty
-            .value(problem.evaluate(&from, &mut g, &mut h), &g, &h);
+        // A barrier is undefined outside, and Newton's step answers the gradient of the Lagrangian.
+        let start = &run.history[k.saturating_sub(1)];
+        let multipliers = row.beta.map(|_| (&start.mu, &start.lambda));
+        let value = |f: f64, g: &[f64], h: &[f64]| match multipliers {
+            Some((mu, lambda)) => {
+                let terms = mu.iter().zip(g).chain(lambda.iter().zip(h));
+                f + terms.map(|(y, c)| y * c).sum::<f64>()
+            }
+            None => row.penalty.value(f, g, h),
+        };
+        let before = value(problem.evaluate(&from, &mut g, &mut h), &g, &h);
         let (mut a, mut b, mut ordinary) = (g.clone(), h.clone(), from.clone());
-        row.penalty.weights(&g, &h, &mut a, &mut b);
+        match multipliers {
+            Some((mu, lambda)) if (mu.len(), lambda.len()) == (g.len(), h.len()) => {
+                (a, b) = (mu.clone(), lambda.clone());
+            }
+            Some(_) => return None,
+            None => row.penalty.weights(&g, &h, &mut a, &mut b),
+        }
         problem.gradient(&from, 1.0, &a, &b, &mut ordinary);
         let (mut tangential, mut gradient) = (ordinary.clone(), ordinary.clone());
         manifold.project_flat(&from, &mut tangential);
@@ -100,9 +114,7 @@ impl InnerStep {
         step.aim_at(row.inner_path.get(index + 1));
         step.length = length.unwrap_or(step.taken);
         step.to = step.reached(step.is_geodesic, step.length);
-        step.values[1] = row
-            .penalty
-            .value(problem.evaluate(&step.to, &mut g, &mut h), &g, &h);
+        step.values[1] = value(problem.evaluate(&step.to, &mut g, &mut h), &g, &h);
         Some(step)
     }
 

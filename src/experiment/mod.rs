@@ -139,11 +139,14 @@ impl Experiment {
         self.runs.first().clone()
     }
 
-    /// Solves the file's first run. The cost is the file's own, also for `maximize`.
+    /// Solves the file's first run. The costs are the file's own, also for `maximize`.
     pub fn solve(&self) -> Result<Solution, InputError> {
         let mut solution = self.solver(&self.settings())?.solve();
         if self.outline.maximize {
-            solution.cost = 0.0 - solution.cost;
+            let others = solution.minima.iter_mut().map(|minimum| &mut minimum.cost);
+            for cost in others.chain([&mut solution.cost]) {
+                *cost = 0.0 - *cost;
+            }
         }
         Ok(solution)
     }

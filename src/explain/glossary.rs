@@ -94,9 +94,9 @@ const ENTRIES: &[Entry] = entries! {
         "Under the on-stall rule, ρ stays only if σ falls to τ times its last value, or lower. \
          A smaller τ asks for faster progress, so ρ grows sooner.";
     "penalty_rule": "rule", "penalty rule",
-        "On-stall raises ρ when σ falls too slowly, as Manopt.jl's code does; on-progress raises \
-         it when σ falls fast, as its manual prints. Adaptive is on-stall, but may lower ρ near a \
-         solution.";
+        "On-stall raises ρ when σ falls too slowly, and on-progress when it falls fast, as \
+         Manopt.jl's manual prints. Adaptive is on-stall but may lower ρ near a solution, and \
+         manopt is on-stall with σ measured after μ is updated, as in that package's code.";
     "mu": "μ", "inequality multipliers",
         "How hard each inequality g ≤ 0 pushes back. It is never negative, and at a solution it \
          is 0 for a constraint with room to spare.";
@@ -125,6 +125,15 @@ const ENTRIES: &[Entry] = entries! {
          100 iterations.";
     "theta_u": "θ" _ "u", "factor of u",
         "u is multiplied by this after each iteration, until it reaches its floor.";
+    "beta": "β", "barrier",
+        "How hard the barrier −β·Σ log(−g) holds the point off the inequalities. The setting is its \
+         first value, and the run takes it down to 0.";
+    "theta_beta": "θ" _ "β", "factor of β",
+        "Each new β is at most this share of the gap or, in the tuned profile, of the last β. A \
+         small one hurries, and may stray from the central path.";
+    "to_boundary": "κ", "fraction to boundary",
+        "One step may use up at most this share of any slack or multiplier μ, so they stay \
+         positive. The tuned profile allows more as β falls.";
     "epsilon": "ϵ", "inner tolerance",
         "A subproblem counts as solved once its gradient norm is below ϵ. It starts loose, to \
          save work, and shrinks as the run goes on.";
@@ -135,17 +144,23 @@ const ENTRIES: &[Entry] = entries! {
          100 iterations.";
     "theta_epsilon": "θ" _ "ϵ", "factor of ϵ",
         "ϵ is multiplied by this after each iteration, until it reaches its floor.";
+    "tolerance": "tolerance", "KKT tolerance",
+        "How nearly the KKT conditions must hold for a run to converge. The violation must be ten \
+         times smaller still.";
     "max_iterations": "iterations", "iteration limit",
-        "The most subproblems that a run may solve.";
+        "The most subproblems that a run may solve, or the most Newton steps of the interior-point \
+         method.";
     "min_stepsize": "least step", "smallest step",
         "An iteration that moves the point less than this ends the run, if nothing else can \
          still change.";
     "stop": "stop", "stopping rule",
         "With kkt, a run stops as soon as the KKT test passes; with schedule, it goes on until \
-         the point stops moving, as in Manopt.jl. Either way the test decides the verdict.";
+         the point stops moving, which is Manopt.jl's documented rule. Either way the test decides \
+         the verdict.";
     "inner": "inner solver", "inner solver",
-        "What minimises each subproblem. Gradient descent zigzags in a narrow valley, L-BFGS \
-         learns the valley's shape from past steps, and Newton measures it afresh at each step.";
+        "Gradient descent zigzags in a subproblem's narrow valley, L-BFGS learns its shape from past \
+         steps, and Newton measures it afresh at each step. Auto is L-BFGS, except that the tuned \
+         profile takes Newton where that is cheap, or once L-BFGS is stuck.";
     "inner_iterations": "inner steps", "inner step limit",
         "The most steps that the inner solver may take on one subproblem. A small limit makes \
          each iteration cheap but inexact.";
@@ -160,9 +175,12 @@ const ENTRIES: &[Entry] = entries! {
     "geometry": "geometry", "geometry",
         "With flat, a run stays on the manifold but measures with the plain dot product. With \
          equations it moves in flat space, and the manifold is one more set of equalities.";
+    "starts": "starts", "number of starts",
+        "Solves from the given start and from random points, so many in all, and shows the best \
+         run. More starts make it likelier that the lowest minimum is among those found.";
     "seed": "seed", "random seed",
-        "Chooses the random start of a problem that gives none. The same seed gives the same \
-         start.";
+        "Chooses the further starts, and the start of a problem that gives none. The same seed \
+         gives the same points.";
     "profile": "profile", "profile",
         "Textbook runs the methods as published, failures included. Tuned adds the safeguards of \
          production solvers, such as scaling the problem and leaving saddles.";
@@ -180,16 +198,16 @@ const ENTRIES: &[Entry] = entries! {
         "An equality constraint, written h = 0. Its size says how far it is broken.";
     "violation": "violation", "violation",
         "The most by which any constraint is broken: the largest of 0, each g and each |h|. The \
-         KKT test accepts up to 1e-6.";
+         KKT test accepts a tenth of the tolerance, by default 1e-6.";
     "sigma": "σ", "progress measure",
         "ALM's measure of what is left to do. It is 0 only when no constraint is broken and none \
          with room to spare still has a multiplier.";
     "stationarity": "stationarity", "stationarity",
         "The force left over when the constraints push back against the cost: the norm of \
-         grad(f + μᵀg + λᵀh). The KKT test accepts up to 1e-5 times s = max(1, ‖grad f‖).";
+         grad(f + μᵀg + λᵀh). The KKT test accepts the tolerance, by default 1e-5, times s = max(1, ‖grad f‖).";
     "complementarity": "complementarity", "complementarity",
         "How far a constraint with room to spare still pushes: the largest min(−g, μ/s). The KKT \
-         test accepts up to 1e-5.";
+         test accepts the tolerance, by default 1e-5.";
     "gradient-scale": "s", "gradient scale",
         "The larger of 1 and ‖grad f‖. The KKT test measures forces against it, so that a steep \
          cost is not held to a stricter standard.";
@@ -202,9 +220,35 @@ const ENTRIES: &[Entry] = entries! {
     "evaluations": "evaluations", "evaluations",
         "How often the cost, the constraints and their gradient were computed. It is a fairer \
          measure of work than iterations, which differ in size.";
+    "minima": "minima", "minima found",
+        "The costs at which the starts converged, the best first, and how many starts reached \
+         each. The panel shows the best run, whose path need not begin at the ring of start 1.";
     "subproblem-cost": "L", "subproblem",
         "What the inner solver minimises over the manifold, with no constraints: the cost plus a \
-         charge for breaking them.";
+         charge for breaking them. In a step of the interior-point method it is f + μᵀg + λᵀh.";
+    "slack": "s" _ "i", "slack",
+        "A positive variable that stands for the room −g of an inequality. The two agree only once \
+         g + s = 0, which lets a run start outside.";
+    "barrier": "B", "barrier function",
+        "The cost less β times the logarithm of each slack. It rises without limit towards the \
+         boundary, and is undefined beyond it; the filter counts it from a level of its own.";
+    "gap": "gap", "mean of μᵢsᵢ",
+        "The mean of each multiplier times its slack. It is β on the central path, and 0 at a solution.";
+    "residual": "F", "residual",
+        "The norm of all that is left of the KKT conditions: the Lagrangian's gradient, g + s, h \
+         and the products μᵢsᵢ.";
+    "barrier-error": "E", "barrier error",
+        "By how much the point misses the Newton equations of the present β, in the scaled problem.";
+    "infeasibility": "V", "total violation",
+        "The sum of each |g + s| and |h|, in the scaled problem.";
+    "shift": "δ", "shift",
+        "A multiple of the identity that is added to the Hessian, in units of the cost. It makes \
+         the step shorter, and turns it downhill.";
+    "share": "t", "step share",
+        "How much of the Newton step is taken. At 1 it is the whole step.";
+    "allowed-share": "t" _ "max", "share allowed",
+        "The most of the Newton step that uses up no more than the fraction κ of any slack or, in \
+         the textbook profile, of any multiplier μ.";
     "gradient": "grad", "Riemannian gradient",
         "The direction of steepest ascent along the manifold. On a sphere it is the usual \
          gradient less its part that points off the surface.";
@@ -216,7 +260,7 @@ const ENTRIES: &[Entry] = entries! {
     "normal-part": "N", "normal part",
         "The part of a vector that points off the manifold, at right angles to the tangent plane.";
     "step-vector": "v", "step",
-        "The step as a straight arrow in the tangent plane. The inner solver chooses its direction \
+        "The step as a straight arrow in the tangent plane. The solver chooses its direction \
          and its length.";
     "new-point": "q", "new point", "Where the step ends, back on the manifold.";
     "retraction-map": "R", "retraction",
@@ -232,7 +276,7 @@ const ENTRIES: &[Entry] = entries! {
     "h-old": "h" _ "old", "last h", "The equalities' values after the iteration before this one.";
     "kkt": "KKT error", "KKT error",
         "The worst of ten times the violation, the stationarity over s, and the complementarity. A \
-         run converges at 1e-5, so it may go on long after its violation is 0.";
+         run converges at the tolerance, so it may go on long after its violation is 0.";
     "inner-steps": "steps", "inner steps", "How many steps the inner solver took in this iteration.";
     "speed": "speed", "speed", "How fast Run plays. Iterations in which nothing visible happens pass quickly.";
     "scaled": "scaled", "scaled problem",
@@ -263,8 +307,12 @@ const ENTRIES: &[Entry] = entries! {
 
     // Views
     "subproblem": "Subproblem", "subproblem",
-        "Colours the surface by what the inner solver minimises in this iteration. Its valley \
+        "Colours the surface by what the inner solver minimises in this iteration, or by the \
+         interior-point method's barrier function. Its valley \
          moves as the multipliers change, and narrows as ρ grows or u shrinks.";
+    "central-path": "Central path", "central path",
+        "The minimisers of the barrier function, for every β, that lead to the run's solution; the \
+         white dot is the one for the present β. A run that ends at a saddle has a path of saddles.";
     "basins": "Solution reached", "solution reached",
         "Solves from many starts, and colours each start by the solution that it leads to.";
     "work": "Work needed", "work needed",
@@ -282,7 +330,8 @@ const ENTRIES: &[Entry] = entries! {
          opposite one.";
     "section": "Cross-section", "cross-section",
         "Plots the cost, the exact penalty and the subproblem along a cut through the iterate, \
-         across the constraint that pushes hardest.";
+         across the constraint that pushes hardest. For the interior-point method it plots the \
+         barrier function, plus λᵀh if there are equalities.";
     "sweep": "Sweep", "sweep",
         "Solves again over a grid of values of two settings, to show which work and at what cost.";
     "by-evaluations": "Charts over evaluations", "charts over evaluations",

@@ -75,7 +75,7 @@ impl Typesetter {
             '{' => self.row(rest),
             '∇' => self.symbol("∇"),
             '-' => tight('−'),
-            '(' | ')' | '‖' | '/' | '′' | '√' | 'ᵀ' => tight(first),
+            '(' | ')' | '|' | '‖' | '/' | '′' | '√' | 'ᵀ' => tight(first),
             '<' => "<mo>&lt;</mo>".into(),
             '>' => "<mo>&gt;</mo>".into(),
             '∞' | '…' => format!("<mn>{first}</mn>"),

@@ -36,7 +36,7 @@ impl Frame {
     }
 
     /// The two columns of each equation: the upper triangle of XᵀX, column by column.
-    fn pairs(self) -> impl Iterator<Item = [Range<usize>; 2]> {
+    pub(crate) fn pairs(self) -> impl Iterator<Item = [Range<usize>; 2]> {
         let column = move |j: usize| self.start + j * self.rows..self.start + (j + 1) * self.rows;
         (0..self.columns).flat_map(move |j| (0..=j).map(move |i| [column(i), column(j)]))
     }

@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use crate::kernel::{self, norm, scale};
+use crate::kernel::{self, dot, norm, scale};
 
 thread_local! {
     static SCRATCH: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
@@ -90,7 +90,7 @@ pub(super) fn congruence(n: usize, a: &[f64], x: &mut [f64], work: &mut [f64]) {
 
 /// Writes the lower triangular L with LLᵀ = a. Returns `false`, with NaN in L, unless `a` is
 /// positive definite.
-pub(super) fn cholesky(n: usize, a: &[f64], lower: &mut [f64]) -> bool {
+pub(crate) fn cholesky(n: usize, a: &[f64], lower: &mut [f64]) -> bool {
     lower.copy_from_slice(a);
     for j in 0..n {
         let (done, rest) = lower.split_at_mut(j * n);
@@ -109,12 +109,19 @@ pub(super) fn cholesky(n: usize, a: &[f64], lower: &mut [f64]) -> bool {
 }
 
 /// x ← L⁻¹x
-pub(super) fn solve_lower(n: usize, lower: &[f64], x: &mut [f64]) {
+pub(crate) fn solve_lower(n: usize, lower: &[f64], x: &mut [f64]) {
     for column in x.chunks_exact_mut(n.max(1)) {
         for k in 0..n {
             column[k] /= lower[k + k * n];
             axpy(-column[k], &lower[k * n..][k + 1..n], &mut column[k + 1..]);
         }
+    }
+}
+
+/// x ← L⁻ᵀx, for one column
+pub(crate) fn solve_upper(n: usize, lower: &[f64], x: &mut [f64]) {
+    for k in (0..n).rev() {
+        x[k] = (x[k] - dot(&lower[k * n..][k + 1..n], &x[k + 1..])) / lower[k + k * n];
     }
 }
 
@@ -173,7 +180,7 @@ pub(super) fn square_root(n: usize, a: &mut [f64], [inverse, step, work]: [&mut 
     scale(unit.sqrt(), a);
 }
 
-fn add_identity(n: usize, multiple: f64, a: &mut [f64]) {
+pub(crate) fn add_identity(n: usize, multiple: f64, a: &mut [f64]) {
     a.iter_mut()
         .step_by(n + 1)
         .for_each(|diagonal| *diagonal += multiple);

@@ -4,6 +4,7 @@
 //! column by column in a slice. Implement [`Manifold`] to add your own, and join any of them in a
 //! [`Product`] or a [`Power`].
 
+mod closed_cone;
 mod definition;
 mod family;
 mod flat;
@@ -18,7 +19,7 @@ pub(crate) use flat::Flat;
 #[doc(hidden)]
 pub use frame::Frame;
 pub(crate) use kind::{Kind, MOST_SIZES};
-pub(crate) use matrix::exponential;
+pub(crate) use matrix::{add_identity, cholesky, exponential, solve_lower, solve_upper};
 pub use product::{Power, Product};
 #[cfg(any(feature = "cli", feature = "web", test))]
 pub(crate) use variables::PRODUCT;
@@ -27,7 +28,7 @@ pub(crate) use variables::{Variable, Variables};
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 
-use crate::kernel::{advance, all_finite, dot, scale};
+use crate::kernel::{advance, all_finite, axpy, dot, scale};
 
 /// How far a point may be from satisfying a manifold's equations and still belong to it.
 const MEMBERSHIP: f64 = 1e-9;
@@ -115,6 +116,10 @@ pub trait Manifold {
         p
     }
 
+    /// Moves the flat factors of the random point `p` around those of `centre`, and to their scale.
+    #[doc(hidden)]
+    fn scatter(&self, _centre: &[f64], _p: &mut [f64]) {}
+
     /// The length of the longest step worth trying, for a manifold that curves back on itself or
     /// whose coordinates soon run out of digits.
     fn longest_step(&self) -> f64 {
@@ -139,6 +144,12 @@ pub trait Manifold {
     /// away from the edge, or into zero. Shares of it are tried, by way of [`nearest`](Self::nearest).
     fn leave_edge(&self, _p: &[f64], x: &mut [f64]) {
         x.fill(0.0);
+    }
+
+    /// The same points under a metric in which the edge is at a finite distance, if it is not already.
+    #[doc(hidden)]
+    fn closed(&self) -> Option<Box<dyn Manifold + '_>> {
+        None
     }
 
     /// [`project`](Self::project), at right angles in the dot product whatever the metric.
@@ -215,11 +226,17 @@ macro_rules! forward_manifold {
             fn random_point(&self, seed: u64) -> Vec<f64> {
                 (**self).random_point(seed)
             }
+            fn scatter(&self, centre: &[f64], p: &mut [f64]) {
+                (**self).scatter(centre, p)
+            }
             fn longest_step(&self) -> f64 {
                 (**self).longest_step()
             }
             fn project_flat(&self, p: &[f64], x: &mut [f64]) {
                 (**self).project_flat(p, x)
+            }
+            fn closed(&self) -> Option<Box<dyn Manifold + '_>> {
+                (**self).closed()
             }
             fn frames(&self) -> Option<Vec<Frame>> {
                 (**self).frames()
@@ -233,6 +250,7 @@ macro_rules! forward_manifold {
 
 forward_manifold!(&M);
 forward_manifold!(Box<M>);
+forward_manifold!(std::rc::Rc<M>);
 
 /// `count` standard normal numbers.
 pub(crate) fn normal_entries(count: usize, seed: u64) -> Vec<f64> {
@@ -251,6 +269,19 @@ pub(crate) fn random_direction(manifold: &dyn Manifold, p: &[f64], seed: u64) ->
         scale(1.0 / length, &mut x);
     }
     x
+}
+
+/// Removes from `x` its parts along the orthonormal `basis`, and returns the length left.
+pub(crate) fn orthogonalize(
+    manifold: &dyn Manifold,
+    p: &[f64],
+    basis: &[Vec<f64>],
+    x: &mut [f64],
+) -> f64 {
+    for vector in basis {
+        axpy(-manifold.inner(p, vector, x), vector, x);
+    }
+    manifold.norm(p, x)
 }
 
 /// Writes to `out` the point reached from `p` along `t·x`: by the exponential map if `geodesic`, and
@@ -273,7 +304,7 @@ pub(crate) fn travel(
 }
 
 /// ‖p − q‖
-fn chord(p: &[f64], q: &[f64]) -> f64 {
+pub(crate) fn chord(p: &[f64], q: &[f64]) -> f64 {
     p.iter()
         .zip(q)
         .map(|(p, q)| (p - q) * (p - q))

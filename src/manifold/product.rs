@@ -180,6 +180,12 @@ macro_rules! factor_by_factor {
                 .collect()
         }
 
+        fn scatter(&self, centre: &[f64], p: &mut [f64]) {
+            for (m, at) in self.factors() {
+                m.scatter(&centre[at.clone()], &mut p[at]);
+            }
+        }
+
         fn longest_step(&self) -> f64 {
             let squares = self
                 .kinds()
@@ -203,6 +209,14 @@ macro_rules! factor_by_factor {
                 all.extend(m.frames()?.into_iter().map(|frame| frame.shifted(at.start)));
             }
             Some(all)
+        }
+
+        fn closed(&self) -> Option<Box<dyn Manifold + '_>> {
+            self.kinds().find_map(|(m, _)| m.closed())?;
+            let factors = self
+                .factors()
+                .map(|(m, _)| m.closed().unwrap_or_else(|| Box::new(m)));
+            Some(Box::new(factors.fold(Product::new(), Product::with)))
         }
 
         fn edge_gap(&self, p: &[f64]) -> f64 {

@@ -6,6 +6,7 @@ use super::chart::sweep::Sweep;
 use super::draw::colour::{RUNS, Theme};
 use super::draw::drawing::{Align, Drawing, Marker, Pen, SMALL, fitted, text_width};
 use super::draw::geometry::Xy;
+use super::sample::subproblem;
 use super::scene::Renderer;
 use super::scene::layers::Layer;
 use super::scene::panel::PanelView;
@@ -277,16 +278,19 @@ pub(crate) fn figure(
             return Err("there is no cross-section: it needs a constraint whose gradient is not zero at the iterate".into());
         }
         layout.row(cells);
-        layout.key(&[
-            ("cost".into(), Pen::new(theme.muted, 1.6), None),
-            (
+        let mut key = vec![("cost".into(), Pen::new(theme.muted, 1.6), None)];
+        if !views.iter().all(|view| view.run.is_interior()) {
+            key.push((
                 "exact penalty".into(),
                 Pen::new(theme.ink, 1.6).dashed(),
                 None,
-            ),
-            ("left subproblem".into(), Pen::new(RUNS[0], 2.6), None),
-            ("right subproblem".into(), Pen::new(RUNS[1], 2.6), None),
-        ]);
+            ));
+        }
+        for (view, side) in views.iter().zip(["left", "right"]) {
+            let name = format!("{side} {}", subproblem::name(view.row()));
+            key.push((name, Pen::new(RUNS[view.panel], 2.6), None));
+        }
+        layout.key(&key);
     }
     if wants(Figure::Sweep, Some(Layer::Sweep)) {
         let sweep = sweep.ok_or("there is no sweep: switch it on, over two different settings")?;
@@ -332,7 +336,7 @@ pub(crate) fn figure(
             row.iter()
                 .map(|quantity| {
                     (
-                        quantity.names().1.into(),
+                        quantity.title(&runs).into(),
                         chart(quantity).draw(size, &theme),
                     )
                 })

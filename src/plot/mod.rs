@@ -22,6 +22,7 @@ pub(crate) use {
     draw::colour::{Colour, constraint as constraint_colour},
     draw::drawing::{Drawing, Image},
     draw::geometry::{Xy, distance, shifted},
+    sample::subproblem::name as subproblem_name,
     sample::trials::{Trial, TrialResults},
     scene::basins::Basins,
     scene::interaction::coordinates,

@@ -1,17 +1,20 @@
 //! The solver as its users see it.
 
-use super::algorithm::{Algorithm, Lifting, SolverState};
+use super::algorithm::{Algorithm, Best, Lifting, SolverState};
 use super::error::Error;
 use super::geometry::Posed;
+use super::parameters::choices::Profile;
 use super::parameters::value::SettingError;
 use super::record::Iteration;
 use super::record::solution::{Solution, State};
 use super::record::status::Verdict;
 use super::settings::Settings;
+use super::starts::FurtherStarts;
 use super::stop::Stop;
 use super::subproblem::penalty::Penalty;
 use super::subproblem::{Subproblem, prepare};
 use super::verdict::Ending;
+use super::verdict::edge::is_at_edge;
 use super::verdict::multipliers::diagnose;
 use super::verdict::sentence::verdict;
 use crate::manifold::{Euclidean, Product};
@@ -44,12 +47,14 @@ type Observer<'a> = Box<dyn FnMut(&Iteration) + 'a>;
 /// ```
 pub struct Solver<'a> {
     state: SolverState<'a>,
+    further: Option<FurtherStarts<'a>>,
     algorithm: Box<dyn Algorithm>,
     /// `None` until the start is evaluated.
     record: Option<Iteration>,
     /// The same record in the terms of the written problem, if its kinks were rewritten.
     lowered: Option<Iteration>,
     end: Option<(Verdict, Option<Stop>)>,
+    best: Best,
     observers: Vec<Observer<'a>>,
 }
 
@@ -86,6 +91,7 @@ impl<'a> Solver<'a> {
         if written != (0, 0) && !constrained {
             return Err(Error::HasConstraints);
         }
+        let (manifold, further) = FurtherStarts::share(manifold, settings);
         let (posed, lifting): (Posed, _) = match problem.without_kinks() {
             None => ((manifold, problem), None),
             Some(smooth) => {
@@ -123,11 +129,13 @@ impl<'a> Solver<'a> {
         let mut state = SolverState::new(subproblem, parameters, start);
         state.lifting = lifting;
         Ok(Self {
+            further: further.map(|manifold| FurtherStarts::new(manifold, settings, &state)),
             algorithm: (method.algorithm)(&mut state),
             state,
             record: None,
             lowered: None,
             end: None,
+            best: Best::default(),
             observers: Vec::new(),
         })
     }
@@ -241,7 +249,12 @@ impl<'a> Solver<'a> {
             None => {
                 let spent = self.evaluations();
                 let (record, ending) = match self.state.evaluate_start() {
-                    Ok(()) => (self.algorithm.begin(&mut self.state), None),
+                    Ok(nudge) => {
+                        let mut record = self.algorithm.begin(&mut self.state);
+                        record.safeguards.splice(..0, nudge);
+                        self.best = Best::default();
+                        (record, None)
+                    }
                     Err(fault) => (self.state.describe(), Some(Ending::NonFinite(fault))),
                 };
                 self.publish(record, ending, spent)
@@ -249,7 +262,8 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Does one outer iteration and returns its record, or `None` if the run has ended.
+    /// Does one outer iteration and returns its record, or `None` if the run has ended. The run is that
+    /// from the first start: only [`solve`](Self::solve) goes on to further `starts`.
     pub fn step(&mut self) -> Option<&Iteration> {
         self.current();
         let last = self.record.as_ref().filter(|_| self.end.is_none())?;
@@ -279,8 +293,22 @@ impl<'a> Solver<'a> {
         self.state.save()
     }
 
-    /// Runs to the end.
+    /// Runs to the end. With several `starts`, it then runs afresh from each of the others, and
+    /// returns the best.
     pub fn solve(mut self) -> Solution {
+        let Some(further) = self.further.take() else {
+            return self.finish().with_own_minimum();
+        };
+        let mut search = further.search(self.state.start());
+        while let Some(start) = search.next_after(self.finish()) {
+            (self.state, self.algorithm) = further.afresh(self.state, start);
+            (self.record, self.end) = (None, None);
+        }
+        search.best()
+    }
+
+    /// Runs to the end from the present start.
+    fn finish(&mut self) -> Solution {
         loop {
             if let (Some(last), Some((verdict, stopped_by))) = (&self.record, &self.end) {
                 let last = self.lowered.as_ref().unwrap_or(last);
@@ -296,6 +324,7 @@ impl<'a> Solver<'a> {
                     iterations: last.k,
                     evaluations: self.evaluations(),
                     state: self.state(),
+                    minima: Vec::new(),
                 };
             }
             self.step();
@@ -313,29 +342,51 @@ impl<'a> Solver<'a> {
     fn publish(
         &mut self,
         mut record: Iteration,
-        ending: Option<Ending>,
+        mut ending: Option<Ending>,
         spent: usize,
     ) -> &Iteration {
-        let ending = ending
-            .map(|ending| ending.or_kink(&mut self.state.subproblem, &mut self.state.at, &record));
+        let SolverState {
+            subproblem,
+            at,
+            lifting,
+            parameters,
+            ..
+        } = &mut self.state;
+        // The state stays at the last iterate, so that a resumed run goes on from there.
+        let mut recalled = None;
+        match &mut ending {
+            _ if parameters.profile == Profile::Textbook => {}
+            None => self.best.offer(&record),
+            Some(ending) => {
+                if let Some(weights) = self.best.recall(&mut record, ending) {
+                    let best = recalled.insert(subproblem.sample_at(&record.point));
+                    subproblem.weigh(best, &weights);
+                    lifting
+                        .as_mut()
+                        .map(|lifting| lifting.measure(&record.point));
+                }
+            }
+        }
+        let at = recalled.as_mut().unwrap_or(at);
+        let ending = ending.map(|ending| ending.or_kink(subproblem, at, &record));
+        let written = lifting
+            .as_ref()
+            .map_or(at.inequalities, Lifting::inequalities);
         let multipliers = ending
             .as_ref()
             .filter(|ending| ending.has_multipliers())
-            .and_then(|_| {
-                let SolverState {
-                    subproblem,
-                    at,
-                    lifting,
-                    ..
-                } = &mut self.state;
-                let written = lifting
-                    .as_ref()
-                    .map_or(at.inequalities, Lifting::inequalities);
-                diagnose(subproblem, at, &record, written)
-            });
+            .and_then(|_| diagnose(subproblem, at, &record, written));
+        let at_edge = ending.as_ref().is_some_and(Ending::has_multipliers)
+            && is_at_edge(subproblem, at, record.gradient_scale);
         record.evaluations = self.evaluations() - spent;
         self.end = ending.map(|ending| {
-            let verdict = verdict(&ending, multipliers, &record, &self.state.parameters);
+            let verdict = verdict(
+                &ending,
+                multipliers,
+                at_edge,
+                &record,
+                &self.state.parameters,
+            );
             match ending {
                 Ending::Converged { criterion, .. } => (verdict, criterion),
                 Ending::Criterion(criterion) => (verdict, Some(criterion)),

@@ -14,6 +14,7 @@ mod outer;
 mod parameters;
 mod record;
 mod settings;
+mod starts;
 mod stop;
 mod subproblem;
 mod tuned;
@@ -25,7 +26,7 @@ pub use method::Method;
 pub use parameters::choices::{Profile, Smoothing};
 pub use parameters::value::{SettingError, Value};
 pub use record::observer::{Quantity, print, record};
-pub use record::solution::{Solution, State};
+pub use record::solution::{Minimum, Solution, State};
 pub use record::status::{Multipliers, Status, Verdict};
 pub use record::{InnerReport, InnerStop, Iteration, Safeguard};
 pub use settings::Settings;
@@ -34,12 +35,20 @@ pub use subproblem::Subproblem;
 pub use subproblem::penalty::{Penalty, Scales, Term};
 
 pub(crate) use parameters::keys::{Form, KEYS, Key};
-#[cfg(any(feature = "cli", feature = "web"))]
-pub(crate) use parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE, choices::Geometry};
+#[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
+pub(crate) use record::barrier::BetaRule;
+#[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
+pub(crate) use starts::{Tally, TrialResult, start_point};
 #[cfg(any(feature = "web", all(feature = "cli", test)))]
 pub(crate) use {
     parameters::schedule::Shrink,
+    record::barrier::{BarrierStep, Merit},
     record::decisions::{
         Clip, Comparison, Decisions, MultiplierUpdate, RhoChange, RhoTest, RhoUpdate,
     },
+};
+#[cfg(any(feature = "cli", feature = "web"))]
+pub(crate) use {
+    parameters::{Tolerance, choices::Geometry},
+    subproblem::central_path::{CentralPath, PathEnd},
 };

@@ -44,7 +44,7 @@ test("the scoreboard has every case, agrees with the command line, and opens a c
   const printed = [...command("compare", "cap", "--starts=3").matchAll(/^cap +1 (.*)/gm)].flatMap((row) => row[1].match(/\d+|–/g));
   await expect(rows.first().locator("td")).toHaveText(printed);
 
-  const cell = rows.nth(4).getByRole("button").nth(4);
+  const cell = rows.nth(4).locator('[data-case$=" 1 4"]');
   const evaluations = (await cell.textContent()).replace("*", "");
   await cell.click();
   await lab.settled();

@@ -1,4 +1,7 @@
-import { ENDLESS, Lab, capCost, expect, read, test } from "./lab.js";
+import { join } from "node:path";
+
+import { ENDLESS, Lab, capCost, command, expect, read, test } from "./lab.js";
+import { ROOT } from "./site.js";
 
 test("a long solve streams its iterations, leaves the page live, and stops on Stop", async ({ lab, page }) => {
   const last = async () => Number(await lab.iteration.getAttribute("max"));
@@ -99,3 +102,32 @@ for (const ending of ["wasm", "js"]) {
     await expect(lab.source).toHaveValue("# mine");
   });
 }
+
+test("several starts find the minima that the command finds, and can be stopped or replaced", async ({ lab, page }) => {
+  const path = "tests/reference/reports/orthogonal-other-half.toml";
+  const { minima, evaluations } = JSON.parse(command("solve", join(ROOT, path), "--json"));
+  const list = page.getByRole("list", { name: "Minima" }).first();
+  await lab.open();
+  await expect(list).toBeHidden();
+  await lab.edit(read(path));
+  expect(await lab.number(0, "cost")).toBeCloseTo(0, 6);
+  await expect(lab.verdicts).toHaveText([/^converged/, /^converged/]);
+  await expect(list).toContainText("Best of 20");
+  await expect(list.locator("b").first()).toHaveText(`×${minima[0].count}`);
+  await expect(list).toContainText(`${evaluations} evaluations in all`);
+
+  await lab.write(`${ENDLESS}starts = 50`);
+  await expect(list).toContainText("0 of 50 starts:");
+  await lab.press("Stop");
+  await expect(lab.verdicts).toHaveText([/^stopped/, /^stopped/]);
+  await expect.poll(() => page.workers().length).toBe(0);
+
+  await lab.button("Solve again").click();
+  await expect.poll(() => page.workers().length).toBeGreaterThan(2);
+  await lab.edit(read(path));
+  await lab.unfold("More settings");
+  await lab.type("starts", "1");
+  await expect(list).toBeHidden();
+  expect(await lab.number(0, "cost")).toBeGreaterThan(3.9);
+  await expect.poll(() => page.workers().length).toBe(2);
+});

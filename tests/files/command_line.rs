@@ -20,13 +20,37 @@ fn keys(object: &Value) -> String {
 }
 
 #[test]
+fn the_interior_point_method_reports_beta_in_place_of_rho() {
+    let report = run("solve cap --method interior-point --json").json();
+    assert_near(&report["cost"], cap_cost(), 1e-4);
+    let row = &report["history"][0];
+    assert_eq!(
+        keys(row),
+        "beta cost epsilon evaluations inner_iterations k lambda mu point rho stationarity violation"
+    );
+    assert_eq!(
+        json!([row["beta"], row["rho"], row["epsilon"]]),
+        json!([0.5, null, null])
+    );
+    let table = run("solve cap --method interior-point").out;
+    assert!(table.contains("beta  share") && !table.contains("rho"));
+    let wire = run("solve small-circle --method interior-point").out;
+    assert!(wire.contains("share") && !wire.contains("beta"));
+    assert!(
+        run("plot cap --method interior-point -o -")
+            .out
+            .contains("central path")
+    );
+}
+
+#[test]
 fn the_report_has_every_field() {
     let output = run("solve cap --json");
     let report = output.json();
     assert_eq!((output.code, &*output.err), (0, ""));
     assert_eq!(
         keys(&report),
-        "cost evaluations history iterations lambda method mu multipliers notes point profile reason saddle seconds stationarity status variables violation"
+        "cost evaluations history iterations lambda method minima mu multipliers notes point profile reason saddle seconds stationarity status variables violation"
     );
     assert_eq!(
         [&report["method"], &report["profile"], &report["status"]],
@@ -279,14 +303,14 @@ fn a_scoreboard_counts_the_evaluations_of_single_solves() {
     assert_eq!((output.code, &*output.err), (0, ""));
     let (textbook, tuned) = output.out.split_once("tuned profile").unwrap();
     for (profile, table) in [("textbook", textbook), ("tuned", tuned)] {
-        let spent = ["alm", "epm", "quadratic-penalty"].map(|method| {
+        let spent = ["alm", "epm", "quadratic-penalty", "interior-point"].map(|method| {
             let report = run(&format!(
                 "solve cap --json --method {method} --profile {profile}"
             ))
             .json();
             report["evaluations"].as_u64().unwrap()
         });
-        let [alm, epm, plain] = spent.map(|n| {
+        let [alm, epm, plain, interior] = spent.map(|n| {
             format!(
                 "{}{n}",
                 if Some(&n) == spent.iter().min() {
@@ -301,7 +325,7 @@ fn a_scoreboard_counts_the_evaluations_of_single_solves() {
             .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
             .collect();
         assert!(
-            rows.contains(&format!("cap 1 {alm} {epm} – {plain}")),
+            rows.contains(&format!("cap 1 {alm} {epm} – {plain} {interior}")),
             "{table}"
         );
         assert!(
@@ -310,6 +334,13 @@ fn a_scoreboard_counts_the_evaluations_of_single_solves() {
         );
     }
     assert_eq!(run("compare cap infeasible").code, 1);
+    // Only the interior-point method fails here.
+    let output = run("compare attitude --starts 3");
+    assert!(
+        output.code == 0
+            && (output.out.contains("stalled") || output.out.contains("iteration-limit")),
+        "{output:?}"
+    );
     run("compare cap arm --set rho=0").assert_refused("rho");
     run("compare cap nothing.toml").assert_refused("nothing.toml");
 }

@@ -10,3 +10,4 @@ mod language;
 mod limits;
 mod presets;
 mod score;
+mod starts;

@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 use riemann_lab::experiment::Experiment;
 use riemann_lab::manifold::Sphere;
-use riemann_lab::solver::Iteration;
+use riemann_lab::solver::{Iteration, Safeguard};
 use riemann_lab::{
     Closures, Manifold, Method, Problem, Profile, Settings, Solution, Solver, Status,
 };
@@ -74,6 +74,11 @@ pub fn variants() -> impl Iterator<Item = Settings> {
     Method::ALL
         .iter()
         .flat_map(|&method| [textbook(method), tuned(method)])
+}
+
+/// The published interior-point method may end at any KKT point. It must then say that it is no minimum.
+pub fn is_owned_saddle(settings: &Settings, solution: &Solution) -> bool {
+    *settings == textbook(Method::InteriorPoint) && solution.verdict.saddle
 }
 
 pub fn normals(count: usize, seed: u64) -> Vec<f64> {
@@ -177,4 +182,16 @@ pub fn every_manifold(sizes: &[&[usize]]) -> Vec<(String, Box<dyn Manifold>)> {
     let manifolds: Vec<_> = names.split(", ").map(build).collect();
     assert!(manifolds.len() >= 14, "{refusal}");
     manifolds
+}
+
+/// All that a run notes.
+pub fn safeguards(experiment: &Experiment, settings: &Settings) -> Vec<Safeguard> {
+    let mut solver = solver_of(experiment, settings);
+    let mut all = solver.current().safeguards.clone();
+    all.extend(
+        history(&mut solver)
+            .into_iter()
+            .flat_map(|record| record.safeguards),
+    );
+    all
 }

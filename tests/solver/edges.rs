@@ -86,3 +86,60 @@ fn an_infimum_on_the_edge_of_the_cone_or_the_ball_is_approached() {
         }
     }
 }
+
+#[test]
+fn a_convex_fit_on_the_cone_is_never_converged_short_of_its_infimum() {
+    for seed in 0..6 {
+        let data = format!(
+            "[data]\nA = 'randn(3, 4, {seed})'\nB = 'randn(3, 4, {})'",
+            seed + 100
+        );
+        // With a square factor, every local minimum is the infimum.
+        let factored = file(&format!(
+            "manifold = 'euclidean(3, 3)'\nminimize = \"norm(B - p*p'*A)^2\"\n{data}"
+        ));
+        let infimum = solver_of(&factored, &tuned(Method::Alm)).solve().cost;
+        let tolerance = 1e-4 * (1.0 + infimum);
+        let fit = file(&format!(
+            "manifold = 'spd(3)'\nminimize = 'norm(B - p*A)^2'\nstart = 'eye(3)'\n{data}"
+        ));
+        let solution = solver_of(&fit, &tuned(Method::Alm)).solve();
+        assert_close(&[solution.cost], &[infimum], tolerance);
+        assert!(
+            solution.verdict.reason.contains("edge"),
+            "{}",
+            solution.verdict
+        );
+        let plain = solver_of(&fit, &textbook(Method::Alm)).solve();
+        assert!(plain.verdict.status != Status::Converged || plain.cost < infimum + tolerance);
+    }
+}
+
+#[test]
+fn the_tip_of_the_cone_is_part_of_its_edge() {
+    // The gradient fades there too, and the published interior-point method is drawn to it.
+    let fit = file(
+        "manifold = 'spd(2)'\nminimize = 'norm(p - [1, 2; 2, 1])^2'\nsubject_to = 'trace(p) <= 5'\nstart = 'eye(2)'",
+    );
+    let drawn = solver_of(
+        &fit,
+        &textbook(Method::InteriorPoint)
+            .with("tolerance", 1e-4)
+            .unwrap(),
+    )
+    .solve();
+    assert!(
+        drawn.cost > 9.0 && drawn.verdict.status != Status::Converged,
+        "{}",
+        drawn.verdict
+    );
+
+    for (target, is_at_edge) in [("-eye(2)", true), ("1e-5*eye(2)", false)] {
+        let fit = file(&format!(
+            "manifold = 'spd(2)'\nminimize = 'norm(p - {target})^2/norm({target})^2'\nstart = '1e-5*[2, 1; 1, 3]'"
+        ));
+        let verdict = solver_of(&fit, &tuned(Method::Alm)).solve().verdict;
+        assert_eq!(verdict.status, Status::Converged, "{verdict}");
+        assert_eq!(verdict.reason.contains("edge"), is_at_edge, "{verdict}");
+    }
+}

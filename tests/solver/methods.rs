@@ -22,8 +22,8 @@ fn records(settings: &Settings) -> Vec<Iteration> {
 
 #[test]
 fn every_method_works_with_every_inner_solver() {
-    for settings in variants() {
-        for inner in ["lbfgs", "newton", "gradient-descent"] {
+    for settings in variants().filter(|settings| Settings::has(settings.method(), "inner")) {
+        for inner in ["auto", "lbfgs", "newton", "gradient-descent"] {
             let settings = settings.clone().with("inner", inner).unwrap();
             let solution = solve(&small_circle(), &settings);
             println!("{settings:?}: {}", solution.verdict);

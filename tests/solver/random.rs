@@ -72,7 +72,7 @@ fn settings(random: &mut Pcg64) -> Settings {
         ),
         (
             "inner",
-            pick(random, &["lbfgs", "newton", "gradient-descent"]).into(),
+            pick(random, &["auto", "lbfgs", "newton", "gradient-descent"]).into(),
         ),
         ("memory", random.random_range(1..5).into()),
         ("smoothing", "huber".into()),
@@ -89,7 +89,9 @@ fn settings(random: &mut Pcg64) -> Settings {
         ("inner_iterations", 100),
         ("seed", 1000),
     ] {
-        settings.set(key, random.random_range(1..most)).unwrap();
+        if Settings::has(settings.method(), key) {
+            settings.set(key, random.random_range(1..most)).unwrap();
+        }
     }
     settings
 }

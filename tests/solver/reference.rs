@@ -4,7 +4,7 @@ use riemann_lab::experiment::Experiment;
 use riemann_lab::{Method, Problem, Settings, Solution, Status};
 use serde_json::{Map, Value};
 
-use crate::common::{assert_close, solve, textbook, tuned, variants};
+use crate::common::{assert_close, solve, solver_of, textbook, tuned, variants};
 
 fn problems(folder: &str, count: usize) -> Vec<(Experiment, Value)> {
     let folder = format!("tests/reference/{folder}");
@@ -60,12 +60,45 @@ fn textbook_epm_solves_the_manifolds_with_both_smoothings() {
 fn the_tuned_profile_solves_the_manifolds() {
     assert_solves_the_manifolds(tuned(Method::Alm));
     assert_solves_the_manifolds(tuned(Method::Epm));
+    assert_solves_the_manifolds(tuned(Method::InteriorPoint));
+}
+
+#[test]
+fn tuned_alm_gets_every_reported_problem_right() {
+    for (experiment, answer) in problems("reports", 7) {
+        let starts = experiment.settings().get("starts").unwrap();
+        let solution = solve(
+            &experiment,
+            &tuned(Method::Alm).with("starts", starts).unwrap(),
+        );
+        assert_right(&solution, &answer);
+    }
+}
+
+#[test]
+fn no_method_misjudges_a_reported_problem() {
+    for (experiment, answer) in problems("reports", 7) {
+        let has_inequalities = experiment.problem().inequalities() > 0;
+        for settings in variants() {
+            if settings.method() == Method::ClassicAlm && has_inequalities {
+                continue;
+            }
+            let verdict = solver_of(&experiment, &settings).solve().verdict;
+            let is_infeasible = answer["status"] == "infeasible";
+            assert_eq!(
+                verdict.status == Status::Infeasible,
+                is_infeasible,
+                "{settings:?}: {verdict}"
+            );
+            assert_ne!(verdict.status, Status::Unbounded, "{settings:?}: {verdict}");
+        }
+    }
 }
 
 #[test]
 fn the_tuned_profile_gets_every_hard_problem_right() {
     for (experiment, answer) in problems("hard", 10) {
-        for method in [Method::Alm, Method::Epm] {
+        for method in [Method::Alm, Method::Epm, Method::InteriorPoint] {
             assert_right(&solve(&experiment, &tuned(method)), &answer);
         }
     }

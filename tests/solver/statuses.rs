@@ -5,7 +5,8 @@ use riemann_lab::solver::{Safeguard, Verdict};
 use riemann_lab::{Method, Settings, Status};
 
 use crate::common::{
-    assert_close, cap_solver, flat, history, solve, solver_of, textbook, tuned, variants,
+    assert_close, cap_answer, cap_solver, file, flat, history, safeguards, solve, solver_of,
+    textbook, tuned, variants,
 };
 
 #[track_caller]
@@ -17,17 +18,6 @@ fn assert_says(verdict: &Verdict, status: Status, phrases: &[&str]) {
             "no “{phrase}” in {verdict}"
         );
     }
-}
-
-fn safeguards(experiment: &Experiment, settings: &Settings) -> Vec<Safeguard> {
-    let mut solver = solver_of(experiment, settings);
-    let mut all = solver.current().safeguards.clone();
-    all.extend(
-        history(&mut solver)
-            .into_iter()
-            .flat_map(|record| record.safeguards),
-    );
-    all
 }
 
 #[test]
@@ -76,6 +66,8 @@ fn a_diving_subproblem_stalls_unless_the_tuned_profile_discards_it() {
         &["unbounded below", "larger rho", "tuned"],
     );
 
+    // Simple bounds would stay inside the subproblem, and leave no room to dive.
+    let concave = flat("-x^4", &["x^2 <= 1"], &[0.5]);
     let settings = tuned(Method::Alm).with("rho", 0.01).unwrap();
     assert_close(&[solve(&concave, &settings).cost], &[-1.0], 1e-4);
     let taken = safeguards(&concave, &settings);
@@ -182,8 +174,8 @@ fn the_tuned_profile_leaves_a_local_minimum_of_the_violation() {
     let cubic = flat("(x - 2)^2", &["x^3 - 3*x + 3 = 0"], &[2.0]);
     assert_says(
         &solve(&cubic, &textbook(Method::Alm)).verdict,
-        Status::Infeasible,
-        &["tuned"],
+        Status::Stalled,
+        &["feasible point elsewhere", "tuned"],
     );
     assert_close(
         &solve(&cubic, &tuned(Method::Alm)).point,
@@ -248,7 +240,7 @@ fn a_local_trap_is_not_blamed_on_the_constraints() {
     // In the negative octant the violations have the same norm everywhere.
     let text = "manifold = 'sphere(2)'\nmaximize = '10*(x + 2y + 3z)^2'\nsubject_to = 'p >= 0'\nstart = [-1, -1, -1]";
     let verdict = Experiment::parse(text).unwrap().solve().unwrap().verdict;
-    assert_eq!(verdict.status, Status::Infeasible);
+    assert_eq!(verdict.status, Status::Stalled);
     assert!(
         verdict.reason.contains("there is a feasible point"),
         "{}",
@@ -262,4 +254,119 @@ fn a_penalty_that_overflows_is_blamed_on_rho() {
     let verdict = Experiment::parse(text).unwrap().solve().unwrap().verdict;
     assert_eq!(verdict.status, Status::NonFinite);
     assert!(verdict.reason.contains("smaller rho"), "{}", verdict.reason);
+}
+
+#[test]
+fn a_run_that_has_seen_a_feasible_point_never_says_infeasible() {
+    // The start is feasible, and a weak penalty lets the cost pull the point onto a plateau.
+    let plateau = flat("x", &["tanh(x) >= 0"], &[1.0]);
+    for settings in variants().filter(|settings| settings.method() != Method::ClassicAlm) {
+        let verdict = solve(&plateau, &settings).verdict;
+        assert_ne!(
+            verdict.status,
+            Status::Infeasible,
+            "{settings:?}: {verdict}"
+        );
+    }
+}
+
+#[test]
+fn a_failed_tuned_run_returns_its_best_point() {
+    // No double is near enough to the root for this constraint to pass the KKT test.
+    let steep = flat("x + y^2", &["1e14*(x^2 - 2) = 0"], &[-1.0, 1.0]);
+    for &method in Method::ALL {
+        let mut solver = solver_of(&steep, &tuned(method));
+        let records = history(&mut solver);
+        assert_eq!(
+            solver.verdict().unwrap().status,
+            Status::Stalled,
+            "{method:?}"
+        );
+        let last = records.last().unwrap();
+        assert!(
+            records
+                .iter()
+                .all(|record| last.violation <= record.violation)
+        );
+        assert!(last.rho < 10.0 / f64::EPSILON, "{method:?}: {}", last.rho);
+        assert_close(&last.point[..1], &[-f64::sqrt(2.0)], 1e-12);
+    }
+
+    // The first subproblem leaves the feasible start.
+    let disc = flat("x", &["x^2 + y^2 <= 1"], &[0.0, 0.5]);
+    let once = tuned(Method::Alm).with("max_iterations", 1).unwrap();
+    assert_eq!(solve(&disc, &once).point, [0.0, 0.5]);
+    assert!(matches!(
+        safeguards(&disc, &once).last(),
+        Some(Safeguard::Recalled { k: 0, .. })
+    ));
+}
+
+#[test]
+fn a_small_gradient_at_large_variables_does_not_end_a_tuned_run() {
+    let far = flat(
+        "(x/1e8 - 3)^2 + (y/1e7 - 1)^2",
+        &["x + y <= 1e9"],
+        &[1e8, 5e7],
+    );
+    for method in [Method::Alm, Method::Epm, Method::InteriorPoint] {
+        assert_close(&solve(&far, &tuned(method)).point, &[3e8, 1e7], 1e5);
+    }
+}
+
+#[test]
+fn a_cost_that_ends_at_an_inequality_is_solved_up_to_it() {
+    let half = file(
+        "manifold = 'sphere(2)'\nminimize = '3*z + z^1.5 + x'\nsubject_to = 'z >= 0'\nstart = [0, 0.6, 0.8]",
+    );
+    for method in [Method::Alm, Method::Epm, Method::InteriorPoint] {
+        let solution = solve(&half, &tuned(method));
+        assert_eq!(solution.verdict.status, Status::Converged, "{method:?}");
+        assert_close(&[solution.cost], &[-1.0], 1e-4);
+    }
+}
+
+#[test]
+fn the_tolerance_sets_the_kkt_test_and_the_floors_follow_it() {
+    for settings in [
+        textbook(Method::Alm),
+        textbook(Method::Epm),
+        tuned(Method::Alm),
+        tuned(Method::Epm),
+        tuned(Method::InteriorPoint),
+    ] {
+        let [loose, tight] = [1e-2, 1e-7].map(|tolerance| {
+            let solution =
+                cap_solver(&settings.clone().with("tolerance", tolerance).unwrap()).solve();
+            assert_eq!(
+                solution.verdict.status,
+                Status::Converged,
+                "{settings:?}: {}",
+                solution.verdict
+            );
+            assert!(solution.violation <= 0.1 * tolerance);
+            assert!(solution.stationarity <= tolerance * f64::sqrt(70.0));
+            assert_close(&solution.point, &cap_answer(), 10.0 * tolerance);
+            solution.evaluations
+        });
+        assert!(loose < tight, "{settings:?}");
+    }
+}
+
+#[test]
+fn the_tuned_profile_sees_a_pole_at_a_bound_and_a_contradiction_beside_a_ray() {
+    let pole = flat("log(x) + y^2", &["0 <= x <= 4"], &[1.0, 1.0]);
+    let apart = flat("x + y", &["x >= 1", "x <= 0"], &[3.0, 3.0]);
+    for method in [Method::Alm, Method::Epm, Method::InteriorPoint] {
+        assert_says(
+            &solve(&pole, &tuned(method)).verdict,
+            Status::Unbounded,
+            &[],
+        );
+        assert_says(
+            &solve(&apart, &tuned(method)).verdict,
+            Status::Infeasible,
+            &[],
+        );
+    }
 }

@@ -6,9 +6,10 @@ use rand_pcg::Pcg64;
 
 use super::answers::Answer;
 use crate::experiment::{Detail, Experiment, Plan, run_plan};
+use crate::kernel::scale;
 use crate::manifold::{Euclidean, Manifold, Product};
-use crate::problem::Problem;
-use crate::solver::{Iteration, KKT_TOLERANCE, Status, VIOLATION_TOLERANCE};
+use crate::problem::{Problem, Sparsity};
+use crate::solver::{Iteration, Status};
 use crate::text::error::InputError;
 
 /// How a problem is changed, to see whether a score is more than luck.
@@ -45,21 +46,25 @@ impl Trial {
         if let Some((size, seed)) = variation.perturbation {
             plan.start = perturb(experiment, &plan.start, size, seed);
         }
-        let mut problem = Scaled::new(Box::new(experiment.problem()), variation);
+        let problem = || Scaled::new(Box::new(experiment.problem()), variation);
         let outline = experiment.outline();
-        let run = run_plan(
-            &outline.manifold,
-            &mut problem,
-            false,
-            &plan,
-            Detail::Last,
-            &mut |_| true,
-        )?;
+        let solve = |index| {
+            run_plan(
+                &outline.manifold,
+                &mut problem(),
+                false,
+                index,
+                &plan,
+                Detail::Last,
+                &mut |_| true,
+            )
+        };
+        let run = experiment.best_run(&plan, false, &solve, &|_| {})?;
         let status = run
             .status()
             .expect("a run that is not cancelled has a verdict");
 
-        let (minimised, passes) = check(&*experiment.manifold(), &mut problem, run.last());
+        let (minimised, passes) = check(&*experiment.manifold(), &mut problem(), run.last());
         let false_claim = status == Status::Converged && !passes;
         let sign = if outline.maximize { -1.0 } else { 1.0 };
         let right = |unit: f64| match answer {
@@ -119,7 +124,10 @@ fn check(manifold: &dyn Manifold, problem: &mut dyn Problem, record: &Iteration)
             .with(manifold)
             .with(Euclidean::new(lifted.point.len()));
         let (_, passes) = check(&manifold, &mut smooth, &whole);
-        return (cost, passes && g.iter().all(|&g| g <= VIOLATION_TOLERANCE));
+        return (
+            cost,
+            passes && g.iter().all(|&g| g <= record.tolerance.violation),
+        );
     }
     let mut norm = |a: &[f64], b: &[f64]| {
         let mut gradient = vec![0.0; p.len()];
@@ -129,13 +137,13 @@ fn check(manifold: &dyn Manifold, problem: &mut dyn Problem, record: &Iteration)
     };
     let s = norm(&vec![0.0; mu.len()], &vec![0.0; lambda.len()]).max(1.0);
     let inequality = |(&g, &mu): (&f64, &f64)| {
-        g <= VIOLATION_TOLERANCE && mu >= 0.0 && (-g).min(mu / s) <= KKT_TOLERANCE
+        g <= record.tolerance.violation && mu >= 0.0 && (-g).min(mu / s) <= record.tolerance.kkt
     };
     let passes = cost.is_finite()
         && s.is_finite()
         && manifold.contains(p)
-        && norm(mu, lambda) <= KKT_TOLERANCE * s
-        && h.iter().all(|h| h.abs() <= VIOLATION_TOLERANCE)
+        && norm(mu, lambda) <= record.tolerance.kkt * s
+        && h.iter().all(|h| h.abs() <= record.tolerance.violation)
         && g.iter().zip(mu).all(inequality);
     (cost, passes)
 }
@@ -188,17 +196,50 @@ impl Problem for Scaled {
     }
 
     fn gradient(&mut self, p: &[f64], w: f64, a: &[f64], b: &[f64], out: &mut [f64]) {
-        for (scaled, weights) in [(&mut self.a, a), (&mut self.b, b)] {
-            scaled.clear();
-            scaled.extend(
-                weights
-                    .iter()
-                    .map(|weight| weight * self.variation.constraints),
-            );
-        }
+        set_scaled(&mut self.a, self.variation.constraints, a);
+        set_scaled(&mut self.b, self.variation.constraints, b);
         self.problem
             .gradient(p, w * self.variation.cost, &self.a, &self.b, out);
     }
+
+    fn hessian_product(
+        &mut self,
+        w: f64,
+        weights: &[f64],
+        stiffness: &[f64],
+        x: &[f64],
+        slopes: &mut [f64],
+        out: &mut [f64],
+    ) -> bool {
+        let (w, factor) = (w * self.variation.cost, self.variation.constraints);
+        set_scaled(&mut self.a, factor, weights);
+        set_scaled(&mut self.b, factor * factor, stiffness);
+        let is_done = self
+            .problem
+            .hessian_product(w, &self.a, &self.b, x, slopes, out);
+        scale(factor, slopes);
+        is_done
+    }
+
+    fn sparsity(&mut self, budget: usize) -> Option<Sparsity> {
+        self.problem.sparsity(budget)
+    }
+
+    fn jacobian(&mut self, values: &mut [f64]) {
+        self.problem.jacobian(values);
+        scale(self.variation.constraints, values);
+    }
+
+    fn hessian(&mut self, w: f64, weights: &[f64], values: &mut [f64]) {
+        set_scaled(&mut self.a, self.variation.constraints, weights);
+        self.problem
+            .hessian(w * self.variation.cost, &self.a, values);
+    }
+}
+
+fn set_scaled(scaled: &mut Vec<f64>, factor: f64, weights: &[f64]) {
+    scaled.clear();
+    scaled.extend(weights.iter().map(|weight| weight * factor));
 }
 
 #[cfg(test)]

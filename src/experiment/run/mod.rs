@@ -2,6 +2,8 @@
 
 pub(super) mod plan;
 pub(super) mod report;
+#[cfg(any(feature = "cli", feature = "web"))]
+mod starts;
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +12,9 @@ use super::Experiment;
 use super::outline::Outline;
 use crate::manifold::Variables;
 use crate::problem::Problem;
-use crate::solver::{Iteration, Penalty, Verdict};
+use crate::solver::{
+    BetaRule, Iteration, Method, Penalty, Tally, TrialResult, Verdict, start_point,
+};
 use crate::text::error::Result;
 use crate::{clock, limits};
 
@@ -35,6 +39,12 @@ const PATH_NUMBERS: usize = 1 << 16;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Run {
     pub(crate) plan: Plan,
+    /// Which of the plan's starts it is from. 0 is the given one.
+    pub start_index: usize,
+    /// What all the starts came to, once this is known to be the best of several. The evaluations
+    /// and the seconds are then those of them all.
+    #[serde(skip)]
+    pub tally: Option<Tally>,
     /// The start, and then one record for each outer iteration. Costs are the file's own, also
     /// for `maximize`.
     ///
@@ -58,6 +68,8 @@ impl Run {
     pub(crate) fn new(plan: Plan, start: Iteration) -> Self {
         Self {
             plan,
+            start_index: 0,
+            tally: None,
             history: vec![start],
             verdict: None,
             evaluations: 0,
@@ -73,16 +85,65 @@ impl Run {
     }
 
     /// Whether it has any constraint: one that was written, a kink's, or the manifold's own.
-    #[cfg(any(feature = "cli", feature = "web"))]
     pub fn is_constrained(&self) -> bool {
         let start = &self.history[0];
         !(start.g.is_empty() && start.h.is_empty()) || start.lifted.is_some()
+    }
+
+    /// Whether its iterations are Newton steps of the interior-point method, which has no ρ or ϵ.
+    pub fn is_interior(&self) -> bool {
+        self.plan.settings.method() == Method::InteriorPoint && self.is_constrained()
+    }
+
+    /// The ρ or the ϵ of a record, if the run has such a thing.
+    pub fn if_penalised(&self, value: f64) -> Option<f64> {
+        (!self.is_interior()).then_some(value)
+    }
+
+    /// Where to look for the central path, if the run has a barrier and has ended.
+    #[cfg(any(feature = "cli", feature = "web"))]
+    pub fn path_end(&self) -> Option<crate::solver::PathEnd> {
+        let last = self.last();
+        Some(crate::solver::PathEnd {
+            beta: last.barrier()?,
+            typical_beta: self.history[0].barrier()?,
+            is_saddle: self.verdict.as_ref()?.saddle,
+            point: last.point.clone(),
+            mu: last.mu_estimate.clone(),
+            lambda: last.lambda_estimate.clone(),
+        })
     }
 
     /// The verdict's status.
     #[cfg(any(feature = "cli", test, fuzzing))]
     pub fn status(&self) -> Option<crate::Status> {
         self.verdict.as_ref().map(|verdict| verdict.status)
+    }
+
+    /// How it ended, if it has.
+    pub fn result(&self) -> Option<TrialResult> {
+        let (verdict, last) = (self.verdict.as_ref()?, self.last());
+        Some(TrialResult {
+            status: verdict.status,
+            saddle: verdict.saddle,
+            evaluations: self.evaluations,
+            cost: last.cost,
+            violation: last.violation,
+            point: last.point.clone(),
+        })
+    }
+
+    /// Makes the best run stand for all the starts.
+    #[cfg(any(feature = "cli", feature = "web"))]
+    pub fn conclude(&mut self, tally: Tally, seconds: f64) {
+        (self.evaluations, self.seconds) = (tally.evaluations, seconds);
+        self.tally = Some(tally);
+    }
+
+    /// Whether it has further starts, and is not yet known to be the best.
+    #[cfg(feature = "web")]
+    pub fn is_provisional(&self) -> bool {
+        self.tally.is_none() && self.plan.settings.starts() > 1
     }
 
     /// Adds a record, and keeps the history within its bound.
@@ -103,10 +164,21 @@ impl Experiment {
         &self.outline
     }
 
-    /// Solves. `progress` is called after the start and after each iteration, and cancels by
-    /// returning `false`; the run then has no verdict.
+    /// Solves from the given start alone. `progress` is called after the start and after each
+    /// iteration, and cancels by returning `false`; the run then has no verdict.
     pub(crate) fn run(
         &self,
+        plan: &Plan,
+        detail: Detail,
+        progress: &mut dyn FnMut(&Run) -> bool,
+    ) -> Result<Run> {
+        self.run_from(0, plan, detail, progress)
+    }
+
+    /// [`run`](Self::run), from any one of the plan's starts.
+    pub(crate) fn run_from(
+        &self,
+        start_index: usize,
         plan: &Plan,
         detail: Detail,
         progress: &mut dyn FnMut(&Run) -> bool,
@@ -115,6 +187,7 @@ impl Experiment {
             &self.outline.manifold,
             &mut self.problem(),
             self.outline.maximize,
+            start_index,
             plan,
             detail,
             progress,
@@ -122,19 +195,22 @@ impl Experiment {
     }
 }
 
-/// [`Experiment::run`] for any problem. With `negate`, costs are recorded with the other sign.
+/// [`Experiment::run_from`] for any problem. With `negate`, costs are recorded with the other sign.
 pub(crate) fn run_plan(
     manifold: &Variables,
     problem: &mut dyn Problem,
     negate: bool,
+    start_index: usize,
     plan: &Plan,
     detail: Detail,
     progress: &mut dyn FnMut(&Run) -> bool,
 ) -> Result<Run> {
     let mut since = clock::now();
     let paths = detail == Detail::Full && plan.start.len() <= SMALL_POINT;
+    let seed = plan.settings.number("seed").unwrap_or(0.0) as u64;
+    let start = start_point(&*manifold.build(), &plan.start, seed, start_index);
     let mut solver =
-        super::solver(manifold, problem, &plan.settings, &plan.start)?.with_inner_path(paths);
+        super::solver(manifold, problem, &plan.settings, &start)?.with_inner_path(paths);
 
     let own = |record: &Iteration| {
         let mut record = record.clone();
@@ -148,6 +224,7 @@ pub(crate) fn run_plan(
         record
     };
     let mut run = Run::new(plan.clone(), own(solver.current()));
+    run.start_index = start_index;
     loop {
         run.verdict = solver.verdict().cloned();
         run.evaluations = solver.evaluations();
@@ -178,6 +255,14 @@ fn thin(path: &mut Vec<Vec<f64>>, most: usize) {
 }
 
 impl Iteration {
+    /// β, if there is an inequality for a barrier to act on.
+    pub(crate) fn barrier(&self) -> Option<f64> {
+        self.beta.filter(|_| match self.barrier_step {
+            Some(step) => step.rule != BetaRule::Absent,
+            None => !self.g.is_empty() || self.lifted.is_some(),
+        })
+    }
+
     /// The place in `inner_path`, which may be thinned, of the point after so many inner steps.
     #[cfg(any(feature = "cli", feature = "web"))]
     pub(crate) fn inner_index(&self, steps: usize) -> usize {

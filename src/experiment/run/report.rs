@@ -5,6 +5,7 @@ use serde::{Serialize, Serializer};
 use super::Run;
 use crate::experiment::outline::Outline;
 use crate::manifold::{Family, Kind, Variables};
+use crate::solver::TrialResult;
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -21,11 +22,19 @@ struct Report<'a> {
     lambda: &'a [f64],
     saddle: bool,
     multipliers: Option<&'static str>,
+    minima: Vec<Minimum<'a>>,
     iterations: usize,
     evaluations: usize,
     seconds: f64,
     notes: &'a [String],
     history: Vec<Row<'a>>,
+}
+
+#[derive(Serialize)]
+struct Minimum<'a> {
+    cost: f64,
+    count: usize,
+    point: Point<'a>,
 }
 
 #[derive(Serialize)]
@@ -35,8 +44,11 @@ struct Row<'a> {
     cost: f64,
     violation: f64,
     stationarity: f64,
-    rho: f64,
-    epsilon: f64,
+    rho: Option<f64>,
+    epsilon: Option<f64>,
+    /// For the interior-point method, and `null` without inequalities.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    beta: Option<Option<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     u: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -122,8 +134,9 @@ pub(crate) fn report_json(outline: &Outline, run: &Run) -> String {
             cost: record.cost,
             violation: record.violation,
             stationarity: record.stationarity,
-            rho: record.rho,
-            epsilon: record.epsilon,
+            rho: run.if_penalised(record.rho),
+            epsilon: run.if_penalised(record.epsilon),
+            beta: run.is_interior().then(|| record.barrier()),
             u: record.u,
             sigma: record.sigma,
             mu: kept.then_some(&record.mu),
@@ -133,6 +146,16 @@ pub(crate) fn report_json(outline: &Outline, run: &Run) -> String {
         }
     });
     let (last, verdict) = (run.last(), run.verdict.as_ref());
+    let own = run.result().and_then(TrialResult::minimum);
+    let minima = run
+        .tally
+        .as_ref()
+        .map_or(own.as_slice(), |tally| &tally.minima);
+    let minima = minima.iter().map(|minimum| Minimum {
+        cost: minimum.cost,
+        count: minimum.count,
+        point: Point::new(&minimum.point, shape),
+    });
     let report = Report {
         method: run.plan.settings.method().name(),
         profile: run.plan.settings.profile().name(),
@@ -147,6 +170,7 @@ pub(crate) fn report_json(outline: &Outline, run: &Run) -> String {
         lambda: &last.lambda_estimate,
         saddle: verdict.is_some_and(|verdict| verdict.saddle),
         multipliers: verdict.and_then(|verdict| Some(verdict.multipliers?.name())),
+        minima: minima.collect(),
         iterations: last.k,
         evaluations: run.evaluations,
         seconds: run.seconds,

@@ -24,9 +24,11 @@ pub(crate) fn history_csv(runs: &[&Run]) -> String {
             .unwrap_or(0);
         if width > WIDEST_VECTOR { 0 } else { width }
     });
+    let has_beta = runs.iter().any(|run| run.is_interior());
     // Without the byte-order mark, Excel reads a label such as ρ = 10 as Windows-1252.
-    let mut csv = String::from(
-        "\u{FEFF}run,method,k,cost,violation,stationarity,rho,epsilon,u,sigma,inner_iterations,evaluations",
+    let mut csv = format!(
+        "\u{FEFF}run,method,k,cost,violation,stationarity,rho,epsilon,u,sigma{},inner_iterations,evaluations",
+        if has_beta { ",beta" } else { "" }
     );
     for ((name, _), width) in vectors.iter().zip(widths) {
         csv.extend((1..=width).map(|i| format!(",{name}{i}")));
@@ -43,8 +45,15 @@ pub(crate) fn history_csv(runs: &[&Run]) -> String {
         let (label, method) = (text_cell(&run.plan.label), run.plan.settings.method());
         for r in &run.history {
             csv += &format!("\r\n{label},{method},{}", r.k);
-            let numbers = [r.cost, r.violation, r.stationarity, r.rho, r.epsilon].map(Some);
-            csv.extend(numbers.into_iter().chain([r.u, r.sigma]).map(cell));
+            let numbers = [r.cost, r.violation, r.stationarity].map(Some);
+            let parameters = [
+                run.if_penalised(r.rho),
+                run.if_penalised(r.epsilon),
+                r.u,
+                r.sigma,
+            ];
+            csv.extend(numbers.into_iter().chain(parameters).map(cell));
+            csv.extend(has_beta.then(|| cell(r.barrier())));
             csv += &format!(",{},{}", r.inner_iterations, r.evaluations);
             for ((_, of), width) in vectors.iter().zip(widths) {
                 csv.extend((0..width).map(|i| cell(of(r).get(i).copied())));
@@ -66,4 +75,21 @@ fn text_cell(text: &str) -> String {
         cell.extend(std::iter::repeat_n(c, 1 + usize::from(c == '"')));
     }
     cell + "\""
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::{Detail, Experiment};
+
+    #[test]
+    fn an_interior_point_run_has_beta_and_neither_rho_nor_epsilon() {
+        let text = "manifold = 'euclidean(1)'\nminimize = 'x'\nsubject_to = 'x >= 0'\n[[run]]\nmethod = 'interior-point'";
+        let experiment = Experiment::parse(text).unwrap();
+        let plan = experiment.plan(0, &Default::default(), None, None).unwrap();
+        let csv = history_csv(&[&experiment.run(&plan, Detail::Rows, &mut |_| true).unwrap()]);
+        let rows: Vec<Vec<_>> = csv.lines().map(|row| row.split(',').collect()).collect();
+        assert_eq!(rows[0][6..11], ["rho", "epsilon", "u", "sigma", "beta"]);
+        assert_eq!(rows[1][6..11], ["", "", "", "", "1"]);
+    }
 }

@@ -43,6 +43,7 @@ pub(crate) const LESSONS: &[LessonFile] = lessons! {
     "Moving on a manifold": "tangent", "retraction", "metric", "inner-solver";
     "Constraints and ALM": "forces", "plain-penalty", "multipliers", "manifold-or-equation", "bounds", "penalty-rule";
     "The exact penalty": "exactness", "smoothing";
+    "The barrier": "barrier";
     "In practice": "cost", "degenerate", "failure", "choosing";
 };
 

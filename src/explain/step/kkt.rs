@@ -2,7 +2,7 @@
 
 use super::comparison::compared;
 use super::{Part, Step};
-use crate::solver::{Iteration, KKT_TOLERANCE, Status, VIOLATION_TOLERANCE};
+use crate::solver::{Iteration, Status};
 
 pub(super) fn part(step: &Step) -> Option<Part> {
     let row = step.row;
@@ -13,21 +13,26 @@ pub(super) fn part(step: &Step) -> Option<Part> {
     {
         return None;
     }
+    // Beside the slacks, a second s would mislead.
+    let scaled = match step.is_interior {
+        true => String::new(),
+        false => format!("{} s = ", super::short(row.tolerance.kkt)),
+    };
     let conditions = [
         (
             step.method().is_some(),
             "violation",
             row.whole_violation(),
             "",
-            VIOLATION_TOLERANCE,
+            row.tolerance.violation,
             "a constraint is broken",
         ),
         (
             true,
             "stationarity",
             row.stationarity,
-            "1e-5 s = ",
-            KKT_TOLERANCE * row.gradient_scale,
+            &scaled,
+            row.tolerance.kkt * row.gradient_scale,
             "the forces do not cancel",
         ),
         (
@@ -35,7 +40,7 @@ pub(super) fn part(step: &Step) -> Option<Part> {
             "complementarity",
             row.complementarity,
             "",
-            KKT_TOLERANCE,
+            row.tolerance.kkt,
             "a constraint with room to spare still pushes",
         ),
     ];
@@ -91,9 +96,9 @@ pub(super) fn part(step: &Step) -> Option<Part> {
 
 /// The end of a headline, which says why a run goes on from a point that is feasible.
 pub(super) fn why_it_goes_on(row: &Iteration) -> &'static str {
-    if row.whole_violation() > VIOLATION_TOLERANCE || row.passes_kkt() {
+    if row.whole_violation() > row.tolerance.violation || row.passes_kkt() {
         "."
-    } else if row.complementarity > KKT_TOLERANCE {
+    } else if row.complementarity > row.tolerance.kkt {
         "; it goes on, since a constraint with room to spare still pushes."
     } else {
         "; it goes on, since the forces do not cancel yet."

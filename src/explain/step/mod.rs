@@ -1,5 +1,6 @@
 //! One iteration explained: each update as a formula with its numbers, each decision in a sentence.
 
+mod barrier;
 mod comparison;
 mod kkt;
 mod multipliers;
@@ -12,7 +13,7 @@ mod tests;
 use super::number::short;
 use super::typeset::{Typesetter, prose};
 use crate::experiment::{Outline, Run};
-use crate::solver::{Iteration, Method, Profile, RhoTest, Settings, Status, Verdict};
+use crate::solver::{Iteration, Method, Profile, RhoTest, Safeguard, Settings, Status, Verdict};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Explanation {
@@ -63,6 +64,10 @@ struct Step<'a> {
     maximize: bool,
     has_g: bool,
     has_h: bool,
+    /// Whether it is a Newton step of the interior-point method, and so has no subproblem.
+    is_interior: bool,
+    /// Whether a safeguard had put Newton's method in charge of the subproblems.
+    is_second_order: bool,
 }
 
 impl Step<'_> {
@@ -106,15 +111,23 @@ fn draft(run: &Run, k: usize, outline: &Outline) -> Explanation {
         has_g: outline.rewritten.is_some()
             || outline.constraints.iter().any(|entry| !entry.g.is_empty()),
         has_h: !run.history[0].h.is_empty(),
+        is_interior: run.is_interior(),
+        is_second_order: run.history[..k.min(last).max(1)]
+            .iter()
+            .flat_map(|row| &row.safeguards)
+            .any(|note| matches!(note, Safeguard::SecondOrder { .. })),
     };
-    let parts = [
-        Some(subproblem::part(&step)),
-        multipliers::part(&step),
-        parameters::penalty(&step),
-        parameters::schedule(&step),
-        safeguards::part(&step),
-        kkt::part(&step),
-    ];
+    let mut parts = if step.is_interior {
+        barrier::parts(&step)
+    } else {
+        vec![
+            Some(subproblem::part(&step)),
+            multipliers::part(&step),
+            parameters::penalty(&step),
+            parameters::schedule(&step),
+        ]
+    };
+    parts.extend([safeguards::part(&step), kkt::part(&step)]);
     Explanation {
         headline: headline(&step),
         parts: parts.into_iter().flatten().collect(),
@@ -126,6 +139,9 @@ fn headline(step: &Step) -> String {
     let (cost, violation) = (short(row.cost), short(row.violation));
     if let Some(verdict) = step.verdict {
         return ending(step, verdict);
+    }
+    if step.is_interior && row.k > 0 {
+        return safeguards::headline(step).unwrap_or_else(|| barrier::headline(step));
     }
     let Some(decisions) = &row.decisions else {
         return match step.method() {
@@ -154,6 +170,10 @@ fn ending(step: &Step, verdict: &Verdict) -> String {
     let row = step.row;
     let (cost, violation) = (short(row.cost), short(row.whole_violation()));
     let state = match step.method() {
+        Some(_) if step.is_interior => match row.barrier() {
+            Some(beta) => format!("violation {violation} and β = {}", short(beta)),
+            None => format!("violation {violation}"),
+        },
         Some(_) => format!("violation {violation} and ρ = {}", short(row.rho)),
         None => format!("gradient norm {}", short(row.stationarity)),
     };
@@ -170,6 +190,9 @@ fn ending(step: &Step, verdict: &Verdict) -> String {
             "The point lies at the manifold's edge, where the KKT test passes although the cost falls inwards.".into()
         }
         Status::Stalled => format!("The run can make no more progress, and ends with {state}."),
+        Status::Infeasible if step.is_interior => {
+            format!("The violation is stuck at {violation}, and no step lowers it, so the run ends.")
+        }
         Status::Infeasible => {
             format!(
                 "The violation is stuck at {violation} even with ρ = {}, so the run ends.",

@@ -31,8 +31,13 @@ pub(super) fn decision(step: &Step, update: &RhoUpdate) -> String {
         let [sigma, before, threshold] =
             [test.sigma, test.before, test.threshold].map(|x| rounded(x, digits));
         if test.before.is_infinite() {
+            let earlier = if step.row.k > 1 {
+                "a comparable earlier"
+            } else {
+                "an earlier"
+            };
             return format!(
-                "{name} is {sigma}, which counts as progress for want of an earlier value"
+                "{name} is {sigma}, which counts as progress for want of {earlier} value"
             );
         }
         let went = match test.sigma {
@@ -169,11 +174,19 @@ pub(super) fn penalty(step: &Step) -> Option<Part> {
         RhoChange::Fell => format!("ρ ← θ_ρ ρ = {theta}·{rho} = {next}"),
         RhoChange::Capped => format!("ρ ← min(ρ/θ_ρ, {next}) = {next}"),
     });
-    Some(Part::new(
-        "Penalty",
-        formulas,
-        &(capitalised(sentence) + "."),
-    ))
+    let mut sentence = capitalised(sentence) + ".";
+    if measures_with_new_mu(step) && update.test != RhoTest::Safeguard {
+        let equalities = if step.has_h { "|h_j|, " } else { "" };
+        formulas.insert(0, format!("σ = max({equalities}|max(g_i, -μ_i/ρ)|)"));
+        sentence +=
+            " Under the manopt rule, the μ in σ is the one just updated, and not the subproblem's.";
+    }
+    Some(Part::new("Penalty", formulas, &sentence))
+}
+
+/// Without inequalities, σ has no μ in it.
+fn measures_with_new_mu(step: &Step) -> bool {
+    step.has_g && step.settings.get("penalty_rule") == Some("manopt".into())
 }
 
 pub(super) fn schedule(step: &Step) -> Option<Part> {

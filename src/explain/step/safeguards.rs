@@ -11,12 +11,12 @@ fn is_major(safeguard: &Safeguard) -> bool {
     use Safeguard::*;
     !matches!(
         safeguard,
-        Scaled { .. } | FirstRho { .. } | KeptCurvature { .. }
+        Scaled { .. } | FirstRho { .. } | KeptCurvature { .. } | SecondOrder { .. } | Nudged { .. }
     )
 }
 
 fn chief<'a>(step: &Step<'a>) -> Option<&'a Safeguard> {
-    let free = step.verdict.is_none() && step.row.decisions.is_some();
+    let free = step.verdict.is_none() && step.row.k > 0;
     step.row
         .safeguards
         .iter()
@@ -96,7 +96,7 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
         Safeguard::Refitted { from, to } => {
             let [from, to] = apart(from, to);
             format!(
-                "Rounding spoils the penalty's multipliers, so they are fitted by least squares, which brings the stationarity from {from} to {to}."
+                "Rounding spoils the penalty's multipliers, so those of Newton's method are taken, which brings the stationarity from {from} to {to}."
             )
         }
         Safeguard::Refined { gap } => {
@@ -110,6 +110,32 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
             format!(
                 "The violation fell from {from} to {to}, in step with u, so it comes from the smoothing and ρ stays at {next}."
             )
+        }
+        Safeguard::SecondOrder { factorised, bounds } => {
+            let how = if factorised {
+                "a factorisation"
+            } else {
+                "conjugate gradients"
+            };
+            let kept = match bounds {
+                0 => String::new(),
+                _ => format!(
+                    " A barrier keeps the iterates inside {}.",
+                    count(bounds, "simple bound")
+                ),
+            };
+            format!("From here on, Newton's method solves the subproblems, by {how}.{kept}")
+        }
+        Safeguard::Slid { step } => format!(
+            "Near its edge the manifold's own metric lets a point hardly turn, so the matrix's square root was solved for first, which moved it by {}.",
+            short(step)
+        ),
+        Safeguard::Nudged { step } => format!(
+            "The problem is undefined at the start but not beside it, so the run begins {} away.",
+            short(step)
+        ),
+        Safeguard::Recalled { k } => {
+            format!("The run has failed, so it returns its best point, that of iteration {k}.")
         }
         Safeguard::Eased {
             gradient_norm,

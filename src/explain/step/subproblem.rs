@@ -42,7 +42,7 @@ fn definition(step: &Step) -> Vec<String> {
         Term::Augmented if method.definition().keeps_multipliers => {
             ("(ρ/2)", "(h + λ/ρ)^2", "max(0, g + μ/ρ)^2")
         }
-        Term::Augmented => ("(ρ/2)", "h^2", "max(0, g)^2"),
+        _ => ("(ρ/2)", "h^2", "max(0, g)^2"),
     };
     let mut formulas = vec![match (step.has_h, step.has_g) {
         _ if step.classic() => format!("L = {f} − ∑ λ h + (ρ/2) ∑ h^2"),
@@ -78,6 +78,7 @@ fn introduction(step: &Step) -> String {
 
 fn solver(step: &Step) -> &'static str {
     match step.settings.get("inner") {
+        _ if step.is_second_order => "Newton's method",
         Some(Value::Word(name)) if name == "gradient-descent" => "gradient descent",
         Some(Value::Word(name)) if name == "newton" => "Newton's method",
         _ => "L-BFGS",

@@ -47,7 +47,7 @@ impl Solved {
     }
 }
 
-// The numbers of the next four tests are those of tests/reference/traces.
+// The numbers of the next five tests are those of tests/reference/traces and manopt.
 
 #[test]
 fn alm_says_why_rho_stays_or_grows_and_what_is_clipped() {
@@ -96,6 +96,20 @@ fn the_on_progress_rule_compares_with_its_own_factor() {
         cap.headline(2)
             .ends_with("not below 0.3·1 = 0.3, so ρ stays at 3.33.")
     );
+}
+
+#[test]
+fn the_manopt_rule_says_which_mu_is_in_its_sigma() {
+    let cap = Solved::new(CAP, &format!("{PRECISE}penalty_rule = 'manopt'"));
+    assert_eq!(
+        cap.headline(2),
+        "σ fell from 0.638 to 0.584, not below τ·0.638 = 0.51, so ρ grows from 1 to 3.33."
+    );
+    let part = cap.part(2, "Penalty");
+    assert_eq!(part[0], "σ = max(|h_j|, |max(g_i, -μ_i/ρ)|)");
+    assert!(part[4].contains("the μ in σ is the one just updated"));
+    let line = Solved::new(LINE, "penalty_rule = 'manopt'");
+    assert!(!line.part(2, "Penalty").concat().contains('μ'));
 }
 
 #[test]
@@ -296,6 +310,56 @@ fn each_safeguard_gives_its_numbers() {
     }
 }
 
+/// With β = 0.1 the slack 2 has μ = 0.05, and the first step aims at β = 0.05. It takes μ to 1, and
+/// so s by (0.05 − 0.1 − 2·0.95)/0.05 = −39.
+const WALL: &str =
+    "manifold = 'euclidean(2)'\nminimize = 'x + y^2'\nsubject_to = ['x >= 0']\nstart = [2, 1]\n";
+
+#[test]
+fn an_interior_step_gives_its_beta_its_equations_and_its_share() {
+    let wall = Solved::new(
+        WALL,
+        "method = 'interior-point'\nbeta = 0.1\nto_boundary = 0.5",
+    );
+    assert_eq!(wall.titles(0), ["Barrier", "Newton step"]);
+    assert_eq!(
+        wall.headline(1),
+        "β is 0.05, or 0.5 times the gap; the boundary allows only 0.0256 of the Newton step."
+    );
+    assert_eq!(wall.part(1, "Barrier")[2], "β ← 0.5·0.1 = 0.05");
+    assert_eq!(
+        wall.part(1, "Newton step")[..4],
+        [
+            "grad(f + μᵀg) = 0",
+            "g_i + s_i = 0",
+            "μ_i s_i = β",
+            "‖v‖ = 39"
+        ]
+    );
+    assert_eq!(wall.part(1, "Fraction to boundary")[0], "t_max = 0.0256");
+    assert_eq!(wall.part(1, "Line search")[0], "t = 0.0256");
+    let tuned = Solved::new(WALL, "method = 'interior-point'\nprofile = 'tuned'");
+    assert!(tuned.titles(1).contains(&"Filter"));
+}
+
+#[test]
+fn the_interior_point_method_has_a_barrier_only_for_inequalities() {
+    let line = Solved::new(LINE, "method = 'interior-point'");
+    assert_eq!(line.titles(1), ["Newton step", "Line search", "KKT test"]);
+    assert!(!format!("{:?}", explain(&line.0, 1, &line.1)).contains('β'));
+    let free = Solved::new(
+        "manifold = 'sphere(2)'\nminimize = 'z'",
+        "method = 'interior-point'",
+    );
+    assert_eq!(free.titles(1), ["Subproblem", "KKT test"]);
+}
+
+#[test]
+fn the_kkt_test_is_shown_with_its_own_tolerance() {
+    let line = Solved::new(LINE, "tolerance = 1e-8");
+    assert!(line.part(1, "KKT test")[2].contains("1e-8 s = "));
+}
+
 /// Every method and profile on every small preset.
 fn all_runs() -> Vec<Solved> {
     let mut all = Vec::new();
@@ -389,6 +453,16 @@ fn every_explanation_is_true_as_shown_well_formed_and_compact() {
                 headline.ends_with('.') && headline.chars().count() <= 170,
                 "{headline}"
             );
+            if run.is_interior() {
+                let reason = run.verdict.as_ref().map(|verdict| &verdict.reason);
+                let said = format!("{headline} {parts:?} {reason:?}").to_lowercase();
+                assert!(
+                    !["ρ", "ϵ", "subproblem"]
+                        .iter()
+                        .any(|word| said.contains(word)),
+                    "{said}"
+                );
+            }
             let mut focused = Vec::new();
             for formula in parts.iter().flat_map(|part| &part.formulas) {
                 let visible = check_markup(formula, &mut focused);

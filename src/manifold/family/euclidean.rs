@@ -60,6 +60,10 @@ macro_rules! straight_lines {
             }
         }
 
+        fn scatter(&self, centre: &[f64], p: &mut [f64]) {
+            super::euclidean::scatter(centre, p);
+        }
+
         fn is_embedded(&self) -> bool {
             true
         }
@@ -67,6 +71,16 @@ macro_rules! straight_lines {
 }
 
 pub(super) use straight_lines;
+
+/// pᵢ ← cᵢ + 2·max(1, |cᵢ|)·pᵢ, which changes the sign of a large entry about one time in three. A zero
+/// says nothing of its scale, and takes that of the largest entry.
+pub(super) fn scatter(centre: &[f64], p: &mut [f64]) {
+    let largest = centre.iter().fold(0.0, |largest, c| c.abs().max(largest));
+    for (p, &c) in p.iter_mut().zip(centre) {
+        let size = if c == 0.0 { largest } else { c.abs() };
+        *p = c + 2.0 * size.max(1.0) * *p;
+    }
+}
 
 /// ℝⁿ, or the m × n matrices, with the usual metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

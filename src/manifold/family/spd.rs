@@ -1,6 +1,7 @@
 use std::cell::Cell;
 
 use crate::kernel::{Eigen, View, advance, dot, norm, scale};
+use crate::manifold::closed_cone::ClosedCone;
 use crate::manifold::definition::Definition;
 use crate::manifold::matrix::{
     cholesky, congruence, exponential, multiply, solve_lower, square_root, symmetrize, transpose,
@@ -192,13 +193,20 @@ impl Manifold for Spd {
         (self.n as f64).sqrt()
     }
 
+    fn closed(&self) -> Option<Box<dyn Manifold + '_>> {
+        Some(Box::new(ClosedCone(self.n)))
+    }
+
     /// The shortest axis of its ellipsoid, against the longest.
+    /// The tip of the cone is part of its edge, however round the matrix is on the way there.
     fn edge_gap(&self, p: &[f64]) -> f64 {
         let values = Eigen::new(View::new(p, self.n, self.n)).values;
         values
             .first()
             .zip(values.last())
-            .map_or(1.0, |(least, largest)| (least.max(0.0) / largest).sqrt())
+            .map_or(1.0, |(least, largest)| {
+                (least.max(0.0) / largest.max(1.0)).sqrt()
+            })
     }
 
     /// Along the gradient's negative eigenvectors, in which p can grow by any amount.

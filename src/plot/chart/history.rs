@@ -7,7 +7,7 @@ use crate::plot::draw::axis::Axis;
 use crate::plot::draw::colour::Theme;
 use crate::plot::draw::drawing::{Marker, Pen};
 use crate::plot::draw::geometry::extent;
-use crate::solver::{Iteration, KKT_TOLERANCE, VIOLATION_TOLERANCE, Value};
+use crate::solver::{Iteration, Tolerance, Value};
 
 /// The most multipliers of one run in a chart: those that end largest.
 const MULTIPLIERS: usize = 6;
@@ -37,7 +37,7 @@ impl Quantity {
         Self::Stationarity,
     ];
 
-    /// Its name on the command line and in the glossary, and its title.
+    /// Its name on the command line and in the glossary, and its usual title.
     pub fn names(self) -> (&'static str, &'static str) {
         match self {
             Self::Violation => ("violation", "Violation and σ"),
@@ -48,6 +48,18 @@ impl Quantity {
             Self::Epsilon => ("epsilon", "Inner tolerance ϵ"),
             Self::U => ("u", "Smoothing u"),
             Self::Stationarity => ("stationarity", "Stationarity"),
+        }
+    }
+
+    /// Its title over these runs. The chart of ρ shows β for a run that has that instead.
+    pub fn title(self, runs: &[&Run]) -> &'static str {
+        let interior = runs.iter().filter(|run| run.is_interior()).count();
+        match self {
+            _ if interior == 0 => self.names().1,
+            Self::Rho if interior < runs.len() => "Penalty ρ, barrier β",
+            Self::Rho => "Barrier β",
+            Self::Violation if runs.iter().all(|run| run.last().sigma.is_none()) => "Violation",
+            _ => self.names().1,
         }
     }
 }
@@ -187,6 +199,7 @@ pub(crate) fn history_chart(
                     &|row| row.sigma,
                 );
             }
+            Quantity::Rho if run.is_interior() => add("β", pen, &Iteration::barrier),
             Quantity::Rho => add("ρ", pen, &|row| Some(row.rho)),
             Quantity::Kkt => {
                 let faint = Pen::new(pen.colour.mix(theme.ink, 0.55), 2.0).dotted();
@@ -196,7 +209,7 @@ pub(crate) fn history_chart(
                 add("KKT error", pen, &|row| Some(row.kkt_error()));
             }
             Quantity::Cost => add("f", pen, &|row| Some(row.cost)),
-            Quantity::Epsilon => add("ϵ", pen, &|row| Some(row.epsilon)),
+            Quantity::Epsilon => add("ϵ", pen, &|row| run.if_penalised(row.epsilon)),
             Quantity::U => add("u", pen, &|row| row.u),
             Quantity::Stationarity => add("stationarity", pen, &|row| Some(row.stationarity)),
             Quantity::Multipliers => {
@@ -214,9 +227,14 @@ pub(crate) fn history_chart(
             Pen::new(theme.ink, 1.0).faded(0.6),
         ));
     }
+    let tolerance = runs
+        .iter()
+        .filter_map(|run| Some(run.history.last()?.tolerance))
+        .min_by(|a, b| a.kkt.total_cmp(&b.kkt));
+    let tolerance: Tolerance = tolerance.unwrap_or_default();
     let rules = match quantity {
-        Quantity::Violation => vec![(VIOLATION_TOLERANCE, "tolerance".into())],
-        Quantity::Kkt => vec![(KKT_TOLERANCE, "tolerance".into())],
+        Quantity::Violation => vec![(tolerance.violation, "tolerance".into())],
+        Quantity::Kkt => vec![(tolerance.kkt, "tolerance".into())],
         Quantity::Multipliers => bounds(runs, &series),
         _ => Vec::new(),
     };
@@ -227,8 +245,13 @@ pub(crate) fn history_chart(
         .chain(rules.iter().map(|rule| rule.0));
     let y = match quantity {
         Quantity::Cost | Quantity::Multipliers => Axis::spanning(values, 0.08),
-        Quantity::Violation | Quantity::Stationarity => Axis::logarithmic(values, 1e-10),
-        Quantity::Kkt => Axis::logarithmic(values.chain([0.03 * KKT_TOLERANCE]), 1e-7),
+        Quantity::Violation | Quantity::Stationarity => {
+            Axis::logarithmic(values, 1e-10 * tolerance.looseness())
+        }
+        Quantity::Kkt => Axis::logarithmic(
+            values.chain([0.03 * tolerance.kkt]),
+            1e-7 * tolerance.looseness(),
+        ),
         _ => Axis::logarithmic(values, 0.0),
     };
     let x_name = if by_evaluations {

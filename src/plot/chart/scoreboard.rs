@@ -187,7 +187,8 @@ impl Scoreboard {
         match method {
             0 | 1 => Pen::of_run(method, 2.4),
             2 => Pen::new(constraint(3), 2.6).dotted(),
-            _ => Pen::new(constraint(method - 3), 1.6),
+            3 => Pen::new(constraint(0), 1.6),
+            _ => Pen::new(constraint(method - 3), 3.0),
         }
     }
 
@@ -256,6 +257,7 @@ mod tests {
         let mut board = Scoreboard::new(vec![false, true, false], 1, BTreeMap::new());
         let result = |status, saddle, evaluations, cost| {
             Some(TrialResult {
+                violation: 0.0,
                 status,
                 saddle,
                 evaluations,
@@ -266,27 +268,34 @@ mod tests {
         let solved = |evaluations, cost| result(Status::Converged, false, evaluations, cost);
         let stalled = result(Status::Stalled, false, 1, 0.0);
         let cells = [
-            [solved(10, 1.0), solved(40, 2.0), None, stalled.clone()],
+            [
+                solved(10, 1.0),
+                solved(40, 2.0),
+                None,
+                stalled.clone(),
+                None,
+            ],
             [
                 solved(30, 1.0),
                 solved(10, 2.0),
                 None,
                 result(Status::Converged, true, 5, 0.0),
+                None,
             ],
-            [stalled.clone(), stalled.clone(), None, stalled],
+            [stalled.clone(), stalled.clone(), None, stalled, None],
         ];
         for (number, cell) in cells.into_iter().flatten().enumerate() {
             board.record(number, [cell, None]);
         }
         assert_eq!(
             board.outcomes(0, 0).map(Outcome::text),
-            ["10", "40*", "–", "stalled"]
+            ["10", "40*", "–", "stalled", "–"]
         );
         assert_eq!(
             board.outcomes(1, 0).map(Outcome::text),
-            ["30*", "10", "–", "saddle"]
+            ["30*", "10", "–", "saddle", "–"]
         );
-        let [alm, epm, classic, plain] = board.standings(0);
+        let [alm, epm, classic, plain, _] = board.standings(0);
         assert_eq!([1.0, 2.9, 3.0].map(|factor| alm.within(factor)), [1, 1, 2]);
         assert_eq!(
             (alm.cases, alm.problems, epm.problems),

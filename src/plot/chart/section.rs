@@ -8,6 +8,7 @@ use crate::plot::draw::drawing::{Marker, Pen};
 use crate::plot::draw::geometry::spaced;
 use crate::plot::sample::constraint::ScalarConstraint;
 use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::sample::subproblem;
 use crate::plot::sample::values::Samples;
 use crate::solver::Iteration;
 
@@ -35,8 +36,12 @@ pub(crate) struct Sections {
 impl Sections {
     pub fn new(evaluator: &mut Evaluator, rows: [&Iteration; 2]) -> Self {
         let cuts = rows.map(|row| Section::new(evaluator, row, 0.0));
+        // On the scale of a penalty, a barrier's wall is too thin to see.
+        let are_alike = rows[0].barrier().is_some() == rows[1].barrier().is_some();
         match &cuts {
-            [Some(a), Some(b)] if a.half.max(b.half) <= MOST_APART * a.half.min(b.half) => {
+            [Some(a), Some(b)]
+                if are_alike && a.half.max(b.half) <= MOST_APART * a.half.min(b.half) =>
+            {
                 let half = a.half.max(b.half);
                 Self {
                     cuts: rows.map(|row| Section::new(evaluator, row, half)),
@@ -98,16 +103,21 @@ impl Section {
         let rank = |c: &ScalarConstraint| {
             c.of(&row.mu_estimate, &row.lambda_estimate).abs() - 1e-9 * c.of(&g, &h).abs()
         };
+        // A barrier is seen only across an inequality.
         let constraint = ScalarConstraint::all(&evaluator.outline.constraints)
+            .filter(|c| !(c.equality && row.barrier().is_some()))
             .max_by(|a, b| rank(a).total_cmp(&rank(b)))?;
         let normal = evaluator.normal(p, constraint);
         let slope = Some(evaluator.length(p, &normal)).filter(|slope| slope.is_normal())?;
         let value = constraint.of(&g, &h);
         // Wide enough for the boundary, the rounding of the kink, and the shift that a multiplier makes.
-        let bend = row.u.map_or(
-            constraint.of(&row.mu_estimate, &row.lambda_estimate).abs() / row.rho,
-            |u| 4.0 * u,
-        );
+        let force = constraint.of(&row.mu_estimate, &row.lambda_estimate).abs();
+        let bend = match (row.u, row.beta) {
+            (Some(u), _) => 4.0 * u,
+            // A barrier's minimum lies β/μ inside, and a Lagrangian has no width of its own.
+            (_, Some(_)) => row.barrier().map_or(0.3 * slope, |beta| 4.0 * beta / force),
+            _ => force / row.rho,
+        };
         let half = ((1.8 * value.abs()).max(bend) / slope)
             .min(0.8 * (1.0 + 0.2 * crate::kernel::norm(p)))
             .max(least.max(1e-7));
@@ -125,7 +135,7 @@ impl Section {
         })
     }
 
-    /// The cost, the exact penalty and the subproblem, each less the cost at the iterate.
+    /// The cost, the exact penalty if there is one, and the subproblem, each less the cost at the iterate.
     fn chart(
         &self,
         evaluator: &mut Evaluator,
@@ -150,20 +160,24 @@ impl Section {
             pen,
             cursor: None,
         };
-        let mut series = [
-            series("cost", &cost, Pen::new(theme.muted, 1.6)),
+        let exact = row.beta.is_none().then(|| {
             series(
                 "exact penalty",
                 &samples.map(&|f, g, h| row.penalty.exact(f, g, h)),
                 Pen::new(theme.ink, 1.6).dashed(),
-            ),
-            series(
-                "subproblem",
-                &samples.map(&|f, g, h| row.penalty.value(f, g, h)),
-                Pen::new(RUNS[panel], 2.6),
-            ),
-        ]
-        .to_vec();
+            )
+        });
+        let minimised = series(
+            subproblem::name(row),
+            &samples.map(&|f, g, h| row.penalty.value(f, g, h)),
+            Pen::new(RUNS[panel], 2.6),
+        );
+        // Outside a barrier, the iterate is shown on the cost.
+        let iterate = Some(minimised.points[middle])
+            .filter(|point| point[1].is_finite())
+            .unwrap_or([0.0; 2]);
+        let mut series = vec![series("cost", &cost, Pen::new(theme.muted, 1.6))];
+        series.extend(exact.into_iter().chain([minimised]));
         let values = samples.map(&|_, g, h| self.constraint.of(g, h));
         let zero = |i: usize| {
             let (t, next) = (self.points[i].0, self.points[i + 1].0);
@@ -176,7 +190,6 @@ impl Section {
                 .total_cmp(&(b - self.boundary).abs())
         });
         let pen = Pen::new(colour::constraint(self.constraint.entry), 2.0);
-        let iterate = series[2].points[middle];
         series.push(Series {
             label: "iterate".into(),
             points: vec![iterate],

@@ -44,6 +44,9 @@ pub(crate) const SLIDER_RANGES: &[SliderRange] = &[
     linear("lambda_min", -40.0, 0.0),
     linear("lambda_max", 0.0, 40.0),
     log("u", 1e-5, 10.0),
+    log("beta", 1e-4, 1e2),
+    linear("theta_beta", 0.05, 0.95),
+    linear("to_boundary", 0.09, 0.99),
     linear("mu", 0.0, 20.0),
     linear("lambda", -20.0, 20.0),
     log("rho_max", 1.0, 1e12),
@@ -53,10 +56,12 @@ pub(crate) const SLIDER_RANGES: &[SliderRange] = &[
     log("epsilon_min", 1e-12, 1e-3),
     log("epsilon_exponent", 1e-3, 1.0),
     linear("theta_epsilon", 0.05, 1.0),
+    log("tolerance", 1e-12, 1e-2),
     count("max_iterations", 1e3),
     log("min_stepsize", 1e-14, 1e-2),
     count("inner_iterations", 1e4),
     count("memory", 100.0),
+    count("starts", 100.0),
     SliderRange {
         whole: true,
         ..linear("seed", 0.0, 100.0)

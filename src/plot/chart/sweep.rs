@@ -1,6 +1,7 @@
 //! A heat map over two settings: the evaluations that each pair needs, or how it fails.
 
 use super::slider_range::SliderRange;
+use crate::experiment::Run;
 use crate::explain::{lookup, printed, rounded};
 use crate::plot::draw::colour::{DARK, GREY, RUNS, Ramp, Theme, WHITE};
 use crate::plot::draw::drawing::{Align, Drawing, Marker, Pen, SMALL, text_width};
@@ -34,11 +35,15 @@ fn symbol(range: SliderRange) -> &'static str {
 }
 
 impl Sweep {
-    /// Over the given keys, or ρ against θ_ρ. `None` unless they are two different numeric settings.
-    pub fn new(keys: Option<&[String; 2]>) -> Option<Self> {
-        let [x, y] = keys
-            .map_or(["rho", "theta_rho"], |[x, y]| [x, y])
-            .map(SliderRange::find);
+    /// Over the given keys, or else two that matter to these runs. `None` unless they are two
+    /// different numeric settings.
+    pub fn new(keys: Option<&[String; 2]>, runs: &[Run]) -> Option<Self> {
+        let usual = match runs.iter().filter(|run| run.is_interior()).count() {
+            0 => ["rho", "theta_rho"],
+            1 => ["rho", "beta"],
+            _ => ["beta", "theta_beta"],
+        };
+        let [x, y] = keys.map_or(usual, |[x, y]| [x, y]).map(SliderRange::find);
         Some(Self {
             ranges: [x?, y?],
             cells: vec![None; CELLS[0] * CELLS[1]],
@@ -289,7 +294,7 @@ mod tests {
     #[test]
     fn every_cell_is_the_run_with_its_settings() {
         let (experiment, runs) = solved(CAP);
-        let mut sweep = Sweep::new(Some(&["rho".into(), "u".into()])).unwrap();
+        let mut sweep = Sweep::new(Some(&["rho".into(), "u".into()]), &[]).unwrap();
         sweep.complete(&experiment, &runs.clone().map(|run| run.plan));
         assert!(sweep.cells.iter().all(Option::is_some));
         assert_eq!(

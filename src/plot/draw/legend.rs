@@ -80,18 +80,21 @@ pub(crate) fn labelled_ramp(
 
 /// A colour and its meaning, on line `row` of the top right corner.
 pub(crate) fn swatch(drawing: &mut Drawing, row: usize, name: &str, colour: Colour, theme: &Theme) {
+    if let Some(at) = entry(drawing, row, name, theme) {
+        drawing.rect(Rect::around(at, [10.0, 10.0]), colour);
+    }
+}
+
+/// A name on that line. Returns where its symbol goes, unless the picture is too low for keys.
+pub(crate) fn entry(drawing: &mut Drawing, row: usize, name: &str, theme: &Theme) -> Option<Xy> {
     if drawing.size[1] < LEAST_HEIGHT {
-        return;
+        return None;
     }
     let width = text_width(name, TEXT) + 19.0;
     let end = shifted(drawing.clip.at(1.0, 0.0), [-2.0, 10.0 + 16.0 * row as f64]);
     drawing.rect(
         Rect::around(shifted(end, [-width / 2.0, 0.0]), [width, 16.0]),
         theme.paper.faded(0.85),
-    );
-    drawing.rect(
-        Rect::around(shifted(end, [-8.0, 0.0]), [10.0, 10.0]),
-        colour,
     );
     drawing.text(
         shifted(end, [-16.0, 0.0]),
@@ -100,6 +103,7 @@ pub(crate) fn swatch(drawing: &mut Drawing, row: usize, name: &str, colour: Colo
         theme.ink,
         Align::Right,
     );
+    Some(shifted(end, [-8.0, 0.0]))
 }
 
 /// A bar of a round length in the bottom right corner, given how long a pixel is.

@@ -2,6 +2,7 @@
 
 pub(super) mod constraint;
 pub(super) mod evaluator;
+pub(super) mod subproblem;
 pub(super) mod tone_map;
 pub(super) mod trials;
 pub(super) mod values;

@@ -7,12 +7,15 @@ use serde::{Deserialize, Serialize};
 use crate::experiment::{Detail, Experiment, Panel, Plan};
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::geometry::extent;
+pub(crate) use crate::solver::TrialResult;
 use crate::solver::{Method, Profile, Settings, Status};
 
 /// What one solve changes in a run's plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Trial {
     Start(Vec<f64>),
+    /// One of the plan's own `starts`, if it has several and so many.
+    NthStart(usize),
     /// A method passes over a key that it lacks.
     Settings([(String, f64); 2]),
     /// A method from a numbered start, with these settings as typed, in each profile instead of each panel.
@@ -21,16 +24,6 @@ pub(crate) enum Trial {
         start: usize,
         settings: BTreeMap<String, String>,
     },
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct TrialResult {
-    pub status: Status,
-    pub saddle: bool,
-    pub evaluations: usize,
-    pub cost: f64,
-    /// Where the run ended; kept for a trial of a start alone.
-    pub point: Vec<f64>,
 }
 
 /// One outcome for each panel; `None` where the trial's settings contradict the others.
@@ -70,6 +63,8 @@ impl Trial {
                     .ok()?;
             }
             Self::Start(start) => plan.start.clone_from(start),
+            Self::NthStart(index) if plan.settings.starts() <= 1.max(*index) => return None,
+            Self::NthStart(_) => {}
             Self::Settings(changes) => {
                 for (key, value) in changes {
                     if Settings::has(plan.settings.method(), key) {
@@ -78,21 +73,16 @@ impl Trial {
                 }
             }
         }
-        let mut run = experiment.run(&plan, Detail::Last, &mut |_| true).ok()?;
-        let last = run.history.pop()?;
-        let point = if matches!(self, Self::Start(_)) {
-            last.point
-        } else {
-            Vec::new()
+        let run = match *self {
+            Self::NthStart(index) => experiment.run_from(index, &plan, Detail::Last, &mut |_| true),
+            Self::Settings(_) => experiment.run_all(&plan, Detail::Last, &|_| {}),
+            _ => experiment.run(&plan, Detail::Last, &mut |_| true),
         };
-        let verdict = run.verdict?;
-        Some(TrialResult {
-            status: verdict.status,
-            saddle: verdict.saddle,
-            evaluations: run.evaluations,
-            cost: last.cost,
-            point,
-        })
+        let mut result = run.ok()?.result()?;
+        if !matches!(self, Self::Start(_) | Self::NthStart(_)) {
+            result.point = Vec::new();
+        }
+        Some(result)
     }
 }
 

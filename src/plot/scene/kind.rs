@@ -77,12 +77,17 @@ impl Layer {
         let scene = Scene::of(outline, show);
         match self {
             // These belong to the rewritten problem, which has more dimensions than the picture.
-            Self::Subproblem | Self::Forces | Self::Section | Self::Step | Self::Metric
+            Self::Subproblem
+            | Self::Forces
+            | Self::Section
+            | Self::Step
+            | Self::Metric
+            | Self::NoCentralPath
                 if outline.rewritten.is_some() =>
             {
                 false
             }
-            Self::Basins | Self::Work | Self::Forces | Self::Follow => {
+            Self::Basins | Self::Work | Self::Forces | Self::Follow | Self::NoCentralPath => {
                 matches!(scene, Scene::Surface(_))
             }
             Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),

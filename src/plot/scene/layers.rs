@@ -17,10 +17,12 @@ pub(crate) enum Layer {
     Metric,
     Together,
     Scoreboard,
+    /// A run with a barrier shows its central path unless this is on.
+    NoCentralPath,
 }
 
 /// Every layer with its name in links, in lessons and on the command line.
-pub(crate) const LAYERS: [(Layer, &str); 15] = [
+pub(crate) const LAYERS: [(Layer, &str); 16] = [
     (Layer::Subproblem, "subproblem"),
     (Layer::Basins, "basins"),
     (Layer::Work, "work"),
@@ -36,6 +38,7 @@ pub(crate) const LAYERS: [(Layer, &str); 15] = [
     (Layer::Metric, "metric"),
     (Layer::Together, "together"),
     (Layer::Scoreboard, "scoreboard"),
+    (Layer::NoCentralPath, "no-central-path"),
 ];
 
 /// A set of layers.

@@ -29,6 +29,7 @@ use self::space::Space;
 use self::space::projected::ProjectedSurface;
 use self::surface::Surface;
 use self::surface::boundaries::Boundaries;
+use self::surface::central_path::CentralPaths;
 use self::surface::overlay::{self, Extras};
 use super::chart::Chart;
 use super::chart::section::Sections;
@@ -45,6 +46,7 @@ pub(crate) struct Renderer {
     /// `None` for a problem too costly to evaluate while drawing.
     pub(super) evaluator: Option<Evaluator>,
     surface: Surface,
+    paths: CentralPaths,
     /// The factors, if the manifold is a product, and their last backdrops.
     tiles: Vec<Tile>,
     backdrops: Backdrops,
@@ -83,6 +85,7 @@ impl Renderer {
             backdrops: Backdrops::default(),
             outline,
             surface: Surface::default(),
+            paths: CentralPaths::default(),
         }
     }
 
@@ -254,6 +257,8 @@ impl Renderer {
             self.evaluator.as_mut(),
         ) {
             (Scene::Surface(_), Some(projected), mut evaluator) => {
+                let paths =
+                    [Some(*view), twin].map(|view| self.paths.of(&view?, evaluator.as_deref()?));
                 let (under, sampled) = evaluator
                     .as_mut()
                     .map(|evaluator| self.surface.paint(&projected, view, evaluator))
@@ -273,6 +278,7 @@ impl Renderer {
                     evaluator,
                     Extras {
                         boundaries,
+                        paths,
                         marks,
                         twin,
                         step,
@@ -295,6 +301,7 @@ impl Renderer {
                     None,
                     Extras {
                         boundaries: &[],
+                        paths: [None, None],
                         marks,
                         twin,
                         step,

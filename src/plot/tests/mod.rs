@@ -1,5 +1,6 @@
 //! Whole figures: of every preset, and of records that no sound run would give.
 
+mod barrier;
 mod pairs;
 mod subjects;
 
@@ -50,7 +51,7 @@ fn lab(
         Figure::Lab,
         &mut renderer,
         &[view, view.twin()],
-        Sweep::new(None).as_ref(),
+        Sweep::new(None, runs).as_ref(),
     )
     .unwrap()
 }

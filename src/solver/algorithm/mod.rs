@@ -1,9 +1,11 @@
 //! What a [`Solver`](super::Solver) needs of a method: a state, and a way to advance it.
 
+mod best;
 mod lifting;
 mod overrides;
 mod state;
 
+pub(super) use best::Best;
 pub(super) use lifting::Lifting;
 pub(super) use state::SolverState;
 

@@ -49,5 +49,6 @@ pub(super) fn run_custom(
         iterations,
         evaluations: 0,
         blocked: false,
+        refitted: None,
     }
 }

@@ -5,14 +5,16 @@ use super::overrides::{Overrides, run_custom};
 use crate::solver::error::Error;
 use crate::solver::inner::{Goal, InnerResult, InnerSolver, Path};
 use crate::solver::parameters::Parameters;
-use crate::solver::record::Iteration;
+use crate::solver::parameters::choices::Profile;
 use crate::solver::record::decisions::{Decisions, RhoChange, RhoTest};
 use crate::solver::record::solution::State;
+use crate::solver::record::{Iteration, Safeguard};
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::penalty::{Penalty, Term};
 use crate::solver::subproblem::sample::{Sample, largest};
+use crate::solver::verdict::edge::lower_inside;
 use crate::solver::verdict::feasibility::find_feasible;
-use crate::solver::verdict::start::fault_at_start;
+use crate::solver::verdict::start::{defined_nearby, fault_at_start};
 
 /// Searches for a feasible point take their seeds this far apart, so that none repeats another.
 const SEED_STRIDE: u64 = 100;
@@ -43,7 +45,8 @@ pub(crate) struct SolverState<'a> {
 
 impl<'a> SolverState<'a> {
     /// A state whose start is yet to be evaluated.
-    pub fn new(subproblem: Subproblem<'a>, parameters: Parameters, start: Vec<f64>) -> Self {
+    pub fn new(mut subproblem: Subproblem<'a>, parameters: Parameters, start: Vec<f64>) -> Self {
+        subproblem.kkt_tolerance = parameters.tolerance;
         Self {
             subproblem,
             overrides: Overrides::default(),
@@ -139,9 +142,11 @@ impl<'a> SolverState<'a> {
         Ok(())
     }
 
-    /// Evaluates the start, or says what is not finite there.
-    pub fn evaluate_start(&mut self) -> Result<(), String> {
+    /// Evaluates the start, or says what is not finite there. The tuned profile first tries to step
+    /// aside, and notes it.
+    pub fn evaluate_start(&mut self) -> Result<Option<Safeguard>, String> {
         self.first_k = self.k;
+        self.subproblem.begin_run();
         self.at = self.subproblem.sample_at(&self.start);
         if let Some(cost) = self
             .lifting
@@ -151,7 +156,18 @@ impl<'a> SolverState<'a> {
         {
             self.at.f = cost;
         }
-        fault_at_start(&mut self.subproblem, &mut self.at).map_or(Ok(()), Err)
+        let Some(fault) = fault_at_start(&mut self.subproblem, &mut self.at) else {
+            return Ok(None);
+        };
+        let is_tuned = self.parameters.profile == Profile::Tuned;
+        let beside = is_tuned.then(|| defined_nearby(&mut self.subproblem, &self.at));
+        self.at = beside.flatten().ok_or(fault)?;
+        let step = self.subproblem.manifold.distance(&self.start, &self.at.p);
+        self.start.clone_from(&self.at.p);
+        if let Some(lifting) = &mut self.lifting {
+            lifting.measure(&self.start);
+        }
+        Ok(Some(Safeguard::Nudged { step }))
     }
 
     pub fn count_iteration(&mut self) {
@@ -185,6 +201,12 @@ impl<'a> SolverState<'a> {
                 .minimize(subproblem, at, goal, criterion, path.as_mut()),
         };
         (result, path.map_or(Vec::new(), |path| path.end_at(&at.p)))
+    }
+
+    /// The inner path of a single step from `p` to the iterate, if paths are wanted.
+    pub fn path_from(&self, p: &[f64]) -> Vec<Vec<f64>> {
+        let path = self.overrides.inner_path.then(|| Path::new(p));
+        path.map_or(Vec::new(), |path| path.end_at(&self.at.p))
     }
 
     /// The record of the iterate under the present penalty, without any decisions.
@@ -225,6 +247,7 @@ impl<'a> SolverState<'a> {
             rho: penalty.rho,
             epsilon: self.epsilon,
             u: penalty.u(),
+            beta: None,
             sigma: None,
             mu: if keeps_multipliers {
                 penalty.mu.clone()
@@ -243,8 +266,10 @@ impl<'a> SolverState<'a> {
             inner_path: Vec::new(),
             penalty,
             decisions: None,
+            barrier_step: None,
             safeguards: Vec::new(),
             lifted: None,
+            tolerance: at.tolerance,
         }
     }
 
@@ -282,6 +307,16 @@ impl<'a> SolverState<'a> {
             };
             (update.test, update.next) = (RhoTest::Safeguard, rho);
         }
+    }
+
+    /// A lower point inside the manifold, if the iterate is near its edge and there is one.
+    pub fn lower_inside(&mut self, record: &Iteration) -> Option<Sample> {
+        lower_inside(
+            &mut self.subproblem,
+            &mut self.at,
+            &self.start,
+            record.gradient_scale,
+        )
     }
 
     /// Goes on from `to`, with u at this share of its first value and ϵ at the square of that share.

@@ -1,14 +1,19 @@
 //! When the inner solver stops.
 
-use crate::solver::parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::sample::Sample;
+
+/// Variables up to this size are not large.
+const LARGE: f64 = 10.0;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Goal {
     pub tolerance: f64,
     /// Replaces the tolerance where the rest of the KKT test passes.
     pub finish: Option<Finish>,
+    /// A small gradient is not enough while large variables may still lower the cost by much. This
+    /// is the size of a cost near zero, where that is to be judged.
+    pub cost_floor: Option<f64>,
     pub iterations: usize,
     pub min_step: f64,
     pub violation_limit: Option<ViolationLimit>,
@@ -53,6 +58,7 @@ impl Goal {
         Self {
             tolerance,
             finish: None,
+            cost_floor: None,
             iterations,
             min_step: 0.0,
             violation_limit: None,
@@ -63,19 +69,35 @@ impl Goal {
         }
     }
 
+    /// The gradient norm that ends the run, if the rest of the KKT test passes.
+    pub(super) fn finish_at(&self, at: &Sample) -> Option<f64> {
+        let Finish {
+            tolerance,
+            gradient_scale,
+        } = self.finish?;
+        let passes = at.gradient_norm <= tolerance.max(self.tolerance)
+            && at.violation() <= at.tolerance.violation
+            && at.complementarity(gradient_scale) <= at.tolerance.kkt;
+        passes.then_some(tolerance)
+    }
+
     pub(super) fn tolerance_at(&self, at: &Sample) -> f64 {
-        match self.finish {
-            Some(Finish {
-                tolerance,
-                gradient_scale,
-            }) if at.gradient_norm <= tolerance.max(self.tolerance)
-                && at.violation() <= VIOLATION_TOLERANCE
-                && at.complementarity(gradient_scale) <= KKT_TOLERANCE =>
-            {
-                tolerance
-            }
-            _ => self.tolerance,
-        }
+        self.finish_at(at).unwrap_or(self.tolerance)
+    }
+
+    /// A fall of the cost that is not worth another step.
+    pub(super) fn negligible_fall(&self, at: &Sample) -> f64 {
+        let share = match self.finish_at(at) {
+            Some(_) => 0.1 * at.tolerance.kkt,
+            None => self.epsilon.max(0.1 * at.tolerance.kkt),
+        };
+        share * (at.f.abs() + self.cost_floor.unwrap_or(0.0))
+    }
+
+    /// Whether the gradient is small only because the variables are large.
+    pub(super) fn may_fall_further(&self, at: &Sample) -> bool {
+        self.cost_floor.is_some()
+            && at.relative_gradient() > self.negligible_fall(at).max(LARGE * self.tolerance_at(at))
     }
 }
 

@@ -27,7 +27,7 @@ impl Descent for GradientDescent {
     fn step(
         &mut self,
         subproblem: &mut Subproblem,
-        at: &Sample,
+        at: &mut Sample,
         search: &mut LineSearch,
     ) -> Option<f64> {
         super::downhill(at, &mut self.direction);

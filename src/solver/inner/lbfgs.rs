@@ -108,7 +108,7 @@ impl Descent for Lbfgs {
     fn step(
         &mut self,
         subproblem: &mut Subproblem,
-        at: &Sample,
+        at: &mut Sample,
         search: &mut LineSearch,
     ) -> Option<f64> {
         let mut taken = None;

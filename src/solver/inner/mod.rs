@@ -5,9 +5,9 @@ mod gradient_descent;
 mod lbfgs;
 mod line_search;
 mod newton;
+mod primal_dual;
 
 pub(super) use goal::{DivergenceLimit, Finish, Goal, ViolationLimit};
-pub(super) use newton::ConjugateGradients;
 
 use self::line_search::{LineSearch, Step};
 use super::parameters::choices::InnerMethod;
@@ -27,6 +27,7 @@ const PROGRESS: f64 = 0.99;
 /// every solver one more for each dimension, up to [`IDLE_DIMENSIONS`].
 const IDLE_STEPS: usize = 30;
 const IDLE_DIMENSIONS: usize = 300;
+const IDLE_NEWTON_STEPS: usize = 6;
 /// Searches in a row that may end at the edge of the domain.
 const BLOCKED_STEPS: usize = 30;
 
@@ -35,7 +36,7 @@ trait Descent {
     fn step(
         &mut self,
         subproblem: &mut Subproblem,
-        at: &Sample,
+        at: &mut Sample,
         search: &mut LineSearch,
     ) -> Option<f64>;
 
@@ -45,6 +46,11 @@ trait Descent {
     /// How many steps it needs before a short one means anything.
     fn warm_up(&self) -> usize {
         0
+    }
+
+    /// The multipliers that the last step predicted, if it predicts any.
+    fn multipliers(&self) -> Option<&[f64]> {
+        None
     }
 
     /// How many curvature pairs are stored.
@@ -92,6 +98,8 @@ pub(super) struct InnerResult {
     pub evaluations: usize,
     /// Whether it ended unsolved against the edge of the domain.
     pub blocked: bool,
+    /// The gradient norm with the penalty's multipliers and with the predicted ones, if those were taken.
+    pub refitted: Option<(f64, f64)>,
 }
 
 impl InnerResult {
@@ -159,7 +167,7 @@ impl InnerSolver {
     pub fn new(method: InnerMethod, memory: usize, like: &Sample) -> Self {
         let entries = like.p.len();
         let descent: Box<dyn Descent> = match method {
-            InnerMethod::Lbfgs => Box::new(lbfgs::Lbfgs::new(memory, entries)),
+            InnerMethod::Lbfgs | InnerMethod::Auto => Box::new(lbfgs::Lbfgs::new(memory, entries)),
             InnerMethod::GradientDescent => {
                 Box::new(gradient_descent::GradientDescent::new(entries))
             }
@@ -174,6 +182,37 @@ impl InnerSolver {
     /// A stand-in without a workspace, until the sizes are known.
     pub fn idle() -> Self {
         Self::new(InnerMethod::GradientDescent, 0, &Sample::default())
+    }
+
+    /// Takes Newton steps with multipliers of their own from now on.
+    pub fn use_second_order(&mut self, subproblem: &mut Subproblem, like: &Sample) {
+        self.descent = Box::new(primal_dual::PrimalDual::new(subproblem, like));
+    }
+
+    pub fn is_second_order(&self) -> bool {
+        self.descent.multipliers().is_some()
+    }
+
+    /// Rounding errors in a stiff term are magnified in its slope. So `at` takes the predicted
+    /// multipliers instead, if they end the run or, where the last step `is_noise`, the subproblem.
+    /// Returns the gradient norms before and after.
+    fn refit(
+        &mut self,
+        subproblem: &mut Subproblem,
+        at: &mut Sample,
+        goal: &Goal,
+        is_noise: bool,
+    ) -> Option<(f64, f64)> {
+        let fitted = &mut self.search.trial;
+        let multipliers = self.descent.multipliers()?;
+        fitted.clone_from(at);
+        subproblem.weigh(fitted, multipliers);
+        (fitted.gradient_norm <= goal.tolerance_at(fitted)
+            && (is_noise || (goal.finish_at(fitted).is_some() && !goal.may_fall_further(fitted))))
+        .then(|| {
+            std::mem::swap(at, fitted);
+            (fitted.gradient_norm, at.gradient_norm)
+        })
     }
 
     /// Sets the share of the length scale that a step tries first while no curvature is known.
@@ -208,9 +247,14 @@ impl InnerSolver {
         let (mut iterations, mut blocked_steps) = (0, 0);
         let (mut best, mut idle_steps) = ((at.value, f64::INFINITY), 0);
         let dimension = subproblem.manifold.dimension().min(IDLE_DIMENSIONS);
-        let patience = IDLE_STEPS + 2 * self.descent.warm_up() + dimension;
+        let patience = match self.is_second_order() {
+            true => IDLE_NEWTON_STEPS,
+            false => IDLE_STEPS + 2 * self.descent.warm_up() + dimension,
+        };
+        let mut refitted = None;
         let stop = loop {
             self.search.noise = ROUNDING * (at.value.abs() + goal.magnitude);
+            let value = at.value;
             let step = (at.gradient_norm > 0.0)
                 .then(|| self.descent.step(subproblem, at, &mut self.search))
                 .flatten();
@@ -237,7 +281,18 @@ impl InnerSolver {
             if at.value < best.0 - self.search.noise || at.gradient_norm < PROGRESS * best.1 {
                 (best, idle_steps) = ((at.value, at.gradient_norm), 0);
             }
-            let solved = at.gradient_norm <= goal.tolerance_at(at);
+            let fall = value - at.value;
+            let is_noise = fall <= self.search.noise;
+            if self.is_second_order()
+                && criterion.is_none()
+                && at.gradient_norm > goal.tolerance_at(at)
+                && (is_noise || at.is_feasible())
+            {
+                refitted = self.refit(subproblem, at, goal, is_noise);
+            }
+            let has_settled = self.is_second_order() && fall <= goal.negligible_fall(at);
+            let solved = at.gradient_norm <= goal.tolerance_at(at)
+                && (refitted.is_some() || has_settled || !goal.may_fall_further(at));
             if let Some(criterion) = criterion {
                 let progress = Progress {
                     iterations,
@@ -289,6 +344,7 @@ impl InnerSolver {
             iterations,
             evaluations: subproblem.evaluations - evaluations_before,
             blocked,
+            refitted,
         }
     }
 }

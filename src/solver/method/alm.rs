@@ -2,8 +2,8 @@
 
 use super::{Definition, RUN_KEYS, SUBPROBLEM_KEYS, grow_if, outer_loop};
 use crate::solver::outer::{Rules, Solved, Update};
+use crate::solver::parameters::Parameters;
 use crate::solver::parameters::choices::PenaltyRule;
-use crate::solver::parameters::{Parameters, VIOLATION_TOLERANCE};
 use crate::solver::record::decisions::{Clip, Comparison, MultiplierUpdate, RhoChange, RhoTest};
 use crate::solver::subproblem::penalty::{Penalty, entry};
 use crate::solver::subproblem::sample::largest;
@@ -44,18 +44,23 @@ fn first_penalty(parameters: &Parameters, rho: f64) -> Penalty {
 }
 
 fn update(solved: &Solved) -> Update {
-    let Solved { penalty, at, .. } = solved;
+    let Solved {
+        parameters,
+        penalty,
+        at,
+        ..
+    } = solved;
     // |max(gᵢ, −μᵢ/ρ)| and |hⱼ|, each with its unit.
     let residuals = || {
         at.constraints.iter().enumerate().map(|(i, &value)| {
             let scale = penalty.scales.of(i, at.inequalities);
             if i < at.inequalities {
-                (
-                    value
-                        .max(-entry(&penalty.mu, i, 0.0) / penalty.stiffness(scale))
-                        .abs(),
-                    scale,
-                )
+                let (mut mu, rho) = (entry(&penalty.mu, i, 0.0), penalty.stiffness(scale));
+                // Manopt.jl updates μ before it measures σ.
+                if parameters.penalty_rule == PenaltyRule::Manopt {
+                    mu = (mu + rho * value).max(0.0).min(parameters.mu_max);
+                }
+                (value.max(-mu / rho).abs(), scale)
             } else {
                 (value.abs(), scale)
             }
@@ -87,11 +92,11 @@ pub(super) fn update_from(solved: &Solved, sigma: f64, unscaled: f64) -> Update 
     // A ρ smaller by θ_ρ converges about that much slower, which must still beat τ.
     let (stall, progress, fast) = (against(tau), against(theta_rho), against(theta_rho * tau));
     let (change, test) = match penalty_rule {
-        _ if unscaled <= VIOLATION_TOLERANCE => (
+        _ if unscaled <= solved.at.tolerance.violation => (
             RhoChange::Stayed,
             RhoTest::Held {
                 sigma: unscaled,
-                floor: VIOLATION_TOLERANCE,
+                floor: solved.at.tolerance.violation,
             },
         ),
         PenaltyRule::OnProgress => (

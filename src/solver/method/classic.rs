@@ -5,7 +5,7 @@
 use super::{Definition, Given, RUN_KEYS, SUBPROBLEM_KEYS, alm, outer_loop};
 use crate::kernel::norm;
 use crate::solver::outer::{Rules, Solved, Update};
-use crate::solver::parameters::VIOLATION_TOLERANCE;
+use crate::solver::parameters::Tolerance;
 use crate::solver::parameters::value::Value;
 
 pub(super) const DEFINITION: Definition = Definition {
@@ -36,6 +36,7 @@ const RULES: Rules = Rules {
 const EPSILON: f64 = 1e-8;
 
 fn default(key: &str, given: Given) -> Option<Value> {
+    let usual = EPSILON * given("tolerance").map_or(1.0, |kkt| Tolerance::new(kkt).looseness());
     Some(match key {
         "theta_rho" => 0.1.into(),
         "tau" => 0.25.into(),
@@ -44,10 +45,10 @@ fn default(key: &str, given: Given) -> Option<Value> {
         "inner" => "gradient-descent".into(),
         "inner_iterations" => 5000.into(),
         "epsilon" => given("epsilon_min")
-            .map_or(EPSILON, |floor| floor.max(EPSILON))
+            .map_or(usual, |floor| floor.max(usual))
             .into(),
         "epsilon_min" => given("epsilon")
-            .map_or(EPSILON, |first| first.min(EPSILON))
+            .map_or(usual, |first| first.min(usual))
             .into(),
         _ => return None,
     })
@@ -60,6 +61,6 @@ fn update(solved: &Solved) -> Update {
         .scaled_violations(&[], solved.at.h())
         .map(|h| h * h);
     let mut update = alm::update_from(solved, squares.sum::<f64>().sqrt(), unscaled);
-    update.outlook.finished = unscaled < VIOLATION_TOLERANCE;
+    update.outlook.finished = unscaled < solved.at.tolerance.violation;
     update
 }

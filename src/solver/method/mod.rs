@@ -38,6 +38,8 @@ methods! {
     classic: ClassicAlm = "classic-alm",
     /// A quadratic penalty without multipliers: the baseline.
     quadratic: QuadraticPenalty = "quadratic-penalty",
+    /// The primal-dual interior-point method of Lai and Yoshise.
+    interior: InteriorPoint = "interior-point",
 }
 
 /// The number that the user has given for a key, if any.
@@ -71,6 +73,7 @@ impl Definition {
 
 /// The settings of every method.
 const RUN_KEYS: &[&str] = &[
+    "tolerance",
     "max_iterations",
     "min_stepsize",
     "stop",

@@ -4,7 +4,6 @@ use super::Rules;
 use crate::kernel::norm;
 use crate::solver::algorithm::SolverState;
 use crate::solver::inner::{DivergenceLimit, Finish, Goal};
-use crate::solver::parameters::KKT_TOLERANCE;
 
 /// The last subproblem aims at this share of the KKT tolerance, as ‖grad f‖ may yet fall a little.
 const MARGIN: f64 = 0.9;
@@ -30,6 +29,7 @@ pub(super) fn textbook(
         tolerance: state.epsilon() * unit(state),
         // Without constraints there is nothing for ϵ's schedule to wait for.
         finish: kkt_finish(state).filter(|_| rules.finishes_early || !constrained),
+        cost_floor: None,
         iterations: state.parameters.inner_iterations,
         min_step: if constrained {
             rules.min_inner_step
@@ -51,11 +51,11 @@ pub(crate) fn kkt_finish(state: &SolverState) -> Option<Finish> {
     let gradient_scale = state.cost_gradient().max(1.0);
     let cost_unit = state.subproblem.penalty.scales.cost;
     let tolerance = if !state.parameters.constrained {
-        UNCONSTRAINED_MARGIN * KKT_TOLERANCE * cost_unit.min(1.0)
+        UNCONSTRAINED_MARGIN * state.at.tolerance.kkt * cost_unit.min(1.0)
     } else if cost_unit < 1.0 / SMALL_COST {
-        MARGIN * KKT_TOLERANCE * (SMALL_COST * cost_unit)
+        MARGIN * state.at.tolerance.kkt * (SMALL_COST * cost_unit)
     } else {
-        MARGIN * KKT_TOLERANCE * gradient_scale
+        MARGIN * state.at.tolerance.kkt * gradient_scale
     };
     state.stops_at_kkt().then(|| Finish {
         tolerance: tolerance.min(state.parameters.epsilon.first * unit(state)),

@@ -16,14 +16,15 @@ mod safeguarding;
 mod stopping;
 mod update;
 
+pub(super) use divergence::Divergence;
 pub(super) use goal::kkt_finish;
 pub(super) use safeguarding::{
     Impasse, KktPoint, Response, Ruling, Safeguarding, Safeguards, Solve,
 };
+pub(super) use stopping::Stopping;
 pub(super) use update::{Outlook, Solved, Update};
 
-use self::divergence::{Dive, Divergence};
-use self::stopping::Stopping;
+use self::divergence::Dive;
 use super::algorithm::{Algorithm, SolverState};
 use super::inner::{InnerResult, InnerSolver};
 use super::parameters::Parameters;
@@ -98,11 +99,12 @@ impl OuterLoop {
         last: &Iteration,
     ) -> (Iteration, Solve) {
         state.enter_subproblem();
-        let (from, mut notes) = (state.at.clone(), Vec::new());
+        let mut notes = Vec::new();
         let mut goal = goal::textbook(state, self.rules, self.divergence.limit, self.first_cost);
         for safeguard in &mut self.safeguards {
             safeguard.before_subproblem(state, &mut goal, &mut notes);
         }
+        let from = state.at.clone();
         let (inner, inner_path) = state.minimize(&goal);
         let solve = self.examine(state, from, inner, &mut notes);
         let record = Iteration {
@@ -177,9 +179,11 @@ impl OuterLoop {
         let ending = match solve.ruling {
             Some(Ruling::End(ending)) => Some(ending),
             None if solve.inner.diverged() && !record.passes_kkt() => Some(Ending::Dived),
-            _ => self
-                .stopping
-                .test(state, &mut self.safeguards, &solve, outlook, record),
+            _ => {
+                let halt = stopping::halt(state, &solve, outlook, record);
+                self.stopping
+                    .test(state, &mut self.safeguards, Some(&solve), halt, record)
+            }
         };
         if ending.is_none() {
             for safeguard in &mut self.safeguards {

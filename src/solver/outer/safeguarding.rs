@@ -7,7 +7,6 @@ use crate::solver::record::{Iteration, Safeguard};
 use crate::solver::subproblem::sample::Sample;
 use crate::solver::verdict::Ending;
 use crate::solver::verdict::curvature::{LeastCurvature, least_curvature};
-use crate::solver::verdict::edge::lower_inside;
 
 /// In the order in which they are asked. Where a point returns an answer, the first one given holds.
 pub(crate) type Safeguards = Vec<Box<dyn Safeguarding>>;
@@ -25,7 +24,7 @@ pub(crate) trait Safeguarding {
     /// May change what the inner solver is asked for.
     fn before_subproblem(
         &mut self,
-        state: &SolverState,
+        state: &mut SolverState,
         goal: &mut Goal,
         notes: &mut Vec<Safeguard>,
     ) {
@@ -58,7 +57,7 @@ pub(crate) trait Safeguarding {
     fn while_unconverged(
         &mut self,
         state: &mut SolverState,
-        solve: &Solve,
+        solve: Option<&Solve>,
         record: &mut Iteration,
     ) -> Option<Response> {
         None
@@ -140,7 +139,7 @@ impl KktPoint {
             is_last,
             gradient_scale: record.gradient_scale,
             curvature: None,
-            inside: lower_inside(&mut state.subproblem, &mut state.at, record.gradient_scale),
+            inside: state.lower_inside(record),
         }
     }
 
@@ -169,10 +168,10 @@ pub(crate) struct Impasse {
 }
 
 impl Impasse {
-    /// `lower` is where minimising the violation led, which saves the search if it is feasible.
-    pub(super) fn new(lower: Option<Sample>) -> Self {
+    /// `least` is where minimising the violation led, which saves the search if it is feasible.
+    pub(super) fn new(least: &Sample) -> Self {
         Self {
-            feasible: lower.filter(Sample::is_feasible).map(Some),
+            feasible: least.is_feasible().then(|| Some(least.clone())),
         }
     }
 

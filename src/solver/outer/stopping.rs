@@ -2,13 +2,11 @@
 
 use super::safeguarding::{Impasse, KktPoint, Response, Safeguarding, Solve};
 use super::update::Outlook;
-use crate::manifold::AT_EDGE;
 use crate::solver::algorithm::SolverState;
-use crate::solver::parameters::VIOLATION_TOLERANCE;
 use crate::solver::record::Iteration;
 use crate::solver::stop::{Progress, Stop};
 use crate::solver::verdict::Ending;
-use crate::solver::verdict::feasibility::{Settling, infeasibility, settling};
+use crate::solver::verdict::feasibility::{infeasibility, is_feasible_to_rounding, settling};
 
 /// Once ϵ is at its floor, a step below this ends the run too.
 const SMALL_CHANGE: f64 = 1e-10;
@@ -20,18 +18,19 @@ const PLATEAU_GROWTH: f64 = 1e3;
 const PLATEAU: [f64; 2] = [0.9, 1.1];
 
 #[derive(Default)]
-pub(super) struct Stopping {
+pub(crate) struct Stopping {
     /// The infeasibility when it last changed clearly, and ρ then.
     plateau: Option<(f64, f64)>,
 }
 
 impl Stopping {
+    /// `halt` is the method's own reason to stop, and `solve` its subproblem, if it has those.
     pub fn test(
         &mut self,
         state: &mut SolverState,
         safeguards: &mut [Box<dyn Safeguarding>],
-        solve: &Solve,
-        outlook: Outlook,
+        solve: Option<&Solve>,
+        halt: Option<Ending>,
         record: &mut Iteration,
     ) -> Option<Ending> {
         let criterion = fired_criterion(state, record);
@@ -41,17 +40,12 @@ impl Stopping {
         } else {
             safeguards
         };
-        let own_rules = state.overrides.stop.is_none();
         // Why the run stops here, unless the point passes the KKT test.
         let mut halt = match &criterion {
             Some(criterion) => Some(Ending::Criterion(criterion.clone())),
-            None if own_rules && outlook.finished => Some(Ending::Finished),
-            None if own_rules && is_motionless(state, outlook, record) => {
-                Some(Ending::Motionless {
-                    blocked: solve.inner.blocked,
-                })
-            }
-            None => at_limit.then_some(Ending::IterationLimit),
+            None => halt
+                .filter(|_| state.overrides.stop.is_none())
+                .or(at_limit.then_some(Ending::IterationLimit)),
         };
 
         if record.passes_kkt() && (halt.is_some() || state.stops_at_kkt()) {
@@ -65,16 +59,11 @@ impl Stopping {
             if point.inside.is_some() {
                 return halt.map(|_| Ending::Edge);
             }
-            let at_edge = state.subproblem.manifold.edge_gap(&state.at.p) < AT_EDGE;
             let negative = point
                 .least_curvature(state)
                 .filter(|least| least.is_negative());
             let saddle = negative.map(|least| least.curvature);
-            return Some(Ending::Converged {
-                saddle,
-                criterion,
-                at_edge,
-            });
+            return Some(Ending::Converged { saddle, criterion });
         }
         if criterion.is_some() {
             return halt;
@@ -87,10 +76,11 @@ impl Stopping {
             Some(Response::GiveUp) => halt = halt.or(Some(Ending::NoProgress)),
             None => {}
         }
-        if record.violation > VIOLATION_TOLERANCE
-            && (self.is_on_plateau(state, record) || halt.is_some())
+        if record.violation > record.tolerance.violation
+            && (solve.is_some() && self.is_on_plateau(state, record) || halt.is_some())
         {
-            return test_feasibility(state, safeguards, solve, record, halt);
+            let is_blocked = solve.is_some_and(|solve| solve.inner.blocked);
+            return test_feasibility(state, safeguards, is_blocked, record, halt);
         }
         halt
     }
@@ -112,31 +102,37 @@ impl Stopping {
 fn test_feasibility(
     state: &mut SolverState,
     safeguards: &mut [Box<dyn Safeguarding>],
-    solve: &Solve,
+    is_blocked: bool,
     record: &mut Iteration,
     halt: Option<Ending>,
 ) -> Option<Ending> {
-    let (infeasible, lower) = match settling(&mut state.subproblem, &state.at) {
-        Settling::Infeasible => (true, None),
-        Settling::Reducible(lower) => (false, Some(lower)),
-        Settling::Unknown => (false, None),
+    if is_feasible_to_rounding(&mut state.subproblem, &state.at) {
+        return halt;
+    }
+    let Some(settling) = settling(&mut state.subproblem, &state.at) else {
+        return halt;
     };
-    let stuck = infeasible || halt.is_some() || record.step <= SMALL_CHANGE || solve.inner.blocked;
-    let mut impasse = Impasse::new(lower);
-    if stuck
-        && safeguards
+    let is_stuck = settling.is_here || halt.is_some() || record.step <= SMALL_CHANGE || is_blocked;
+    let mut impasse = Impasse::new(&settling.least);
+    if !is_stuck
+        || safeguards
             .iter_mut()
             .any(|safeguard| safeguard.at_impasse(state, &mut impasse, record))
     {
-        None
-    } else if !infeasible {
+        return None;
+    }
+    // A run that was only cut short may have been on its way elsewhere.
+    let has_settled = settling.is_here || !matches!(halt, None | Some(Ending::IterationLimit));
+    if !(has_settled && settling.is_minimum) {
         halt
-    } else if state.restorations() > 0 {
-        // A feasible point is known, though the run has lost it.
-        Some(Ending::NoProgress)
+    } else if !state.subproblem.has_seen_feasible && impasse.feasible_point(state).is_none() {
+        Some(Ending::Infeasible {
+            least: (!settling.is_here).then(|| settling.least.violation()),
+        })
+    } else if settling.is_here {
+        Some(Ending::Trapped)
     } else {
-        let feasible_elsewhere = impasse.feasible_point(state).is_some();
-        Some(Ending::Infeasible { feasible_elsewhere })
+        halt
     }
 }
 
@@ -153,6 +149,20 @@ fn fired_criterion(state: &SolverState, record: &Iteration) -> Option<Stop> {
         solved: record.passes_kkt(),
     };
     state.overrides.stop.as_ref()?.fired(&progress).cloned()
+}
+
+/// The outer loop's own reason to stop, if it has one.
+pub(super) fn halt(
+    state: &SolverState,
+    solve: &Solve,
+    outlook: Outlook,
+    record: &Iteration,
+) -> Option<Ending> {
+    let blocked = solve.inner.blocked;
+    match outlook.finished {
+        true => Some(Ending::Finished),
+        false => is_motionless(state, outlook, record).then_some(Ending::Motionless { blocked }),
+    }
 }
 
 /// A short step ends the run only once ϵ, u, ρ and the multipliers have stopped changing too.

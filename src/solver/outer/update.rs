@@ -73,6 +73,7 @@ impl<'s> Solved<'s> {
         Update {
             penalty: Penalty {
                 rho: next,
+                kept: Vec::new(),
                 ..self.penalty.clone()
             },
             sigma: None,
@@ -106,10 +107,22 @@ impl Update {
     }
 
     /// Moves on to the next subproblem, and writes the update into the record.
-    pub(super) fn apply(self, state: &mut SolverState, inner: InnerReport, record: &mut Iteration) {
+    pub(super) fn apply(
+        mut self,
+        state: &mut SolverState,
+        inner: InnerReport,
+        record: &mut Iteration,
+    ) {
         if state.parameters.keeps_multipliers {
             record.mu.clone_from(&self.penalty.mu);
             record.lambda.clone_from(&self.penalty.lambda);
+        }
+        // A bound that a barrier keeps has the barrier's multiplier, not the update's.
+        let is_kept = |i: usize| record.penalty.barrier(i, &record.g).is_some();
+        self.multipliers
+            .retain(|step| step.equality || !is_kept(step.index));
+        for i in (0..record.penalty.kept.len()).filter(|&i| is_kept(i)) {
+            record.mu[i] = record.mu_estimate[i];
         }
         record.sigma = self.sigma;
         record.decisions = Some(Decisions {

@@ -70,6 +70,7 @@ named! {
         Lbfgs = "lbfgs",
         GradientDescent = "gradient-descent",
         Newton = "newton",
+        Auto = "auto",
     }
 }
 

@@ -5,20 +5,52 @@ pub(super) mod keys;
 pub(super) mod schedule;
 pub(super) mod value;
 
+use serde::{Deserialize, Serialize};
+
 use self::choices::{InnerMethod, PenaltyRule, Profile, Smoothing};
 use self::schedule::Schedule;
 
-/// The largest violation that the KKT test accepts.
-pub(crate) const VIOLATION_TOLERANCE: f64 = 1e-6;
-/// The largest stationarity, relative to s, and the largest complementarity that it accepts.
-pub(crate) const KKT_TOLERANCE: f64 = 1e-5;
+/// The bounds of the KKT test.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tolerance {
+    /// On the stationarity, relative to s, and on the complementarity.
+    pub kkt: f64,
+    pub violation: f64,
+}
+
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self {
+            kkt: 1e-5,
+            violation: 1e-6,
+        }
+    }
+}
+
+impl Tolerance {
+    /// With a tenth of `kkt` on the violation.
+    pub fn new(kkt: f64) -> Self {
+        let usual = Self::default();
+        Self {
+            kkt,
+            violation: usual.violation * (kkt / usual.kkt),
+        }
+    }
+
+    /// How many times the default it is.
+    pub fn looseness(self) -> f64 {
+        self.kkt / Self::default().kkt
+    }
+}
 
 /// Settings resolved against a problem.
+#[derive(Clone)]
 pub(crate) struct Parameters {
     pub profile: Profile,
     /// Whether the method carries multipliers from one iteration to the next.
     pub keeps_multipliers: bool,
     pub constrained: bool,
+    pub tolerance: Tolerance,
     /// `None` leaves the first ρ to the tuned profile.
     pub rho: Option<f64>,
     pub theta_rho: f64,
@@ -33,6 +65,10 @@ pub(crate) struct Parameters {
     pub smoothing: Smoothing,
     pub u: Schedule,
     pub u_is_given: bool,
+    /// `None` leaves the first β to the tuned profile.
+    pub beta: Option<f64>,
+    pub theta_beta: f64,
+    pub to_boundary: f64,
     pub epsilon: Schedule,
     pub max_iterations: usize,
     pub min_stepsize: f64,

@@ -1,5 +1,6 @@
 //! What an outer iteration did, and why.
 
+pub(super) mod barrier;
 pub(super) mod decisions;
 pub(super) mod observer;
 pub(super) mod solution;
@@ -7,10 +8,11 @@ pub(super) mod status;
 
 use serde::{Deserialize, Serialize};
 
+use self::barrier::BarrierStep;
 use self::decisions::Decisions;
-use super::parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
+use super::parameters::Tolerance;
 use super::stop::Stop;
-use super::subproblem::penalty::Penalty;
+use super::subproblem::penalty::{Penalty, Scales};
 
 /// The record of one outer iteration. Record 0 describes the start and the first subproblem.
 ///
@@ -42,13 +44,16 @@ pub struct Iteration {
     pub gradient_scale: f64,
     /// The distance from the last point.
     pub step: f64,
-    /// ρ as used in this subproblem.
+    /// ρ as used in this subproblem. The interior-point method has none, and gives 0.
     pub rho: f64,
-    /// ϵ as used in this subproblem.
+    /// ϵ as used in this subproblem, or likewise 0.
     pub epsilon: f64,
     /// u as used in this subproblem, for EPM.
     pub u: Option<f64>,
-    /// For ALM, max(|hⱼ|, |max(gᵢ, −μᵢ/ρ)|). For the classic method, ‖h‖₂.
+    /// β as used in this step, for the interior-point method.
+    pub beta: Option<f64>,
+    /// For ALM, max(|hⱼ|, |max(gᵢ, −μᵢ/ρ)|), with the subproblem's μ or, under the penalty rule
+    /// `manopt`, the updated one. For the classic method, ‖h‖₂.
     pub sigma: Option<f64>,
     /// μ after the update. A method that keeps no multipliers gives its estimates.
     pub mu: Vec<f64>,
@@ -69,9 +74,12 @@ pub struct Iteration {
     pub penalty: Penalty,
     /// What was decided after the subproblem. Record 0 has none.
     pub(crate) decisions: Option<Decisions>,
+    /// What the interior-point method has in their place.
+    pub(crate) barrier_step: Option<BarrierStep>,
     /// What the tuned profile did besides, in order.
     pub safeguards: Vec<Safeguard>,
     pub(crate) lifted: Option<Lifted>,
+    pub(crate) tolerance: Tolerance,
 }
 
 /// What a problem has besides its own variables and constraints, once its kinks are rewritten.
@@ -91,20 +99,19 @@ impl Iteration {
         self.decisions.as_ref().map(|decisions| &decisions.inner)
     }
 
-    /// Whether the violation is at most 1e-6, the stationarity at most 1e-5·s and the
-    /// complementarity at most 1e-5.
+    /// Whether the violation is at most a tenth of the setting `tolerance`, and the complementarity
+    /// and the stationarity over s at most that.
     pub fn passes_kkt(&self) -> bool {
         self.cost.is_finite()
             && self.gradient_scale.is_finite()
-            && self.whole_violation() <= VIOLATION_TOLERANCE
-            && self.stationarity <= KKT_TOLERANCE * self.gradient_scale
-            && self.complementarity <= KKT_TOLERANCE
+            && self.whole_violation() <= self.tolerance.violation
+            && self.stationarity <= self.tolerance.kkt * self.gradient_scale
+            && self.complementarity <= self.tolerance.kkt
     }
 
-    /// The KKT test's three measures as one, which passes at [`KKT_TOLERANCE`].
-    #[cfg(any(feature = "cli", feature = "web"))]
+    /// The KKT test's three measures as one, which passes at the setting `tolerance`.
     pub(crate) fn kkt_error(&self) -> f64 {
-        let violation = self.whole_violation() * (KKT_TOLERANCE / VIOLATION_TOLERANCE);
+        let violation = self.whole_violation() * (self.tolerance.kkt / self.tolerance.violation);
         let parts = [
             violation,
             self.stationarity / self.gradient_scale,
@@ -242,8 +249,8 @@ pub enum Safeguard {
         /// How many inequalities.
         inequalities: usize,
     },
-    /// Rounding spoilt the penalty's estimates of the multipliers, so they were fitted by least
-    /// squares.
+    /// Rounding spoilt the penalty's estimates of the multipliers, so those that Newton's method
+    /// predicted were taken.
     #[non_exhaustive]
     Refitted {
         /// The stationarity with the penalty's estimates.
@@ -265,7 +272,7 @@ pub enum Safeguard {
         /// The scaled violation now.
         to: f64,
     },
-    /// The subproblem was not solved, so the updates wait for it, or ρ was lowered to make it easier.
+    /// Newton's method ran out of steps at a feasible point, so ρ was lowered.
     #[non_exhaustive]
     Eased {
         /// The gradient norm that the inner solver reached.
@@ -273,4 +280,45 @@ pub enum Safeguard {
         /// What it aimed for.
         tolerance: f64,
     },
+    /// From here on the subproblems are solved by Newton's method, which is cheap for this problem,
+    /// or needed since L-BFGS got stuck.
+    #[non_exhaustive]
+    SecondOrder {
+        /// Whether its equations are factorised. Otherwise conjugate gradients solve them.
+        factorised: bool,
+        /// How many simple bounds a barrier keeps strictly.
+        bounds: usize,
+    },
+    /// Near the edge of `spd`, the subproblem was first solved for the square root of the matrix,
+    /// which can move along that edge.
+    #[non_exhaustive]
+    Slid {
+        /// How far that took the point.
+        step: f64,
+    },
+    /// The cost or its gradient is undefined at the start, but not right beside it. The run begins there.
+    #[non_exhaustive]
+    Nudged {
+        /// How far away that is.
+        step: f64,
+    },
+    /// The run failed, and this record shows the best point that it had seen instead of its last.
+    #[non_exhaustive]
+    Recalled {
+        /// The iteration that found it.
+        k: usize,
+    },
+}
+
+impl Scales {
+    /// The note that they have been measured.
+    pub(crate) fn note(&self) -> Safeguard {
+        let units = || self.g.iter().chain(&self.h).copied();
+        let smallest = units().reduce(f64::min).unwrap_or(1.0);
+        Safeguard::Scaled {
+            cost: self.cost,
+            smallest,
+            largest: units().fold(smallest, f64::max),
+        }
+    }
 }

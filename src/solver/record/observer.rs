@@ -18,9 +18,9 @@ pub enum Quantity {
     Stationarity,
     /// The distance from the last point.
     Step,
-    /// ρ
+    /// ρ, which the interior-point method lacks.
     Rho,
-    /// ϵ
+    /// ϵ, which it lacks too.
     Epsilon,
     /// u
     U,
@@ -34,6 +34,8 @@ pub enum Quantity {
     InnerIterations,
     /// Evaluations of the problem in the iteration.
     Evaluations,
+    /// β, of the interior-point method.
+    Beta,
 }
 
 impl Quantity {
@@ -45,6 +47,8 @@ impl Quantity {
             Quantity::Violation => record.violation,
             Quantity::Stationarity => record.stationarity,
             Quantity::Step => record.step,
+            Quantity::Rho | Quantity::Epsilon if record.beta.is_some() => f64::NAN,
+            Quantity::Beta => record.beta.unwrap_or(f64::NAN),
             Quantity::Rho => record.rho,
             Quantity::Epsilon => record.epsilon,
             Quantity::U => record.u.unwrap_or(f64::NAN),

@@ -6,7 +6,8 @@ use super::status::Verdict;
 use crate::solver::stop::Stop;
 use crate::solver::subproblem::penalty::Penalty;
 
-/// The result of a run. Look at the verdict before trusting the point.
+/// The result of a run or, with several `starts`, of the best. Look at the verdict before trusting
+/// the point.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Solution {
@@ -28,10 +29,25 @@ pub struct Solution {
     pub stopped_by: Option<Stop>,
     /// Outer iterations, those before a [`resume`](crate::Solver::resume) included.
     pub iterations: usize,
-    /// Evaluations of the problem by this solver.
+    /// Evaluations of the problem by this solver, from all its starts.
     pub evaluations: usize,
     /// All that is needed to go on.
     pub state: State,
+    /// The distinct minima that the starts reached, the best first.
+    #[serde(default)]
+    pub minima: Vec<Minimum>,
+}
+
+/// A point at which runs converged, and which is no saddle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Minimum {
+    /// f at the point.
+    pub cost: f64,
+    /// How many starts reached it.
+    pub count: usize,
+    /// Where the first of them ended, column by column.
+    pub point: Vec<f64>,
 }
 
 /// A run between two iterations, from which [`Solver::resume`](crate::Solver::resume) goes on.

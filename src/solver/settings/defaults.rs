@@ -1,6 +1,7 @@
 //! The defaults that the methods share. A method's file has those in which its textbook differs.
 
 use super::Settings;
+use crate::solver::parameters::Tolerance;
 use crate::solver::parameters::choices::Profile;
 use crate::solver::parameters::value::Value;
 
@@ -21,7 +22,7 @@ impl Settings {
             return Some(own);
         }
         Some(match key {
-            "rho" | "mu" | "lambda" | "starts" => 1.into(),
+            "rho" | "mu" | "lambda" | "beta" | "starts" => 1.into(),
             "theta_rho" => 0.3.into(),
             "rho_max" => 1e6.into(),
             "tau" => 0.8.into(),
@@ -30,13 +31,16 @@ impl Settings {
             "lambda_min" => (-self.number("lambda_max")?).into(),
             "smoothing" => "log-sum-exp".into(),
             "u" => U.into(),
-            "u_min" => self.number("u")?.min(1e-6).into(),
+            "u_min" => self.floor("u", 1e-6),
             "theta_u" => self.decay("u")?.into(),
+            "theta_beta" => 0.5.into(),
+            "to_boundary" => 0.99.into(),
             "epsilon" => 1e-3.into(),
-            "epsilon_min" => self.number("epsilon")?.min(1e-6).into(),
+            "epsilon_min" => self.floor("epsilon", 1e-6),
             "theta_epsilon" => self.decay("epsilon")?.into(),
             "u_exponent" | "epsilon_exponent" => 0.01.into(),
             "max_iterations" | "inner_iterations" => 300.into(),
+            "tolerance" => Tolerance::default().kkt.into(),
             "min_stepsize" => 1e-10.into(),
             "stop" => "kkt".into(),
             "inner" => "lbfgs".into(),
@@ -50,22 +54,31 @@ impl Settings {
 
     fn tuned_default(&self, key: &str) -> Option<Value> {
         Some(match key {
-            "rho" | "u" => return None,
+            "rho" | "u" | "beta" => return None,
+            "theta_beta" => 0.2.into(),
             "rho_max" => 1e20.into(),
             "theta_rho" => 0.2.into(),
             "tau" => 0.25.into(),
             "mu" | "lambda" => 0.into(),
             "mu_max" | "lambda_max" => 1e20.into(),
-            "u_min" => self.number("u").map_or(1e-13, |u| u.min(1e-13)).into(),
+            "u_min" => self.floor("u", 1e-13),
             "u_exponent" => (1.0 / 16.0).into(),
             "epsilon" => 0.1.into(),
-            "epsilon_min" => self.number("epsilon")?.min(1e-10).into(),
+            "epsilon_min" => self.floor("epsilon", 1e-10),
             "epsilon_exponent" => (1.0 / 11.0).into(),
+            // Where an iteration is a single step, more are needed.
+            "max_iterations" if !Self::has(self.method, "inner") => 1000.into(),
             "max_iterations" => 300.into(),
-            "inner" => "lbfgs".into(),
+            "inner" => "auto".into(),
             "inner_iterations" => 1000.into(),
             _ => return self.textbook_default(key),
         })
+    }
+
+    /// The floor of ϵ or u, which is `usual` at the default tolerance and follows any other.
+    fn floor(&self, key: &str, usual: f64) -> Value {
+        let first = self.number(key).unwrap_or(U);
+        first.min(usual * self.tolerance().looseness()).into()
     }
 
     /// (floor/first)^exponent, which reaches the floor in 1/exponent iterations.

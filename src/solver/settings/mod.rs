@@ -6,6 +6,7 @@ mod resolve;
 use serde::{Deserialize, Serialize};
 
 use super::method::Method;
+use super::parameters::Tolerance;
 use super::parameters::choices::{Geometry, Profile, Retraction};
 use super::parameters::keys::Key;
 use super::parameters::value::{SettingError, Value};
@@ -138,6 +139,12 @@ impl Settings {
         }
     }
 
+    pub(crate) fn tolerance(&self) -> Tolerance {
+        self.number("tolerance")
+            .map(Tolerance::new)
+            .unwrap_or_default()
+    }
+
     pub(crate) fn geometry(&self) -> Geometry {
         self.choice("geometry").unwrap_or(Geometry::Manifold)
     }
@@ -158,7 +165,11 @@ impl Settings {
                 .iter()
                 .filter(|&&method| Self::has(method, name));
             let owners: Vec<_> = owners.map(|method| method.name()).collect();
-            let (owners, method) = (owners.join(" and "), self.method);
+            let commas = owners.len().saturating_sub(2);
+            let (owners, method) = (
+                owners.join(" and ").replacen(" and ", ", ", commas),
+                self.method,
+            );
             return Err(SettingError::new(
                 name,
                 format_args!("is a setting of {owners}, not of {method}"),

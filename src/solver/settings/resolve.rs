@@ -2,6 +2,7 @@
 
 use super::Settings;
 use super::defaults::U;
+use crate::solver::method::Method;
 use crate::solver::parameters::Parameters;
 use crate::solver::parameters::choices::{InnerMethod, PenaltyRule, Profile, Smoothing};
 use crate::solver::parameters::schedule::Schedule;
@@ -28,6 +29,14 @@ impl Settings {
         written: (usize, usize),
     ) -> Result<Parameters, SettingError> {
         let (inequalities, equalities) = subproblem.counts();
+        // Without constraints the inner solver runs alone, even for a method that has none.
+        if inequalities + equalities == 0 && !Self::has(self.method, "inner") {
+            let alone = Self {
+                method: Method::Alm,
+                ..self.clone()
+            };
+            return alone.resolve(subproblem, written);
+        }
         let keeps_multipliers = self.method.definition().keeps_multipliers;
         let number = |key: &str, absent: f64| self.number(key).unwrap_or(absent);
         let schedule = |key: &str| Schedule {
@@ -45,6 +54,7 @@ impl Settings {
             profile: self.profile,
             keeps_multipliers,
             constrained: inequalities + equalities > 0,
+            tolerance: self.tolerance(),
             rho: self.number("rho"),
             theta_rho: number("theta_rho", 1.0),
             rho_max: number("rho_max", RHO_CEILING),
@@ -58,6 +68,9 @@ impl Settings {
             smoothing: self.choice("smoothing").unwrap_or(Smoothing::LogSumExp),
             u: schedule("u"),
             u_is_given: self.given("u").is_some(),
+            beta: self.number("beta"),
+            theta_beta: number("theta_beta", 1.0),
+            to_boundary: number("to_boundary", 1.0),
             epsilon: schedule("epsilon"),
             max_iterations: number("max_iterations", 1.0) as usize,
             min_stepsize: number("min_stepsize", 0.0),

@@ -1,8 +1,9 @@
-//! Hessian-vector products by differences of gradients.
+//! Hessian-vector products: by differences of gradients, or exact where the problem has them.
 
 use super::Subproblem;
 use super::penalty::Scales;
 use super::sample::Sample;
+use crate::kernel::{axpy, dot};
 
 /// The operator Hess(w·f + weightsᵀc) + Jᵀ·diag(stiffness)·J, where J is the Jacobian of c = (g, h).
 ///
@@ -19,6 +20,10 @@ pub(crate) struct Hessian {
     replaced: bool,
     /// The length of the step over which a difference is taken.
     pub reach: f64,
+    /// J·x for the last product.
+    pub slopes: Vec<f64>,
+    /// The Euclidean gradient, if the problem's own products are to be used.
+    euclidean: Option<Vec<f64>>,
     nearby: Sample,
 }
 
@@ -33,6 +38,21 @@ impl Hessian {
         hessian
     }
 
+    /// The Hessian of w·f + weightsᵀc, from the problem's own products if it has them.
+    pub fn exact(subproblem: &mut Subproblem, at: &mut Sample, w: f64, weights: &[f64]) -> Self {
+        let mut hessian = Self::allocate(at);
+        (hessian.cost_weight, hessian.reach) = (w, 1e-8 * subproblem.length_scale(at));
+        hessian.weights.copy_from_slice(weights);
+        let (a, b) = weights.split_at(at.inequalities);
+        subproblem.revisit(at);
+        subproblem
+            .problem
+            .gradient(&at.p, w, a, b, &mut hessian.gradient);
+        hessian.euclidean = Some(hessian.gradient.clone());
+        subproblem.make_riemannian(&at.p, &mut hessian.gradient);
+        hessian
+    }
+
     pub fn allocate(like: &Sample) -> Self {
         Self {
             cost_weight: 1.0,
@@ -41,6 +61,8 @@ impl Hessian {
             gradient: like.gradient.clone(),
             replaced: false,
             reach: 0.0,
+            slopes: vec![0.0; like.weights.len()],
+            euclidean: None,
             nearby: like.clone(),
         }
     }
@@ -60,17 +82,6 @@ impl Hessian {
             hessian.stiffness[i] = units.of(i, at.inequalities).powi(-2);
         }
         hessian
-    }
-
-    /// stiffness·Jx: how the weights change along `x`.
-    pub fn shift(&mut self, subproblem: &mut Subproblem, at: &Sample, x: &[f64]) -> Vec<f64> {
-        let t = self.reach / subproblem.manifold.norm(&at.p, x);
-        subproblem.visit(&at.p, x, t, &mut self.nearby);
-        let changes = self.nearby.constraints.iter().zip(&at.constraints);
-        changes
-            .zip(&self.stiffness)
-            .map(|((to, from), stiffness)| stiffness * (to - from) / t)
-            .collect()
     }
 
     /// Becomes the Hessian of the subproblem at this point.
@@ -94,10 +105,51 @@ impl Hessian {
         out: &mut [f64],
     ) -> bool {
         let t = self.reach / subproblem.manifold.norm(&at.p, x);
+        if self.multiply(subproblem, at, x, t, out) {
+            return dot(out, out).is_finite();
+        }
         // At the edge of the domain, only one side can be differenced.
         [t, -t]
             .into_iter()
             .any(|t| self.difference(subproblem, at, x, t, out))
+    }
+
+    /// The problem's own product, if it has one.
+    fn multiply(
+        &mut self,
+        subproblem: &mut Subproblem,
+        at: &Sample,
+        x: &[f64],
+        t: f64,
+        out: &mut [f64],
+    ) -> bool {
+        let Some(euclidean) = self.euclidean.take() else {
+            return false;
+        };
+        if subproblem.latest != at.evaluation {
+            self.nearby.p.copy_from_slice(&at.p);
+            subproblem.evaluate_problem(&mut self.nearby);
+            subproblem.latest = at.evaluation;
+        }
+        let (w, slopes) = (self.cost_weight, &mut self.slopes);
+        if !subproblem
+            .problem
+            .hessian_product(w, &self.weights, &self.stiffness, x, slopes, out)
+        {
+            return false;
+        }
+        subproblem.evaluations += 1;
+        if !subproblem.is_flat() {
+            // The rest is the manifold's own bending: how it turns a fixed Euclidean gradient.
+            let (manifold, mut bend) = (&subproblem.manifold, euclidean.clone());
+            manifold.riemannian_gradient(&at.p, out);
+            manifold.retract(&at.p, x, t, &mut self.nearby.p);
+            manifold.riemannian_gradient(&self.nearby.p, &mut bend);
+            self.take_quotient(subproblem, at, x, t, &mut bend);
+            axpy(1.0, &bend, out);
+        }
+        self.euclidean = Some(euclidean);
+        true
     }
 
     fn difference(
@@ -119,12 +171,27 @@ impl Hessian {
         } else {
             let mut moved = std::mem::take(&mut nearby.weights);
             for (i, weight) in moved.iter_mut().enumerate() {
-                *weight = self.weights[i]
-                    + self.stiffness[i] * (nearby.constraints[i] - at.constraints[i]);
+                let change = nearby.constraints[i] - at.constraints[i];
+                (*weight, self.slopes[i]) =
+                    (self.weights[i] + self.stiffness[i] * change, change / t);
             }
             subproblem.weighted_gradient(nearby, self.cost_weight, &moved, out);
             nearby.weights = moved;
         }
+        self.take_quotient(subproblem, at, x, t, out);
+        dot(out, out).is_finite()
+    }
+
+    /// Turns the gradient `out` at the point nearby into its difference quotient.
+    fn take_quotient(
+        &mut self,
+        subproblem: &Subproblem,
+        at: &Sample,
+        x: &[f64],
+        t: f64,
+        out: &mut [f64],
+    ) {
+        let nearby = &mut self.nearby;
         let (manifold, velocity) = (&subproblem.manifold, &mut nearby.gradient);
         if manifold.is_embedded() {
             manifold.project(&at.p, out);
@@ -137,6 +204,5 @@ impl Hessian {
             *out = (*out - here) / t;
         }
         subproblem.manifold.project(&at.p, out);
-        crate::kernel::dot(out, out).is_finite()
     }
 }

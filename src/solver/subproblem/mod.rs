@@ -1,14 +1,23 @@
 //! A problem on its manifold under a penalty: all that the solvers evaluate goes through here.
 
+pub(super) mod bounds;
+#[cfg(any(feature = "cli", feature = "web"))]
+pub(super) mod central_path;
 pub(super) mod hessian;
 pub(super) mod penalty;
 pub(super) mod sample;
+pub(super) mod system;
 pub(super) mod units;
 
+use std::rc::Rc;
+
+use self::bounds::Bounds;
 use self::penalty::Penalty;
 use self::sample::{Sample, largest};
+use self::system::Structure;
 use super::error::Error;
 use super::geometry::Posed;
+use super::parameters::Tolerance;
 use crate::kernel::all_finite;
 use crate::manifold::travel;
 use crate::problem::SizeError;
@@ -48,7 +57,16 @@ pub struct Subproblem<'a> {
     /// Whether steps follow the exponential map instead of the retraction.
     pub(crate) geodesic: bool,
     pub(crate) tolerance: f64,
+    pub(crate) kkt_tolerance: Tolerance,
     pub(crate) evaluations: usize,
+    /// The simple bounds, once they are kept strictly.
+    pub(crate) bounds: Option<Rc<Bounds>>,
+    /// Whether any point evaluated so far was feasible.
+    pub(crate) has_seen_feasible: bool,
+    /// The evaluation whose point the problem can differentiate at.
+    latest: usize,
+    /// `None` until it is asked for.
+    structure: Option<Option<Rc<Structure>>>,
     /// The last point that the user asked about.
     asked: Sample,
 }
@@ -116,9 +134,29 @@ impl<'a> Subproblem<'a> {
             without_cost: false,
             geodesic: false,
             tolerance: 0.0,
+            kkt_tolerance: Tolerance::default(),
             evaluations: 0,
+            bounds: None,
+            has_seen_feasible: false,
+            latest: 0,
+            structure: None,
             asked: Sample::default(),
         }
+    }
+
+    /// The same under the manifold's [`closed`](Manifold::closed) metric, with evaluations of its own.
+    pub(crate) fn closed(&mut self) -> Option<Subproblem<'_>> {
+        let is_possible = !(self.is_replaced() || self.problem.gradient_is_riemannian());
+        let manifold = self.manifold.closed().filter(|_| is_possible)?;
+        // It will leave the problem at a point of its own.
+        self.latest = 0;
+        Some(Subproblem {
+            kkt_tolerance: self.kkt_tolerance,
+            ..Subproblem::of(
+                (manifold, Box::new(&mut *self.problem)),
+                self.penalty.clone(),
+            )
+        })
     }
 
     /// How many inequalities and equalities there are.
@@ -145,6 +183,11 @@ impl<'a> Subproblem<'a> {
             .is_valid()
             .then_some(())
             .ok_or(Error::InvalidPenalty)
+    }
+
+    /// Forgets what an earlier run has found, so that the next one is that of a new solver.
+    pub(crate) fn begin_run(&mut self) {
+        (self.structure, self.bounds, self.has_seen_feasible) = (None, None, false);
     }
 
     /// Forgets what the user asked about under an earlier penalty.
@@ -174,6 +217,7 @@ impl<'a> Subproblem<'a> {
             inequalities,
             weights: vec![0.0; inequalities + equalities],
             gradient: vec![0.0; p.len()],
+            tolerance: self.kkt_tolerance,
             ..Sample::default()
         };
         self.evaluate(&mut sample);
@@ -202,7 +246,41 @@ impl<'a> Subproblem<'a> {
         let (g, h) = sample.constraints.split_at_mut(sample.inequalities);
         sample.f = self.problem.evaluate(&sample.p, g, h);
         self.evaluations += 1;
-        sample.evaluation = self.evaluations;
+        self.has_seen_feasible = self.has_seen_feasible
+            || (sample.f.is_finite()
+                && sample.violations().all(|x| x <= sample.tolerance.violation));
+        (sample.evaluation, self.latest) = (self.evaluations, self.evaluations);
+    }
+
+    /// Makes `at` the point that the problem can differentiate at.
+    fn revisit(&mut self, at: &mut Sample) {
+        if at.evaluation != self.latest {
+            self.evaluate_problem(at);
+        }
+    }
+
+    /// How Newton's equations are factorised, unless they are too large for that.
+    pub(crate) fn structure(&mut self, like: &Sample) -> Option<Rc<Structure>> {
+        if self.structure.is_none() {
+            self.structure = Some(Structure::find(self, like.p.len()).map(Rc::new));
+        }
+        self.structure.clone().flatten()
+    }
+
+    /// The entries of the Jacobian of a sparse structure.
+    fn jacobian(&mut self, at: &mut Sample, structure: &Structure) -> Vec<f64> {
+        let mut values = vec![0.0; structure.constraints().starts[at.constraints.len()]];
+        self.revisit(at);
+        self.problem.jacobian(&mut values);
+        values
+    }
+
+    /// Gives `at` these multipliers in place of the penalty's, and the Lagrangian's gradient.
+    pub(crate) fn weigh(&mut self, at: &mut Sample, weights: &[f64]) {
+        let mut gradient = std::mem::take(&mut at.gradient);
+        self.weighted_gradient(at, self.cost_weight(), weights, &mut gradient);
+        at.weights.copy_from_slice(weights);
+        (at.gradient_norm, at.gradient) = (self.manifold.norm(&at.p, &gradient), gradient);
     }
 
     /// Fills in the value, the weights and the gradient under the present penalty.
@@ -251,9 +329,7 @@ impl<'a> Subproblem<'a> {
         weights: &[f64],
         out: &mut [f64],
     ) {
-        if at.evaluation != self.evaluations {
-            self.evaluate_problem(at);
-        }
+        self.revisit(at);
         let (a, b) = weights.split_at(at.inequalities);
         self.problem.gradient(&at.p, w, a, b, out);
         self.make_riemannian(&at.p, out);
@@ -261,9 +337,7 @@ impl<'a> Subproblem<'a> {
 
     /// The Euclidean gradient of the Lagrangian. From a Riemannian one, the metric gives it back.
     pub(crate) fn euclidean_gradient(&mut self, at: &mut Sample) -> Vec<f64> {
-        if at.evaluation != self.evaluations {
-            self.evaluate_problem(at);
-        }
+        self.revisit(at);
         let ((a, b), mut gradient) = (at.weights.split_at(at.inequalities), vec![0.0; at.p.len()]);
         self.problem.gradient(&at.p, 1.0, a, b, &mut gradient);
         if !self.problem.gradient_is_riemannian() || self.manifold.is_embedded() {
@@ -303,6 +377,17 @@ impl<'a> Subproblem<'a> {
     /// Whether the manifold's dimension is at most [`SMALL`].
     pub(crate) fn is_small(&self) -> bool {
         self.manifold.dimension() <= SMALL
+    }
+
+    /// Whether a point can run off under the dot product, so that large variables have small slopes.
+    pub(crate) fn is_boundless(&self) -> bool {
+        self.manifold.is_embedded() && !self.is_confined()
+    }
+
+    /// Whether the manifold is all of the space that its entries span, with the dot product.
+    pub(crate) fn is_flat(&self) -> bool {
+        let (rows, columns) = self.manifold.shape();
+        self.manifold.is_embedded() && self.manifold.dimension() == rows * columns
     }
 
     /// The largest violation in the scaled problem.

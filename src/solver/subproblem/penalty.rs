@@ -19,6 +19,12 @@ pub enum Term {
         /// Over what width.
         u: f64,
     },
+    /// −β·log(−g), which is NaN outside, and λ·h. It is what the interior-point method steps towards.
+    #[non_exhaustive]
+    Barrier {
+        /// The barrier parameter β, in the problem's own units.
+        beta: f64,
+    },
 }
 
 /// The units in which the tuned profile measures the problem: it works on f/`cost`, gᵢ/`g[i]` and
@@ -78,6 +84,24 @@ pub struct Penalty {
     pub lambda: Vec<f64>,
     /// All 1 in the textbook profile.
     pub scales: Scales,
+    /// For each inequality that is kept strictly, the β of the barrier that replaces its term
+    /// inside. Otherwise 0 or nothing.
+    #[serde(default)]
+    pub(crate) kept: Vec<f64>,
+}
+
+/// The scaled slack at which a levelled barrier ends.
+const BARRIER_REACH: f64 = 1e5;
+
+/// −β·log(slack) and its slope in g = −slack, levelled off far inside. It would otherwise push a
+/// variable that nothing holds to infinity.
+#[inline]
+pub(crate) fn levelled_barrier(beta: f64, slack: f64, scale: f64) -> (f64, f64) {
+    let share = (slack / (BARRIER_REACH * scale)).min(1.0);
+    (
+        beta * (share - 1.0 - share.ln()),
+        beta * (1.0 - share) / slack,
+    )
 }
 
 /// Entry `i`, or `default` past the end.
@@ -101,6 +125,7 @@ impl Penalty {
             mu,
             lambda,
             scales: Scales::default(),
+            kept: Vec::new(),
         }
     }
 
@@ -115,7 +140,7 @@ impl Penalty {
     /// The width u of a smoothed penalty.
     pub fn u(&self) -> Option<f64> {
         match self.term {
-            Term::Augmented => None,
+            Term::Augmented | Term::Barrier { .. } => None,
             Term::Smoothed { u, .. } => Some(u),
         }
     }
@@ -171,12 +196,57 @@ impl Penalty {
             let scale = self.scales.of(i, g.len());
             let (rho, equality) = (self.stiffness(scale), i >= g.len());
             *out = match self.term {
+                _ if let Some(beta) = self.barrier(i, g) => beta / (value * value),
+                Term::Barrier { .. } => 0.0,
                 Term::Smoothed { smoothing, u } => {
                     rho * smoothing.bend(value / scale / u, equality) / u
                 }
                 Term::Augmented if equality || entry(&self.mu, i, 0.0) + rho * value > 0.0 => rho,
                 Term::Augmented => 0.0,
             };
+        }
+    }
+
+    /// The β of inequality `i`, if a barrier is its term.
+    #[inline]
+    pub(crate) fn barrier(&self, i: usize, g: &[f64]) -> Option<f64> {
+        match self.term {
+            Term::Barrier { beta } => (i < g.len()).then_some(beta),
+            _ => self
+                .kept
+                .get(i)
+                .copied()
+                .filter(|&beta| beta > 0.0 && g[i] < 0.0),
+        }
+    }
+
+    /// The least and the largest slope that the term of constraint `i` can have.
+    pub(crate) fn slope_range(&self, i: usize, g: &[f64]) -> [f64; 2] {
+        let high = match self.term {
+            Term::Smoothed { .. } if self.barrier(i, g).is_none() => {
+                self.rho * self.scales.cost / self.scales.of(i, g.len())
+            }
+            _ => f64::INFINITY,
+        };
+        [if i < g.len() { 0.0 } else { -high }, high]
+    }
+
+    /// The largest second derivative that the term of constraint `i` can have.
+    pub(crate) fn stiffest(&self, i: usize, inequalities: usize) -> f64 {
+        self.stiffness(self.scales.of(i, inequalities)) / self.u().unwrap_or(1.0)
+    }
+
+    /// The value of constraint `i` at which its term has this slope, from inside its range.
+    pub(crate) fn value_at_slope(&self, i: usize, g: &[f64], slope: f64) -> f64 {
+        let (scale, equality) = (self.scales.of(i, g.len()), i >= g.len());
+        match self.term {
+            Term::Smoothed { smoothing, u } => {
+                scale * u * smoothing.unslope(slope / self.slope_range(i, g)[1], equality)
+            }
+            _ if equality => {
+                (slope - entry(&self.lambda, i - g.len(), 0.0)) / self.stiffness(scale)
+            }
+            _ => (slope - entry(&self.mu, i, 0.0)) / self.stiffness(scale),
         }
     }
 
@@ -190,21 +260,22 @@ impl Penalty {
         };
         match self.term {
             Term::Augmented => sum(&self.mu, &self.scales.g) + sum(&self.lambda, &self.scales.h),
-            Term::Smoothed { .. } => 0.0,
+            Term::Smoothed { .. } | Term::Barrier { .. } => 0.0,
         }
     }
 
     /// The sum of the terms less the offset. Writes their slopes as far as `a` and `b` reach.
     pub(crate) fn terms(&self, g: &[f64], h: &[f64], a: &mut [f64], b: &mut [f64]) -> f64 {
-        let Scales {
-            cost,
-            g: g_scales,
-            h: h_scales,
-        } = &self.scales;
+        let (cost, h_scales) = (self.scales.cost, &self.scales.h);
         match self.term {
+            Term::Barrier { beta } => {
+                let lambda = |j| entry(&self.lambda, j, 0.0);
+                sum_terms(g, &[], a, |_, g, _| (-beta * (-g).ln(), -beta / g))
+                    + sum_terms(h, &[], b, |j, h, _| (lambda(j) * h, lambda(j)))
+            }
             Term::Augmented => {
                 let compliance = (0.5 / (self.rho * cost)).min(f64::MAX);
-                let inequalities = sum_terms(g, g_scales, a, |i, g, scale| {
+                let inequalities = self.sum_inequalities(g, a, |i, g, scale| {
                     let (mu, rho) = (entry(&self.mu, i, 0.0), self.stiffness(scale));
                     let slope = mu + rho * g;
                     // Both are computed, since which one applies is unpredictable.
@@ -223,13 +294,31 @@ impl Penalty {
                 let rho = self.rho * cost;
                 let in_units =
                     |(value, slope): (f64, f64), scale| (rho * value, rho * slope / scale);
-                sum_terms(g, g_scales, a, |_, g, s| {
-                    in_units(smoothing.ramp(g / s, u), s)
-                }) + sum_terms(h, h_scales, b, |_, h, s| {
-                    in_units(smoothing.abs(h / s, u), s)
-                })
+                self.sum_inequalities(g, a, |_, g, s| in_units(smoothing.ramp(g / s, u), s))
+                    + sum_terms(h, h_scales, b, |_, h, s| {
+                        in_units(smoothing.abs(h / s, u), s)
+                    })
             }
         }
+    }
+
+    /// [`sum_terms`], with a barrier for the inequalities that are kept.
+    #[inline]
+    fn sum_inequalities(
+        &self,
+        g: &[f64],
+        slopes: &mut [f64],
+        term: impl Fn(usize, f64, f64) -> (f64, f64),
+    ) -> f64 {
+        if self.kept.is_empty() {
+            return sum_terms(g, &self.scales.g, slopes, term);
+        }
+        sum_terms(g, &self.scales.g, slopes, |i, value, scale| {
+            match self.barrier(i, g) {
+                Some(beta) => levelled_barrier(beta, -value, scale),
+                None => term(i, value, scale),
+            }
+        })
     }
 }
 
@@ -287,6 +376,16 @@ impl Smoothing {
             (Smoothing::LogSumExp, false) => logistic(x),
             (Smoothing::Huber, true) => x.hypot(1.0).powi(-3),
             (Smoothing::Huber, false) => f64::from(x > 0.0 && x <= 1.0),
+        }
+    }
+
+    /// Where the smoothed |x| or max(0, x) has this slope, for u = 1.
+    fn unslope(self, slope: f64, equality: bool) -> f64 {
+        match (self, equality) {
+            (Smoothing::LogSumExp, true) => slope.atanh(),
+            (Smoothing::LogSumExp, false) => (slope / (1.0 - slope)).ln(),
+            (Smoothing::Huber, true) => slope / ((1.0 - slope) * (1.0 + slope)).sqrt(),
+            (Smoothing::Huber, false) => slope,
         }
     }
 

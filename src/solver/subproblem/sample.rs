@@ -2,7 +2,7 @@
 
 use super::penalty::positive_part;
 use crate::kernel::dot;
-use crate::solver::parameters::VIOLATION_TOLERANCE;
+use crate::solver::parameters::Tolerance;
 
 /// The relative rounding error of the Lagrangian.
 const ROUNDING: f64 = 1e-12;
@@ -21,6 +21,7 @@ pub(crate) struct Sample {
     /// The subproblem's Riemannian gradient.
     pub gradient: Vec<f64>,
     pub gradient_norm: f64,
+    pub tolerance: Tolerance,
     /// Which evaluation gave `f`. The problem can differentiate only at its latest.
     pub(super) evaluation: usize,
 }
@@ -58,7 +59,7 @@ impl Sample {
 
     /// Whether all is finite, and the violation within the KKT test's tolerance.
     pub fn is_feasible(&self) -> bool {
-        self.is_finite() && self.violation() <= VIOLATION_TOLERANCE
+        self.is_finite() && self.violation() <= self.tolerance.violation
     }
 
     pub fn violations(&self) -> impl Iterator<Item = f64> {
@@ -84,6 +85,16 @@ impl Sample {
                 .zip(&self.weights)
                 .map(|(g, mu)| (-g).min(mu / s)),
         )
+    }
+
+    /// The length of the gradient, if each coordinate is measured in its own size.
+    pub fn relative_gradient(&self) -> f64 {
+        let squares = self
+            .gradient
+            .iter()
+            .zip(&self.p)
+            .map(|(slope, x)| (slope * x).powi(2));
+        squares.sum::<f64>().sqrt()
     }
 
     /// The largest coordinate in size, or 1.

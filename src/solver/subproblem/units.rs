@@ -3,7 +3,7 @@
 use super::Subproblem;
 use super::penalty::Scales;
 use super::sample::Sample;
-use crate::kernel::{axpy, scale};
+use crate::kernel::{axpy, norm, scale};
 use crate::manifold::random_direction;
 
 /// Up to this many constraints, each is measured. More come in runs of alike ones, as arrays do.
@@ -99,6 +99,15 @@ fn usable(unit: f64) -> f64 {
 /// is taken to be so throughout, and any other is halved.
 fn gradient_norms(subproblem: &mut Subproblem, at: &mut Sample) -> Vec<f64> {
     let (count, inequalities) = (at.constraints.len(), at.inequalities);
+    if let Some(Some(structure)) = subproblem.structure.clone()
+        && structure.is_sparse()
+        && subproblem.is_flat()
+    {
+        let values = subproblem.jacobian(at, &structure);
+        return (0..count)
+            .map(|i| norm(&values[structure.constraints().row(i)]))
+            .collect();
+    }
     let mut weights = vec![0.0; count];
     let mut norm_of = |i: usize| {
         weights[i] = 1.0;

@@ -24,9 +24,10 @@ impl Safeguarding for DomainEdge {
     fn while_unconverged(
         &mut self,
         state: &mut SolverState,
-        solve: &Solve,
+        solve: Option<&Solve>,
         record: &mut Iteration,
     ) -> Option<Response> {
+        let solve = solve?;
         if solve.is_discarded() || !solve.inner.blocked || self.raises >= RAISES {
             return None;
         }

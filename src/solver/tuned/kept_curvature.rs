@@ -10,7 +10,7 @@ pub(super) struct KeptCurvature;
 impl Safeguarding for KeptCurvature {
     fn before_subproblem(
         &mut self,
-        state: &SolverState,
+        state: &mut SolverState,
         goal: &mut Goal,
         notes: &mut Vec<Safeguard>,
     ) {

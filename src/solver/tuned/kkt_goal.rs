@@ -11,8 +11,17 @@ const ENOUGH: f64 = 0.5;
 pub(super) struct KktGoal;
 
 impl Safeguarding for KktGoal {
-    fn before_subproblem(&mut self, state: &SolverState, goal: &mut Goal, _: &mut Vec<Safeguard>) {
+    fn before_subproblem(
+        &mut self,
+        state: &mut SolverState,
+        goal: &mut Goal,
+        _: &mut Vec<Safeguard>,
+    ) {
         goal.finish = kkt_finish(state);
+        let subproblem = &state.subproblem;
+        if subproblem.is_boundless() {
+            goal.cost_floor = Some(subproblem.penalty.scales.cost.min(1.0));
+        }
         if let Some(finish) = goal.finish {
             goal.tolerance = goal.tolerance.max(ENOUGH * finish.tolerance);
         }

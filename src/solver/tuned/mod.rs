@@ -4,36 +4,44 @@
 
 mod discard;
 mod domain_edge;
-mod easing;
 mod hold_rho;
-mod hold_u;
 mod kept_curvature;
 mod kkt_goal;
 mod open_edge;
 mod patience;
 mod refinement;
-mod refit;
 mod restoration;
 mod saddle;
 mod scaling;
+mod second_order;
 mod short_steps;
 
+pub(super) use self::scaling::Scaling;
 use super::outer::Safeguards;
 
 /// Of two that answer at the same point, the earlier one decides.
 pub(super) fn safeguards() -> Safeguards {
     vec![
+        Box::new(second_order::SecondOrder::default()),
         Box::new(scaling::Scaling::default()),
         Box::new(kept_curvature::KeptCurvature),
         Box::new(short_steps::ShortSteps),
         Box::new(kkt_goal::KktGoal),
         Box::new(restoration::Restoration),
-        Box::new(discard::Discard),
-        Box::new(refit::Refit),
+        Box::new(discard::Discard::default()),
         Box::new(domain_edge::DomainEdge::default()),
-        Box::new(easing::Easing::default()),
-        Box::new(hold_u::HoldU),
         Box::new(hold_rho::HoldRho::default()),
+        Box::new(open_edge::OpenEdge::default()),
+        Box::new(refinement::Refinement::default()),
+        Box::new(saddle::SaddleEscape::default()),
+        Box::new(patience::Patience::default()),
+    ]
+}
+
+/// Those that act where a run would end, and so suit a method without subproblems.
+pub(super) fn at_the_end() -> Safeguards {
+    vec![
+        Box::new(restoration::Restoration),
         Box::new(open_edge::OpenEdge::default()),
         Box::new(refinement::Refinement::default()),
         Box::new(saddle::SaddleEscape::default()),

@@ -2,11 +2,13 @@
 
 use crate::solver::algorithm::SolverState;
 use crate::solver::outer::{Response, Safeguarding, Solve};
-use crate::solver::parameters::{KKT_TOLERANCE, VIOLATION_TOLERANCE};
 use crate::solver::record::{Iteration, Safeguard};
 
-/// Iterations in a row that may improve nothing.
-const IDLE_ITERATIONS: usize = 30;
+/// A run ends once its iterations in a row that improve nothing add up to this. A single Newton step
+/// counts 1, a subproblem more, and one after which ρ grows most, since the next is harder still.
+const IDLE: usize = 90;
+const SUBPROBLEM: usize = 3;
+const GROWTH: usize = 9;
 /// Evaluations that may be spent on subproblems that stay unsolved.
 const WASTED_EVALUATIONS: usize = 100_000;
 /// It is an improvement to bring the KKT error below this share of the least so far.
@@ -30,32 +32,46 @@ impl Safeguarding for Patience {
     fn while_unconverged(
         &mut self,
         state: &mut SolverState,
-        solve: &Solve,
+        solve: Option<&Solve>,
         record: &mut Iteration,
     ) -> Option<Response> {
         if state.overrides.stop.is_some() || record.passes_kkt() {
             return None;
         }
-        if solve.inner.report.gradient_norm > solve.inner.report.tolerance {
-            self.wasted += solve.inner.evaluations;
+        if let Some(Solve { inner, .. }) = solve
+            && inner.report.gradient_norm > inner.report.tolerance
+        {
+            self.wasted += inner.evaluations;
         }
-        let error = (record.violation / VIOLATION_TOLERANCE)
-            .max(record.stationarity / (KKT_TOLERANCE * record.gradient_scale))
-            .max(record.complementarity / KKT_TOLERANCE);
+        let error = record.kkt_error();
         let (least_error, last_cost) = *self.best.get_or_insert((error, record.cost));
         let fell = record.cost < last_cost - LESS_COST * (1.0 + last_cost.abs());
-        if error < LESS_ERROR * least_error || fell {
+        // Single steps may take long to become feasible, and raise the cost on the way.
+        let is_on_its_way = solve.is_none()
+            && record.cost > last_cost + LESS_COST * (1.0 + last_cost.abs())
+            && !state.at.is_feasible();
+        if error < LESS_ERROR * least_error || fell || is_on_its_way {
             (self.idle, self.best) = (0, Some((error.min(least_error), record.cost)));
         } else {
-            self.idle += 1;
+            self.idle += match solve {
+                None => 1,
+                Some(solve)
+                    if state.subproblem.penalty.rho > record.rho && !solve.is_discarded() =>
+                {
+                    GROWTH
+                }
+                Some(_) => SUBPROBLEM,
+            };
         }
-        (self.idle >= IDLE_ITERATIONS || self.wasted >= WASTED_EVALUATIONS)
-            .then_some(Response::GiveUp)
+        (self.idle >= IDLE || self.wasted >= WASTED_EVALUATIONS).then_some(Response::GiveUp)
     }
 
     fn between_iterations(&mut self, _: &mut SolverState, record: &mut Iteration) {
         if record.ends_in_restart() {
-            *self = Self::default();
+            *self = Self {
+                wasted: self.wasted / 2,
+                ..Self::default()
+            };
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::solver::algorithm::SolverState;
 use crate::solver::outer::{Impasse, Ruling, Safeguarding, Solve};
 use crate::solver::record::{Iteration, Safeguard};
 use crate::solver::verdict::Ending;
-use crate::solver::verdict::feasibility::{Settling, settling};
+use crate::solver::verdict::feasibility::settling;
 
 const RESTORATIONS: usize = 4;
 /// Each restoration raises the first ρ by this factor, so that the run is not drawn out again.
@@ -24,13 +24,13 @@ impl Safeguarding for Restoration {
         _: &mut Vec<Safeguard>,
     ) -> Option<Ruling> {
         let least = solve.least_violation.as_ref()?;
-        let hopeless = matches!(settling(&mut state.subproblem, least), Settling::Infeasible)
+        let hopeless = settling(&mut state.subproblem, least)
+            .is_some_and(|found| found.is_here && found.is_minimum)
+            && !state.subproblem.has_seen_feasible
             && state.find_feasible(least).is_none();
         hopeless.then(|| {
             state.at = least.clone();
-            Ruling::End(Ending::Infeasible {
-                feasible_elsewhere: false,
-            })
+            Ruling::End(Ending::Infeasible { least: None })
         })
     }
 

@@ -22,8 +22,9 @@ const STRAYING: f64 = 0.1;
 const DECREASE: f64 = 0.1;
 /// The steps tried along a flat direction. The first is also the length of the random ones.
 const FLAT_STEPS: [f64; 4] = [0.1, -0.1, 0.01, -0.01];
-/// Random directions tried where the curvature says nothing.
-const DIRECTIONS: u64 = 16;
+/// Random directions tried where the curvature says nothing: in up to as many dimensions, and in
+/// more, where each costs more and is less likely to lead down.
+const DIRECTIONS: [u64; 2] = [16, 3];
 /// A cost lower by less than this share may be so by the tolerance on the violation alone.
 const CLEARLY_LOWER: f64 = 1e-7;
 /// The next subproblem must be sharp enough to tell the new point from the old, so u restarts at
@@ -106,7 +107,9 @@ fn off_the_flat(
     stationarity: f64,
 ) -> Option<Sample> {
     let length = subproblem.length_scale(at);
-    (0..FLAT_STEPS.len() as u64 + DIRECTIONS).find_map(|attempt| {
+    let directions =
+        DIRECTIONS[usize::from(subproblem.manifold.dimension() as u64 > DIRECTIONS[0])];
+    (0..FLAT_STEPS.len() as u64 + directions).find_map(|attempt| {
         let beside = match FLAT_STEPS.get(attempt as usize) {
             Some(share) => {
                 let mut p = at.p.clone();

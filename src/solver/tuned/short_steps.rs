@@ -16,7 +16,7 @@ impl Safeguarding for ShortSteps {
         state.inner.set_stride(STRIDE);
     }
 
-    fn before_subproblem(&mut self, _: &SolverState, goal: &mut Goal, _: &mut Vec<Safeguard>) {
+    fn before_subproblem(&mut self, _: &mut SolverState, goal: &mut Goal, _: &mut Vec<Safeguard>) {
         goal.min_step = 0.0;
     }
 

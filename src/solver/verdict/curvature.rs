@@ -5,14 +5,12 @@
 
 use nalgebra::DMatrix;
 
-use crate::Manifold;
 use crate::kernel::{axpy, scale};
-use crate::manifold::random_direction;
-use crate::solver::inner::ConjugateGradients;
-use crate::solver::parameters::KKT_TOLERANCE;
+use crate::manifold::{orthogonalize, random_direction};
 use crate::solver::subproblem::hessian::Hessian;
 use crate::solver::subproblem::penalty::Scales;
 use crate::solver::subproblem::sample::Sample;
+use crate::solver::subproblem::system::{ConjugateGradients, NewtonSystem};
 use crate::solver::subproblem::units::measure;
 use crate::solver::subproblem::{SMALL, Subproblem};
 
@@ -63,7 +61,7 @@ pub(crate) fn least_curvature(
 
 /// The equalities, and the inequalities that bear a part of a cost gradient of about this length.
 pub(crate) fn held_constraints(at: &Sample, units: &Scales, s: f64) -> Vec<usize> {
-    let least_force = KKT_TOLERANCE * s.min(units.cost);
+    let least_force = at.tolerance.kkt * s.min(units.cost);
     let is_held = |&i: &usize| {
         i >= at.inequalities || at.weights[i] * units.of(i, at.inequalities) > least_force
     };
@@ -93,6 +91,16 @@ fn search(
     let hessian = Hessian::of_lagrangian(subproblem, at);
     let residual = subproblem.manifold.norm(&at.p, &hessian.gradient);
     let doubt = (10.0 * residual + 1e-6 * s) / subproblem.length_scale(at);
+    // Where a run factorises anyway, the signs of the pivots may settle it.
+    if dimension > SMALL && subproblem.bounds.is_some() && subproblem.structure(at).is_some() {
+        let mut system = NewtonSystem::new(subproblem, at);
+        system.linearise(subproblem, at, 1.0, &hessian.weights);
+        held.iter()
+            .for_each(|&i| system.stiffness[i] = f64::INFINITY);
+        if system.is_convex(subproblem, at, doubt) {
+            return None;
+        }
+    }
     let mut search = Search {
         subproblem,
         at,
@@ -124,14 +132,6 @@ fn search(
         held.extend(crossed);
     }
     None
-}
-
-/// Removes from `x` its parts along the orthonormal `basis`, and returns the length left.
-fn orthogonalize(manifold: &dyn Manifold, p: &[f64], basis: &[Vec<f64>], x: &mut [f64]) -> f64 {
-    for vector in basis {
-        axpy(-manifold.inner(p, vector, x), vector, x);
-    }
-    manifold.norm(p, x)
 }
 
 impl Search<'_, '_> {

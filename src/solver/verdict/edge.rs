@@ -3,8 +3,8 @@
 //! The Riemannian gradient fades towards an open edge whether or not the cost could fall by leaving
 //! it. So the Lagrangian is tried at points inside.
 
-use crate::kernel::advance;
-use crate::manifold::NEAR_EDGE;
+use crate::kernel::{advance, norm};
+use crate::manifold::{AT_EDGE, NEAR_EDGE};
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::sample::Sample;
 
@@ -12,10 +12,20 @@ use crate::solver::subproblem::sample::Sample;
 const SHARES: [f64; 6] = [0.5, 0.1, 1e-2, 1e-3, 1e-4, 1e-5];
 /// A fall below this share of the cost's unit is what the KKT test leaves anywhere.
 const NEGLIGIBLE: f64 = 1e-8;
+/// The gradient has faded if the Euclidean one is this many times as long.
+const FADED: f64 = 100.0;
 
 /// A point inside at which the Lagrangian is clearly lower, for a KKT test with this s.
-pub(crate) fn lower_inside(subproblem: &mut Subproblem, at: &mut Sample, s: f64) -> Option<Sample> {
-    if subproblem.manifold.edge_gap(&at.p) >= NEAR_EDGE {
+pub(crate) fn lower_inside(
+    subproblem: &mut Subproblem,
+    at: &mut Sample,
+    start: &[f64],
+    s: f64,
+) -> Option<Sample> {
+    // A cone has no size of its own by which to say that its tip is near.
+    let has_shrunk =
+        subproblem.manifold.closed().is_some() && norm(&at.p) < NEAR_EDGE * norm(start);
+    if subproblem.manifold.edge_gap(&at.p) >= NEAR_EDGE && !has_shrunk {
         return None;
     }
     let mut step = subproblem.euclidean_gradient(at);
@@ -32,4 +42,25 @@ pub(crate) fn lower_inside(subproblem: &mut Subproblem, at: &mut Sample, s: f64)
             .then(|| subproblem.sample_at(&p))?;
         inside.is_lower_than(at, NEGLIGIBLE * s).then_some(inside)
     })
+}
+
+/// Whether the point lies at the edge, or so near that its gradient is short only for that reason.
+pub(crate) fn is_at_edge(subproblem: &mut Subproblem, at: &mut Sample, s: f64) -> bool {
+    let gap = subproblem.manifold.edge_gap(&at.p);
+    gap < AT_EDGE || gap < NEAR_EDGE && (has_faded(subproblem, at, s) || is_at_tip(subproblem, at))
+}
+
+fn has_faded(subproblem: &mut Subproblem, at: &mut Sample, s: f64) -> bool {
+    let mut gradient = subproblem.euclidean_gradient(at);
+    subproblem.manifold.project_flat(&at.p, &mut gradient);
+    norm(&gradient) * norm(&at.p) > FADED * at.gradient_norm.max(at.tolerance.kkt * s)
+}
+
+/// Whether the Lagrangian falls on towards the tip of a cone, by as little as its gradient says.
+fn is_at_tip(subproblem: &mut Subproblem, at: &Sample) -> bool {
+    let nearer: Vec<f64> = at.p.iter().map(|x| 0.01 * x).collect();
+    subproblem.manifold.closed().is_some() && {
+        let there = subproblem.sample_at(&nearer);
+        there.is_lower_than(at, 0.0) && !there.is_lower_than(at, FADED * at.gradient_norm)
+    }
 }

@@ -8,7 +8,6 @@ pub(super) mod rays;
 pub(super) mod sentence;
 pub(super) mod start;
 
-use super::parameters::KKT_TOLERANCE;
 use super::record::Iteration;
 use super::stop::Stop;
 use super::subproblem::Subproblem;
@@ -19,7 +18,6 @@ pub(crate) enum Ending {
     Converged {
         saddle: Option<f64>,
         criterion: Option<Stop>,
-        at_edge: bool,
     },
     /// The KKT test passes at the manifold's edge, but the Lagrangian is lower inside.
     Edge,
@@ -38,10 +36,13 @@ pub(crate) enum Ending {
     Finished,
     /// The subproblem is unbounded below.
     Dived,
-    /// At a local minimum of the violation. A search from there may have found a feasible point.
+    /// No feasible point was seen or found. The run ends at a local minimum of the violation, or
+    /// at a point from which it falls to one that has this `least` violation.
     Infeasible {
-        feasible_elsewhere: bool,
+        least: Option<f64>,
     },
+    /// At a local minimum of the violation, although a feasible point is known.
+    Trapped,
     Unbounded,
     /// With what is not finite, and what to try.
     NonFinite(String),
@@ -52,7 +53,11 @@ impl Ending {
     pub fn has_multipliers(&self) -> bool {
         !matches!(
             self,
-            Self::Dived | Self::Infeasible { .. } | Self::Unbounded | Self::NonFinite(_)
+            Self::Dived
+                | Self::Trapped
+                | Self::Infeasible { .. }
+                | Self::Unbounded
+                | Self::NonFinite(_)
         )
     }
 
@@ -62,7 +67,7 @@ impl Ending {
             self,
             Self::IterationLimit | Self::Motionless { .. } | Self::NoProgress | Self::Finished
         );
-        if has_given_up && last.stationarity > KKT_TOLERANCE * last.gradient_scale {
+        if has_given_up && last.stationarity > last.tolerance.kkt * last.gradient_scale {
             subproblem.kink(at).map_or(self, Self::Kink)
         } else {
             self

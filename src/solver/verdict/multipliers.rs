@@ -6,7 +6,7 @@
 //! regular point that changes them by next to nothing.
 
 use crate::kernel::{Eigen, View, axpy, dot, norm, scale};
-use crate::solver::parameters::KKT_TOLERANCE;
+use crate::manifold::{add_identity, cholesky, normal_entries, solve_lower, solve_upper};
 use crate::solver::record::Iteration;
 use crate::solver::record::status::Multipliers;
 use crate::solver::subproblem::sample::Sample;
@@ -15,11 +15,15 @@ use crate::solver::subproblem::{SMALL, Subproblem};
 
 /// The largest violation of a point that is nearly feasible.
 const NEARLY: f64 = 1e-4;
+/// A distance, or a share of the cost's gradient, that counts as zero.
+const NEGLIGIBLE: f64 = 1e-5;
 /// A singular value of the unit normals below this is rounding.
 const RANK: f64 = 1e-6;
 /// Combinations of the normals vanish if the step changes them by this share of their length. At a
 /// root of any higher order, it is above three quarters.
 const VANISHING: f64 = 0.5;
+/// Random combinations that must each change by next to nothing.
+const PROBES: u64 = 3;
 /// The most numbers that the normals may take up: for [`SMALL`] of them, and for more.
 const STORAGE: [usize; 2] = [1 << 23, 1 << 14];
 
@@ -38,7 +42,9 @@ pub(crate) fn diagnose(
     last: &Iteration,
     written: usize,
 ) -> Option<Multipliers> {
-    if !(at.is_finite() && last.violation <= NEARLY) {
+    // Behind a barrier that has not faded, every inequality bears a force.
+    let has_barrier = last.beta.is_some() && last.complementarity > NEARLY && !last.passes_kkt();
+    if has_barrier || !(at.is_finite() && last.violation <= NEARLY) {
         return None;
     }
     let inequalities = at.inequalities;
@@ -56,7 +62,11 @@ pub(crate) fn diagnose(
         return None;
     }
     let normals = active_normals(subproblem, at, candidates, &weights, last.gradient_scale);
-    let gram = Gram::new(subproblem, at, &normals)?;
+    let products = inner_products(subproblem, at, &normals);
+    if is_clearly_regular(subproblem, at, &normals, &products) {
+        return Some(Multipliers::Unique);
+    }
+    let gram = Gram::new(&products, normals.len())?;
 
     // The estimates of a run with a huge ρ are noisy, so they are corrected by least squares.
     let cost = gradient(subproblem, at, 1.0, &vec![0.0; weights.len()]);
@@ -73,12 +83,10 @@ pub(crate) fn diagnose(
         weights[normal.index] -= excess / normal.length;
     }
 
-    let mut there = on_the_constraints(subproblem, at, &normals, &gram);
+    let mut there = on_the_constraints(subproblem, at, &normals, |b| gram.solve(b));
+    let entries = at.p.len();
     let mut change = |w: f64, weights: &[f64], here: &[f64]| {
-        let mut change = gradient(subproblem, &mut there, w, weights);
-        subproblem.manifold.transport(&there.p, &at.p, &mut change);
-        axpy(-1.0, here, &mut change);
-        subproblem.manifold.norm(&at.p, &change)
+        gradient_change(subproblem, [at, &mut there], w, weights, here)
     };
     let forces: Vec<f64> = normals
         .iter()
@@ -94,33 +102,24 @@ pub(crate) fn diagnose(
         {
             continue;
         }
-        let (sum, mut shares) = (
-            combined(&normals, combination, at.p.len()),
-            vec![0.0; weights.len()],
-        );
+        let sum = combined(&normals, combination, entries);
         if square < RANK * RANK {
             is_dependent = true;
             lost = lost.hypot(dot(combination, &forces) * norm(&sum));
             continue;
         }
-        for (normal, share) in normals
-            .iter()
-            .zip(combination)
-            .filter(|(normal, _)| normal.length > 0.0)
-        {
-            shares[normal.index] = share / normal.length;
-        }
+        let shares = weights_of(&normals, combination, weights.len());
         shift = shift.hypot(change(0.0, &shares, &sum) / square.sqrt());
     }
     // Bounded multipliers balance the cost at the feasible point too. Diverging ones have lost the
     // gradients that they pushed along.
     if shift > VANISHING {
-        lost += change(0.0, &weights, &combined(&normals, &forces, at.p.len()));
+        lost += change(0.0, &weights, &combined(&normals, &forces, entries));
     } else if !is_dependent {
         return Some(Multipliers::Unique);
     }
     let diverges = lost
-        > 100.0 * KKT_TOLERANCE * last.gradient_scale
+        > 100.0 * NEGLIGIBLE * last.gradient_scale
             + 3.0 * change(1.0, &vec![0.0; weights.len()], &cost);
     Some(if diverges {
         Multipliers::Diverging
@@ -133,6 +132,49 @@ fn gradient(subproblem: &mut Subproblem, at: &mut Sample, w: f64, weights: &[f64
     let mut gradient = vec![0.0; at.p.len()];
     subproblem.weighted_gradient(at, w, weights, &mut gradient);
     gradient
+}
+
+/// How far that gradient at the second point is from its value `here` at the first.
+fn gradient_change(
+    subproblem: &mut Subproblem,
+    [at, there]: [&mut Sample; 2],
+    w: f64,
+    weights: &[f64],
+    here: &[f64],
+) -> f64 {
+    let mut change = gradient(subproblem, there, w, weights);
+    subproblem.manifold.transport(&there.p, &at.p, &mut change);
+    axpy(-1.0, here, &mut change);
+    subproblem.manifold.norm(&at.p, &change)
+}
+
+/// The usual case, which a Cholesky factor L shows much sooner than eigenvalues do. For a normal z,
+/// the combination L⁻ᵀz shifts by about as much as all of an orthonormal set together.
+fn is_clearly_regular(
+    subproblem: &mut Subproblem,
+    at: &mut Sample,
+    normals: &[Normal],
+    products: &[f64],
+) -> bool {
+    let (count, mut lowered) = (normals.len(), products.to_vec());
+    add_identity(count, -100.0 * RANK * RANK, &mut lowered);
+    let mut lower = lowered.clone();
+    if !cholesky(count, &lowered, &mut lower) {
+        return false;
+    }
+    let mut there = on_the_constraints(subproblem, at, normals, |b| {
+        let mut x = b.to_vec();
+        solve_lower(count, &lower, &mut x);
+        solve_upper(count, &lower, &mut x);
+        x
+    });
+    (0..PROBES).all(|seed| {
+        let mut combination = normal_entries(count, seed);
+        solve_upper(count, &lower, &mut combination);
+        let sum = combined(normals, &combination, at.p.len());
+        let weights = weights_of(normals, &combination, at.weights.len());
+        gradient_change(subproblem, [at, &mut there], 0.0, &weights, &sum) < 0.01 * VANISHING
+    })
 }
 
 /// The equalities, and the inequalities that are touched or bear a force.
@@ -150,8 +192,8 @@ fn active_normals(
         let length = subproblem.manifold.norm(&at.p, &unit);
         scale(if length > 0.0 { 1.0 / length } else { 0.0 }, &mut unit);
         let is_active = index >= at.inequalities
-            || -at.constraints[index] <= KKT_TOLERANCE * length + 1e-14
-            || weights[index] * length > KKT_TOLERANCE * s;
+            || -at.constraints[index] <= NEGLIGIBLE * length + 1e-14
+            || weights[index] * length > NEGLIGIBLE * s;
         is_active.then_some(Normal {
             index,
             length,
@@ -169,12 +211,23 @@ fn combined(normals: &[Normal], shares: &[f64], entries: usize) -> Vec<f64> {
     sum
 }
 
+/// The weights of the constraints whose gradient is that combination.
+fn weights_of(normals: &[Normal], shares: &[f64], constraints: usize) -> Vec<f64> {
+    let mut weights = vec![0.0; constraints];
+    for (normal, share) in normals.iter().zip(shares) {
+        if normal.length > 0.0 {
+            weights[normal.index] = share / normal.length;
+        }
+    }
+    weights
+}
+
 /// The problem at twice the Gauss–Newton step, and a little aside, in case that step is rounded to 0.
 fn on_the_constraints(
     subproblem: &mut Subproblem,
     at: &Sample,
     normals: &[Normal],
-    gram: &Gram,
+    solve: impl Fn(&[f64]) -> Vec<f64>,
 ) -> Sample {
     let distance = |normal: &Normal| {
         if normal.length > 0.0 {
@@ -184,7 +237,7 @@ fn on_the_constraints(
         }
     };
     let distances: Vec<f64> = normals.iter().map(distance).collect();
-    let mut step = combined(normals, &gram.solve(&distances), at.p.len());
+    let mut step = combined(normals, &solve(&distances), at.p.len());
     let (aside, reach) = trial_direction(subproblem, at, 0xa51de);
     axpy(1e-8 * reach, &aside, &mut step);
     let mut there = at.clone();
@@ -192,22 +245,25 @@ fn on_the_constraints(
     there
 }
 
+fn inner_products(subproblem: &Subproblem, at: &Sample, normals: &[Normal]) -> Vec<f64> {
+    let count = normals.len();
+    let mut products = vec![0.0; count * count];
+    for (j, normal) in normals.iter().enumerate() {
+        for (i, other) in normals[..=j].iter().enumerate() {
+            products[i + j * count] = subproblem.manifold.inner(&at.p, &normal.unit, &other.unit);
+            products[j + i * count] = products[i + j * count];
+        }
+    }
+    products
+}
+
 /// The inner products of the unit normals, taken apart.
 struct Gram(Eigen);
 
 impl Gram {
     /// `None` if a gradient is not finite.
-    fn new(subproblem: &Subproblem, at: &Sample, normals: &[Normal]) -> Option<Self> {
-        let count = normals.len();
-        let mut products = vec![0.0; count * count];
-        for (j, normal) in normals.iter().enumerate() {
-            for (i, other) in normals[..=j].iter().enumerate() {
-                products[i + j * count] =
-                    subproblem.manifold.inner(&at.p, &normal.unit, &other.unit);
-                products[j + i * count] = products[i + j * count];
-            }
-        }
-        let eigen = Eigen::new(View::new(&products, count, count));
+    fn new(products: &[f64], count: usize) -> Option<Self> {
+        let eigen = Eigen::new(View::new(products, count, count));
         eigen
             .values
             .iter()

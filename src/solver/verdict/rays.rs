@@ -2,7 +2,6 @@
 
 use super::feasibility::{is_feasible_to_rounding, restore, restore_to};
 use crate::kernel::norm;
-use crate::solver::parameters::VIOLATION_TOLERANCE;
 use crate::solver::subproblem::Subproblem;
 use crate::solver::subproblem::sample::Sample;
 
@@ -11,7 +10,11 @@ const FAR: f64 = 1e20;
 
 /// Far out, a violation within the tolerance can still account for all of the fall in cost.
 fn restore_fully(subproblem: &mut Subproblem, p: &[f64]) -> Sample {
-    restore_to(subproblem, p, 0.0)
+    // Without bounds to keep, L-BFGS goes first. Newton's steps would wander along the ray out there.
+    let bounds = subproblem.bounds.take();
+    let restored = restore_to(subproblem, p, 0.0);
+    subproblem.bounds = bounds;
+    restored
 }
 
 /// Follows the feasible set outwards from the feasible `base` through `towards`, in steps that
@@ -49,7 +52,9 @@ pub(crate) fn follow_ray(
         } else {
             0
         };
-        if next.is_finite() && (witness.is_none() || next.violation() <= VIOLATION_TOLERANCE) {
+        if next.is_finite()
+            && (witness.is_none() || next.violation() <= subproblem.kkt_tolerance.violation)
+        {
             witness = Some(next.clone());
         }
         let is_far =
@@ -103,7 +108,7 @@ pub(crate) fn is_at_pole(subproblem: &mut Subproblem, at: &Sample) -> bool {
             distance * at.extent() / at.gradient_norm,
             &mut behind,
         );
-        if behind.violation() <= VIOLATION_TOLERANCE {
+        if behind.violation() <= subproblem.kkt_tolerance.violation {
             behind.f
         } else {
             f64::NAN

@@ -1,10 +1,10 @@
 //! An ending in words: the status, its numbers, and what to try.
 
 use super::Ending;
+use crate::solver::parameters::Parameters;
 use crate::solver::parameters::choices::{InnerMethod, PenaltyRule, Profile};
-use crate::solver::parameters::{KKT_TOLERANCE, Parameters, VIOLATION_TOLERANCE};
 use crate::solver::record::status::{Multipliers, Status, Verdict};
-use crate::solver::record::{InnerStop, Iteration};
+use crate::solver::record::{InnerStop, Iteration, Safeguard};
 use crate::text::format::{Notation, count};
 
 fn short(x: f64) -> String {
@@ -14,11 +14,21 @@ fn short(x: f64) -> String {
 pub(crate) fn verdict(
     ending: &Ending,
     multipliers: Option<Multipliers>,
+    at_edge: bool,
     last: &Iteration,
     parameters: &Parameters,
 ) -> Verdict {
     let (violation, rho) = (short(last.violation), short(last.rho));
     let iterations = count(last.k, "iteration");
+    let lowers = match parameters.profile {
+        Profile::Textbook => "lowers the violations",
+        Profile::Tuned => "that keeps any simple bounds lowers the scaled violations",
+    };
+    let settled = format!(
+        "The iterates settled at a violation of {violation}{}, and no small move {lowers} taken together.",
+        last.beta
+            .map_or(format!(", with ρ = {rho}"), |_| String::new())
+    );
     let failed = |status, lead: String| {
         (
             status,
@@ -30,18 +40,8 @@ pub(crate) fn verdict(
         )
     };
     let (status, mut reason) = match ending {
-        Ending::Converged {
-            saddle, at_edge, ..
-        } => {
-            let place = if *at_edge {
-                " The solution lies at the edge of the manifold."
-            } else {
-                ""
-            };
-            (
-                Status::Converged,
-                success(last, &iterations, *saddle) + place,
-            )
+        Ending::Converged { saddle, .. } => {
+            (Status::Converged, success(last, &iterations, *saddle))
         }
         Ending::Edge => (
             Status::Stalled,
@@ -75,9 +75,12 @@ pub(crate) fn verdict(
         ),
         Ending::Finished => failed(
             Status::Stalled,
-            format!("The method stops at ‖h‖ < 1e-6, which it reached after {iterations}"),
+            format!(
+                "The method stops at ‖h‖ < {}, which it reached after {iterations}",
+                short(last.tolerance.violation)
+            ),
         ),
-        Ending::Dived if !parameters.constrained => failed(
+        Ending::Dived if !parameters.constrained || last.beta.is_some() => failed(
             Status::Stalled,
             format!(
                 "The point ran off to where the cost is {}",
@@ -91,18 +94,30 @@ pub(crate) fn verdict(
                  {violation}, and no feasible way down was found. Try a larger rho, or bounds on the variables."
             ),
         ),
-        Ending::Infeasible { feasible_elsewhere } => {
-            let outlook = if *feasible_elsewhere {
-                "But there is a feasible point farther away: try another start, or a larger rho."
-            } else {
-                "Check whether the constraints contradict each other; if they do not, try another start."
-            };
+        Ending::Infeasible { least } => {
+            let finding = least.map_or(settled, |least| {
+                format!(
+                    "The run is stuck at a violation of {violation}, and minimising the violations taken together leaves one of {}.",
+                    short(least)
+                )
+            });
             let reason = format!(
-                "The iterates settled at a violation of {violation}, with ρ = {rho}, and no small move lowers \
-                 the violations taken together. {outlook}"
+                "{finding} No feasible point was found from other starts either. Check whether the \
+                 constraints contradict each other."
             );
             (Status::Infeasible, reason)
         }
+        Ending::Trapped => (
+            Status::Stalled,
+            format!(
+                "{settled} But there is a feasible point elsewhere: try another start{}.",
+                if last.beta.is_some() {
+                    ""
+                } else {
+                    ", or a larger rho"
+                }
+            ),
+        ),
         Ending::Unbounded => (
             Status::Unbounded,
             format!(
@@ -114,6 +129,19 @@ pub(crate) fn verdict(
         ),
         Ending::NonFinite(reason) => (Status::NonFinite, reason.clone()),
     };
+    match ending {
+        Ending::Edge => {}
+        Ending::Converged { .. } if at_edge => {
+            reason += " The solution lies at the edge of the manifold."
+        }
+        _ if at_edge => {
+            reason += " The point lies at the edge of the manifold, as the solution may."
+        }
+        _ => {}
+    }
+    if let Some(Safeguard::Recalled { k }) = last.safeguards.last() {
+        reason += &format!(" The point is the best of the run, that of iteration {k}.");
+    }
     let saddle = matches!(
         ending,
         Ending::Converged {
@@ -126,17 +154,11 @@ pub(crate) fn verdict(
             Status::Converged if saddle => {
                 " The tuned profile tries to leave such points by itself."
             }
+            _ if matches!(ending, Ending::Trapped) => {
+                " The tuned profile starts afresh from there."
+            }
             Status::IterationLimit | Status::Stalled if !matches!(ending, Ending::Kink(_)) => {
                 " Or try the tuned profile, which scales the problem and adds safeguards."
-            }
-            _ if matches!(
-                ending,
-                Ending::Infeasible {
-                    feasible_elsewhere: true
-                }
-            ) =>
-            {
-                " The tuned profile starts afresh from there."
             }
             _ => "",
         };
@@ -189,13 +211,13 @@ fn success(last: &Iteration, iterations: &str, saddle: Option<f64>) -> String {
 /// The parts of the KKT test that fail.
 fn shortfall(last: &Iteration) -> String {
     let parts = [
-        ("violation", last.violation, VIOLATION_TOLERANCE),
+        ("violation", last.violation, last.tolerance.violation),
         (
             "stationarity",
             last.stationarity,
-            KKT_TOLERANCE * last.gradient_scale,
+            last.tolerance.kkt * last.gradient_scale,
         ),
-        ("complementarity", last.complementarity, KKT_TOLERANCE),
+        ("complementarity", last.complementarity, last.tolerance.kkt),
     ];
     let failing = parts
         .into_iter()
@@ -212,16 +234,22 @@ fn shortfall(last: &Iteration) -> String {
 
 /// The likeliest cure, from what the last iteration shows.
 fn advice(ending: &Ending, last: &Iteration, parameters: &Parameters) -> String {
+    if matches!(ending, Ending::Motionless { blocked: true }) {
+        return "Every step downhill leaves the domain of a formula: try another start, or a constraint that keeps clear of its edge.".into();
+    }
     let Some(decisions) = &last.decisions else {
-        return String::new();
+        return match last.barrier_step {
+            Some(step) if step.allowed < 0.01 => "Newton's steps are cut very short to keep the slacks and multipliers positive: try another start, or a larger beta or to_boundary.",
+            Some(step) if step.taken > 0.1 && matches!(ending, Ending::IterationLimit | Ending::Criterion(_)) => "Try more max_iterations.",
+            _ => "Newton's steps bring no improvement here: try another start, or alm.",
+        }
+        .into();
     };
-    let (rho, infeasible) = (short(last.rho), last.violation > VIOLATION_TOLERANCE);
+    let (rho, infeasible) = (short(last.rho), last.violation > last.tolerance.violation);
     let out_of_time = matches!(ending, Ending::IterationLimit | Ending::Criterion(_));
     let inner = &decisions.inner;
     let unsolved = inner.gradient_norm > inner.tolerance;
-    if matches!(ending, Ending::Motionless { blocked: true }) {
-        "Every step downhill leaves the domain of a formula: try another start, or a constraint that keeps clear of its edge.".into()
-    } else if infeasible && decisions.clipped > 0 {
+    if infeasible && decisions.clipped > 0 {
         let bounds = "try wider bounds in mu_max, lambda_min and lambda_max";
         format!(
             "Clipping holds {} of the multipliers at a bound: {bounds}.",

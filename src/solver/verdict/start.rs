@@ -2,7 +2,42 @@
 
 use crate::solver::parameters::value::Value;
 use crate::solver::subproblem::Subproblem;
+use crate::solver::subproblem::bounds::FIRST_MARGIN;
 use crate::solver::subproblem::sample::Sample;
+use crate::solver::subproblem::units::trial_direction;
+
+/// So many points are tried, each at this share of the length scale. That is just far enough for a
+/// square of it to show beside 1.
+const TRIES: u64 = 8;
+const ASIDE: f64 = 1e-6;
+
+/// A point where all is finite: just inside the simple bounds that `at` lies on, or next to `at`.
+pub(crate) fn defined_nearby(subproblem: &mut Subproblem, at: &Sample) -> Option<Sample> {
+    let mut beside = at.clone();
+    subproblem.keep_bounds(&mut beside);
+    if subproblem.is_within_bounds(at, FIRST_MARGIN) {
+        subproblem.move_inside_bounds(&mut beside, FIRST_MARGIN);
+    }
+    subproblem.bounds = None;
+    // Rounding makes a value NaN. An infinite value or slope is the problem's own.
+    let may_be_rounding = at
+        .constraints
+        .iter()
+        .chain([&at.f])
+        .any(|value| value.is_nan());
+    for attempt in 0..=if may_be_rounding { TRIES } else { 0 } {
+        if attempt > 0 {
+            let (direction, reach) = trial_direction(subproblem, at, attempt.div_ceil(2));
+            let side = if attempt % 2 == 0 { -1.0 } else { 1.0 };
+            subproblem.visit(&at.p, &direction, side * ASIDE * reach, &mut beside);
+            subproblem.apply_penalty(&mut beside);
+        }
+        if fault_at_start(subproblem, &mut beside).is_none() {
+            return Some(beside);
+        }
+    }
+    None
+}
 
 /// Says what is not finite at the start, if anything is.
 pub(crate) fn fault_at_start(subproblem: &mut Subproblem, at: &mut Sample) -> Option<String> {

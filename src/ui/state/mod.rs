@@ -3,12 +3,14 @@
 pub(super) mod address;
 pub(super) mod drafts;
 pub(super) mod files;
+pub(super) mod search;
 pub(super) mod storage;
 
 use std::sync::Arc;
 
 use leptos::prelude::*;
 
+use self::search::Search;
 use crate::experiment::{
     Adjustments, Camera, Document, Experiment, Outline, Run, Shared, StepView, View,
 };
@@ -101,13 +103,15 @@ pub(super) struct Lab {
     /// The first view, which holds still while the settings change.
     home: RwSignal<Option<Camera>>,
     home_settled: StoredValue<bool>,
+    /// The results from all starts, if a run has several.
+    pub search: RwSignal<Option<Search>>,
     pub basins: RwSignal<Option<Basins>>,
     pub sweep: RwSignal<Option<Sweep>>,
 
     pub scoreboard: RwSignal<Option<Scoreboard>>,
     pub activity: RwSignal<Activity>,
-    /// The share of the map, the sweep and the scoreboard that is done, while each is being filled in.
-    pub map_progress: [RwSignal<Option<f64>>; 3],
+    /// The share of the map, the sweep, the scoreboard and the starts that is done, while each is under way.
+    pub map_progress: [RwSignal<Option<f64>>; 4],
     pub stop: Trigger,
     pub again: Trigger,
     /// What is wrong with the present input.
@@ -144,6 +148,7 @@ impl Lab {
             runs: RwSignal::default(),
             home: RwSignal::default(),
             home_settled: StoredValue::new(false),
+            search: RwSignal::default(),
             basins: RwSignal::default(),
             sweep: RwSignal::default(),
             activity: RwSignal::new(Activity::Reading),
@@ -234,7 +239,9 @@ impl Lab {
 
     /// Fixes the first view of a new problem, now that its runs are complete.
     pub fn settle_view(self) {
-        if !self.home_settled.get_value() {
+        if !self.home_settled.get_value()
+            && !self.runs.read_untracked().iter().any(Run::is_provisional)
+        {
             self.home_settled.set_value(true);
             self.go_home();
         }

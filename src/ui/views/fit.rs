@@ -42,6 +42,8 @@ pub(super) fn keep_fitted(lab: Lab) {
             ".panel .heading",
             ".left .readouts",
             ".right .readouts",
+            ".left .minima",
+            ".right .minima",
         ];
         Watch::new(
             &parts.into_iter().filter_map(find).collect::<Vec<_>>(),

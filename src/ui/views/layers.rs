@@ -15,7 +15,8 @@ const COLOURINGS: [(Option<Layer>, &str, &str); 4] = [
 ];
 
 /// Each switch, with its key in the glossary, its label, and the part of the page that it changes.
-const SWITCHES: [(Layer, &str, &str, &str); 12] = [
+const SWITCHES: [(Layer, &str, &str, &str); 13] = [
+    (Layer::NoCentralPath, "central-path", "Central path", STAGE),
     (
         Layer::Together,
         "together",
@@ -72,8 +73,19 @@ fn switch(
     lab: Lab,
     (layer, help, label, place): (Layer, &'static str, &'static str, &'static str),
 ) -> AnyView {
+    // The central path is shown unless its layer is on, and only a run with a barrier has one.
+    let hides = layer == Layer::NoCentralPath;
+    let is_offered = move || {
+        lab.offers(layer)
+            && (!hides
+                || lab
+                    .runs
+                    .read()
+                    .iter()
+                    .any(|run| run.last().barrier().is_some()))
+    };
     let changed = move |on: bool| {
-        switch_layer(lab, layer, on);
+        switch_layer(lab, layer, on != hides);
         if on {
             // At the end of a run the gradient is 0, and there is no step to see.
             if layer == Layer::Step && lab.k() == lab.last() {
@@ -83,8 +95,8 @@ fn switch(
         }
     };
     view! {
-        <label class="switch" data-help=help hidden=move || !lab.offers(layer)>
-            <input type="checkbox" prop:checked=move || lab.show.get().has(layer) on:change=move |event| changed(event_target_checked(&event)) />
+        <label class="switch" data-help=help hidden=move || !is_offered()>
+            <input type="checkbox" prop:checked=move || lab.show.get().has(layer) != hides on:change=move |event| changed(event_target_checked(&event)) />
             {label}
         </label>
     }
@@ -102,10 +114,19 @@ pub(super) fn switches(lab: Lab) -> impl IntoView {
             .filter(move |(layer, ..)| layer.is_none_or(|layer| lab.offers(layer)))
     };
     let colourings = Memo::new(move |_| {
+        let has_barrier = lab
+            .runs
+            .read()
+            .iter()
+            .take(lab.panels())
+            .all(|run| run.last().barrier().is_some());
         vec![(
             "",
             offered()
-                .map(|(_, name, label)| (name.into(), label.into()))
+                .map(|(layer, name, label)| match layer {
+                    Some(Layer::Subproblem) if has_barrier => (name.into(), "Barrier".into()),
+                    _ => (name.into(), label.into()),
+                })
                 .collect::<Vec<_>>(),
         )]
     });

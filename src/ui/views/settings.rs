@@ -11,11 +11,12 @@ use crate::text::number::read_number;
 use crate::ui::controls::{FieldState, NumberField, button, fold, number_field, segments, select};
 use crate::ui::state::Lab;
 
-/// The settings that are always in view, under the methods that have them.
-const CORE: [(&str, &[&str]); 3] = [
+/// The settings that are in view, under the methods that have them.
+const CORE: [(&str, &[&str]); 4] = [
     ("Both methods", &["rho", "theta_rho", "epsilon"]),
     ("ALM", &["tau", "mu_max", "lambda_min", "lambda_max"]),
     ("EPM", &["u", "smoothing"]),
+    ("Interior point", &["beta", "theta_beta", "to_boundary"]),
 ];
 /// Positions of a slider. With 120, every decade of a logarithmic one falls on a position.
 const POSITIONS: f64 = 120.0;
@@ -283,13 +284,28 @@ pub(super) fn settings(lab: Lab) -> AnyView {
             };
         });
     };
+    let is_used = move |key: &str| {
+        let in_effect = form.in_effect.read();
+        in_effect
+            .iter()
+            .any(|settings| Settings::has(settings.method(), key))
+    };
     let group = move |(title, keys): (&'static str, &'static [&'static str])| {
         let rows = keys
             .iter()
             .filter(|name| is_here(name))
             .filter_map(|name| Key::find(name).ok())
             .map(|key| form.row(key));
-        view! { <div role="group" aria-label=title><h3>{title}</h3>{rows.collect_view()}</div> }
+        // The interior-point method shares no group with the others, and takes the room of those unused.
+        let is_hidden = move || match is_used("beta") {
+            true => !keys.iter().any(|key| is_used(key)),
+            false => keys.contains(&"beta"),
+        };
+        let title = move || match keys.contains(&"rho") && is_used("beta") {
+            true => "Penalty method",
+            false => title,
+        };
+        view! { <div role="group" aria-label=title hidden=is_hidden><h3>{title}</h3>{rows.collect_view()}</div> }
     };
 
     let unfolded = RwSignal::new(false);

@@ -19,8 +19,11 @@ pub(super) struct Request {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Job {
-    /// The run of this panel.
-    Solve(usize),
+    /// The run of a panel, from one of its starts.
+    Solve {
+        panel: usize,
+        start_index: usize,
+    },
     Trials(Vec<(usize, Trial)>),
 }
 

@@ -9,6 +9,7 @@ use super::pool::WorkerPool;
 use crate::experiment::Run;
 use crate::solver::Iteration;
 use crate::ui::browser::Timer;
+use crate::ui::state::search::Search;
 use crate::ui::state::{Activity, Input, Lab};
 
 /// Milliseconds that an outdated job has to finish before it is cancelled. Letting quick ones finish
@@ -65,10 +66,53 @@ impl Solving {
             return;
         };
         if !(0..2).all(|panel| {
-            self.pool
-                .send(panel, document, adjustments, Job::Solve(panel))
+            self.pool.send(
+                panel,
+                document,
+                adjustments,
+                Job::Solve {
+                    panel,
+                    start_index: 0,
+                },
+            )
         }) {
             self.halt(Activity::Crashed);
+        }
+    }
+
+    /// Once all starts of a run are in, has the best solved again in full, and then concludes it.
+    /// The workers must be idle.
+    fn show_best(&mut self, search: &Search) {
+        let lab = self.lab;
+        for (panel, tally) in search.tallies.iter().enumerate() {
+            let shown = lab
+                .runs
+                .read_untracked()
+                .get(panel)
+                .filter(|run| run.is_provisional())
+                .map(|run| run.start_index);
+            let Some(shown) = shown.filter(|_| tally.counted == tally.starts()) else {
+                continue;
+            };
+            if shown == tally.best {
+                lab.runs
+                    .update(|runs| runs[panel].conclude(tally.clone(), search.seconds));
+                lab.settle_view();
+                continue;
+            }
+            let Input {
+                document,
+                adjustments,
+            } = &search.input;
+            let job = Job::Solve {
+                panel,
+                start_index: tally.best,
+            };
+            (self.waiting, self.published) = ([None, None], true);
+            lab.activity.set(Activity::Solving);
+            if !self.pool.send(panel, document, adjustments, job) {
+                return self.halt(Activity::Crashed);
+            }
         }
     }
 
@@ -166,6 +210,15 @@ pub(crate) fn keep_solved(lab: Lab, script: &str) {
             adjustments: lab.adjustments.get(),
         };
         with(handle, |solving| solving.request(input));
+    });
+    Effect::new(move |_| {
+        let is_calm = lab.activity.get() == Activity::Idle && lab.map_progress[3].get().is_none();
+        let search = is_calm.then(|| lab.search.get()).flatten();
+        if let Some(search) =
+            search.filter(|search| lab.solved.read_untracked().as_ref() == Some(&search.input))
+        {
+            with(handle, |solving| solving.show_best(&search));
+        }
     });
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
         with(handle, |solving| {

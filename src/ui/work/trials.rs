@@ -1,4 +1,5 @@
-//! Fills in the map of starts, the sweep and the scoreboard, each with a pool of workers.
+//! Fills in the map of starts, the sweep, the scoreboard and the runs' further starts, each with a pool
+//! of workers.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -10,6 +11,7 @@ use super::pool::WorkerPool;
 use crate::experiment::{PRESETS, Preset};
 use crate::plot::{Layer, Scoreboard, Sweep, Trial, TrialMap, TrialResults};
 use crate::ui::browser::Timer;
+use crate::ui::state::search::Search;
 use crate::ui::state::{Activity, Input, Lab};
 
 /// Milliseconds of calm before a map begins, so that a drag does not restart it in every frame.
@@ -200,7 +202,7 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
             .solved
             .get()
             .filter(|_| lab.show.get().has(Layer::Sweep))?;
-        let empty = Sweep::new(lab.swept.read().as_ref())?;
+        let empty = Sweep::new(lab.swept.read().as_ref(), &lab.runs.read())?;
         for panel in &mut input.adjustments.panels {
             panel
                 .settings
@@ -242,6 +244,25 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
         }));
     });
 
+    let search = Handle::new(lab, script, lab.search, lab.map_progress[3]);
+    Effect::new(move |_| {
+        lab.again.track();
+        let empty = lab.solved.get().and_then(|input| {
+            let runs = lab.runs.read_untracked();
+            let starts = [runs.first()?, runs.last()?].map(|run| run.plan.settings.starts());
+            let outline = lab.outline.get_untracked().filter(|_| starts != [1, 1])?;
+            Some(Search::new(input, &outline, starts))
+        });
+        lab.search.set(empty.clone());
+        search.restart(empty.map(|empty| {
+            let inputs = vec![empty.input.clone()];
+            (
+                inputs,
+                Box::new(move || begin(lab.search, empty.begun())()) as Begin,
+            )
+        }));
+    });
+
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
         if lab
             .map_progress
@@ -251,7 +272,7 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
         {
             lab.activity.set(Activity::Stopped { outdated: false });
         }
-        [basins, sweep, scoreboard]
+        [basins, sweep, scoreboard, search]
             .into_iter()
             .for_each(|handle| handle.with(Scheduler::halt));
     };

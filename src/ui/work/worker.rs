@@ -56,19 +56,24 @@ impl WorkerState {
                     .map(|(number, trial)| (*number, trial.attempt(experiment, &plans)))
                     .collect(),
             ),
-            Job::Solve(panel) => {
+            Job::Solve { panel, start_index } => {
                 let (mut reported, mut sent) = (js_sys::Date::now(), 0);
-                whole(experiment.run(&plans[panel], Detail::Full, &mut |run| {
-                    if run.verdict.is_none() && js_sys::Date::now() - reported > REPORT_EVERY {
-                        send(if sent == 0 {
-                            whole(run.clone())
-                        } else {
-                            Reply::Rows(run.history[sent..].to_vec())
-                        });
-                        (reported, sent) = (js_sys::Date::now(), run.history.len());
-                    }
-                    true
-                })?)
+                whole(experiment.run_from(
+                    start_index,
+                    &plans[panel],
+                    Detail::Full,
+                    &mut |run| {
+                        if run.verdict.is_none() && js_sys::Date::now() - reported > REPORT_EVERY {
+                            send(if sent == 0 {
+                                whole(run.clone())
+                            } else {
+                                Reply::Rows(run.history[sent..].to_vec())
+                            });
+                            (reported, sent) = (js_sys::Date::now(), run.history.len());
+                        }
+                        true
+                    },
+                )?)
             }
         })
     }

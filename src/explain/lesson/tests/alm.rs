@@ -1,7 +1,7 @@
 //! The claims of the lessons on multipliers, their bounds and the penalty rule.
 
 use super::*;
-use crate::solver::{RhoTest, VIOLATION_TOLERANCE};
+use crate::solver::RhoTest;
 
 #[test]
 fn multipliers() {
@@ -242,7 +242,10 @@ fn demanded_rate(page: &Page) {
         "the lab holds ρ still",
         matches!(held, RhoTest::Held { .. }),
     );
-    page.gives("down to 1e-6", &[VIOLATION_TOLERANCE]);
+    page.gives(
+        "down to 1e-6",
+        &[crate::solver::Tolerance::default().violation],
+    );
     page.gives("demands τ = 0.25", &[setting(&impatient, "tau")]);
     let needed = demand(&impatient) / a;
     page.gives(

@@ -124,10 +124,13 @@ fn rho_without_limit(page: &Page) {
         "ρg ≈ μ = 6, so the violation is about 6/ρ",
         &[end.mu[0], end.rho * end.violation],
     );
-    page.gives("a violation of 1e-6", &[crate::solver::VIOLATION_TOLERANCE]);
+    page.gives(
+        "a violation of 1e-6",
+        &[crate::solver::Tolerance::default().violation],
+    );
     page.gives(
         "At least 6 million",
-        &[end.mu[0] / crate::solver::VIOLATION_TOLERANCE],
+        &[end.mu[0] / crate::solver::Tolerance::default().violation],
     );
     page.gives(
         "ρ = 6.3 million and the right with 10 million",

@@ -68,16 +68,19 @@ fn feasible_early(page: &Page) {
 }
 
 fn textbook_board(page: &Page) {
-    let [alm, epm, _, plain] = BOARD.standings(0);
-    let (cases, wins) = (alm.cases as f64, alm.within(1.0) as f64);
+    let [alm, epm, _, _, interior] = BOARD.standings(0);
+    let share = |count: usize| count as f64 / alm.cases as f64;
     page.says("from three starts", Scoreboard::STARTS == 3);
     page.says(
-        "about three cases in four",
-        (0.7..0.8).contains(&(wins / cases)),
+        "each win about two cases in five",
+        [&alm, &interior]
+            .iter()
+            .all(|method| (0.35..0.46).contains(&share(method.within(1.0)))),
     );
+    page.says("ALM solves them all", alm.solved() == alm.cases);
     page.says(
-        "most of the rest",
-        plain.within(1.0) as f64 > 0.7 * (cases - wins),
+        "only about half",
+        (0.42..0.58).contains(&share(interior.solved())),
     );
     page.says(
         "on one preset, “Attitude with a tilt limit”",
@@ -94,14 +97,12 @@ fn textbook_board(page: &Page) {
 }
 
 fn tuned_board(page: &Page) {
-    let [alm, epm, _, plain] = BOARD.standings(1);
-    page.exceeds(
-        "over 90%",
-        100.0 * alm.within(1.0) as f64 / alm.cases as f64,
-    );
+    let [alm, .., interior] = BOARD.standings(1);
+    let share = |count: usize| count as f64 / alm.cases as f64;
+    page.says("now seldom fails", share(interior.solved()) > 0.9);
     page.says(
-        "overtakes the plain penalty",
-        epm.median() < plain.median() && epm.within(1.0) > plain.within(1.0),
+        "win most cases between them",
+        share(alm.within(1.0) + interior.within(1.0)) > 0.7,
     );
     page.says(
         "both keep ρ bounded",

@@ -1,7 +1,6 @@
 //! The claims of the lessons on exactness and smoothing.
 
 use super::*;
-use crate::solver::VIOLATION_TOLERANCE;
 
 /// Whether the first subproblem's minimum is at the fence, but for the rounding of the kink.
 fn holds(run: &Run) -> bool {
@@ -157,8 +156,8 @@ fn accuracy(page: &Page) {
     page.gives(
         "allows 1e-6, so u must come down to about 3.3e-6",
         &[
-            VIOLATION_TOLERANCE,
-            VIOLATION_TOLERANCE * smaller / violations[1],
+            crate::solver::Tolerance::default().violation,
+            crate::solver::Tolerance::default().violation * smaller / violations[1],
         ],
     );
 }

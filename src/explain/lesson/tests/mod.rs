@@ -4,6 +4,7 @@
 //! read from that phrase. A screen fails if it holds a number, other than 0, that no claim quotes.
 
 mod alm;
+mod barrier;
 mod basics;
 mod choosing;
 mod course;

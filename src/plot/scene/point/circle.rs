@@ -8,6 +8,7 @@ use crate::plot::draw::geometry::{Rect, Xy, shifted, spaced};
 use crate::plot::draw::legend;
 use crate::plot::sample::constraint::ScalarConstraint;
 use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::sample::subproblem;
 use crate::plot::sample::tone_map::ToneMap;
 use crate::plot::sample::values::Samples;
 use crate::plot::scene::layers::Layer;
@@ -142,13 +143,13 @@ pub(crate) fn draw(view: &PanelView, evaluator: &mut Evaluator) -> Drawing {
     }
     let (colour, marker) = (RUNS[view.panel], Marker::nth(view.panel));
     if view.show.has(Layer::Subproblem) {
-        let values = samples.map(&|f, g, h| view.row().penalty.value(f, g, h));
+        let values = samples.map(&|f, g, h| subproblem::value(&view.row().penalty, f, g, h));
         let curve = angles
             .iter()
             .zip(values)
             .map(|(&angle, value)| projection.screen(above(angle, 0.12 + 0.85 * share(value))));
         drawing.line(curve, Pen::new(colour, 2.2 * weight));
-        legend::swatch(&mut drawing, 1, "subproblem", colour, theme);
+        legend::swatch(&mut drawing, 1, subproblem::name(view.row()), colour, theme);
     }
 
     trail::start_ring(&mut drawing, start_at(view), 1.0);

@@ -8,6 +8,7 @@ use crate::plot::draw::geometry::{Rect, spaced};
 use crate::plot::draw::legend;
 use crate::plot::sample::constraint::ScalarConstraint;
 use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::sample::subproblem;
 use crate::plot::sample::values::Samples;
 use crate::plot::scene::layers::Layer;
 use crate::plot::scene::panel::PanelView;
@@ -43,8 +44,8 @@ pub(crate) fn draw(view: &PanelView, evaluator: &mut Evaluator) -> Drawing {
     let (colour, marker) = (RUNS[view.panel], Marker::nth(view.panel));
     if view.show.has(Layer::Subproblem) {
         series.push(graph(
-            "subproblem",
-            samples.map(&|f, g, h| view.row().penalty.value(f, g, h)),
+            subproblem::name(view.row()),
+            samples.map(&|f, g, h| subproblem::value(&view.row().penalty, f, g, h)),
             Pen::new(colour, 2.2),
         ));
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::boundaries::Boundaries;
-use super::raster::paint;
+use super::raster::{INFEASIBLE, paint};
 use super::sampled::Boundary;
 use crate::explain::{printed, short};
 use crate::plot::chart::Frame;
@@ -80,7 +80,12 @@ pub(crate) fn plain(
             (&unbounded, &[][..], &[][..])
         }
     };
-    let ground = paint(projected, grid, &|_| Colour::hex(0xeef4f2), excess);
+    let ground = paint(
+        projected,
+        grid,
+        &|_| Colour::hex(0xeef4f2),
+        (excess, INFEASIBLE),
+    );
     Linework::new(projected, size, theme, grid, edges).on(projected, ground, &[])
 }
 

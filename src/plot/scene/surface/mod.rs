@@ -5,6 +5,7 @@
 
 pub(super) mod backdrop;
 pub(super) mod boundaries;
+pub(super) mod central_path;
 mod forces;
 mod fragments;
 pub(super) mod labels;
@@ -28,11 +29,12 @@ use super::space::grid::Grid;
 use super::space::projected::ProjectedSurface;
 use super::space::projection::Projection;
 use crate::explain::{printed, rounded};
-use crate::plot::draw::colour::{Ramp, SHADE, Theme};
+use crate::plot::draw::colour::{Colour, GREY, Ramp, Theme, WHITE};
 use crate::plot::draw::drawing::Drawing;
 use crate::plot::draw::geometry::{Xy, extent};
 use crate::plot::draw::legend;
 use crate::plot::sample::evaluator::Evaluator;
+use crate::plot::sample::subproblem;
 use crate::plot::sample::tone_map::ToneMap;
 use crate::solver::Penalty;
 
@@ -186,7 +188,7 @@ impl Surface {
     }
 }
 
-/// Only the cost is shaded where it is infeasible: a shade would hide a valley or a basin.
+/// Only the cost and a barrier are veiled where they are infeasible: a veil would hide a valley or a basin.
 fn coloured(
     projected: &ProjectedSurface,
     view: &PanelView,
@@ -197,25 +199,26 @@ fn coloured(
     maximize: bool,
 ) -> Drawing {
     let theme = &view.theme;
-    let shaded = |field: &Field, ramp: Ramp, excess: &[f64]| {
+    let shaded = |field: &Field, ramp: Ramp, excess: &[f64], (name, veil): (&str, Colour)| {
         let colour = |node: usize| ramp.at(field.shades[node]);
-        let ground = raster::paint(projected, &sampled.grid, &colour, excess);
+        let ground = raster::paint(projected, &sampled.grid, &colour, (excess, veil));
         let mut drawing = lines.on(projected, ground, &field.contours);
         if excess.iter().any(|&excess| excess > 0.0) {
-            let shade = ramp.at(0.5).mix(SHADE, raster::SHADING.into());
-            legend::swatch(&mut drawing, 0, "infeasible", shade, theme);
+            let shade = ramp.at(0.5).mix(Colour { alpha: 1.0, ..veil }, veil.alpha);
+            legend::swatch(&mut drawing, 0, name, shade, theme);
         }
         drawing
     };
     match (colouring, view.basins) {
         (&Colouring::Starts { panel, work, .. }, Some(basins)) => {
             let colours = basins.colours(panel, work);
-            let ground = raster::paint(projected, &basins.grid, &|node| colours[node], &[]);
+            let ground = raster::paint(projected, &basins.grid, &|node| colours[node], (&[], GREY));
             let mut drawing = lines.on(projected, ground, &[]);
             basins.annotate(&mut drawing, projected, panel, work, theme);
             drawing
         }
         (Colouring::Subproblem(penalty), _) => {
+            let has_wall = view.row().barrier().is_some();
             let follows = view.show.has(Layer::Follow);
             let key = (
                 (projected.space, window(projected)),
@@ -223,24 +226,33 @@ fn coloured(
                 follows,
             );
             let field = cached(subproblems, view.panel, key, || {
-                let values = sampled.samples.map(&|f, g, h| penalty.value(f, g, h));
+                let values = sampled
+                    .samples
+                    .map(&|f, g, h| subproblem::value(penalty, f, g, h));
                 let tone = match extent(values.iter().copied()) {
                     Some([low, _]) if !follows => ToneMap::of_subproblem(sampled.cost.tone, low),
                     _ => ToneMap::fitted(&values),
                 };
-                Field::new(&sampled.grid, &values, tone)
+                let mut field = Field::new(&sampled.grid, &values, tone);
+                if has_wall {
+                    field.shades = tone.shades(
+                        &sampled
+                            .samples
+                            .map(&|f, g, _| subproblem::mirrored(penalty, f, g)),
+                    );
+                }
+                field
             });
             // Each run's subproblem has a level of its own, so only the height above its least is keyed.
             let rise = printed(&rounded(field.tone.high - field.tone.low, 2));
-            let name = if follows {
-                "subproblem, own scale"
-            } else {
-                "subproblem"
-            };
-            let mut drawing = shaded(&field, Ramp::SUBPROBLEM, &[]);
+            let scale = if follows { ", own scale" } else { "" };
+            let name = [subproblem::name(view.row()), scale].concat();
+            let outside = if has_wall { &sampled.excess[..] } else { &[] };
+            let veil = GREY.mix(WHITE, 0.45).faded(0.88);
+            let mut drawing = shaded(&field, Ramp::SUBPROBLEM, outside, ("undefined", veil));
             legend::labelled_ramp(
                 &mut drawing,
-                name,
+                &name,
                 Ramp::SUBPROBLEM,
                 ["least".into(), format!("+{rise}")],
                 theme,
@@ -250,7 +262,12 @@ fn coloured(
         _ => {
             let sign = if maximize { -1.0 } else { 1.0 };
             let ends = [sampled.cost.tone.low, sampled.cost.tone.high].map(|end| sign * end);
-            let mut drawing = shaded(&sampled.cost, Ramp::COST, &sampled.excess);
+            let mut drawing = shaded(
+                &sampled.cost,
+                Ramp::COST,
+                &sampled.excess,
+                ("infeasible", raster::INFEASIBLE),
+            );
             // In a narrower picture this key would run into the one opposite.
             if drawing.clip.width() >= 200.0 {
                 legend::ramp(&mut drawing, "cost f", Ramp::COST, ends, theme);

@@ -1,7 +1,9 @@
 //! Everything on a surface that depends on the run, or moves with the cursor.
 
+use std::rc::Rc;
+
 use super::sampled::Boundary;
-use super::{forces, labels, step, trail, window};
+use super::{central_path, forces, labels, step, trail, window};
 use crate::experiment::InnerStep;
 use crate::plot::chart::section::Sections;
 use crate::plot::draw::colour::DARK;
@@ -13,7 +15,7 @@ use crate::plot::scene::marks::OnSurface;
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::space::Space;
 use crate::plot::scene::space::projected::ProjectedSurface;
-use crate::solver::Geometry;
+use crate::solver::{CentralPath, Geometry};
 
 /// What is drawn besides the view's own path.
 pub(crate) struct Extras<'a> {
@@ -22,6 +24,8 @@ pub(crate) struct Extras<'a> {
     /// The other run, if both are on one picture.
     pub twin: Option<PanelView<'a>>,
     pub step: Option<InnerStep>,
+    /// The central path of the view's run, and that of its twin.
+    pub paths: [Option<Rc<CentralPath>>; 2],
 }
 
 pub(crate) fn draw(
@@ -46,6 +50,15 @@ pub(crate) fn draw(
             .iter()
             .flat_map(|twin| labels::action(projected, twin)),
     );
+    let views = [Some(view), extras.twin.as_ref()]
+        .into_iter()
+        .zip(&extras.paths);
+    let paths: Vec<_> = views
+        .filter_map(|(view, path)| view.zip(path.as_deref()))
+        .collect();
+    for (view, path) in &paths {
+        action.extend(central_path::curve(drawing, projected, view, path));
+    }
     extras.marks.draw(drawing, projected, view.panel, DARK);
     if extras.step.is_none() {
         labels::start(drawing, projected, view, &action);
@@ -79,6 +92,12 @@ pub(crate) fn draw(
         .is_none_or(|inner| inner.from != view.point())
     {
         trail::head(drawing, projected, view);
+    }
+    for (view, path) in &paths {
+        central_path::target(drawing, projected, view, path);
+    }
+    if let Some((view, _)) = paths.first() {
+        central_path::key(drawing, view, extras.twin.is_some());
     }
     view.guess
         .into_iter()

@@ -12,8 +12,11 @@ use crate::plot::scene::space::grid::Grid;
 use crate::plot::scene::space::projected::ProjectedSurface;
 use crate::plot::scene::space::projection::World;
 
-/// How much of the shade an infeasible region takes on.
-pub(crate) const SHADING: f32 = 0.34;
+/// The veil over an infeasible region.
+pub(crate) const INFEASIBLE: Colour = Colour {
+    alpha: 0.34,
+    ..SHADE
+};
 
 /// Fragments, with the view and the nodes that they were made for.
 type Known = (ProjectedSurface, Vec<World>, Rc<FragmentBuffer>);
@@ -48,12 +51,13 @@ fn opaque(shade: f32x4) -> [u8; 4] {
     (u32::from_le_bytes([byte(0), byte(1), byte(2), byte(3)]) | 0xff << 24).to_le_bytes()
 }
 
-/// Paints each node in its colour, shaded where `excess` has a positive entry.
+/// Paints each node in its colour. Where `excess` has a positive entry, it takes on that share of
+/// the `veil`'s colour which is its opacity.
 pub(crate) fn paint(
     projected: &ProjectedSurface,
     grid: &Grid,
     colour: &dyn Fn(usize) -> Colour,
-    excess: &[f64],
+    (excess, veil): (&[f64], Colour),
 ) -> Option<Image> {
     let fragments = fragments(projected, grid)?;
     let channels =
@@ -77,7 +81,8 @@ pub(crate) fn paint(
         ])
     };
     let shades: Vec<_> = fragments.brightness.iter().enumerate().map(shade).collect();
-    let veil = channels(SHADE) * splat(SHADING);
+    let opacity = veil.alpha as f32;
+    let veil = channels(veil) * splat(opacity);
     let rows = shades.windows(2);
     let cells: Vec<_> = (rows.clone().zip(rows.skip(grid.columns)))
         .map(|(near, far)| {
@@ -91,7 +96,7 @@ pub(crate) fn paint(
             let mut shade =
                 corner + along * splat(at[0]) + (down + twist * splat(at[0])) * splat(at[1]);
             if shade.to_array()[3] > 0.0 {
-                shade = shade * splat(1.0 - SHADING) + veil;
+                shade = shade * splat(1.0 - opacity) + veil;
             }
             *pixel = opaque(shade);
         }

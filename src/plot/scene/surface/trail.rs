@@ -11,7 +11,7 @@ use crate::plot::scene::space::projected::ProjectedSurface;
 use crate::plot::scene::space::{Globe, Space, across};
 
 /// How strongly something is drawn: faintly if the surface hides it.
-fn strength(exposure: f64) -> f64 {
+pub(super) fn strength(exposure: f64) -> f64 {
     if exposure < 0.0 { 0.4 } else { 1.0 }
 }
 

@@ -11,6 +11,8 @@ const EXACT_MARGIN: f64 = 2.0;
 /// A quadratic penalty must outweigh the cost's curvature, and hold the point within a part of its
 /// range. This is the factor by which it does.
 const QUADRATIC_MARGIN: f64 = 6.0;
+/// Newton's method does not mind stiffness, so the two are larger by these factors with it.
+const WITH_NEWTON: [f64; 2] = [10.0, 100.0];
 
 /// `curvature` is that of the scaled cost.
 pub(crate) fn choose(state: &mut SolverState, curvature: f64, notes: &mut Vec<Safeguard>) {
@@ -30,9 +32,14 @@ pub(crate) fn choose(state: &mut SolverState, curvature: f64, notes: &mut Vec<Sa
         parameters.u.first = *u;
     }
     if parameters.rho.is_none() && parameters.constrained {
+        let stiffer = if state.inner.is_second_order() {
+            WITH_NEWTON
+        } else {
+            [1.0; 2]
+        };
         let rho = match penalty.term {
-            Term::Smoothed { .. } => EXACT_MARGIN * share.sqrt(),
-            Term::Augmented => QUADRATIC_MARGIN * curvature.max(1.0 / length),
+            Term::Smoothed { .. } => stiffer[0] * EXACT_MARGIN * share.sqrt(),
+            _ => stiffer[1] * QUADRATIC_MARGIN * curvature.max(1.0 / length),
         };
         penalty.rho = rho.min(parameters.rho_max);
         notes.push(Safeguard::FirstRho { rho: penalty.rho });

@@ -49,7 +49,7 @@ fn values(chart: &Chart, x: Option<f64>) -> Vec<(Option<Colour>, String)> {
 /// A canvas that shows whatever `chart` gives. A click passes on the value of x.
 pub(super) fn chart_canvas(
     lab: Lab,
-    title: &'static str,
+    title: Signal<&'static str>,
     chart: Callback<(), Option<Chart>>,
     clicked: Option<Callback<f64>>,
 ) -> AnyView {
@@ -70,7 +70,7 @@ pub(super) fn chart_canvas(
         canvas
             .set_attribute(
                 "aria-label",
-                &format!("{title}, at the cursor: {}.", lines.join("; ")),
+                &format!("{}, at the cursor: {}.", title.get(), lines.join("; ")),
             )
             .ok()?;
         paint(
@@ -105,7 +105,7 @@ pub(super) fn chart_canvas(
         <canvas
             node_ref=sized.node
             role="img"
-            aria-label=title
+            aria-label=title.get_untracked()
             on:pointermove=move |event| hover(&event)
             on:click=move |event| clicked.zip(x_at(&event)).map_or((), |(clicked, x)| clicked.run(x))
         />
@@ -114,7 +114,21 @@ pub(super) fn chart_canvas(
 }
 
 fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
-    let (key, title) = quantity.names();
+    let title = Memo::new(move |_| {
+        quantity.title(
+            &lab.runs
+                .read()
+                .iter()
+                .take(lab.panels())
+                .collect::<Vec<_>>(),
+        )
+    });
+    let key = move || match title.get() {
+        "Barrier β" => "beta",
+        _ => quantity.names().0,
+    };
+    let has_dotted =
+        move || lab.runs.read().iter().any(Run::is_constrained) && title.get() != "Violation";
     let extent = Memo::new(move |_| Extent {
         cursor: lab.k(),
         by_evaluations: lab.show.get().has(Layer::Evaluations),
@@ -148,9 +162,9 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
         <figure>
             <figcaption>
                 <span tabindex="0" data-help=key>{title}</span>
-                {dotted.map(|(help, name)| view! { <span class="legend" data-help=help hidden=move || !lab.runs.read().iter().any(Run::is_constrained)><i class="line dotted" />{name}</span> })}
+                {dotted.map(|(help, name)| view! { <span class="legend" data-help=help hidden=move || !has_dotted()><i class="line dotted" />{name}</span> })}
             </figcaption>
-            {chart_canvas(lab, title, chart, Some(clicked))}
+            {chart_canvas(lab, title.into(), chart, Some(clicked))}
         </figure>
     }
 }

@@ -3,6 +3,7 @@
 mod charts;
 mod explanation;
 mod inner;
+mod minima;
 mod panel;
 mod picture;
 mod playback;

@@ -2,7 +2,9 @@
 
 use leptos::prelude::*;
 
+use super::minima::minima;
 use super::picture::picture;
+use crate::experiment::Run;
 use crate::explain::{rounded, short};
 use crate::plot::{Layer, coordinates};
 use crate::solver::{Iteration, Method, Multipliers, Status};
@@ -105,11 +107,12 @@ fn few(values: &[f64]) -> Option<String> {
 /// A readout's key in the glossary, and its text given the record and the evaluations so far.
 type Readout = (&'static str, fn(&Iteration, usize) -> Option<String>);
 
-const READOUTS: [Readout; 10] = [
+const READOUTS: [Readout; 11] = [
     ("cost", |row, _| Some(rounded(row.cost, 6))),
     ("violation", |row, _| Some(short(row.violation))),
     ("sigma", |row, _| row.sigma.map(short)),
     ("rho", |row, _| Some(short(row.rho))),
+    ("beta", |row, _| row.barrier().map(short)),
     ("u", |row, _| row.u.map(short)),
     ("mu", |row, _| few(&row.mu)),
     ("lambda", |row, _| few(&row.lambda)),
@@ -142,7 +145,9 @@ fn readouts(lab: Lab, panel: usize) -> impl IntoView {
             .is_some()
         };
         let is_free = runs.get(panel).is_some_and(|run| !run.is_constrained());
+        let is_interior = runs.get(panel).is_some_and(Run::is_interior);
         READOUTS.map(|(key, text)| match key {
+            "rho" if is_interior => None,
             _ if is_withheld(key) => Some("?".into()),
             "violation" | "rho" | "u" | "sigma" if is_free => None,
             "inner-steps" => lab.shows(Layer::Inner).then(|| text(past.last()?, spent))?,
@@ -173,9 +178,12 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
     });
     let ending = Memo::new(move |_| {
         let runs = lab.runs.read();
-        runs.get(panel)
-            .filter(|_| !is_withheld.get())
-            .map(|run| (run.verdict.clone(), run.last().k))
+        runs.get(panel).filter(|_| !is_withheld.get()).map(|run| {
+            (
+                run.verdict.clone().filter(|_| !run.is_provisional()),
+                run.last().k,
+            )
+        })
     });
     let status = move || {
         ending
@@ -249,6 +257,7 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
                 {readouts(lab, panel)}
                 <p class="outdated" hidden=move || !lab.is_old()>"Old: from before the last change"</p>
             </div>
+            {minima(lab, panel)}
         </section>
     }
 }

@@ -158,7 +158,7 @@ pub(super) fn scoreboard(lab: Lab) -> AnyView {
         view! {
             <figure>
                 <figcaption><span tabindex="0" data-help="performance-profile">{PROFILES[profile]}": % of cases solved within a factor of the best"</span></figcaption>
-                {chart_canvas(lab, "Performance profile", chart, None)}
+                {chart_canvas(lab, "Performance profile".into(), chart, None)}
                 <div class="standings" inner_html=move || html(&|board| standings(board, profile)) />
             </figure>
         }

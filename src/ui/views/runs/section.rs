@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use super::charts::chart_canvas;
+use crate::plot::subproblem_name;
 use crate::ui::state::Lab;
 
 fn figure(lab: Lab, panel: usize) -> impl IntoView {
@@ -21,17 +22,22 @@ fn figure(lab: Lab, panel: usize) -> impl IntoView {
             |name| format!("Across {name}"),
         )
     };
+    let name = Memo::new(move |_| {
+        let runs = lab.runs.read();
+        runs.get(panel)
+            .map_or("", |run| subproblem_name(run.last()))
+    });
     view! {
         <figure class=["left", "right"][panel] class:blank=move || crossed.read().is_none()>
             <figcaption>
                 <span tabindex="0" data-help="section">{caption}</span>
                 <span class="legend">
                     <i class="line muted" />"cost"
-                    <i class="line dashed" />"exact penalty"
-                    <i class="line run" />"subproblem"
+                    <span hidden=move || name.get() != "subproblem"><i class="line dashed" />"exact penalty"</span>
+                    <i class="line run" />{name}
                 </span>
             </figcaption>
-            {chart_canvas(lab, "Cross-section", chart, None)}
+            {chart_canvas(lab, "Cross-section".into(), chart, None)}
         </figure>
     }
 }

@@ -1,0 +1,31 @@
+import { command, expect, test } from "./lab.js";
+
+test("the interior-point method shows β and its own settings, and agrees with the command line", async ({ lab, page }) => {
+  await lab.open();
+  await expect(lab.field("beta")).toBeHidden();
+  await lab.choose("Right method", "interior-point");
+  await expect(lab.verdicts.last()).toContainText("converged");
+  for (const key of ["rho", "beta", "theta_beta", "to_boundary"]) await expect(lab.field(key)).toBeInViewport();
+  await expect(lab.readout(1, "rho")).toBeHidden();
+  await expect(lab.readout(0, "beta")).toBeHidden();
+
+  await lab.type("beta", "4");
+  await lab.iteration.fill("2");
+  const { history } = JSON.parse(command("solve", "cap", "--method=interior-point", "--set=beta=4", "--json"));
+  expect((await lab.number(1, "beta")) / history[1].beta).toBeCloseTo(1, 2);
+  await expect(page.getByRole("img", { name: /^Penalty ρ, barrier β.*ALM ρ.*Interior point β/ })).toBeVisible();
+  await expect(page.locator(".explanation.right")).toContainText("Fraction to boundary");
+  await expect(page.locator(".explanation.right")).not.toContainText(/ρ|subproblem/i);
+});
+
+test("the central path is on at first, and a link keeps it off", async ({ lab, page }) => {
+  await lab.open();
+  expect(await lab.labels(() => lab.choose("Left method", "interior-point"))).toContain("central path");
+  expect(await lab.labels(() => lab.show("Central path", false))).not.toContain("central path");
+  expect(await lab.labels(() => lab.colourBy("subproblem"))).not.toContain("central path");
+  await lab.press("Share");
+  await expect(page).toHaveURL(/#(?!preset=cap$)./);
+  await lab.open(new URL(page.url()).hash.slice(1));
+  await expect(page.getByRole("combobox", { name: "Left method" })).toHaveValue("interior-point");
+  await expect(page.getByRole("checkbox", { name: "Central path" })).not.toBeChecked();
+});
