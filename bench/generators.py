@@ -39,6 +39,11 @@ def _normals(seed: int) -> Iterator[float]:
             yield from (u * scale, v * scale)
 
 
+def rand(rows: int, cols: int, seed: int) -> Array:
+    entries = np.fromiter(islice(_uniforms(seed), rows * cols), np.float64)
+    return entries.reshape((rows, cols), order="F")
+
+
 def randn(rows: int, cols: int, seed: int) -> Array:
     entries = np.fromiter(islice(_normals(seed), rows * cols), np.float64)
     return entries.reshape((rows, cols), order="F")

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from findings import Finding
+
 TERMS = 50_000
 REPEATS = 5
 # Gradient descent adds little to an evaluation's time.
@@ -78,7 +80,7 @@ def solve(program: Path, text: str) -> tuple[float, float, float]:
     return each, whole, report["cost"]
 
 
-def loop_findings(program: Path) -> Iterator[tuple[str, bool]]:
+def loop_findings(program: Path) -> Iterator[Finding]:
     for case in SUMS:
         before, _, _ = solve(program, case.file(case.looped, TERMS // 10))
         for n in (TERMS, 10 * TERMS):
