@@ -62,7 +62,9 @@ impl Filter {
     ) -> bool {
         let scales = &state.subproblem.penalty.scales;
         // A slack that is less than the room that there is only adds to the violation.
-        for (i, g) in iterate.trial.g().iter().enumerate() { iterate.trial_slacks[i] = iterate.trial_slacks[i].max(iterate.leeway[i] - g); }
+        for (i, g) in iterate.trial.g().iter().enumerate() {
+            iterate.trial_slacks[i] = iterate.trial_slacks[i].max(iterate.leeway[i] - g);
+        }
         let trial = judge(&iterate.trial, &iterate.trial_slacks, iterate, scales);
         let noise = 1e-14 * (cost.abs() + scales.cost * state.at.extent());
         let beats = |[violation, cost]: Pair| {
@@ -131,11 +133,11 @@ impl Filter {
             if violation > 0.99 * before || (before.is_infinite() && violation < here[0]) {
                 break;
             }
-            for (residual, left) in iterate
-                .residuals
-                .iter_mut()
-                .zip(residuals(&iterate.trial, &iterate.trial_slacks, &iterate.leeway))
-            {
+            for (residual, left) in iterate.residuals.iter_mut().zip(residuals(
+                &iterate.trial,
+                &iterate.trial_slacks,
+                &iterate.leeway,
+            )) {
                 *residual = t * *residual + left;
             }
             if iterate.solve(state, None).is_none() {

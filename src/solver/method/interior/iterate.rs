@@ -13,9 +13,9 @@ const FIT: f64 = 1e8;
 pub(super) struct Iterate {
     pub beta: f64,
     pub slacks: Vec<f64>,
- /// How far each inequality is relaxed, so that there is an inside.
- pub leeway: Vec<f64>,
- /// What each μᵢsᵢ aims at, which is β or near it.
+    /// How far each inequality is relaxed, so that there is an inside.
+    pub leeway: Vec<f64>,
+    /// What each μᵢsᵢ aims at, which is β or near it.
     pub targets: Vec<f64>,
     pub system: NewtonSystem,
     /// The step of the point, whose forces are the steps of the multipliers.
@@ -38,9 +38,18 @@ pub(super) fn to_boundary(values: &[f64], steps: &[f64], share: f64) -> f64 {
 }
 
 /// g + s, less any `leeway`, and h
-pub(super) fn residuals<'s>(at: &'s Sample, slacks: &'s [f64], leeway: &'s [f64]) -> impl Iterator<Item = f64> {
-    let each = at.g().iter().zip(slacks).zip(leeway.iter().chain(repeat(&0.0)));
-    each.map(|((g, s), leeway)| g + s - leeway).chain(at.h().iter().copied())
+pub(super) fn residuals<'s>(
+    at: &'s Sample,
+    slacks: &'s [f64],
+    leeway: &'s [f64],
+) -> impl Iterator<Item = f64> {
+    let each = at
+        .g()
+        .iter()
+        .zip(slacks)
+        .zip(leeway.iter().chain(repeat(&0.0)));
+    each.map(|((g, s), leeway)| g + s - leeway)
+        .chain(at.h().iter().copied())
 }
 
 impl Iterate {
@@ -49,7 +58,8 @@ impl Iterate {
         Self {
             beta: 0.0,
             slacks: each(),
-            leeway: each(), targets: each(),
+            leeway: each(),
+            targets: each(),
             system: NewtonSystem::new(subproblem, at),
             direction: Direction::new(at),
             residuals: at.weights.clone(),
@@ -147,7 +157,8 @@ impl Iterate {
             self.system.stiffness[i] = at.weights[i] / slack;
         }
         self.residuals.clear();
-        self.residuals.extend(residuals(at, &self.slacks, &self.leeway));
+        self.residuals
+            .extend(residuals(at, &self.slacks, &self.leeway));
         self.is_blocked = false;
         self.solve(state, Some(damping))
     }

@@ -145,12 +145,18 @@ impl Algorithm for InteriorPoint {
         let step = self.strategy.step(state, iterate, &mut notes);
         // The residual cannot fall along a ray on which the cost is linear, so the run is stuck there.
         let ending = match step {
-            Some(step) if (step.taken == 0.0 || self.idle + 1 >= IDLE_STEPS) && Divergence::is_ray(state, &iterate.direction.x) => {
+            Some(step)
+                if (step.taken == 0.0 || self.idle + 1 >= IDLE_STEPS)
+                    && Divergence::is_ray(state, &iterate.direction.x) =>
+            {
                 Some(Ending::Unbounded)
             }
-            _ => self
-                .divergence
-                .examine_step(state, &self.start, iterate.is_blocked, step.is_some_and(|step| step.taken < SLIVER)),
+            _ => self.divergence.examine_step(
+                state,
+                &self.start,
+                iterate.is_blocked,
+                step.is_some_and(|step| step.taken < SLIVER),
+            ),
         };
         let mut record = Iteration {
             step: state.subproblem.manifold.distance(&last.point, &state.at.p),
@@ -171,12 +177,20 @@ impl Algorithm for InteriorPoint {
             !has_moved && (self.idle >= IDLE_STEPS || step.is_none_or(|step| step.taken == 0.0));
         // Under a metric of its own, it may be the manifold that a long step has overflowed.
         let halt = is_stuck.then_some(match record.step < state.parameters.min_stepsize {
-            true => Ending::Motionless { blocked: iterate.is_blocked && state.subproblem.manifold.is_embedded() },
+            true => Ending::Motionless {
+                blocked: iterate.is_blocked && state.subproblem.manifold.is_embedded(),
+            },
             false => Ending::NoProgress,
         });
         let ending = match ending {
             Some(Ending::Unbounded | Ending::Dived) => ending,
-            _ => Stopping::default().test(state, &mut self.safeguards, None, ending.or(halt), &mut record),
+            _ => Stopping::default().test(
+                state,
+                &mut self.safeguards,
+                None,
+                ending.or(halt),
+                &mut record,
+            ),
         };
         if record.ends_in_restart() {
             self.divergence.forget();

@@ -49,8 +49,8 @@ impl Strategy for Residual {
         iterate.system.any_inertia = true;
         iterate.beta = state.parameters.beta.unwrap_or(1.0);
         iterate.centre(state, |_, g| g.abs().max(LEAST_SLACK));
- // With λ = 0 the equalities would add no curvature, and a linear cost has none of its own.
- iterate.fit_equalities(state, f64::INFINITY);
+        // With λ = 0 the equalities would add no curvature, and a linear cost has none of its own.
+        iterate.fit_equalities(state, f64::INFINITY);
     }
 
     fn step(

@@ -150,7 +150,8 @@ impl Safeguarded {
         for (i, leeway) in iterate.leeway.iter_mut().enumerate() {
             *leeway = (LEEWAY * scales.of(i, count)).min(0.1 * at.tolerance.violation);
         }
-        for bound in subproblem.bounds
+        for bound in subproblem
+            .bounds
             .iter()
             .flat_map(|bounds| &bounds.list)
             .filter(|bound| at.constraints[bound.index] < 0.0)
@@ -217,7 +218,7 @@ impl Strategy for Safeguarded {
             self.scaling.rescale(state, notes);
         }
         let first = state.parameters.beta.unwrap_or(first_beta(state));
-// A point that a safeguard has chosen is not to be pushed far.
+        // A point that a safeguard has chosen is not to be pushed far.
         iterate.beta = match is_first {
             true if is_resumed => state.epsilon(),
             true => first,
