@@ -243,10 +243,7 @@ impl Descent for PrimalDual {
         let manifold = &subproblem.manifold;
         let slope = manifold.inner(&at.p, &gradient, &self.direction.x);
         let length = manifold.norm(&at.p, &self.direction.x);
-        let reach = manifold
-            .longest_step()
-            .min(LONGEST * subproblem.length_scale(at))
-            / length;
+        let reach = subproblem.longest_step(at, LONGEST) / length;
         let barriers = (0..at.inequalities).filter(|&i| {
             subproblem.penalty.barrier(i, at.g()).is_some() && self.direction.slopes[i] > 0.0
         });

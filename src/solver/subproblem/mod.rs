@@ -405,6 +405,13 @@ impl<'a> Subproblem<'a> {
         self.manifold.is_embedded() && self.manifold.longest_step().is_finite()
     }
 
+    /// So many length scales, or the manifold's longest step if that is less.
+    pub(crate) fn longest_step(&self, at: &Sample, scales: f64) -> f64 {
+        self.manifold
+            .longest_step()
+            .min(scales * self.length_scale(at))
+    }
+
     /// A length over which the problem may be expected to change much, near this point.
     pub(crate) fn length_scale(&self, at: &Sample) -> f64 {
         match self.manifold.longest_step() {

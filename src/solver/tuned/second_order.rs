@@ -114,6 +114,9 @@ impl Safeguarding for SecondOrder {
         if let Some((from, to)) = solve.inner.refitted {
             notes.push(Safeguard::Refitted { from, to });
         }
+        if state.inner.is_second_order() || !may_choose(state) {
+            return None;
+        }
         // Few steps were the user's choice, and no sign of difficulty.
         let is_stuck = match solve.inner.report.stop {
             InnerStop::IterationLimit if solve.inner.iterations >= STEPS => {
@@ -126,12 +129,10 @@ impl Safeguarding for SecondOrder {
         // Differences of a metric that degenerates there would be all rounding.
         let manifold = &state.subproblem.manifold;
         let is_at_edge = || !manifold.is_embedded() && manifold.edge_gap(&state.at.p) < NEAR_EDGE;
-        (is_stuck && !is_at_edge() && !state.inner.is_second_order() && may_choose(state)).then(
-            || {
-                engage(state, notes);
-                Ruling::Postpone
-            },
-        )
+        (is_stuck && !is_at_edge()).then(|| {
+            engage(state, notes);
+            Ruling::Postpone
+        })
     }
 
     /// At a feasible point the multipliers hold the constraints. A large ρ then only narrows a

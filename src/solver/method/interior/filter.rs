@@ -36,9 +36,7 @@ pub(super) struct Filter {
 
 pub(super) fn judge(at: &Sample, slacks: &[f64], iterate: &Iterate, scales: &Scales) -> Pair {
     let unit = |i: usize| scales.of(i, at.inequalities);
-    let violations = residuals(at, slacks, &iterate.leeway)
-        .enumerate()
-        .map(|(i, x)| x.abs() / unit(i));
+    let violations = iterate.scaled_residuals(at, slacks, scales);
     let terms = slacks
         .iter()
         .enumerate()

@@ -4,6 +4,7 @@ use std::iter::repeat;
 
 use crate::kernel::{advance, dot};
 use crate::solver::algorithm::SolverState;
+use crate::solver::subproblem::penalty::Scales;
 use crate::solver::subproblem::sample::Sample;
 use crate::solver::subproblem::system::{Direction, Load, NewtonSystem};
 
@@ -140,6 +141,17 @@ impl Iterate {
         if is_tame && fitted.gradient_norm <= at.gradient_norm {
             std::mem::swap(at, fitted);
         }
+    }
+
+    /// The sizes of the [`residuals`] at a point with these slacks, in the scaled problem.
+    pub fn scaled_residuals<'s>(
+        &'s self,
+        at: &'s Sample,
+        slacks: &'s [f64],
+        scales: &'s Scales,
+    ) -> impl Iterator<Item = f64> + use<'s> {
+        let each = residuals(at, slacks, &self.leeway).enumerate();
+        each.map(|(i, x)| x.abs() / scales.of(i, at.inequalities))
     }
 
     /// The mean of μᵢsᵢ.

@@ -4,18 +4,19 @@
 
 use super::Strategy;
 use super::filter::{Filter, judge};
-use super::iterate::{Iterate, residuals, to_boundary};
+use super::iterate::{Iterate, to_boundary};
 use crate::solver::algorithm::SolverState;
 use crate::solver::record::Safeguard;
 use crate::solver::record::barrier::{BarrierStep, BetaRule, Merit};
 use crate::solver::subproblem::penalty::levelled_barrier;
 use crate::solver::subproblem::sample::{Sample, largest};
 use crate::solver::tuned::Scaling;
-use crate::solver::verdict::feasibility::restore;
+use crate::solver::verdict::feasibility::{infeasibility, restore};
 
 /// The first β in the scaled problem, and the least first slack.
 const FIRST_BETA: f64 = 0.1;
 const MARGIN: f64 = 1e-2;
+/// More inequalities than this share the first β on a compact manifold.
 const FEW: f64 = 2.0;
 /// A barrier problem is solved once its scaled residual is within this many times β.
 const SOLVED: f64 = 10.0;
@@ -66,9 +67,7 @@ impl Safeguarded {
         let force = scales
             .cost
             .max(0.01 * forces.sum::<f64>() / at.weights.len() as f64);
-        let violations = residuals(at, &iterate.slacks, &iterate.leeway)
-            .enumerate()
-            .map(|(i, x)| x.abs() / unit(i));
+        let violations = iterate.scaled_residuals(at, &iterate.slacks, scales);
         let stationarity = at.gradient_norm / (force * (at.p.len() as f64).sqrt());
         let rest = largest(violations.chain([stationarity]));
         let floor = LEAST_BETA * at.tolerance.kkt.powi(2) * scales.cost.min(1.0);
@@ -124,15 +123,8 @@ impl Safeguarded {
         }
         let restored = restore(&mut state.subproblem, &state.at.p);
         let (from, to) = (state.at.violation(), restored.violation());
-        let scaled = |at| {
-            state
-                .subproblem
-                .penalty
-                .scaled_violations(Sample::g(at), at.h())
-                .map(|x| x * x)
-                .sum::<f64>()
-        };
-        if restored.is_finite() && scaled(&restored) <= 0.8 * scaled(&state.at) {
+        let squares = |at| infeasibility(&state.subproblem.penalty, at).powi(2);
+        if restored.is_finite() && squares(&restored) <= 0.8 * squares(&state.at) {
             notes.push(Safeguard::Restored { from, to });
             self.restorations += 1;
             state.at = restored;
@@ -256,12 +248,7 @@ impl Strategy for Safeguarded {
             .max(1.0 - (iterate.beta / scales.cost).max(1e-6));
         let length = state.subproblem.manifold.norm(&at.p, &iterate.direction.x);
         let allowed = to_boundary(&iterate.slacks, &iterate.slack_steps, share);
-        let reach = state
-            .subproblem
-            .manifold
-            .longest_step()
-            .min(LONGEST * state.subproblem.length_scale(at))
-            / length;
+        let reach = state.subproblem.longest_step(at, LONGEST) / length;
         let first = allowed.min(reach);
 
         let (mut taken, is_corrected) = self
