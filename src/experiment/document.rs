@@ -28,7 +28,10 @@ impl Document {
         let lines = self.text.lines().take(40).filter(|line| line.len() < 1000);
         lines.filter_map(title).next().unwrap_or_default()
     }
+}
 
+#[cfg(any(feature = "web", test))]
+impl Document {
     /// The bytes of the text and the tables.
     pub fn size(&self) -> usize {
         self.text.len() + self.files.iter().map(|(_, text)| text.len()).sum::<usize>()

@@ -73,12 +73,17 @@ use self::file::data::{self, Tables};
 use self::file::runs::Runs;
 use self::file::{File, formulas, picture, space, start};
 use crate::formula::{Array, FormulaProblem, Scope};
-use crate::manifold::{Manifold, Variables};
+use crate::manifold::{Manifold, Variable, Variables};
 use crate::problem::Problem;
 use crate::solver::{Error, Settings, Solution, Solver, Value};
 use crate::text::decode::decode;
 use crate::text::error::Result;
 use crate::text::syntax;
+
+/// The most text, and the most entries of the point, of a problem that opens at once.
+#[cfg(any(feature = "web", test))]
+const HURRIED_BYTES: usize = 16_000;
+const HURRIED_ENTRIES: usize = 64;
 
 /// A problem file, checked and compiled.
 pub struct Experiment {
@@ -174,8 +179,19 @@ impl Experiment {
     ) -> Result<Self> {
         let entries = syntax::parse(text);
         let opened =
-            entries.and_then(|entries| Self::build(&File::read(&entries)?, tables, sliders));
+            entries.and_then(|entries| Self::build(&File::read(&entries)?, tables, sliders, false));
         opened.map_err(|error| error.locate(text))
+    }
+
+    /// Opens a document within a few milliseconds. `None` if it is too large for that, or has an error.
+    #[cfg(any(feature = "web", test))]
+    pub(crate) fn open_at_once(
+        document: &Document,
+        sliders: &BTreeMap<String, f64>,
+    ) -> Option<Self> {
+        let is_short = document.size() <= HURRIED_BYTES;
+        let entries = is_short.then(|| syntax::parse(&document.text))?.ok()?;
+        Self::build(&File::read(&entries).ok()?, document, sliders, true).ok()
     }
 
     /// The file's start or, for a variable without one, the random point of the settings' seed.
@@ -210,7 +226,12 @@ impl Experiment {
         Ok(())
     }
 
-    fn build(file: &File, tables: &dyn Tables, moved: &BTreeMap<String, f64>) -> Result<Self> {
+    fn build(
+        file: &File,
+        tables: &dyn Tables,
+        moved: &BTreeMap<String, f64>,
+        is_hurried: bool,
+    ) -> Result<Self> {
         let has_names = file.variables[0].entry.is_some();
         let mut reader = data::Reader::new(
             tables,
@@ -220,11 +241,19 @@ impl Experiment {
                 Scope::new()
             },
         );
+        if is_hurried {
+            reader.scope.hurry();
+        }
         let runs = Runs::read(file)?;
         let sliders = reader.define_sliders(file.sliders, moved)?;
         space::check_early(&file.variables, &reader.scope)?;
         let data = reader.define_data(file.data)?;
         let mut manifold = space::variables(&file.variables, &reader.scope)?;
+        if is_hurried
+            && manifold.list.iter().map(Variable::entries).sum::<usize>() > HURRIED_ENTRIES
+        {
+            return Err(InputError::new("the point is too large to open at once"));
+        }
         let declared = file.variables.iter().zip(&manifold.list);
         let starts: Vec<_> = declared
             .map(|(declaration, variable)| start::read(declaration, variable, &mut reader))

@@ -37,6 +37,11 @@ impl Scope {
         }
     }
 
+    /// Refuses from now on whatever would take more than a few milliseconds.
+    pub fn hurry(&mut self) {
+        self.budget.get_mut().is_hurried = true;
+    }
+
     /// `name` as formulas spell it, or why nothing new can have it.
     pub fn free_name(&self, name: &str) -> std::result::Result<String, String> {
         let shown = quote(name);
@@ -73,7 +78,7 @@ impl Scope {
             _ if !all_finite(array.stored()) => {
                 format!("{shown} has an entry that is not a finite number")
             }
-            _ if bytes > FORMULA_MEMORY as f64 => format!(
+            _ if budget.is_past(bytes, FORMULA_MEMORY) => format!(
                 "with {shown} the data is too large: the limit is {} MiB",
                 FORMULA_MEMORY >> 20
             ),

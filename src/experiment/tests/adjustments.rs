@@ -158,3 +158,23 @@ fn a_baked_file_gives_the_same_runs() {
         );
     }
 }
+
+#[test]
+fn only_a_problem_that_is_cheap_to_read_opens_at_once() {
+    let opens = |manifold: &str, cost: &str, n: f64| {
+        let text = format!(
+            "manifold = '{manifold}'\nminimize = '{cost}'\n[sliders]\nn = {{ value = 2, min = 1, max = 9 }}"
+        );
+        let (document, sliders) = (document(&text), [("n".into(), n)].into());
+        assert!(Experiment::open(&document, &sliders).is_ok(), "{cost}");
+        Experiment::open_at_once(&document, &sliders).is_some()
+    };
+    for (manifold, cost, large) in [
+        ("sphere(n)", "x", 100.0),
+        ("sphere(2)", "x*sum(randn(n, n, 1))", 300.0),
+        ("sphere(2)", "sum(sin(i*x) for i in 1:n)", 6000.0),
+    ] {
+        assert!(opens(manifold, cost, 3.0), "{cost}");
+        assert!(!opens(manifold, cost, large), "{cost}");
+    }
+}

@@ -146,7 +146,7 @@ impl Checker<'_> {
     fn count_turns(&mut self, turns: f64, span: &Range<usize>) -> Result<()> {
         let graph = &mut self.builder.graph;
         graph.budget.turns += turns;
-        if graph.budget.turns > LOOP_TURNS as f64 {
+        if graph.budget.is_past(graph.budget.turns, LOOP_TURNS) {
             let total = write_number(graph.budget.turns.min(f64::MAX));
             return fail(
                 span,
@@ -211,7 +211,7 @@ impl Checker<'_> {
         };
         let budget = &mut self.builder.graph.budget;
         budget.unrolled += values.len() as f64 * parts as f64;
-        if budget.unrolled > UNROLLED_PARTS as f64 {
+        if budget.is_past(budget.unrolled, UNROLLED_PARTS) {
             let cause =
                 "a size or a seed differs between its turns, so this loop has to be written out";
             return fail(

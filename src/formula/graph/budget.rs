@@ -16,7 +16,12 @@ pub(in crate::formula) struct Budget {
     /// The turns of loops, and the parts of those that were written out.
     pub turns: f64,
     pub unrolled: f64,
+    /// Whether only a small share of each limit may be used, so that the answer comes at once.
+    pub is_hurried: bool,
 }
+
+/// That share.
+const HURRIED: f64 = 1e-3;
 
 /// The work of passing over one entry in memory.
 const PASS: f64 = 8.0;
@@ -28,6 +33,10 @@ pub(super) const SORT: f64 = 200.0;
 pub(super) const SORT_BYTES: f64 = 48.0;
 
 impl Budget {
+    pub fn is_past(self, used: f64, limit: usize) -> bool {
+        used > limit as f64 * if self.is_hurried { HURRIED } else { 1.0 }
+    }
+
     /// Refuses to go past a limit, pointing at `node`.
     pub fn check(self, node: &Node) -> Result<()> {
         self.excess(&node.shape)
@@ -36,13 +45,13 @@ impl Budget {
 
     fn excess(self, cause: &dyn std::fmt::Display) -> Option<String> {
         let megabytes = |bytes: f64| (bytes / f64::from(1 << 20)).ceil();
-        if self.bytes > FORMULA_MEMORY as f64 {
+        if self.is_past(self.bytes, FORMULA_MEMORY) {
             let (needed, limit) = (megabytes(self.bytes), megabytes(FORMULA_MEMORY as f64));
             Some(format!(
                 "too large: with this, {cause}, the problem needs {needed} MiB of memory, and the limit is {limit} MiB"
             ))
         } else {
-            (self.work > FORMULA_WORK as f64).then(|| {
+            self.is_past(self.work, FORMULA_WORK).then(|| {
                 format!(
                     "too much work: with this, the problem needs about {:.1e} operations, and the limit is {:.0e}",
                     self.work, FORMULA_WORK as f64
