@@ -28,7 +28,7 @@ impl Colour {
         let channel =
             |i: usize| f64::from(self.rgb[i]) * (1.0 - t) + f64::from(other.rgb[i]) * t + 0.5;
         Self {
-            rgb: [0, 1, 2].map(|i| channel(i) as u8),
+            rgb: [channel(0) as u8, channel(1) as u8, channel(2) as u8],
             ..self
         }
     }

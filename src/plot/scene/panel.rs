@@ -31,6 +31,8 @@ pub(crate) struct PanelView<'a> {
     pub camera: Camera,
     /// Whether the reader chose the camera.
     pub is_turned: bool,
+    /// Whether the view is changing fast, so that whatever has to be sampled anew may be coarse.
+    pub is_rough: bool,
     pub step: StepView,
     /// Where the reader expects a run to get, and where it did, once that may be shown.
     pub guess: Option<(&'a [f64], Option<&'a [f64]>)>,
@@ -61,6 +63,7 @@ impl<'a> PanelView<'a> {
             passing: None,
             camera,
             is_turned: false,
+            is_rough: false,
             step: StepView::default(),
             guess: None,
             show,

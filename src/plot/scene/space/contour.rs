@@ -28,19 +28,24 @@ impl Crossing {
 
 /// The curves on which `field` takes one of the rising `levels`. Cells without values have none.
 pub(crate) fn contours(grid: &Grid, field: &[f64], levels: &[f64]) -> Vec<Vec<Crossing>> {
-    let band: Vec<usize> = field
-        .iter()
-        .map(|value| levels.partition_point(|level| level < value))
-        .collect();
+    // Neighbours mostly lie in the same band, so each search begins at the last one's.
+    let (mut band, mut last) = (vec![0; field.len()], 0);
+    for (band, &value) in band.iter_mut().zip(field) {
+        while last > 0 && levels[last - 1] >= value {
+            last -= 1;
+        }
+        while last < levels.len() && levels[last] < value {
+            last += 1;
+        }
+        *band = last;
+    }
     let mut segments = vec![Vec::new(); levels.len()];
     for cell in grid.cells() {
-        let bands = cell.map(|node| band[node]);
-        let (low, high) = bands
-            .iter()
-            .fold((usize::MAX, 0), |(low, high), &b| (low.min(b), high.max(b)));
-        if low == high || cell.iter().any(|&node| !field[node].is_finite()) {
+        let bands @ [a, b, c, d] = [band[cell[0]], band[cell[1]], band[cell[2]], band[cell[3]]];
+        if (a == b && b == c && c == d) || cell.iter().any(|&node| !field[node].is_finite()) {
             continue;
         }
+        let (low, high) = (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)));
         for index in low..high {
             let above = |corner: usize| bands[corner % 4] > index;
             let crossing = |corner: usize| {

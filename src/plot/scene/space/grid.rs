@@ -13,6 +13,8 @@ const HALF_TURN: f64 = PI + 1e-6;
 pub(crate) struct Grid {
     /// Nodes in a row; rows follow one another.
     pub columns: usize,
+    /// The view that it covers, unless that is the whole surface.
+    pub window: Option<Projection>,
     pub points: Vec<Point>,
     pub world: Vec<World>,
 }
@@ -59,6 +61,7 @@ impl Grid {
         let (points, world) = shares.map(|(u, v)| node(u, v)).unzip();
         Self {
             columns: across + 1,
+            window: window.copied(),
             points,
             world,
         }

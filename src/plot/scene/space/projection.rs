@@ -52,17 +52,23 @@ impl Projection {
     }
 
     pub fn toward_viewer(&self) -> World {
-        self.rotation.row(2).transpose()
+        let [x, y, z] = &self.rotation.data.0;
+        World::new(x[2], y[2], z[2])
     }
 
-    /// A direction of the world in the viewer's axes.
+    /// A direction of the world in the viewer's axes. Built for size, nalgebra's product is far slower.
     pub fn turned(&self, direction: World) -> World {
-        self.rotation * direction
+        let ([x, y, z], [[a, b, c]]) = (&self.rotation.data.0, direction.data.0);
+        let row = |i: usize| x[i] * a + y[i] * b + z[i] * c;
+        World::new(row(0), row(1), row(2))
     }
 
     pub fn screen(&self, world: World) -> Xy {
-        let ([x, y], seen) = (self.frame.centre(), self.turned(world) - self.pan);
-        [x + self.scale * seen.x, y - self.scale * seen.y]
+        let ([x, y], seen) = (self.frame.centre(), self.turned(world));
+        [
+            x + self.scale * (seen.x - self.pan.x),
+            y - self.scale * (seen.y - self.pan.y),
+        ]
     }
 
     /// The point at depth 0 under a screen position.

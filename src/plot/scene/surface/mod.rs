@@ -51,8 +51,15 @@ enum Colouring {
     },
 }
 
-/// A surface, and the [`window`] on it.
-type Region = (Space, Option<Projection>);
+/// The most nodes at which a problem is sampled: at rest, and while the view changes fast.
+const NODES: usize = 7200;
+const ROUGH_NODES: usize = 1800;
+
+/// A surface, the [`window`] on it, and a count of its nodes.
+type Region = (Space, Option<Projection>, usize);
+
+/// How a surface is seen: the size and theme of its picture, and the nodes sampled for it.
+type Framing = (ProjectedSurface, Xy, Theme, usize);
 
 /// Each panel's last value, with its key.
 pub(super) type Slots<K, V> = [Option<(K, Rc<V>)>; 2];
@@ -60,9 +67,10 @@ pub(super) type Slots<K, V> = [Option<(K, Rc<V>)>; 2];
 /// What has been worked out for one problem, kept for the next frame.
 #[derive(Default)]
 pub(super) struct Surface {
-    sampled: Slots<Region, SampledProblem>,
-    linework: Slots<(ProjectedSurface, Xy, Theme), Linework>,
-    backdrops: Slots<(ProjectedSurface, Xy, Theme, Colouring), Drawing>,
+    /// Finely, and roughly.
+    sampled: [Slots<Region, SampledProblem>; 2],
+    linework: Slots<Framing, Linework>,
+    backdrops: Slots<(Framing, Colouring), Drawing>,
     subproblems: Slots<(Region, Penalty, bool), Field>,
 }
 
@@ -117,7 +125,7 @@ impl Surface {
         view: &PanelView,
         boundaries: Option<&Boundaries>,
     ) -> Rc<Drawing> {
-        let key = (*projected, view.size, view.theme, Colouring::Cost);
+        let key = ((*projected, view.size, view.theme, 0), Colouring::Cost);
         cached(&mut self.backdrops, view.panel, key, || {
             backdrop::plain(projected, view.size, &view.theme, boundaries)
         })
@@ -130,15 +138,22 @@ impl Surface {
         view: &PanelView,
         evaluator: &mut Evaluator,
     ) -> (Rc<Drawing>, Rc<SampledProblem>) {
+        let fine = (projected.space, window(projected), NODES);
+        let is_sampled = self.sampled[0]
+            .iter()
+            .flatten()
+            .any(|(region, _)| *region == fine);
+        let is_rough = view.is_rough && (!is_sampled || view.show.has(Layer::Subproblem));
+        let nodes = if is_rough { ROUGH_NODES } else { NODES };
         let sampled = cached(
-            &mut self.sampled,
+            &mut self.sampled[usize::from(is_rough)],
             view.panel,
-            (projected.space, window(projected)),
+            (fine.0, fine.1, nodes),
             || {
                 let grid = Grid::new(
                     projected.space,
-                    window(projected).as_ref(),
-                    affordable(evaluator, 7200),
+                    fine.1.as_ref(),
+                    affordable(evaluator, nodes),
                 );
                 SampledProblem::new(
                     projected.space,
@@ -162,28 +177,32 @@ impl Surface {
             }
             None => Colouring::Cost,
         };
-        let key = (*projected, view.size, view.theme, colouring.clone());
-        let backdrop = cached(&mut self.backdrops, view.panel, key, || {
-            let key = (*projected, view.size, view.theme);
-            let lines = cached(&mut self.linework, view.panel, key, || {
-                Linework::new(
+        let framing = (*projected, view.size, view.theme, nodes);
+        let backdrop = cached(
+            &mut self.backdrops,
+            view.panel,
+            (framing, colouring.clone()),
+            || {
+                let lines = cached(&mut self.linework, view.panel, framing, || {
+                    Linework::new(
+                        projected,
+                        view.size,
+                        &view.theme,
+                        &sampled.grid,
+                        &sampled.boundaries,
+                    )
+                });
+                coloured(
                     projected,
-                    view.size,
-                    &view.theme,
-                    &sampled.grid,
-                    &sampled.boundaries,
+                    view,
+                    &sampled,
+                    &lines,
+                    &mut self.subproblems,
+                    &colouring,
+                    evaluator.outline.maximize,
                 )
-            });
-            coloured(
-                projected,
-                view,
-                &sampled,
-                &lines,
-                &mut self.subproblems,
-                &colouring,
-                evaluator.outline.maximize,
-            )
-        });
+            },
+        );
         (backdrop, sampled)
     }
 }
@@ -221,7 +240,11 @@ fn coloured(
             let has_wall = view.row().barrier().is_some();
             let follows = view.show.has(Layer::Follow);
             let key = (
-                (projected.space, window(projected)),
+                (
+                    projected.space,
+                    sampled.grid.window,
+                    sampled.grid.points.len(),
+                ),
                 penalty.clone(),
                 follows,
             );

@@ -10,7 +10,7 @@ use crate::plot::draw::colour::{Colour, SHADE};
 use crate::plot::draw::drawing::Image;
 use crate::plot::scene::space::grid::Grid;
 use crate::plot::scene::space::projected::ProjectedSurface;
-use crate::plot::scene::space::projection::World;
+use crate::plot::scene::space::projection::Projection;
 
 /// The veil over an infeasible region.
 pub(crate) const INFEASIBLE: Colour = Colour {
@@ -18,8 +18,11 @@ pub(crate) const INFEASIBLE: Colour = Colour {
     ..SHADE
 };
 
-/// Fragments, with the view and the nodes that they were made for.
-type Known = (ProjectedSurface, Vec<World>, Rc<FragmentBuffer>);
+/// Fragments, with the view, and the window and size of the grid, that they were made for.
+type Known = (
+    (ProjectedSurface, Option<Projection>, usize),
+    Rc<FragmentBuffer>,
+);
 
 thread_local! {
     /// The last ones made. Both panels share them, and they outlive a change of the problem.
@@ -28,15 +31,9 @@ thread_local! {
 
 fn fragments(projected: &ProjectedSurface, grid: &Grid) -> Option<Rc<FragmentBuffer>> {
     LAST.with_borrow_mut(|last| {
-        if last
-            .as_ref()
-            .is_none_or(|(known, world, _)| known != projected || *world != grid.world)
-        {
-            *last = Some((
-                *projected,
-                grid.world.clone(),
-                Rc::new(FragmentBuffer::new(projected, grid)?),
-            ));
+        let key = (*projected, grid.window, grid.points.len());
+        if last.as_ref().is_none_or(|(known, _)| *known != key) {
+            *last = Some((key, Rc::new(FragmentBuffer::new(projected, grid)?)));
         }
         last.as_ref().map(|(.., fragments)| fragments.clone())
     })
