@@ -1,42 +1,163 @@
-// Says so when the WebAssembly fails to load or to go on running. That cannot be left to it.
+// Loads the lab, and stands in for it until it is live. src/ui/browser/loader.rs is the other side.
+// It says so when the WebAssembly fails to load or to go on running, which cannot be left to that.
 {
-  let ready = false;
+  /**
+   * Where the lab's files are. Trunk.toml writes this into the page, and release/ rewrites it.
+   * @typedef {object} Files
+   * @property {string} base what comes before a file's name in its address
+   * @property {string} script the page's JavaScript
+   * @property {string} module and its WebAssembly
+   * @property {string} [stamp] what comes after a name that stays the same from build to build
+   * @property {Record<string, string>} [inline] every file as a data URL, in a page that stands alone
+   * @property {string} [offline] the service worker of a release
+   */
+
+  /** Milliseconds after the first live frame at which the other files are fetched. */
+  const LATER = 250;
+
+  const root = document.documentElement;
+  const byId = (/** @type {string} */ id) => document.getElementById(id);
+  /** @type {Files} */
+  let files;
+  let isLive = false;
+
+  /**
+   * Makes a value when it is first asked for, and again if that failed.
+   * @template T
+   * @param {(name: string) => Promise<T>} make
+   */
+  const remembered = (make) => {
+    /** @type {Map<string, Promise<T>>} */
+    const known = new Map();
+    return (/** @type {string} */ name) => {
+      const value = known.get(name) ?? make(name);
+      known.set(name, value);
+      value.catch(() => known.delete(name));
+      return value;
+    };
+  };
+
+  /** @param {string} name */
+  const download = async (name) => {
+    const stamp = [files.script, files.module].includes(name) ? "" : (files.stamp ?? "");
+    const response = await fetch(files.inline?.[name] ?? files.base + name + stamp);
+    if (!response.ok) throw new Error(`the server answered ${response.status} for ${name}`);
+    return response;
+  };
+
+  const text = remembered(async (name) => (await download(name)).text());
+
+  const compiled = remembered(async (name) => {
+    const response = await download(name);
+    const canStream = response.headers.get("Content-Type") === "application/wasm";
+    return canStream ? WebAssembly.compileStreaming(response) : WebAssembly.compile(await response.arrayBuffer());
+  });
+
+  // A classic script in a blob is the one kind of worker that a sandboxed frame and a file on disk may start.
+  const workerScript = remembered(async (name) => {
+    const source = `${await text(name)}\nonmessage = ({ data }) => wasm_bindgen.initSync({ module: data });`;
+    return URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+  });
+
+  const workerFiles = () => Promise.all([workerScript("worker.js"), compiled("worker_bg.wasm")]);
+
+  /** A release keeps itself for use offline. Anything else evicts a release that was once served in its place. */
+  const manageCache = async () => {
+    if (files.offline) return void (await navigator.serviceWorker.register(files.offline));
+    const scope = new URL(".", location.href).href;
+    const registration = await navigator.serviceWorker.getRegistration();
+    if (files.inline || registration?.scope !== scope) return;
+    await registration.unregister();
+    for (const name of await caches.keys()) if (name.startsWith(`riemann-lab ${scope} `)) await caches.delete(name);
+  };
 
   /** @param {unknown} cause */
   const report = (cause) => {
-    if (ready && !(cause instanceof WebAssembly.RuntimeError)) return;
-    const box = document.getElementById("boot");
-    if (!box) {
-      addEventListener("DOMContentLoaded", () => report(cause));
-      return;
-    }
     const message = document.createElement("p");
-    message.role = "alert";
+    message.setAttribute("role", "alert");
     message.textContent = [
-      ready ? "Riemann Lab has stopped working." : "Riemann Lab could not load its WebAssembly.",
+      isLive ? "Riemann Lab has stopped working." : "Riemann Lab could not load its WebAssembly.",
       "Your drafts and the link in the address bar are kept.",
-      ready ? "" : "It needs a recent browser, and a web server rather than a file on disk.",
+      isLive ? "" : advice(cause),
       cause instanceof Error ? `(${cause.message})` : "",
     ].join(" ");
     const reload = document.createElement("button");
     reload.textContent = "Reload";
     reload.onclick = () => location.reload();
-    box.replaceChildren(message, reload);
-    box.hidden = false;
+    byId("boot")?.replaceChildren(message, reload);
+    byId("boot")?.removeAttribute("hidden");
     document.querySelector("main")?.setAttribute("aria-busy", "false");
   };
 
-  addEventListener("lab-ready", () => {
-    ready = true;
-    document.getElementById("boot")?.setAttribute("hidden", "");
-  });
-  addEventListener("unhandledrejection", (event) => report(event.reason));
-  // A script that does not arrive tells only its own element, hence the capture.
-  addEventListener(
-    "error",
-    (event) => {
-      if (event.target === window || event.target instanceof HTMLScriptElement) report(event.error);
+  /** @param {unknown} cause */
+  const advice = (cause) => {
+    if (cause instanceof WebAssembly.CompileError) return "It needs Chrome or Firefox 125, or Safari 17, or a later one.";
+    if (location.protocol === "file:") return "From a disk, open riemann-lab.html, which holds all that it needs.";
+    if (origin === "null") return "In a sandboxed frame, its server has to send the header Access-Control-Allow-Origin: *.";
+    return "Check the connection.";
+  };
+
+  /**
+   * Sets --room to the height that the pictures could have with the transport still in the window, and
+   * --stage to the height of the two together. No rule of CSS can measure what stands above them.
+   */
+  const fit = () => {
+    const [top, stage, frame] = [".stage-top", ".stage", ".frame"].map((part) => document.querySelector(part)?.getBoundingClientRect());
+    if (!top || !stage || !frame) return;
+    root.style.setProperty("--room", `${Math.round(root.clientHeight - top.top - scrollY - (stage.height - frame.height))}px`);
+    root.style.setProperty("--stage", `${Math.round(stage.height)}px`);
+  };
+
+  const riemannLab = {
+    fit,
+
+    /** @param {Files} given */
+    async load(given) {
+      files = given;
+      try {
+        const [glue, module] = await Promise.all([text(files.script), compiled(files.module)]);
+        document.head.append(Object.assign(document.createElement("script"), { text: glue }));
+        // @ts-expect-error That script has defined it.
+        await wasm_bindgen({ module_or_path: module }); // eslint-disable-line no-undef
+      } catch (cause) {
+        report(cause);
+      }
     },
-    true,
-  );
+
+    texts: (/** @type {string[]} */ names) => Promise.all(names.map(text)),
+
+    async startWorker() {
+      const [script, module] = await workerFiles();
+      const worker = new Worker(script);
+      worker.postMessage(module);
+      return worker;
+    },
+
+    hasPoster: () => byId("poster") !== null && !root.classList.contains("unposted"),
+
+    /** @param {string[]} later */
+    goLive(later) {
+      isLive = true;
+      byId("poster")?.remove();
+      byId("boot")?.setAttribute("hidden", "");
+      // What fails here is tried again, and reported, when it is needed. A frame may have no cache at all.
+      const fetchRest = () => Promise.allSettled([workerFiles(), ...later.map(text)]).then(manageCache).catch(() => {});
+      requestAnimationFrame(() => setTimeout(fetchRest, LATER));
+    },
+  };
+  Object.assign(globalThis, { riemannLab });
+
+  const crashed = (/** @type {unknown} */ cause) => cause instanceof WebAssembly.RuntimeError && report(cause);
+  addEventListener("unhandledrejection", (event) => crashed(event.reason));
+  addEventListener("error", (event) => crashed(event.error));
+  addEventListener("resize", fit);
+
+  // Before the first paint: the poster is of the opening page alone, and the theme is the reader's.
+  root.classList.toggle("unposted", location.hash.length > 1);
+  root.dataset.theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  try {
+    root.dataset.theme = localStorage.getItem("riemann-lab.theme") ?? root.dataset.theme;
+  } catch {
+    // A sandboxed frame has no storage.
+  }
 }

@@ -36,6 +36,16 @@
 
 #![warn(missing_docs)]
 
+#[cfg(all(
+    feature = "web",
+    target_arch = "wasm32",
+    not(target_feature = "simd128")
+))]
+compile_error!(
+    "the page needs simd128, but RUSTFLAGS has replaced the flags of .cargo/config.toml. \
+     Run scripts/serve, which keeps both, or set CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS instead"
+);
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -62,7 +72,7 @@ pub use problem::{Closures, Problem};
 pub use solver::{Error, Method, Profile, Settings, Solution, Solver, Status};
 #[cfg(feature = "web")]
 #[doc(hidden)]
-pub use ui::start as start_page;
+pub use ui::{serve as start_worker, start as start_page};
 
 /// The Rust examples of the manual and of examples/, which run as doctests.
 #[cfg(doctest)]

@@ -1,4 +1,4 @@
-//! The page and its workers, which are one WebAssembly module.
+//! The page.
 
 fn main() {
     riemann_lab::start_page();

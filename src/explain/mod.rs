@@ -17,5 +17,5 @@ pub(crate) use number::{indexed, largest, power_of_ten, printed, rounded, short}
 pub(crate) use {
     inner::explain_inner,
     lesson::{LESSONS, Lesson, LessonFile, Screen},
-    step::{Part, explain},
+    step::{Part, explain, headline_of},
 };

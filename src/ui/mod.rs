@@ -7,39 +7,25 @@ mod views;
 mod work;
 
 use leptos::prelude::*;
-use wasm_bindgen::JsCast;
-use web_sys::{Event, HtmlElement};
+use web_sys::Event;
 
+use self::browser::loader;
 use self::controls::tooltip;
-use self::state::{Lab, address, drafts, files};
+use self::state::{Activity, Lab, address, drafts, files, lessons};
+pub use self::work::serve;
 
-/// Runs the page or, where there is no window, one of its workers.
+/// Runs the page.
 pub fn start() {
-    if js_sys::global().dyn_ref::<web_sys::Window>().is_none() {
-        return work::serve();
-    }
-    wasm_bindgen_futures::spawn_local(async {
-        match work::worker_script().await {
-            Ok(script) => {
-                let body: HtmlElement = document()
-                    .body()
-                    .unwrap_or_else(|| wasm_bindgen::throw_str("the page has no body"));
-                leptos::mount::mount_to(body, move || page(&script)).forget();
-                // assets/boot.js shows the loading screen until this event, and reports any failure.
-                let _ = Event::new("lab-ready").and_then(|event| window().dispatch_event(&event));
-            }
-            Err(error) => wasm_bindgen::throw_val(error),
-        }
-    });
+    leptos::mount::mount_to_body(page);
 }
 
-fn page(worker_script: &str) -> impl IntoView + use<> {
+fn page() -> impl IntoView {
     let lab = Lab::new();
-    let tooltip = tooltip::provide();
+    let tooltip = StoredValue::new_local(Some(tooltip::provide()));
     address::keep_in_step(lab);
     let drafts = drafts::keep_saved(lab);
-    work::keep_solved(lab, worker_script);
-    work::keep_maps_filled(lab, worker_script);
+    work::keep_solved(lab);
+    work::keep_maps_filled(lab);
     files::accept_drops(lab);
     browser::listen("resize", move |_: Event| {
         let ratio = window().device_pixel_ratio();
@@ -47,5 +33,17 @@ fn page(worker_script: &str) -> impl IntoView + use<> {
             .maybe_update(|known| std::mem::replace(known, ratio) != ratio);
     });
 
-    views::layout(lab, drafts, tooltip)
+    for name in ["pointerup", "pointercancel"] {
+        browser::listen(name, move |_: Event| lab.refine());
+    }
+
+    // A poster stays until there are runs to take its place.
+    let is_live = Memo::new(move |was_live: Option<&bool>| {
+        was_live == Some(&true) || !loader::has_poster() || lab.activity.get() != Activity::Reading
+    });
+    move || {
+        let tooltip = is_live.get().then(|| tooltip.write_value().take())??;
+        loader::go_live(lessons::files());
+        Some(untrack(|| views::layout(lab, drafts, tooltip)))
+    }
 }

@@ -29,12 +29,14 @@ pub(crate) struct LessonFile {
     pub(crate) id: &'static str,
     /// The part of the course that it belongs to.
     pub(crate) part: &'static str,
+    /// The page fetches the file when it is wanted.
+    #[cfg(test)]
     pub(crate) text: &'static str,
 }
 
 macro_rules! lessons {
     ($($part:literal: $($id:literal),*;)*) => {
-        &[$($(LessonFile { id: $id, part: $part, text: include_str!(concat!("../../../assets/lessons/", $id, ".toml")) }),*),*]
+        &[$($(LessonFile { id: $id, part: $part, #[cfg(test)] text: include_str!(concat!("../../../assets/lessons/", $id, ".toml")) }),*),*]
     };
 }
 
@@ -80,9 +82,14 @@ pub(crate) struct Screen {
 type Result<T, E = InputError> = std::result::Result<T, E>;
 
 impl LessonFile {
-    pub(crate) fn read(&self) -> Result<Lesson, String> {
-        let lesson = syntax::parse(self.text).and_then(|entries| lesson(&entries));
-        lesson.map_err(|error| format!("lesson {}: {}", self.id, error.locate(self.text)))
+    pub(crate) fn parse(&self, text: &str) -> Result<Lesson, String> {
+        let lesson = syntax::parse(text).and_then(|entries| lesson(&entries));
+        lesson.map_err(|error| format!("lesson {}: {}", self.id, error.locate(text)))
+    }
+
+    #[cfg(test)]
+    fn read(&self) -> Result<Lesson, String> {
+        self.parse(self.text)
     }
 }
 

@@ -70,7 +70,25 @@ struct Step<'a> {
     is_second_order: bool,
 }
 
-impl Step<'_> {
+impl<'a> Step<'a> {
+    fn new(run: &'a Run, k: usize, outline: &Outline) -> Self {
+        let last = run.history.len() - 1;
+        Self {
+            row: &run.history[k.min(last)],
+            settings: &run.plan.settings,
+            verdict: run.verdict.as_ref().filter(|_| k >= last),
+            maximize: outline.maximize,
+            has_g: outline.rewritten.is_some()
+                || outline.constraints.iter().any(|entry| !entry.g.is_empty()),
+            has_h: !run.history[0].h.is_empty(),
+            is_interior: run.is_interior(),
+            is_second_order: run.history[..k.min(last).max(1)]
+                .iter()
+                .flat_map(|row| &row.safeguards)
+                .any(|note| matches!(note, Safeguard::SecondOrder { .. })),
+        }
+    }
+
     /// `None` without constraints, where the inner solver runs alone.
     fn method(&self) -> Option<Method> {
         (self.has_g || self.has_h).then(|| self.settings.method())
@@ -100,23 +118,15 @@ pub(crate) fn explain(run: &Run, k: usize, outline: &Outline) -> Explanation {
     }
 }
 
+/// The first sentence alone, which costs far less.
+#[cfg(feature = "web")]
+pub(crate) fn headline_of(run: &Run, k: usize, outline: &Outline) -> String {
+    prose(&headline(&Step::new(run, k, outline)))
+}
+
 /// The explanation before it is typeset.
 fn draft(run: &Run, k: usize, outline: &Outline) -> Explanation {
-    let last = run.history.len() - 1;
-    let step = Step {
-        row: &run.history[k.min(last)],
-        settings: &run.plan.settings,
-        verdict: run.verdict.as_ref().filter(|_| k >= last),
-        maximize: outline.maximize,
-        has_g: outline.rewritten.is_some()
-            || outline.constraints.iter().any(|entry| !entry.g.is_empty()),
-        has_h: !run.history[0].h.is_empty(),
-        is_interior: run.is_interior(),
-        is_second_order: run.history[..k.min(last).max(1)]
-            .iter()
-            .flat_map(|row| &row.safeguards)
-            .any(|note| matches!(note, Safeguard::SecondOrder { .. })),
-    };
+    let step = Step::new(run, k, outline);
     let mut parts = if step.is_interior {
         barrier::parts(&step)
     } else {

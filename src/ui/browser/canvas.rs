@@ -7,9 +7,10 @@ use leptos::html::Canvas;
 use leptos::prelude::*;
 use wasm_bindgen::Clamped;
 use wasm_bindgen::prelude::*;
-use web_sys::{CanvasRenderingContext2d, Element, HtmlCanvasElement, ImageData, ResizeObserver};
+use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement, ImageData};
 
 use super::backend;
+use super::observe::Watch;
 use crate::plot::{Drawing, Image, Xy};
 
 /// A canvas element and its size in CSS pixels.
@@ -17,29 +18,6 @@ use crate::plot::{Drawing, Image, Xy};
 pub(crate) struct SizedCanvas {
     pub node: NodeRef<Canvas>,
     pub size: RwSignal<Xy>,
-}
-
-/// Calls a function whenever an element changes its size, until it is dropped.
-pub(crate) struct Watch(
-    ResizeObserver,
-    #[expect(dead_code, reason = "it must live as long as the observer")] Closure<dyn Fn()>,
-);
-
-impl Watch {
-    pub fn new(elements: &[Element], callback: Box<dyn Fn()>) -> Option<Self> {
-        let callback = Closure::wrap(callback);
-        let observer = ResizeObserver::new(callback.as_ref().unchecked_ref()).ok()?;
-        elements
-            .iter()
-            .for_each(|element| observer.observe(element));
-        Some(Self(observer, callback))
-    }
-}
-
-impl Drop for Watch {
-    fn drop(&mut self) {
-        self.0.disconnect();
-    }
 }
 
 impl SizedCanvas {
@@ -60,7 +38,7 @@ impl SizedCanvas {
                 size.maybe_update(|size| std::mem::replace(size, now) != now);
             };
             measure();
-            Watch::new(&[canvas.into()], Box::new(measure))
+            Watch::sizes(&[canvas.into()], Box::new(measure))
         });
         Self { node, size }
     }
@@ -70,6 +48,12 @@ impl SizedCanvas {
         Some((self.node.get()?, self.size.get()))
             .filter(|(_, [width, height])| *width >= 40.0 && *height >= 40.0)
     }
+}
+
+/// Paints in this frame, but after the effects that are under way and those that they set off. Text on a
+/// canvas has the browser lay out the page, which is then done once instead of after every few effects.
+pub(crate) fn after_effects(paint: impl FnOnce() + 'static) {
+    queue_microtask(move || queue_microtask(paint));
 }
 
 pub(crate) fn new_canvas() -> HtmlCanvasElement {
@@ -124,7 +108,27 @@ pub(crate) fn paint(
     if let Some(under) = under {
         context.draw_image_with_html_canvas_element(under, 0.0, 0.0)?;
     }
-    context.scale(ratio, ratio)?;
+    paint_over(&context, drawing, ratio)
+}
+
+/// Clears a canvas and paints two drawings, where the first is not worth keeping.
+pub(crate) fn paint_both(
+    canvas: &HtmlCanvasElement,
+    drawings: [&Drawing; 2],
+    ratio: f64,
+) -> Result<(), JsValue> {
+    let context = blank(canvas, drawings[1].size.map(|side| side * ratio))?;
+    drawings
+        .into_iter()
+        .try_for_each(|drawing| paint_over(&context, drawing, ratio))
+}
+
+fn paint_over(
+    context: &CanvasRenderingContext2d,
+    drawing: &Drawing,
+    ratio: f64,
+) -> Result<(), JsValue> {
+    context.set_transform(ratio, 0.0, 0.0, ratio, 0.0, 0.0)?;
     for image in &drawing.images {
         let place = image.place;
         context.draw_image_with_html_canvas_element_and_dw_and_dh(
@@ -135,7 +139,7 @@ pub(crate) fn paint(
             place.height(),
         )?;
     }
-    backend::draw(&context, drawing)
+    backend::draw(context, drawing)
 }
 
 /// A canvas with the backdrop on it, painted only if neither panel has it already.

@@ -2,8 +2,11 @@
 
 mod backend;
 pub(super) mod canvas;
+pub(super) mod loader;
+pub(super) mod observe;
 
 use std::cell::Cell;
+use std::time::Duration;
 
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
@@ -13,6 +16,12 @@ use web_sys::{
 };
 
 use crate::plot::Xy;
+
+/// Milliseconds without a change after which the page catches up on what it has put off.
+pub(super) const REST: u32 = 200;
+
+/// How long a download stays readable. Safari reads it only once the user has agreed.
+const DOWNLOAD_LIFE: Duration = Duration::from_secs(300);
 
 // An id is opaque here: tools that replace the clock give out ids beyond web-sys's 32 bits.
 #[wasm_bindgen]
@@ -42,6 +51,11 @@ impl Timer {
     /// Waits for the next frame.
     pub fn frame(callback: impl FnOnce() + 'static) -> Self {
         Self::boxed(None, Box::new(callback))
+    }
+
+    /// Waits until the next frame has been drawn. Once that has begun, dropping this no longer cancels it.
+    pub fn after_frame(callback: impl FnOnce() + 'static) -> Self {
+        Self::frame(move || leptos::prelude::set_timeout(callback, Duration::ZERO))
     }
 
     fn boxed(milliseconds: Option<u32>, callback: Box<dyn FnOnce()>) -> Self {
@@ -118,22 +132,19 @@ pub(super) fn media_matches(query: &str) -> bool {
         .is_some_and(|list| list.matches())
 }
 
-pub(super) fn object_url(bytes: &[u8], kind: &str) -> Result<String, JsValue> {
+/// Offers bytes as a file to save.
+pub(super) fn download(name: &str, kind: &str, bytes: &[u8]) -> Result<(), JsValue> {
     let options = BlobPropertyBag::new();
     options.set_type(kind);
     let parts = js_sys::Array::of1(&js_sys::Uint8Array::from(bytes));
-    Url::create_object_url_with_blob(&Blob::new_with_u8_array_sequence_and_options(
-        &parts, &options,
-    )?)
-}
-
-/// Offers bytes as a file to save.
-pub(super) fn download(name: &str, kind: &str, bytes: &[u8]) -> Result<(), JsValue> {
+    let blob = Blob::new_with_u8_array_sequence_and_options(&parts, &options)?;
+    let address = Url::create_object_url_with_blob(&blob)?;
     let anchor: HtmlAnchorElement = document().create_element("a")?.unchecked_into();
-    anchor.set_href(&object_url(bytes, kind)?);
+    anchor.set_href(&address);
     anchor.set_download(name);
     anchor.click();
-    Url::revoke_object_url(&anchor.href())
+    leptos::prelude::set_timeout(move || _ = Url::revoke_object_url(&address), DOWNLOAD_LIFE);
+    Ok(())
 }
 
 /// What went wrong, in words.

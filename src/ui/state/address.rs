@@ -1,16 +1,16 @@
 //! The fragment of the page's address, and the browser's Back and Forward.
 //!
 //! A fragment is `preset=ID`, `lesson=ID`, `draft=ID` or `state=…`, with `&screen=N` after a lesson
-//! and `&embed` after any.
-
-use std::sync::Arc;
+//! and the keys of an [`Embed`] after any.
 
 use leptos::prelude::*;
 use wasm_bindgen::JsValue;
+use wasm_bindgen_futures::spawn_local;
 use web_sys::PopStateEvent;
 
+use super::embed::Embed;
 use super::storage::load_draft;
-use super::{Lab, LessonPlace, Origin};
+use super::{Lab, LessonPlace, Origin, lessons};
 use crate::experiment::{Adjustments, PRESETS, Preset, Shared, View};
 use crate::explain::LESSONS;
 use crate::ui::browser::listen;
@@ -24,21 +24,27 @@ fn fragment() -> String {
         .into()
 }
 
-/// Puts a fragment in the address, as a new entry of the history unless it is there already.
+/// The page's address with another fragment.
+pub(crate) fn link(fragment: &str) -> String {
+    let address = window().location().href().unwrap_or_default();
+    format!(
+        "{}#{fragment}",
+        address.split('#').next().unwrap_or_default()
+    )
+}
+
+/// `target`, embedded as the page is.
+fn within_embed(lab: Lab, target: &str) -> String {
+    let embed = lab.embed.read_untracked().as_ref().map(Embed::suffix);
+    [target, &embed.unwrap_or_default()].concat()
+}
+
+/// Puts a fragment in the address, as a new entry of the history unless it is there already. A browser
+/// may refuse a long one, or many in a row, so nothing relies on the address having changed.
 pub(crate) fn push(lab: Lab, target: &str) {
-    let Ok(history) = window().history() else {
-        return;
-    };
-    let target = format!(
-        "#{target}{}",
-        if lab.embedded.get_untracked() {
-            "&embed"
-        } else {
-            ""
-        }
-    );
-    if target[1..] != fragment() {
-        let _ = history.push_state_with_url(&JsValue::NULL, "", Some(&target));
+    let target = within_embed(lab, target);
+    if let (Ok(history), true) = (window().history(), target != fragment()) {
+        let _ = history.push_state_with_url(&JsValue::NULL, "", Some(&link(&target)));
     }
 }
 
@@ -58,7 +64,7 @@ pub(crate) fn remember(lab: Lab) {
 pub(crate) fn go(lab: Lab, target: &str) {
     remember(lab);
     push(lab, target);
-    follow(lab);
+    follow(lab, within_embed(lab, target));
 }
 
 /// Goes to another problem, with the same views switched on.
@@ -111,7 +117,7 @@ fn open_lesson(lab: Lab, id: &str, screen: Option<&str>) -> Result<(), String> {
         .iter()
         .position(|lesson| lesson.id == id)
         .ok_or_else(|| format!("There is no lesson called “{id}”."))?;
-    let lesson = Arc::new(LESSONS[index].read()?);
+    let lesson = lab.lessons.read_untracked()[index].clone();
     let screen = screen
         .and_then(|number| number.parse::<usize>().ok())
         .unwrap_or(1)
@@ -129,9 +135,30 @@ fn open_lesson(lab: Lab, id: &str, screen: Option<&str>) -> Result<(), String> {
     Ok(())
 }
 
-/// Opens what the address names. If that fails, the page says why and keeps what it shows.
-fn follow(lab: Lab) {
-    let fragment = fragment();
+/// Opens what a fragment names, once any lesson that it names has arrived.
+fn follow(lab: Lab, fragment: String) {
+    if !awaits_lessons(lab, &fragment) {
+        return open(lab, &fragment, Ok(()));
+    }
+    let before = lab.document.get_untracked();
+    spawn_local(async move {
+        let loaded = lessons::load(lab).await;
+        // The reader may have gone on to something else.
+        if std::sync::Arc::ptr_eq(&before, &lab.document.get_untracked()) {
+            open(lab, &fragment, loaded);
+        }
+    });
+}
+
+fn awaits_lessons(lab: Lab, fragment: &str) -> bool {
+    lab.lessons.read_untracked().is_empty()
+        && fragment
+            .split('&')
+            .any(|part| part.split('=').next() == Some("lesson"))
+}
+
+/// If it fails, the page says why and keeps what it shows. `loaded` tells whether the lessons could be had.
+fn open(lab: Lab, fragment: &str, loaded: Result<(), String>) {
     let parts: Vec<(&str, &str)> = fragment
         .split('&')
         .map(|part| part.split_once('=').unwrap_or((part, "")))
@@ -142,14 +169,16 @@ fn follow(lab: Lab) {
             .find(|(name, _)| *name == key)
             .map(|(_, value)| *value)
     };
-    lab.embedded
-        .set(value("embed").is_some_and(|value| !matches!(value, "0" | "false")));
+    let embed = Embed::read(value);
+    if embed != lab.embed.get_untracked() {
+        lab.embed.set(embed);
+    }
     let opened = if let Some(state) = value("state") {
         Shared::from_link(&format!("state={state}"))
             .map(|state| open_state(lab, state))
             .map_err(|error| error.to_string())
     } else if let Some(id) = value("lesson") {
-        open_lesson(lab, id, value("screen"))
+        loaded.and_then(|()| open_lesson(lab, id, value("screen")))
     } else if let Some(id) = value("draft") {
         load_draft(id).map(|state| {
             lab.reading.set(None);
@@ -158,7 +187,10 @@ fn follow(lab: Lab) {
         })
     } else if let Some(id) = value("preset") {
         open_preset(lab, id)
-    } else if parts.iter().all(|(name, _)| matches!(*name, "" | "embed")) {
+    } else if parts
+        .iter()
+        .all(|(name, _)| name.is_empty() || Embed::KEYS.contains(name))
+    {
         open_preset(lab, PRESETS[0].id)
     } else {
         Err("This link is damaged or cut off: it names no preset, lesson or shared state.".into())
@@ -172,9 +204,9 @@ fn follow(lab: Lab) {
 }
 
 pub(crate) fn keep_in_step(lab: Lab) {
-    follow(lab);
+    follow(lab, fragment());
     listen("popstate", move |event: PopStateEvent| {
-        follow(lab);
+        follow(lab, fragment());
         if let Some(state) = event
             .state()
             .as_string()

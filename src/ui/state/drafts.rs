@@ -18,9 +18,14 @@ fn save(lab: Lab, id: &str) -> bool {
             .set_item(&format!("{PREFIX}{id}"), &state.to_json())
             .is_ok()
     });
+    lab.is_kept
+        .maybe_update(|was| std::mem::replace(was, kept) != kept);
     if !kept {
-        let advice = "This browser has no room to keep the draft, so a reload would lose it. Save it as a file.";
-        lab.notice.set(Some(advice.into()));
+        let cause = storage().map_or("does not let this page keep", |_| "has no room to keep");
+        let advice = format!(
+            "This browser {cause} the draft, so a reload would lose it. Save it as a file."
+        );
+        lab.notice.set(Some(advice));
     }
     kept
 }

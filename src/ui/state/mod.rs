@@ -2,7 +2,9 @@
 
 pub(super) mod address;
 pub(super) mod drafts;
+pub(super) mod embed;
 pub(super) mod files;
+pub(super) mod lessons;
 pub(super) mod search;
 pub(super) mod storage;
 
@@ -10,6 +12,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
+use self::embed::Embed;
 use self::search::Search;
 use crate::experiment::{
     Adjustments, Camera, Document, Experiment, Outline, Run, Shared, StepView, View,
@@ -19,6 +22,7 @@ use crate::plot::{
     Basins, Layer, Layers, PanelView, Renderer, Scene, Scoreboard, Sweep, Theme, Xy,
 };
 use crate::text::error::InputError;
+use crate::ui::browser::{REST, Timer};
 
 /// The most operations that drawing may spend on opening a problem and on one evaluation of it, and
 /// the most text that it may read. A costlier problem is drawn from its records alone.
@@ -57,7 +61,17 @@ pub(super) enum Activity {
     Stopped {
         outdated: bool,
     },
-    Crashed,
+    Crashed(Fault),
+}
+
+/// Why a worker gives no answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Fault {
+    /// Its module did not arrive.
+    Missing,
+    /// The browser would not run it.
+    Refused,
+    Died,
 }
 
 /// A lesson and the reader's place in it.
@@ -72,6 +86,8 @@ pub(super) struct LessonPlace {
 #[derive(Clone, Copy)]
 pub(super) struct Lab {
     pub origin: RwSignal<Origin>,
+    /// Whether the browser took the last draft that was saved.
+    pub is_kept: RwSignal<bool>,
     pub document: RwSignal<Arc<Document>>,
     pub adjustments: RwSignal<Adjustments>,
     /// `None` is the end, wherever that is.
@@ -85,11 +101,18 @@ pub(super) struct Lab {
     pub guess: RwSignal<Option<Vec<f64>>>,
     /// `None` until the user moves it.
     pub camera: RwSignal<Option<Camera>>,
+    /// Whether the pictures are changing so fast that coarse ones will do.
+    pub is_rough: RwSignal<bool>,
+    refinement: StoredValue<Option<Timer>, LocalStorage>,
     pub show: RwSignal<Layers>,
     pub swept: RwSignal<Option<[String; 2]>>,
     pub editing: RwSignal<bool>,
     pub reading: RwSignal<Option<LessonPlace>>,
-    pub embedded: RwSignal<bool>,
+    /// Empty until they have arrived.
+    pub lessons: RwSignal<Vec<Arc<Lesson>>>,
+    /// How many downloads something is waiting for.
+    pub fetching: RwSignal<usize>,
+    pub embed: RwSignal<Option<Embed>>,
     pub theme: RwSignal<Theme>,
     pub pixel_ratio: RwSignal<f64>,
     pub picture_size: RwSignal<Xy>,
@@ -124,6 +147,7 @@ impl Lab {
     pub fn new() -> Self {
         Self {
             origin: RwSignal::new(Origin::Given),
+            is_kept: RwSignal::new(true),
             document: RwSignal::default(),
             adjustments: RwSignal::default(),
             cursor: RwSignal::default(),
@@ -134,11 +158,15 @@ impl Lab {
             guess: RwSignal::default(),
             scoreboard: RwSignal::default(),
             camera: RwSignal::default(),
+            is_rough: RwSignal::default(),
+            refinement: StoredValue::new_local(None),
             show: RwSignal::default(),
             swept: RwSignal::default(),
             editing: RwSignal::default(),
             reading: RwSignal::default(),
-            embedded: RwSignal::default(),
+            lessons: RwSignal::default(),
+            fetching: RwSignal::default(),
+            embed: RwSignal::default(),
             theme: RwSignal::new(Theme::LIGHT),
             pixel_ratio: RwSignal::new(window().device_pixel_ratio()),
             picture_size: RwSignal::new([400.0; 2]),
@@ -208,8 +236,14 @@ impl Lab {
         self.notice.set(None);
     }
 
-    /// Shows the runs of a good input.
-    pub fn publish(self, input: Input, outline: Outline, runs: Vec<Run>) {
+    /// Shows the runs of a good input, which the page may have `opened` itself.
+    pub fn publish(
+        self,
+        input: Input,
+        outline: &Outline,
+        opened: Option<&Experiment>,
+        runs: Vec<Run>,
+    ) {
         let before = self.solved.get_untracked();
         let same_text = before
             .as_ref()
@@ -219,12 +253,14 @@ impl Lab {
             let light = outline.setup <= LIGHT_SETUP
                 && outline.work <= LIGHT_WORK
                 && input.document.size() <= LIGHT_BYTES;
-            let experiment = light
+            let experiment = (light && opened.is_none())
                 .then(|| Experiment::open(&input.document, sliders).ok())
                 .flatten();
-            let outline = Arc::new(outline);
-            self.renderer
-                .set_value(Some(Renderer::new(outline.clone(), experiment.as_ref())));
+            let outline = Arc::new(outline.clone());
+            self.renderer.set_value(Some(Renderer::new(
+                outline.clone(),
+                opened.or(experiment.as_ref()),
+            )));
             self.outline.set(Some(outline));
             self.basins.set(None);
         }
@@ -255,6 +291,20 @@ impl Lab {
         if home != self.home.get_untracked() {
             self.home.set(home);
         }
+    }
+
+    /// Notes a change to the pictures. From the second in quick succession they are coarse, until a rest.
+    pub fn stir(self) {
+        let timer = Timer::new(REST, move || self.refine());
+        if self.refinement.write_value().replace(timer).is_some() {
+            self.is_rough
+                .maybe_update(|is_rough| !std::mem::replace(is_rough, true));
+        }
+    }
+
+    pub fn refine(self) {
+        self.refinement.set_value(None);
+        self.is_rough.maybe_update(std::mem::take);
     }
 
     pub fn main_camera(self) -> Camera {
@@ -328,6 +378,7 @@ impl Lab {
 
     /// Moves the cursor. At the end it stays at the end, when the runs change their length.
     pub fn seek(self, k: usize) {
+        self.stir();
         self.cursor
             .set(Some(k).filter(|&k| k == 0 || k < untrack(|| self.last())));
         self.inner.set(None);
@@ -339,8 +390,23 @@ impl Lab {
         let reading = self.reading.read();
         let place = reading
             .as_ref()
-            .filter(|_| !self.editing.get() || self.embedded.get())?;
+            .filter(|_| !self.editing.get() || self.is_embedded())?;
         question(&place.lesson.screens[place.screen], place.answered)
+    }
+
+    pub fn is_embedded(self) -> bool {
+        self.embed.read().is_some()
+    }
+
+    /// The names of the controls that an embed has chosen, if it has.
+    pub fn chosen_controls(self) -> Option<Vec<String>> {
+        self.embed.read().as_ref()?.controls.clone()
+    }
+
+    /// Whether an embed has chosen its controls, and not this one.
+    pub fn leaves_out(self, control: &str) -> bool {
+        self.chosen_controls()
+            .is_some_and(|names| !names.iter().any(|name| name == control))
     }
 
     /// Whether a lesson's card holds this control.
@@ -395,6 +461,7 @@ impl Lab {
 
     pub fn is_busy(self) -> bool {
         matches!(self.activity.get(), Activity::Reading | Activity::Solving)
+            || self.fetching.get() > 0
             || self.map_progress.iter().any(|share| share.get().is_some())
     }
 

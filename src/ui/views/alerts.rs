@@ -6,7 +6,7 @@ use crate::experiment::Adjustments;
 use crate::text::error::InputError;
 use crate::ui::browser::Timer;
 use crate::ui::controls::button;
-use crate::ui::state::{Activity, Lab};
+use crate::ui::state::{Activity, Fault, Lab};
 
 /// Milliseconds of work after which its progress is shown.
 const LONG: u32 = 200;
@@ -36,7 +36,7 @@ fn banner(message: String, action: AnyView) -> AnyView {
 /// Whether the user's settings may be at fault while their fields are not on the page.
 fn is_out_of_reach(lab: Lab, error: &InputError) -> bool {
     error.place.is_none()
-        && (lab.outline.read().is_none() || lab.embedded.get())
+        && (lab.outline.read().is_none() || lab.is_embedded())
         && *lab.adjustments.read() != Adjustments::default()
 }
 
@@ -65,7 +65,7 @@ pub(super) fn alerts(lab: Lab) -> impl IntoView {
         }
         let message = message
             .get()
-            .filter(|_| !lab.editing.get() || lab.embedded.get())?;
+            .filter(|_| !lab.editing.get() || lab.is_embedded())?;
         let show = |_| button("Show in the file", "small", move || lab.editing.set(true));
         Some(banner(message, error.place.map(show).into_any()))
     };
@@ -78,7 +78,13 @@ pub(super) fn alerts(lab: Lab) -> impl IntoView {
         })
     };
     let halt = Memo::new(move |_| match lab.activity.get() {
-        Activity::Crashed => Some(
+        Activity::Crashed(Fault::Missing) => Some(
+            "The solver for larger problems could not be loaded. Check the connection. Your problem and settings are kept.",
+        ),
+        Activity::Crashed(Fault::Refused) => Some(
+            "The browser would not start the solver's worker; the site's content security policy may forbid it. Small problems need none.",
+        ),
+        Activity::Crashed(Fault::Died) => Some(
             "The solver's worker has died, perhaps for want of memory. Your problem and settings are kept.",
         ),
         Activity::Stopped { outdated: true } => Some(

@@ -173,6 +173,7 @@ pub(super) fn editor(lab: Lab) -> impl IntoView {
             {tables(lab)}
             <p class="hint">
                 {move || match lab.origin.get() {
+                    Origin::Draft(_) if !lab.is_kept.get() => "Not kept in this browser.".into_any(),
                     Origin::Draft(_) => view! { "Kept in this browser, under Problem. " {button("Delete draft", "quiet", delete)} }.into_any(),
                     _ => "It solves as you type. Drop a problem file or a table anywhere on the page.".into_any(),
                 }}

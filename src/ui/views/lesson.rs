@@ -2,15 +2,17 @@
 
 use leptos::prelude::*;
 use wasm_bindgen::JsCast;
+use wasm_bindgen_futures::spawn_local;
 use web_sys::HtmlElement;
 
-use super::{layers, runs, settings, statement};
+use super::named::control;
+use super::{settings, statement};
 use crate::explain::{LESSONS, LessonFile, rounded};
 use crate::manifold::Family;
 use crate::plot::Layer;
 use crate::ui::browser::{bring_into_sight, find, media_matches};
 use crate::ui::controls::{self, button, fold, prose};
-use crate::ui::state::{Lab, LessonPlace, Origin, address};
+use crate::ui::state::{Lab, LessonPlace, Origin, address, lessons};
 
 pub(super) fn turn_to(lab: Lab, index: usize, screen: usize) {
     let screen = if screen == 0 {
@@ -23,9 +25,8 @@ pub(super) fn turn_to(lab: Lab, index: usize, screen: usize) {
 }
 
 pub(super) fn menu(lab: Lab) -> AnyView {
-    let wanted = RwSignal::new(false);
     let entry = move |index: usize| {
-        let lesson = LESSONS[index].read().ok()?;
+        let lesson = lab.lessons.read().get(index)?.clone();
         let open = move |event: leptos::ev::MouseEvent| {
             event.prevent_default();
             let _ = document()
@@ -34,7 +35,7 @@ pub(super) fn menu(lab: Lab) -> AnyView {
             turn_to(lab, index, 0);
         };
         Some(
-            view! { <li><a href=format!("#lesson={}", LESSONS[index].id) on:click=open><b>{lesson.title}</b>{lesson.summary}</a></li> },
+            view! { <li><a href=format!("#lesson={}", LESSONS[index].id) on:click=open><b>{lesson.title.clone()}</b>{lesson.summary.clone()}</a></li> },
         )
     };
     let part = move |lessons: &[LessonFile]| {
@@ -44,20 +45,15 @@ pub(super) fn menu(lab: Lab) -> AnyView {
             .unwrap_or(0);
         view! { <div><h3>{lessons[0].part}</h3><ol start=first + 1>{(first..first + lessons.len()).map(entry).collect_view()}</ol></div> }
     };
+    let failure = RwSignal::new(None);
     let list = move || {
-        wanted.get().then(|| {
-            LESSONS
-                .chunk_by(|a, b| a.part == b.part)
-                .map(part)
-                .collect_view()
-        })
+        match lab.lessons.read().is_empty() {
+        true => view! { <p aria-live="polite">{failure.get().unwrap_or("Loading the lessons…".to_owned())}</p> }.into_any(),
+        false => LESSONS.chunk_by(|a, b| a.part == b.part).map(part).collect_view().into_any(),
+    }
     };
-    controls::menu(
-        "Lessons",
-        "lessons",
-        Callback::new(move |()| wanted.set(true)),
-        list.into_any(),
-    )
+    let opened = move |()| spawn_local(async move { failure.set(lessons::load(lab).await.err()) });
+    controls::menu("Lessons", "lessons", Callback::new(opened), list.into_any())
 }
 
 fn reveal(lab: Lab) {
@@ -97,12 +93,6 @@ fn guessing(lab: Lab) -> String {
     }
 }
 
-fn control(lab: Lab, name: &str) -> Option<AnyView> {
-    settings::control(lab, name)
-        .or_else(|| layers::control(lab, name))
-        .or_else(|| runs::step_control(lab, name))
-}
-
 fn screen(
     lab: Lab,
     LessonPlace {
@@ -130,7 +120,7 @@ fn screen(
         <div class="heading">
             <span class="place">{format!("Lesson {}, page {} of {count}", index + 1, screen + 1)}</span>
             {(screen > 0).then(|| button("Previous", "quiet", move || turn_to(lab, index, screen - 1)))}
-            {button("Close", "quiet", move || lab.reading.set(None))}
+            {move || (!lab.is_embedded()).then(|| button("Close", "quiet", move || lab.reading.set(None)))}
         </div>
         <div class="reading-area" tabindex="0">
             <h2>{lesson.title.clone()}</h2>

@@ -6,6 +6,7 @@ mod fit;
 mod header;
 mod layers;
 mod lesson;
+mod named;
 mod runs;
 mod settings;
 mod statement;
@@ -21,7 +22,14 @@ pub(super) fn layout(
     tooltip: impl IntoView,
 ) -> impl IntoView {
     let in_lesson = Memo::new(move |_| lab.card(|_, _| Some(())).is_some());
-    let editing = Memo::new(move |_| lab.editing.get() && !lab.embedded.get());
+    let editing = Memo::new(move |_| lab.editing.get() && !lab.is_embedded());
+    let has_settings = Memo::new(move |_| !in_lesson.get() && lab.chosen_controls().is_none());
+    let is_charted = move || {
+        lab.embed
+            .get()
+            .and_then(|embed| embed.charts)
+            .is_some_and(|names| !names.is_empty())
+    };
     let aside = move || match (editing.get(), in_lesson.get()) {
         (true, _) => Some(editor::editor(lab).into_any()),
         (_, true) => Some(lesson::lesson(lab).into_any()),
@@ -29,14 +37,15 @@ pub(super) fn layout(
     };
     fit::keep_fitted(lab);
     view! {
-        <div class="page" class:embedded=lab.embedded class:reading=in_lesson class:empty=move || lab.outline.read().is_none()>
+        <div class="page" class:embedded=move || lab.is_embedded() class:charted=is_charted class:reading=in_lesson class:empty=move || lab.outline.read().is_none()>
             {header::header(lab, drafts)}
             <main aria-busy=move || lab.is_busy().to_string()>
                 <div class="asides">{aside}</div>
                 <div class="lab" class:old=move || lab.is_old() class:single=move || lab.panels() == 1>
                     {alerts::alerts(lab)}
                     {statement::statement(lab)}
-                    {move || (!in_lesson.get()).then(|| view! { <div class="controls">{settings::settings(lab)}</div> })}
+                    {named::chosen(lab)}
+                    {move || has_settings.get().then(|| view! { <div class="controls">{settings::settings(lab)}</div> })}
                     {runs::runs(lab)}
                 </div>
             </main>

@@ -28,6 +28,10 @@ struct SettingsForm {
     scope: RwSignal<String>,
     /// The settings of the runs that are shown.
     in_effect: Memo<Vec<Settings>>,
+    /// Whether the rows under More settings can be seen.
+    unfolded: RwSignal<bool>,
+    /// What each row shows. One effect fills them all in, which costs far less than one for each.
+    rows: StoredValue<Vec<(&'static str, RwSignal<FieldState>)>>,
 }
 
 fn text_of(value: Value) -> String {
@@ -59,6 +63,7 @@ impl SettingsForm {
 
     fn set(self, key: &str, text: String) {
         let panels = self.panels();
+        self.lab.stir();
         self.lab.adjustments.update(|adjustments| {
             for panel in &mut adjustments.panels[panels] {
                 panel.settings.insert(key.into(), text.clone());
@@ -126,7 +131,9 @@ impl SettingsForm {
     }
 
     fn row(self, key: &'static Key) -> AnyView {
-        let (name, reading) = (key.name, Memo::new(move |_| self.reading(key.name)));
+        let (name, state) = (key.name, RwSignal::new(untrack(|| self.reading(key.name))));
+        self.rows.write_value().push((name, state));
+        let reading = Memo::new(move |_| state.get());
         let typed = Callback::new(move |text| self.set(name, text));
         let (symbol, label) = lookup(name).map_or((name, name), |entry| (entry.symbol, entry.name));
         let control = match (key.form, SliderRange::find(name)) {
@@ -200,11 +207,28 @@ impl SettingsForm {
                 .map(|run| run.plan.settings.clone())
                 .collect::<Vec<_>>()
         });
-        Self {
+        let form = Self {
             lab,
             scope: RwSignal::new("both".into()),
             in_effect,
-        }
+            unfolded: RwSignal::new(true),
+            rows: StoredValue::default(),
+        };
+        Effect::new(move |_| {
+            let can_wait = lab.is_rough.get() && !form.unfolded.get();
+            for &(name, state) in form
+                .rows
+                .read_value()
+                .iter()
+                .filter(|(name, _)| !can_wait || is_core(name))
+            {
+                let now = form.reading(name);
+                if *state.read_untracked() != now {
+                    state.set(now);
+                }
+            }
+        });
+        form
     }
 
     fn profile(self) -> AnyView {
@@ -308,7 +332,8 @@ pub(super) fn settings(lab: Lab) -> AnyView {
         view! { <div role="group" aria-label=title hidden=is_hidden><h3>{title}</h3>{rows.collect_view()}</div> }
     };
 
-    let unfolded = RwSignal::new(false);
+    let unfolded = form.unfolded;
+    unfolded.set(false);
     Effect::new(move |_| {
         if lab
             .error

@@ -215,6 +215,7 @@ fn slider(
         read_number(text).map_err(|message| format!("{}: {message}", *key.read_value()))
     };
     let set = move |number: f64| {
+        lab.stir();
         lab.adjustments
             .write()
             .sliders
@@ -240,7 +241,10 @@ pub(super) fn sliders(lab: Lab, in_card: bool) -> AnyView {
         outline
             .iter()
             .flat_map(|outline| &outline.sliders)
-            .filter(|slider| lab.is_in_card(&slider.name) == in_card)
+            .filter(|slider| {
+                lab.is_in_card(&slider.name) == in_card
+                    && (in_card || !lab.leaves_out(&slider.name))
+            })
             .map(|slider| Slider {
                 value: 0.0,
                 ..slider.clone()

@@ -1,12 +1,12 @@
-//! Reading and solving, all of it in Web Workers, so that the page never waits.
+//! Reading and solving: on the spot if that fits in a frame, and otherwise in Web Workers.
 
 mod message;
 mod pool;
+mod quick;
 mod solving;
 mod trials;
 mod worker;
 
-pub(super) use pool::worker_script;
 pub(super) use solving::keep_solved;
 pub(super) use trials::keep_maps_filled;
-pub(super) use worker::serve;
+pub use worker::serve;

@@ -1,156 +1,176 @@
 //! A few workers, started when needed and ended when their job is no longer wanted.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
 
-use leptos::prelude::{document, window};
 use wasm_bindgen::prelude::*;
-use wasm_bindgen_futures::JsFuture;
-use web_sys::{Event, MessageEvent, Response, Worker, WorkerOptions, WorkerType};
+use wasm_bindgen_futures::{JsFuture, spawn_local};
+use web_sys::{DomException, Event, MessageEvent, Worker};
 
 use super::message::{Job, Reply, Request, pack, unpack};
 use crate::experiment::{Adjustments, Document};
-use crate::ui::browser::{Timer, object_url};
+use crate::ui::browser::{Timer, loader};
+use crate::ui::state::Fault;
 
 /// Milliseconds after which a worker that has not acknowledged a request counts as dead.
 const PATIENCE: u32 = 10_000;
 
-/// The address of a script that runs this same WebAssembly module in a worker. It is a blob, so that
-/// starting a worker never needs the network, and it holds under any sub-path.
-pub(crate) async fn worker_script() -> Result<String, JsValue> {
-    let link = document().query_selector("link[rel=modulepreload]")?;
-    let address = link
-        .and_then(|link| link.get_attribute("href"))
-        .ok_or("the page does not name its script")?;
-    let response: Response = JsFuture::from(window().fetch_with_str(&address))
-        .await?
-        .unchecked_into();
-    let glue = JsFuture::from(response.text()?)
-        .await?
-        .as_string()
-        .unwrap_or_default();
-    let glue = object_url(glue.as_bytes(), "text/javascript")?;
-    let script = format!(
-        "import {{ initSync }} from '{glue}'; onmessage = ({{ data }}) => initSync({{ module: data }});"
-    );
-    object_url(script.as_bytes(), "text/javascript")
+/// Is told which worker has replied, or why it will not.
+type Listener = Rc<dyn Fn(usize, Result<Reply, Fault>)>;
+
+type EventHandler = Closure<dyn Fn(Event)>;
+
+/// A worker, which may still be waiting for its module. Dropping this ends it.
+struct Channel {
+    index: usize,
+    listener: Listener,
+    worker: OnceCell<(Worker, EventHandler)>,
+    /// A request that has not been posted yet.
+    request: Cell<Option<JsValue>>,
+    document: Cell<Weak<Document>>,
+    is_busy: Cell<bool>,
+    has_answered: Cell<bool>,
+    watchdog: Cell<Option<Timer>>,
 }
 
-/// Is told which worker has replied, or that it has died.
-type Listener = Rc<dyn Fn(usize, Option<Reply>)>;
+impl Channel {
+    fn open(index: usize, listener: Listener) -> Rc<Self> {
+        let channel = Rc::new(Self {
+            index,
+            listener,
+            worker: OnceCell::new(),
+            request: Cell::default(),
+            document: Cell::default(),
+            is_busy: Cell::default(),
+            has_answered: Cell::default(),
+            watchdog: Cell::default(),
+        });
+        let weak = Rc::downgrade(&channel);
+        spawn_local(async move {
+            let started = JsFuture::from(loader::start_worker()).await;
+            match (weak.upgrade(), started) {
+                (Some(channel), Ok(worker)) => channel.connect(worker.unchecked_into()),
+                // A download fails with an ordinary error, and a browser forbids with a DOMException.
+                (Some(channel), Err(error)) if error.is_instance_of::<DomException>() => {
+                    channel.tell(Err(Fault::Refused))
+                }
+                (Some(channel), Err(_)) => channel.tell(Err(Fault::Missing)),
+                (None, Ok(worker)) => worker.unchecked_into::<Worker>().terminate(),
+                (None, Err(_)) => {}
+            }
+        });
+        channel
+    }
 
-struct WorkerHandle {
-    worker: Worker,
-    document: Weak<Document>,
-    busy: Rc<Cell<bool>>,
-    watchdog: Rc<RefCell<Option<Timer>>>,
-    _listener: Closure<dyn FnMut(Event)>,
-}
-
-impl WorkerHandle {
-    fn start(script: &str, index: usize, listener: Listener) -> Result<Self, JsValue> {
-        let options = WorkerOptions::new();
-        options.set_type(WorkerType::Module);
-        let worker = Worker::new_with_options(script, &options)?;
-        let (busy, watchdog) = (Rc::new(Cell::new(false)), Rc::new(RefCell::new(None)));
-        let (working, waiting) = (busy.clone(), watchdog.clone());
-        let on_event = Closure::<dyn FnMut(Event)>::new(move |event: Event| {
+    fn connect(self: &Rc<Self>, worker: Worker) {
+        let weak = Rc::downgrade(self);
+        let on_event = EventHandler::new(move |event: Event| {
             event.prevent_default();
-            waiting.take();
-            let reply: Option<Reply> = event
-                .dyn_ref::<MessageEvent>()
-                .and_then(|message| unpack(&message.data()));
-            working.set(!reply.as_ref().is_some_and(Reply::is_last));
-            listener.clone()(index, reply);
+            let message = event.dyn_ref::<MessageEvent>();
+            let reply = message.and_then(|message| unpack(&message.data()));
+            weak.upgrade().inspect(|channel| channel.hear(reply));
         });
         worker.set_onmessage(Some(on_event.as_ref().unchecked_ref()));
         worker.set_onerror(Some(on_event.as_ref().unchecked_ref()));
-        worker.post_message(&wasm_bindgen::module())?;
-        Ok(Self {
-            worker,
-            document: Weak::new(),
-            busy,
-            watchdog,
-            _listener: on_event,
-        })
+        self.worker.get_or_init(|| (worker, on_event));
+        self.post();
+    }
+
+    /// Sends the request, if the worker is there to take it.
+    fn post(self: &Rc<Self>) {
+        let Some((worker, _)) = self.worker.get() else {
+            return;
+        };
+        let weak = Rc::downgrade(self);
+        let give_up = move || _ = weak.upgrade().inspect(|channel| channel.hear(None));
+        self.watchdog.set(Some(Timer::new(PATIENCE, give_up)));
+        self.request
+            .take()
+            .map(|request| worker.post_message(&request));
+    }
+
+    fn hear(&self, reply: Option<Reply>) {
+        self.watchdog.take();
+        let has_answered = self.has_answered.replace(true);
+        self.tell(reply.ok_or(if has_answered {
+            Fault::Died
+        } else {
+            Fault::Refused
+        }));
+    }
+
+    fn tell(&self, reply: Result<Reply, Fault>) {
+        self.is_busy.set(!reply.as_ref().is_ok_and(Reply::is_last));
+        (self.listener)(self.index, reply);
     }
 }
 
-impl Drop for WorkerHandle {
+impl Drop for Channel {
     fn drop(&mut self) {
-        self.worker.set_onmessage(None);
-        self.worker.set_onerror(None);
-        self.worker.terminate();
+        if let Some((worker, _)) = self.worker.get() {
+            worker.set_onmessage(None);
+            worker.set_onerror(None);
+            worker.terminate();
+        }
     }
 }
 
 pub(super) struct WorkerPool {
-    script: String,
-    handles: Vec<Option<WorkerHandle>>,
+    channels: Vec<Option<Rc<Channel>>>,
     listener: Listener,
 }
 
 impl WorkerPool {
-    pub fn new(script: &str, size: usize, listener: Listener) -> Self {
+    pub fn new(size: usize, listener: Listener) -> Self {
         Self {
-            script: script.into(),
-            handles: (0..size).map(|_| None).collect(),
+            channels: vec![None; size],
             listener,
         }
     }
 
     pub fn size(&self) -> usize {
-        self.handles.len()
+        self.channels.len()
     }
 
     pub fn is_busy(&self) -> bool {
-        self.handles
+        self.channels
             .iter()
             .flatten()
-            .any(|handle| handle.busy.get())
+            .any(|channel| channel.is_busy.get())
     }
 
-    /// Gives a job to an idle worker. Returns whether that was possible.
+    /// Gives a job to an idle worker.
     pub fn send(
         &mut self,
         index: usize,
         document: &Arc<Document>,
         adjustments: &Adjustments,
         job: Job,
-    ) -> bool {
-        let start = || WorkerHandle::start(&self.script, index, self.listener.clone()).ok();
-        let Some(mut handle) = self.handles[index].take().or_else(start) else {
-            return false;
-        };
-        let known = std::mem::replace(&mut handle.document, Arc::downgrade(document))
-            .ptr_eq(&handle.document);
+    ) {
+        let channel =
+            self.channels[index].get_or_insert_with(|| Channel::open(index, self.listener.clone()));
+        let given = Arc::downgrade(document);
+        let is_known = channel.document.replace(given.clone()).ptr_eq(&given);
         let request = Request {
-            document: (!known).then(|| Document::clone(document)),
+            document: (!is_known).then(|| Document::clone(document)),
             adjustments: adjustments.clone(),
             job,
         };
-        let listener = self.listener.clone();
-        handle
-            .watchdog
-            .replace(Some(Timer::new(PATIENCE, move || listener(index, None))));
-        handle.busy.set(true);
-        self.handles[index]
-            .insert(handle)
-            .worker
-            .post_message(&pack(&request))
-            .is_ok()
+        channel.request.set(Some(pack(&request)));
+        channel.is_busy.set(true);
+        channel.post();
     }
 
     /// Ends every job. A worker cannot be interrupted, so a busy one is replaced.
     pub fn cancel(&mut self) {
-        for slot in &mut self.handles {
-            slot.take_if(|handle| handle.busy.get());
+        for slot in &mut self.channels {
+            slot.take_if(|channel| channel.is_busy.get());
         }
     }
 
     /// Ends every worker, which gives their memory back.
     pub fn dismiss(&mut self) {
-        self.handles.fill_with(|| None);
+        self.channels.fill(None);
     }
 }

@@ -1,4 +1,4 @@
-//! Keeps the two runs up to date with the problem and its settings, with a worker for each.
+//! Keeps the two runs up to date with the problem and its settings: at once, or with a worker for each.
 
 use std::rc::Rc;
 
@@ -6,11 +6,12 @@ use leptos::prelude::*;
 
 use super::message::{Job, Reply};
 use super::pool::WorkerPool;
+use super::quick::QuickSolver;
 use crate::experiment::Run;
 use crate::solver::Iteration;
 use crate::ui::browser::Timer;
 use crate::ui::state::search::Search;
-use crate::ui::state::{Activity, Input, Lab};
+use crate::ui::state::{Activity, Fault, Input, Lab};
 
 /// Milliseconds that an outdated job has to finish before it is cancelled. Letting quick ones finish
 /// keeps the picture moving under a slider.
@@ -21,6 +22,7 @@ const REST: u32 = 150;
 
 struct Solving {
     lab: Lab,
+    quick: QuickSolver,
     pool: WorkerPool,
     /// What the workers are solving, and what they are to solve next.
     current: Option<Input>,
@@ -58,26 +60,29 @@ impl Solving {
         self.pool.cancel();
         (self.current, self.grace, self.waiting, self.published) =
             (self.next.take(), None, [None, None], false);
-        let Some(Input {
-            document,
-            adjustments,
-        }) = &self.current
-        else {
+        let Some(input) = &self.current else {
             return;
         };
-        if !(0..2).all(|panel| {
-            self.pool.send(
-                panel,
-                document,
-                adjustments,
-                Job::Solve {
-                    panel,
-                    start_index: 0,
-                },
-            )
-        }) {
-            self.halt(Activity::Crashed);
+        if let Some((experiment, runs)) = self.quick.solve(input) {
+            self.lab
+                .publish(input.clone(), experiment.outline(), Some(experiment), runs);
+            self.published = true;
+            return self.finish();
         }
+        for panel in 0..2 {
+            let job = Job::Solve {
+                panel,
+                start_index: 0,
+            };
+            self.pool
+                .send(panel, &input.document, &input.adjustments, job);
+        }
+    }
+
+    fn finish(&mut self) {
+        self.quick.learn(&self.lab.runs.read_untracked());
+        self.lab.settle_view();
+        self.lab.activity.set(Activity::Idle);
     }
 
     /// Once all starts of a run are in, has the best solved again in full, and then concludes it.
@@ -110,9 +115,7 @@ impl Solving {
             };
             (self.waiting, self.published) = ([None, None], true);
             lab.activity.set(Activity::Solving);
-            if !self.pool.send(panel, document, adjustments, job) {
-                return self.halt(Activity::Crashed);
-            }
+            self.pool.send(panel, document, adjustments, job);
         }
     }
 
@@ -129,7 +132,7 @@ impl Solving {
 
     fn halt(&mut self, activity: Activity) {
         self.show_rows();
-        if activity == Activity::Crashed {
+        if matches!(activity, Activity::Crashed(_)) {
             self.pool.dismiss()
         } else {
             self.pool.cancel()
@@ -138,14 +141,14 @@ impl Solving {
         self.lab.activity.set(activity);
     }
 
-    fn receive(&mut self, panel: usize, reply: Option<Reply>) {
+    fn receive(&mut self, panel: usize, reply: Result<Reply, Fault>) {
         let lab = self.lab;
         match reply {
-            None => return self.halt(Activity::Crashed),
-            Some(Reply::Began | Reply::Trials(_)) => return,
-            Some(Reply::Refused(error)) if self.next.is_none() => lab.error.set(Some(error)),
-            Some(Reply::Refused(_)) => {}
-            Some(Reply::Rows(rows)) => {
+            Err(fault) => return self.halt(Activity::Crashed(fault)),
+            Ok(Reply::Began | Reply::Trials(_)) => return,
+            Ok(Reply::Refused(error)) if self.next.is_none() => lab.error.set(Some(error)),
+            Ok(Reply::Refused(_)) => {}
+            Ok(Reply::Rows(rows)) => {
                 match &mut self.waiting[panel] {
                     Some(run) => rows.into_iter().for_each(|row| run.push(row)),
                     None => self.rows[panel].extend(rows),
@@ -155,17 +158,18 @@ impl Solving {
                     .get_or_insert_with(|| Timer::new(REST, move || with(handle, Self::show_rows)));
                 return;
             }
-            Some(Reply::Run(reply)) if self.published => {
+            Ok(Reply::Run(reply)) if self.published => {
                 self.rows[panel].clear();
                 lab.runs.update(|runs| runs[panel] = reply.1)
             }
-            Some(Reply::Run(reply)) => {
+            Ok(Reply::Run(reply)) => {
                 let (outline, run) = *reply;
                 self.waiting[panel] = Some(run);
                 if let (Some(input), [Some(_), Some(_)]) = (&self.current, &self.waiting) {
                     lab.publish(
                         input.clone(),
-                        outline,
+                        &outline,
+                        None,
                         self.waiting.iter_mut().flat_map(Option::take).collect(),
                     );
                     self.published = true;
@@ -174,25 +178,22 @@ impl Solving {
         }
         match (self.pool.is_busy(), &self.next) {
             (false, Some(_)) => self.begin(),
-            (false, None) => {
-                lab.settle_view();
-                lab.activity.set(Activity::Idle);
-            }
+            (false, None) => self.finish(),
             (true, None) if self.published => lab.activity.set(Activity::Solving),
             (true, _) => {}
         }
     }
 }
 
-pub(crate) fn keep_solved(lab: Lab, script: &str) {
+pub(crate) fn keep_solved(lab: Lab) {
     let handle: Handle = StoredValue::new_local(None);
     let pool = WorkerPool::new(
-        script,
         2,
         Rc::new(move |panel, reply| with(handle, |solving| solving.receive(panel, reply))),
     );
     handle.set_value(Some(Solving {
         lab,
+        quick: QuickSolver::default(),
         pool,
         current: None,
         next: None,
@@ -209,7 +210,10 @@ pub(crate) fn keep_solved(lab: Lab, script: &str) {
             document: lab.document.get(),
             adjustments: lab.adjustments.get(),
         };
-        with(handle, |solving| solving.request(input));
+        // Before a lesson's file has arrived, there is no problem yet.
+        if lab.fetching.get_untracked() == 0 || !input.document.text.is_empty() {
+            with(handle, |solving| solving.request(input));
+        }
     });
     Effect::new(move |_| {
         let is_calm = lab.activity.get() == Activity::Idle && lab.map_progress[3].get().is_none();

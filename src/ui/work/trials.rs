@@ -12,7 +12,7 @@ use crate::experiment::{PRESETS, Preset};
 use crate::plot::{Layer, Scoreboard, Sweep, Trial, TrialMap, TrialResults};
 use crate::ui::browser::Timer;
 use crate::ui::state::search::Search;
-use crate::ui::state::{Activity, Input, Lab};
+use crate::ui::state::{Activity, Fault, Input, Lab};
 
 /// Milliseconds of calm before a map begins, so that a drag does not restart it in every frame.
 const CALM: u32 = 120;
@@ -49,7 +49,6 @@ struct Handle(StoredValue<Option<Scheduler>, LocalStorage>);
 impl Handle {
     fn new<S: TrialMap + Send + Sync + 'static>(
         lab: Lab,
-        script: &str,
         map: RwSignal<Option<S>>,
         progress: RwSignal<Option<f64>>,
     ) -> Self {
@@ -58,7 +57,6 @@ impl Handle {
             .saturating_sub(1)
             .clamp(2, 8);
         let pool = WorkerPool::new(
-            script,
             size,
             Rc::new(move |index, reply| handle.with(|scheduler| scheduler.receive(index, reply))),
         );
@@ -138,27 +136,27 @@ impl Scheduler {
             adjustments,
         } = &self.inputs[input];
         self.batches[index] = (now, size);
-        if !self.pool.send(
+        self.pool.send(
             index,
             document,
             adjustments,
             Job::Trials(self.queue.drain(..size).map(|(_, trial)| trial).collect()),
-        ) {
-            self.receive(index, None);
-        }
+        );
     }
 
-    fn receive(&mut self, index: usize, reply: Option<Reply>) {
+    fn receive(&mut self, index: usize, reply: Result<Reply, Fault>) {
         match reply {
-            Some(Reply::Began) => {}
-            Some(Reply::Trials(results)) => {
+            Ok(Reply::Began) => {}
+            Ok(Reply::Trials(results)) => {
                 self.results.extend(results);
                 self.feed(index);
                 self.report();
             }
             _ => {
                 self.halt();
-                self.lab.activity.set(Activity::Crashed);
+                self.lab
+                    .activity
+                    .set(Activity::Crashed(reply.err().unwrap_or(Fault::Died)));
             }
         }
     }
@@ -174,9 +172,9 @@ impl Scheduler {
     }
 }
 
-pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
-    let basins = Handle::new(lab, script, lab.basins, lab.map_progress[0]);
-    let sweep = Handle::new(lab, script, lab.sweep, lab.map_progress[1]);
+pub(crate) fn keep_maps_filled(lab: Lab) {
+    let basins = Handle::new(lab, lab.basins, lab.map_progress[0]);
+    let sweep = Handle::new(lab, lab.sweep, lab.map_progress[1]);
 
     // Each map leaves out of its input what it varies itself, so a click on it does not restart it.
     let map = Memo::new(move |_| {
@@ -218,7 +216,7 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
     });
 
     // The scoreboard depends on nothing that the user sets, so it is kept once it is complete.
-    let scoreboard = Handle::new(lab, script, lab.scoreboard, lab.map_progress[2]);
+    let scoreboard = Handle::new(lab, lab.scoreboard, lab.map_progress[2]);
     let is_wanted = Memo::new(move |_| lab.show.get().has(Layer::Scoreboard));
     Effect::new(move |_| {
         lab.again.track();
@@ -244,7 +242,7 @@ pub(crate) fn keep_maps_filled(lab: Lab, script: &str) {
         }));
     });
 
-    let search = Handle::new(lab, script, lab.search, lab.map_progress[3]);
+    let search = Handle::new(lab, lab.search, lab.map_progress[3]);
     Effect::new(move |_| {
         lab.again.track();
         let empty = lab.solved.get().and_then(|input| {

@@ -79,7 +79,8 @@ impl WorkerState {
     }
 }
 
-pub(crate) fn serve() {
+/// Runs a worker.
+pub fn serve() {
     let scope: DedicatedWorkerGlobalScope = js_sys::global().unchecked_into();
     let (mut state, outbox) = (WorkerState::default(), scope.clone());
     let send = move |reply: Reply| outbox.post_message(&pack(&reply)).unwrap_throw();

@@ -17,6 +17,10 @@ use crate::ui::views::alerts::sentence;
 /// Pixels of a PNG for each pixel of the figure.
 const PNG_RATIO: f64 = 2.0;
 
+/// The lengths from which chat programs cut a link, and from which Firefox refuses one.
+const MAIL_LINK: usize = 8000;
+const FIREFOX_LINK: usize = 1 << 20;
+
 async fn copy(text: &str) -> Result<JsValue, JsValue> {
     // Without HTTPS there is no clipboard.
     let clipboard = window().navigator().clipboard();
@@ -27,17 +31,30 @@ async fn copy(text: &str) -> Result<JsValue, JsValue> {
     }
 }
 
+/// What may keep a link from arriving, if anything.
+fn caveat(link: &str) -> Option<String> {
+    let size = format!("It is {} KB long", link.len().div_ceil(1000));
+    let instead = "Save the problem under Edit and send its files";
+    match link.len() {
+        _ if link.starts_with("file:") => Some("It leads to a file on this computer. Elsewhere, put the part from # on after the lab's address.".into()),
+        FIREFOX_LINK.. => Some(format!("{size}, which is too long to travel: Firefox will not open it. {instead} instead.")),
+        MAIL_LINK.. => Some(format!("{size}, which may be too long to travel by mail or chat. {instead} if it is cut off.")),
+        _ => None,
+    }
+}
+
 pub(super) fn share(lab: Lab) -> AnyView {
     let (link, result) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
     let opened = Callback::new(move |()| {
         link.set(String::new());
+        result.set(String::new());
         let fragment = match lab.state().to_link() {
             Ok(fragment) => fragment,
             Err(error) => return result.set(sentence(&error.to_string())),
         };
         address::remember(lab);
         address::push(lab, &fragment);
-        link.set(window().location().href().unwrap_or_default());
+        link.set(address::link(&fragment));
         spawn_local(async move {
             let copied = copy(&link.get_untracked()).await.is_ok();
             result.set(
@@ -61,9 +78,12 @@ pub(super) fn share(lab: Lab) -> AnyView {
         }
     };
     let content = view! {
-        <p aria-live="polite"><b>{result}</b></p>
+        <p aria-live="polite"><b>{result}</b>" "{move || caveat(&link.read())}</p>
         {field("Link to exactly this state", "")}
         {field("The same without menus, for a slide or a course page", "&embed")}
+        <p class="hint" hidden=move || link.read().is_empty()>
+            "To choose what that shows, add for example "<code>"&controls=rho,u,transport&charts=violation,cost"</code>
+        </p>
     };
     menu("Share", "share", opened, content.into_any())
 }

@@ -37,9 +37,14 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
         }
     });
 
+    let problem = Memo::new(move |_| match lab.origin.get() {
+        Origin::Preset(id) => id,
+        Origin::Draft(id) if lab.is_kept.get() => format!("draft={id}"),
+        _ => String::new(),
+    });
     let problems = Memo::new(move |_| {
         let mut presets: Vec<Choice> = Vec::new();
-        if *lab.origin.read() == Origin::Given {
+        if problem.read().is_empty() {
             let title = lab.document.read().title();
             presets.push((
                 String::new(),
@@ -65,11 +70,6 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
             .into_iter()
             .filter(|(_, choices)| !choices.is_empty())
             .collect()
-    });
-    let problem = Memo::new(move |_| match lab.origin.get() {
-        Origin::Preset(id) => id,
-        Origin::Draft(id) => format!("draft={id}"),
-        Origin::Given => String::new(),
     });
     let choose_problem = Callback::new(move |id: String| {
         address::choose(

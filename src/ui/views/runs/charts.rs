@@ -6,8 +6,9 @@ use web_sys::MouseEvent;
 use crate::experiment::Run;
 use crate::explain::rounded;
 use crate::plot::{Chart, Colour, Extent, Layer, Quantity, history_chart};
-use crate::ui::browser::canvas::{SizedCanvas, paint};
-use crate::ui::browser::position;
+use crate::ui::browser::canvas::{SizedCanvas, after_effects, paint};
+use crate::ui::browser::observe::in_sight;
+use crate::ui::browser::{REST, Timer, position};
 use crate::ui::controls::tooltip::Tooltip;
 use crate::ui::state::Lab;
 
@@ -58,12 +59,12 @@ pub(super) fn chart_canvas(
         Tooltip::get(),
         StoredValue::new(None::<Chart>),
     );
-    Effect::new(move |_| {
+    let is_in_sight = in_sight(sized.node);
+    // Each run of the effect drops the timer of the one before.
+    Effect::new(move |_: Option<Option<Timer>>| {
         let (canvas, size) = sized.ready()?;
         shown.set_value(chart.run(()));
-        let shown = shown.read_value();
-        let chart = shown.as_ref()?;
-        let lines: Vec<String> = values(chart, None)
+        let lines: Vec<String> = values(shown.read_value().as_ref()?, None)
             .into_iter()
             .map(|(_, line)| line)
             .collect();
@@ -73,13 +74,18 @@ pub(super) fn chart_canvas(
                 &format!("{}, at the cursor: {}.", title.get(), lines.join("; ")),
             )
             .ok()?;
-        paint(
-            &canvas,
-            None,
-            &chart.draw(size, &lab.theme.get()),
-            lab.pixel_ratio.get(),
-        )
-        .ok()
+        let (theme, ratio) = (lab.theme.get(), lab.pixel_ratio.get());
+        let draw = move || {
+            let drawing = shown.try_with_value(|chart| Some(chart.as_ref()?.draw(size, &theme)));
+            drawing
+                .flatten()
+                .map(|drawing| paint(&canvas, None, &drawing, ratio));
+        };
+        if !is_in_sight.get() {
+            return Some(Timer::new(REST, draw));
+        }
+        after_effects(draw);
+        None
     });
     let x_at = move |event: &MouseEvent| {
         shown
@@ -171,7 +177,8 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
 
 pub(super) fn charts(lab: Lab) -> impl IntoView {
     let shown = Memo::new(move |_| {
-        let chosen = lab.card(|screen, _| screen.charts.clone());
+        let chosen = lab.embed.get().and_then(|embed| embed.charts);
+        let chosen = chosen.or_else(|| lab.card(|screen, _| screen.charts.clone()));
         let is_shown = |(index, quantity): &(usize, Quantity)| match &chosen {
             _ if lab.show.get().has(Layer::MoreCharts) => true,
             Some(names) => names.iter().any(|name| name == quantity.names().0),

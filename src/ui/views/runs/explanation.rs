@@ -1,19 +1,17 @@
 //! What each run did in the iteration under the cursor, and why.
 
+use leptos::html::Section;
 use leptos::prelude::*;
 use web_sys::Event;
 
-use crate::explain::{Part, explain, explain_inner};
+use crate::explain::{Part, explain, explain_inner, headline_of};
 use crate::plot::Layer;
 use crate::solver::{Profile, Status};
-use crate::ui::browser::{Timer, listen};
+use crate::ui::browser::observe::in_sight;
+use crate::ui::browser::{REST, Timer, listen};
 use crate::ui::controls::{button, prose};
 use crate::ui::state::Lab;
 use crate::ui::views::settings::choose_profile;
-
-/// Milliseconds for which a drag must rest before the formulas are typeset. Laying them out
-/// takes a browser much of a frame.
-const REST: u32 = 70;
 
 fn part(
     Part {
@@ -38,7 +36,11 @@ type Account = (RwSignal<Option<Headline>>, RwSignal<Vec<Part>>);
 
 /// The explanation of each run. Its sentence stands under the transport, and its working further down.
 #[derive(Clone, Copy)]
-pub(super) struct Accounts([Account; 2]);
+pub(super) struct Accounts {
+    runs: [Account; 2],
+    workings: NodeRef<Section>,
+    is_in_sight: RwSignal<bool>,
+}
 
 impl Accounts {
     pub fn new(lab: Lab) -> Self {
@@ -46,7 +48,9 @@ impl Accounts {
         for name in ["pointerdown", "pointerup", "pointercancel"] {
             listen(name, move |_: Event| is_dragging.set(name == "pointerdown"));
         }
-        Self([0, 1].map(|panel| {
+        let workings = NodeRef::new();
+        let is_in_sight = in_sight(workings);
+        let runs = [0, 1].map(|panel| {
             let (headline, parts) = (RwSignal::new(None), RwSignal::new(Vec::new()));
             // Each run of the effect drops the timer of the one before.
             Effect::new(move |_: Option<Option<Timer>>| {
@@ -54,7 +58,6 @@ impl Accounts {
                 let (k, runs, outline) = (lab.k(), lab.runs.read(), lab.outline.get()?);
                 let run = runs.get(panel)?;
                 let k = k.min(run.history.len() - 1);
-                let explanation = explain(run, k, &outline);
                 let place = if k == 0 {
                     "start".into()
                 } else {
@@ -62,23 +65,31 @@ impl Accounts {
                 };
                 headline.set(of_step.or(Some((
                     format!("{}, {place}. ", run.plan.label),
-                    explanation.headline,
+                    headline_of(run, k, &outline),
                     String::new(),
                 ))));
-                if !is_dragging.get() && !lab.playing.get() {
-                    parts.set(explanation.parts);
-                    return None;
-                }
-                Some(Timer::new(REST, move || parts.set(explanation.parts)))
+                let typeset = move || parts.set(working(lab, panel).unwrap_or_default());
+                // Laying out the formulas takes a browser much of a frame.
+                Some(
+                    match is_dragging.get() || lab.playing.get() || !is_in_sight.get() {
+                        true => Timer::new(REST, typeset),
+                        false => Timer::after_frame(typeset),
+                    },
+                )
             });
             (headline, parts)
-        }))
+        });
+        Self {
+            runs,
+            workings,
+            is_in_sight,
+        }
     }
 
     pub fn headlines(self, lab: Lab) -> impl IntoView {
         let side = move |panel: usize| {
             let headline = move || {
-                self.0[panel].0.get().map(|(place, sentence, formulas)| {
+                self.runs[panel].0.get().map(|(place, sentence, formulas)| {
                     view! {
                         <p class="headline"><i class="key" /><b>{place}</b>{prose(&sentence)}</p>
                         <div class="formulas" inner_html=formulas />
@@ -98,17 +109,26 @@ impl Accounts {
                     .card(|screen, _| screen.hidden.first().map(drop))
                     .is_some()
         };
+        let is_skipped = move || lab.is_rough.get() && !self.is_in_sight.get();
         let side = move |panel: usize| {
-            view! { <div class=["explanation left", "explanation right"][panel]>{move || self.0[panel].1.get().into_iter().map(part).collect_view()}</div> }
+            view! { <div class=["explanation left", "explanation right"][panel]>{move || self.runs[panel].1.get().into_iter().map(part).collect_view()}</div> }
         };
         view! {
-            <section class="pair explanations" aria-labelledby="explanation-title" hidden=are_withheld>
+            <section class="pair explanations" aria-labelledby="explanation-title" hidden=are_withheld node_ref=self.workings class:skipped=is_skipped>
                 <h2 class="unseen" id="explanation-title">"Explanation"</h2>
                 {side(0)}
                 {side(1)}
             </section>
         }
     }
+}
+
+fn working(lab: Lab, panel: usize) -> Option<Vec<Part>> {
+    untrack(|| {
+        let (runs, outline) = (lab.runs.read(), lab.outline.get()?);
+        let run = runs.get(panel)?;
+        Some(explain(run, lab.k().min(run.history.len() - 1), &outline).parts)
+    })
 }
 
 fn inner_headline(lab: Lab, panel: usize) -> Option<Headline> {

@@ -90,7 +90,11 @@ fn method_select(lab: Lab, panel: usize) -> impl IntoView {
             .get(panel)
             .map(|run| run.plan.settings.method().name())
     };
-    view! { <span data-help=help>{select(["Left method", "Right method"][panel], "method", choices, chosen, choose)}</span> }
+    let label = move || lab.runs.read().get(panel).map(|run| run.plan.label.clone());
+    view! {
+        <span data-help=help hidden=move || lab.leaves_out("method")>{select(["Left method", "Right method"][panel], "method", choices, chosen, choose)}</span>
+        {move || lab.leaves_out("method").then(|| view! { <h2 data-help=help>{label}</h2> })}
+    }
 }
 
 /// The first few of a list of multipliers.
@@ -207,7 +211,7 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
             format!("converged in {last}")
         }
         (_, Some((Some(verdict), last))) => format!("{} after {last}", verdict.status),
-        (Activity::Stopped { .. } | Activity::Crashed, Some((None, last))) => {
+        (Activity::Stopped { .. } | Activity::Crashed(_), Some((None, last))) => {
             format!("stopped after {last}")
         }
         (_, Some(_)) => "solving…".into(),

@@ -65,6 +65,7 @@ impl Picture {
             Some((
                 renderer.paint(&PanelView {
                     glide,
+                    is_rough: self.lab.is_rough.get(),
                     guess,
                     ..*view
                 }),
@@ -74,18 +75,24 @@ impl Picture {
             return;
         };
         let ratio = self.lab.pixel_ratio.get();
-        let under = rendering
-            .backdrop
-            .map(|backdrop| canvas::backdrop(self.panel, &backdrop, ratio))
-            .transpose();
-        let painted = under
-            .and_then(|under| canvas::paint(&canvas, under.as_ref(), &rendering.overlay, ratio));
-        if let Err(error) = painted.and_then(|()| canvas.set_attribute("aria-label", &words)) {
-            self.lab.notice.set(Some(format!(
-                "The picture could not be drawn: {}.",
-                reason(&error)
-            )));
-        }
+        let is_fleeting = self.lab.is_rough.get() && self.lab.shows(Layer::Subproblem);
+        canvas::after_effects(move || {
+            let overlay = &rendering.overlay;
+            let painted = match &rendering.backdrop {
+                Some(backdrop) if is_fleeting => {
+                    canvas::paint_both(&canvas, [backdrop, overlay], ratio)
+                }
+                Some(backdrop) => canvas::backdrop(self.panel, backdrop, ratio)
+                    .and_then(|under| canvas::paint(&canvas, Some(&under), overlay, ratio)),
+                None => canvas::paint(&canvas, None, overlay, ratio),
+            };
+            if let Err(error) = painted.and_then(|()| canvas.set_attribute("aria-label", &words)) {
+                self.lab.notice.set(Some(format!(
+                    "The picture could not be drawn: {}.",
+                    reason(&error)
+                )));
+            }
+        });
     }
 
     /// Moving the camera by hand ends the following, and goes on from the view that it had reached.
@@ -100,6 +107,7 @@ impl Picture {
                 switch_layer(self.lab, Layer::Unrolled, true);
             }
         }
+        self.lab.stir();
         self.lab.camera.set(Some(camera));
     }
 

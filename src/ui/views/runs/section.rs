@@ -3,16 +3,20 @@
 use leptos::prelude::*;
 
 use super::charts::chart_canvas;
-use crate::plot::subproblem_name;
+use crate::plot::{Chart, subproblem_name};
 use crate::ui::state::Lab;
 
-fn figure(lab: Lab, panel: usize) -> impl IntoView {
+/// Each run's chart, after the name of the constraint that it crosses.
+type Sections = Memo<Option<[Option<(String, Chart)>; 2]>>;
+
+fn figure(lab: Lab, sections: Sections, panel: usize) -> impl IntoView {
     let crossed = RwSignal::new(None::<String>);
     let chart = Callback::new(move |()| {
-        let section = lab.with_views([0.0; 2], |renderer, views| {
-            renderer.sections(views)[panel].take()
-        });
-        let (name, chart) = section.flatten().unzip();
+        let (name, chart) = sections
+            .read()
+            .as_ref()
+            .and_then(|both| both[panel].clone())
+            .unzip();
         crossed.set(name);
         chart
     });
@@ -43,5 +47,8 @@ fn figure(lab: Lab, panel: usize) -> impl IntoView {
 }
 
 pub(super) fn sections(lab: Lab) -> AnyView {
-    view! { <section class="pair sections" aria-label="Cross-sections">{figure(lab, 0)} {figure(lab, 1)}</section> }.into_any()
+    let draw =
+        move |_: Option<&_>| lab.with_views([0.0; 2], |renderer, views| renderer.sections(views));
+    let both = Memo::new_with_compare(draw, |_, _| true);
+    view! { <section class="pair sections" aria-label="Cross-sections">{figure(lab, both, 0)} {figure(lab, both, 1)}</section> }.into_any()
 }

@@ -81,7 +81,7 @@ pub(super) fn transport(lab: Lab) -> impl IntoView {
         lab.seek(k);
     });
     view! {
-        <div class="transport" role="group" aria-label="Transport">
+        <div class="transport" role="group" aria-label="Transport" hidden=move || lab.leaves_out("transport") && lab.reading.read().is_none()>
             {button("Reset", "", move || seek.run(0))}
             {button("Back", "", move || step(lab, -1))}
             {button("Step", "", move || step(lab, 1))}

@@ -1,0 +1,25 @@
+//! What assets/boot.js does for the page. It knows where the lab's files are: on a server, or in the page itself.
+
+use js_sys::Promise;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(js_namespace = riemannLab)]
+extern "C" {
+    /// Resolves to the text of each of these files.
+    pub(crate) fn texts(names: Vec<String>) -> Promise;
+
+    /// Resolves to a worker that takes requests, once its module has arrived.
+    #[wasm_bindgen(js_name = startWorker)]
+    pub(crate) fn start_worker() -> Promise;
+
+    /// Removes what stood in for the page, and then fetches these files and the workers' module.
+    #[wasm_bindgen(js_name = goLive)]
+    pub(crate) fn go_live(later: Vec<String>);
+
+    /// Whether a picture of the opening page is showing.
+    #[wasm_bindgen(js_name = hasPoster)]
+    pub(crate) fn has_poster() -> bool;
+
+    /// Tells the style sheet how much height is left for the pictures.
+    pub(crate) fn fit();
+}

@@ -1,0 +1,61 @@
+//! Controls by name, for a lesson's card and for an embed.
+
+use leptos::prelude::*;
+
+use super::{layers, runs, settings};
+use crate::plot::Quantity;
+use crate::text::format::quote;
+use crate::ui::state::Lab;
+
+/// The control of a setting, the profile, a layer or an inner step.
+pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
+    settings::control(lab, name)
+        .or_else(|| layers::control(lab, name))
+        .or_else(|| runs::step_control(lab, name))
+}
+
+/// The controls that an embed has chosen, but for those that have a place of their own or stand in
+/// a lesson's card, and a word on any name that means nothing.
+pub(super) fn chosen(lab: Lab) -> impl IntoView {
+    let sliders = Memo::new(move |_| {
+        let outline = lab.outline.get()?;
+        Some(
+            outline
+                .sliders
+                .iter()
+                .map(|slider| slider.name.clone())
+                .collect::<Vec<_>>(),
+        )
+    });
+    move || {
+        let (embed, sliders) = (lab.embed.get()?, sliders.get()?);
+        let unknown = |kind: &str, name: &str| {
+            let message = format!(
+                "This embed asks for the {kind} {}, and there is none.",
+                quote(name)
+            );
+            view! { <p class="error" role="alert">{message}</p> }.into_any()
+        };
+        let is_elsewhere = |name: &String| {
+            ["transport", "method"].contains(&name.as_str())
+                || sliders.contains(name)
+                || lab.is_in_card(name)
+        };
+        let controls = embed
+            .controls
+            .iter()
+            .flatten()
+            .filter(|name| !is_elsewhere(name));
+        let charts = embed
+            .charts
+            .iter()
+            .flatten()
+            .filter(|name| Quantity::ALL.iter().all(|known| known.names().0 != *name));
+        let views: Vec<_> = controls
+            .map(|name| untrack(|| control(lab, name)).unwrap_or_else(|| unknown("control", name)))
+            .chain(charts.map(|name| unknown("chart", name)))
+            .collect();
+        (!views.is_empty())
+            .then(|| view! { <section class="chosen" aria-label="Controls">{views}</section> })
+    }
+}
