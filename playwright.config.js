@@ -1,6 +1,6 @@
 import { defineConfig } from "@playwright/test";
 
-import { launchOptions } from "./tests/e2e/site.js";
+import { launchOptions } from "./release/browsers.js";
 
 export default defineConfig({
   testDir: "tests/e2e",
@@ -10,5 +10,5 @@ export default defineConfig({
   timeout: 120_000,
   expect: { timeout: 30_000 },
   reporter: "list",
-  use: { viewport: { width: 1366, height: 768 }, launchOptions },
+  use: { viewport: { width: 1366, height: 768 }, launchOptions: launchOptions(), serviceWorkers: "block" },
 });

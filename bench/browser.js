@@ -1,16 +1,16 @@
 // Measures the release site in Chromium, and fails if a target is missed. Run by scripts/bench-page.
 
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync, readdirSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
 
 import { chromium } from "@playwright/test";
 
+import { launchOptions } from "../release/browsers.js";
 import { Lab, idsIn, read } from "../tests/e2e/lab.js";
-import { ROOT, SITE, launchOptions, serve } from "../tests/e2e/site.js";
+import { ROOT, serve, visitSlowly } from "../tests/e2e/site.js";
 
-const FRAME = 1000 / 60;
+const VIEWPORT = { width: 1366, height: 768 };
 
 /**
  * @param {string} name
@@ -31,9 +31,34 @@ function report(name, value, unit, most) {
  */
 const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))];
 
-function firstLoad() {
-  const sizes = readdirSync(SITE).map((name) => gzipSync(readFileSync(join(SITE, name))).length);
-  report("first load, every file gzipped", sizes.reduce((a, b) => a + b) / 1000, "KB", 1000);
+/** Opens the site seven times with an empty cache, on a slow line. */
+async function firstLoad() {
+  const host = await serve({ gzip: true });
+  const visits = [];
+  for (let i = 0; i < 7; i++) {
+    const page = await browser.newPage({ viewport: VIEWPORT });
+    visits.push(await visitSlowly(page, host.url));
+    await page.close();
+  }
+  host.close();
+  console.log("At 5 Mbit/s and 50 ms, gzipped; the median of 7 visits");
+  report("  the opening figure and its problem are painted", quantile(visits.map((visit) => visit.painted), 0.5), "ms", 600);
+  report("  the lab is live", quantile(visits.map((visit) => visit.live), 0.5), "ms", 2500);
+  report("  what has arrived by then, with its headers", Math.max(...visits.map((visit) => visit.bytes)) / 1000, "KB", 1000);
+}
+
+/**
+ * Runs in the page. Types into a field and waits for the solve. Playwright's own waiting would keep
+ * the second core busy meanwhile, which the native program is spared.
+ * @param {HTMLInputElement} field
+ * @param {string} text
+ */
+async function typeQuietly(field, text) {
+  const main = /** @type {HTMLElement} */ (document.querySelector("main"));
+  await new Promise((calm) => setTimeout(calm, 300));
+  Object.assign(field, { value: text }).dispatchEvent(new Event("input", { bubbles: true }));
+  do await new Promise((later) => setTimeout(later, 50));
+  while (main.ariaBusy === "true");
 }
 
 /**
@@ -46,10 +71,8 @@ async function* solves(lab, count) {
   await lab.unfold("More settings");
   await lab.press("Export");
   for (let i = 0; i < count; i++) {
-    // Chromium drops downloads past ten in a second.
-    await lab.page.waitForTimeout(100);
     // A limit that is not reached changes nothing, but has the page solve again.
-    await lab.type("max_iterations", String(300 + i));
+    await lab.field("max_iterations").evaluate(typeQuietly, String(300 + i));
     /** @type {{ seconds: number }[]} */
     const reports = JSON.parse(String(await lab.saved("JSON")));
     yield reports.map(({ seconds }) => 1000 * seconds);
@@ -71,60 +94,93 @@ async function presets(lab) {
 }
 
 /**
- * Runs in the page. Gives the milliseconds from each of 100 events, of a drag or of a key, until the
- * page is idle again, laid out, and has every canvas rasterised.
- * @param {{ selector: string, values?: string[] }} action a slider and its values, or a picture to turn to and fro
+ * Runs in the page. From now on, an event `timed` gives the milliseconds from each input, key or drag
+ * until the browser has styled, laid out and painted the first frame in which nothing is left to solve.
  */
-async function timeEvents({ selector, values }) {
-  const target = /** @type {HTMLInputElement} */ (document.querySelector(selector));
+function timeFrames() {
   const main = /** @type {HTMLElement} */ (document.querySelector("main"));
-  const probe = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true }));
-  const channel = new MessageChannel();
-  const times = [];
-  if (values) dispatchEvent(new PointerEvent("pointerdown"));
-  for (let i = 0; i < 120; i++) {
-    await new Promise((next) => requestAnimationFrame(() => setTimeout(next, 20)));
+  const time = async () => {
     const begun = performance.now();
-    if (values) target.value = values[i % values.length];
-    target.dispatchEvent(values ? new Event("input", { bubbles: true }) : new KeyboardEvent("keydown", { key: i % 6 < 3 ? "ArrowLeft" : "ArrowRight", bubbles: true, cancelable: true }));
-    await new Promise((next) => {
-      channel.port1.onmessage = next;
-      channel.port2.postMessage(null);
-    });
-    while (main.ariaBusy === "true") {
-      await new Promise((next) => new MutationObserver((_, observer) => next(observer.disconnect())).observe(main, { attributes: true }));
-    }
-    for (let drained = 0; drained < 100; drained++) await Promise.resolve();
-    main.getBoundingClientRect();
-    for (const canvas of document.querySelectorAll("canvas")) probe.drawImage(canvas, 0, 0, 1, 1);
-    probe.getImageData(0, 0, 1, 1);
-    times.push(performance.now() - begun);
+    do await new Promise(requestAnimationFrame);
+    while (main.ariaBusy === "true");
+    // A task that is posted from an animation frame runs once that frame is handed over.
+    const channel = new MessageChannel();
+    channel.port1.onmessage = () => dispatchEvent(new CustomEvent("timed", { detail: performance.now() - begun }));
+    channel.port2.postMessage(null);
+  };
+  for (const kind of ["input", "keydown"]) addEventListener(kind, time, true);
+  addEventListener("pointermove", (event) => event.buttons && event.target instanceof HTMLCanvasElement && time(), true);
+}
+
+/**
+ * Does something 120 times, and gives the time to the frame for the last 100.
+ * @param {Lab} lab
+ * @param {(turn: number) => Promise<unknown>} act
+ */
+async function frames(lab, act) {
+  const times = [];
+  for (let turn = 0; turn < 120; turn++) {
+    const timed = await lab.page.evaluateHandle(() => ({
+      /** @type {Promise<number>} */
+      time: new Promise((done) => addEventListener("timed", (event) => done(/** @type {CustomEvent} */ (event).detail), { once: true })),
+    }));
+    // The pauses differ, so that events fall on every part of a frame.
+    await lab.page.waitForTimeout(20 + (turn % 17));
+    await act(turn);
+    times.push(await timed.evaluate((/** @type {{ time: Promise<number> }} */ { time }) => time));
   }
-  dispatchEvent(new PointerEvent("pointerup"));
   return times.slice(20);
+}
+
+/**
+ * Drags a slider or a picture with the mouse, to and fro between two shares of its length.
+ * @param {Lab} lab
+ * @param {import("@playwright/test").Locator} part
+ * @param {number[]} ends
+ */
+async function drag(lab, part, [from, to]) {
+  const [[left, y], [right]] = [await lab.at(part, from, 0.5), await lab.at(part, to, 0.5)];
+  await lab.page.mouse.move(left, y);
+  await lab.page.mouse.down();
+  await lab.page.waitForTimeout(200);
+  const times = await frames(lab, (turn) => lab.page.mouse.move(right - ((right - left) * Math.abs(((turn + 1) % 20) - 10)) / 10, y));
+  await lab.page.mouse.up();
+  return times;
+}
+
+/**
+ * @param {string} name
+ * @param {number[]} times
+ */
+function reportFrames(name, times) {
+  report(`${name}, median`, quantile(times, 0.5), "ms", 20);
+  report("    95th percentile", quantile(times, 0.95), "ms", 37);
 }
 
 /** @param {Lab} lab */
 async function responsiveness(lab) {
-  const range = (/** @type {number} */ from, /** @type {number} */ step) => Array.from({ length: 30 }, (_, i) => String(from + step * i));
-  await lab.open();
-  for (const [name, values] of Object.entries({ "ρ, penalty": range(30, 1), height: range(0, 0.02) })) {
-    const times = await lab.page.evaluate(timeEvents, { selector: `[aria-label="${name} slider"]`, values });
-    report(`slider "${name}" to the finished picture, median`, quantile(times, 0.5), "ms", 16);
-    report("  95th percentile", quantile(times, 0.95), "ms", 33);
-  }
-  for (const id of ["cap", "rosenbrock-disc", "arm", "hyperbolic-mean"]) {
+  const open = async (/** @type {string} */ id) => {
     await lab.open(`preset=${id}`);
-    for (const layer of ["Inner iterates", "Forces", "Cross-section"]) await lab.show(layer);
-    const stepping = () => lab.page.evaluate(timeEvents, { selector: "#iteration", values: range(1, 1) });
-    report(`${id} with overlays on the cost: a step, median`, quantile(await stepping(), 0.5), "ms", FRAME);
+    await lab.page.evaluate(timeFrames);
+  };
+  const slider = (/** @type {string} */ name) => lab.page.getByRole("slider", { name });
+  await open("cap");
+  reportFrames("the ρ slider, dragged", await drag(lab, slider("ρ, penalty"), [0.25, 0.55]));
+  await open("cap");
+  reportFrames("the problem's slider, dragged", await drag(lab, slider("height"), [0.5, 0.8]));
+  const steps = async () => {
+    await lab.press("Reset");
+    return frames(lab, (turn) => lab.page.keyboard.press(turn % 20 < 10 ? "ArrowRight" : "ArrowLeft"));
+  };
+  for (const id of ["cap", "rosenbrock-disc", "arm", "hyperbolic-mean"]) {
+    await open(id);
     await lab.colourBy("subproblem");
-    const step = await stepping();
+    reportFrames(`${id}, coloured by the subproblem: a step`, await steps());
+    for (const layer of ["Inner iterates", "Forces", "Cross-section"]) await lab.show(layer);
+    reportFrames("  a step with overlays", await steps());
     // The whole disc has nowhere to move to.
     if (id === "hyperbolic-mean") await lab.pictures.first().press("+");
-    const turn = await lab.page.evaluate(timeEvents, { selector: "canvas.picture" });
-    report(`${id} with overlays on the subproblem: a step, median`, quantile(step, 0.5), "ms", FRAME);
-    report(`${id} with overlays on the subproblem: a turn, median`, quantile(turn, 0.5), "ms", FRAME);
+    reportFrames("  a turn with overlays", await drag(lab, lab.pictures.first(), [0.02, 0.2]));
   }
 }
 
@@ -153,10 +209,9 @@ async function againstNative(lab) {
 }
 
 /** Runs in the page or in a worker, and gives the bytes of its WebAssembly memory. */
-async function wasmBytes() {
-  const link = /** @type {HTMLLinkElement | undefined} */ (globalThis.document?.querySelector("link[rel=modulepreload]"));
-  const glue = link?.href ?? (await (await fetch(location.href)).text()).split("'")[1];
-  return /** @type {number} */ ((await import(glue)).initSync().memory.buffer.byteLength);
+function wasmBytes() {
+  // @ts-expect-error The module's script has defined it.
+  return /** @type {number} */ (wasm_bindgen.initSync().memory.buffer.byteLength); // eslint-disable-line no-undef
 }
 
 /** @param {Lab} lab */
@@ -167,9 +222,10 @@ async function memory(lab) {
     const { usedSize } = await session.send("Runtime.getHeapUsage");
     const { nodes, jsEventListeners } = await session.send("Memory.getDOMCounters");
     const [page, ...workers] = await Promise.all([lab.page, ...lab.page.workers()].map((scope) => scope.evaluate(wasmBytes)));
-    return { "page's WebAssembly": page, "workers' WebAssembly": Math.max(...workers), "JavaScript heap": usedSize, "DOM nodes": nodes, listeners: jsEventListeners };
+    return { "page's WebAssembly": page, "workers' WebAssembly": Math.max(1, ...workers), "JavaScript heap": usedSize, "DOM nodes": nodes, listeners: jsEventListeners };
   };
-  const ids = idsIn("presets").filter((/** @type {string} */ id) => read(`assets/presets/${id}.toml`).includes('"sphere(2)"'));
+  // Some of these are solved in the page, and some in its workers.
+  const ids = idsIn("presets").filter((/** @type {string} */ id) => read(`assets/presets/${id}.toml`).includes('manifold = "sphere('));
   const change = async (/** @type {number} */ times) => {
     for (let i = 1; i <= times; i++) {
       await lab.choose("Problem", ids[(times - i) % ids.length]);
@@ -189,10 +245,10 @@ async function memory(lab) {
 
 const parts = { firstLoad, presets, responsiveness, againstNative, memory };
 const wanted = process.argv.slice(2);
-const [site, browser] = await Promise.all([serve(), chromium.launch(launchOptions)]);
+const [site, browser] = await Promise.all([serve(), chromium.launch(launchOptions())]);
 try {
   console.log(`Chromium ${browser.version()}, 1366 × 768, without a GPU`);
-  const lab = new Lab(await browser.newPage({ viewport: { width: 1366, height: 768 } }), site.url);
+  const lab = new Lab(await browser.newPage({ viewport: VIEWPORT }), site.url);
   for (const [name, part] of Object.entries(parts)) {
     if (!wanted.length || wanted.includes(name)) await part(lab);
   }

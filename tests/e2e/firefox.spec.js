@@ -1,12 +1,15 @@
+import { pathToFileURL } from "node:url";
+
 import puppeteer from "puppeteer-core";
 
+import { findFirefox } from "../../release/browsers.js";
 import { capCost, expect, test } from "./lab.js";
-import { onPath } from "./site.js";
+import { SITE } from "./site.js";
 
 // Playwright drives only its own build of Firefox, so the system's is driven by Puppeteer.
-const executablePath = process.env.FIREFOX ?? onPath("firefox-esr", "firefox");
+const executablePath = findFirefox();
 
-test("Firefox opens the lab and solves", async ({ site }) => {
+test("Firefox opens the lab and solves, from a server and from a disk", async ({ site }) => {
   test.skip(!executablePath, "Firefox is not installed");
   const browser = await puppeteer.launch({ browser: "firefox", executablePath });
   try {
@@ -20,6 +23,10 @@ test("Firefox opens the lab and solves", async ({ site }) => {
     await expect.poll(costs).toEqual([0, 1].map(() => expect.closeTo(capCost(0.25), 4)));
     const opacity = await page.$eval("canvas", (canvas) => canvas.getContext("2d").getImageData(canvas.width / 2, canvas.height / 2, 1, 1).data[3]);
     expect(opacity).toBe(255);
+
+    // From a disk, with the workers.
+    await page.goto(`${pathToFileURL(SITE)}.html#preset=nonnegative-pca`);
+    await expect.poll(() => page.$$eval(".verdict.good", (all) => all.length)).toBe(2);
   } finally {
     await browser.close();
   }

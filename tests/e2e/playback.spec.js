@@ -61,3 +61,20 @@ test("a view that is switched on scrolls into sight", async ({ lab, page }) => {
     await expect(page.locator(selector), name).toBeInViewport({ ratio: 0.98 });
   }
 });
+
+test("after a fast drag, the pictures and what was out of sight are as if the value had been typed", async ({ lab, page }) => {
+  const everything = async () => [await lab.pixels("canvas"), await page.locator(".explanations").innerText()];
+  const open = async () => {
+    await page.setViewportSize({ width: 1366, height: 560 });
+    await lab.open();
+    await expect(page.locator(".charts")).not.toBeInViewport();
+  };
+  await open();
+  await lab.drag(await lab.at(page.getByRole("slider", { name: "height" }), 0.6, 0.5), [25, 0]);
+  const height = await lab.field("height").inputValue();
+  await page.waitForTimeout(1000);
+  const dragged = await everything();
+  await open();
+  await lab.type("height", height);
+  await expect.poll(everything).toEqual(dragged);
+});

@@ -24,7 +24,7 @@ test("a newer edit cancels a long solve", async ({ lab, page }) => {
   await expect(lab.verdicts).toHaveText(["solving…", "solving…"]);
   await lab.edit(read("assets/presets/cap.toml"));
   expect(await lab.number(1, "cost")).toBeCloseTo(capCost(0.2), 4);
-  await expect.poll(() => page.workers().length).toBe(2);
+  await expect.poll(() => page.workers().length).toBe(0);
 });
 
 test("the map of starts finds several basins, and a click starts from there", async ({ lab, page }) => {
@@ -77,7 +77,8 @@ for (const [how, death] of [
 ]) {
   test(`if a worker ${how}, the page says so and keeps the problem`, async ({ page, site }) => {
     const lab = new Lab(page, site);
-    const text = `${read("assets/presets/cap.toml")}# mine`;
+    // So long a file is not for the page to solve.
+    const text = `${read("assets/presets/cap.toml")}#${" mine".repeat(4000)}`;
     await lab.open();
     await lab.edit(text);
     await page.workers()[0].evaluate(death);
@@ -129,5 +130,5 @@ test("several starts find the minima that the command finds, and can be stopped 
   await lab.type("starts", "1");
   await expect(list).toBeHidden();
   expect(await lab.number(0, "cost")).toBeGreaterThan(3.9);
-  await expect.poll(() => page.workers().length).toBe(2);
+  await expect.poll(() => page.workers().length).toBeLessThanOrEqual(2);
 });

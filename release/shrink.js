@@ -1,0 +1,89 @@
+// Makes a WebAssembly module quicker to download.
+
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const WASM_OPT = fileURLToPath(new URL("../node_modules/binaryen/bin/wasm-opt", import.meta.url));
+const CODE_SECTION = 10;
+
+/**
+ * @param {Buffer} module
+ * @param {string[]} passes
+ */
+export function optimised(module, passes) {
+  const folder = mkdtempSync(join(tmpdir(), "shrink-"));
+  const path = join(folder, "module.wasm");
+  try {
+    writeFileSync(path, module);
+    execFileSync(process.execPath, [WASM_OPT, path, ...passes, "--strip-debug", "--strip-producers", "--output", path], { stdio: "inherit" });
+    return readFileSync(path);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/**
+ * The bytes of each function.
+ * @param {Buffer} module
+ */
+function bodies(module) {
+  let at = 8;
+  /** @type {() => number} */
+  const number = () => (module[at] < 128 ? module[at++] : module[at++] - 128 + 128 * number());
+  const piece = (length = number()) => module.subarray(at, (at += length));
+  while (module[at++] !== CODE_SECTION) piece();
+  number();
+  return Array.from({ length: number() }, () => piece());
+}
+
+/**
+ * An order in which each function shares many runs of bytes with those just before it.
+ * @param {Buffer[]} functions
+ */
+function bySimilarity(functions) {
+  // The bytes in a run; the functions that make a run too common to tell; the bytes over which a likeness fades.
+  const [RUN, COMMON, REACH] = [6, 200, 4000];
+  const runs = functions.map((body) => new Set(Array.from({ length: body.length - RUN + 1 }, (_, at) => body.readUIntLE(at, RUN))));
+  /** @type {Map<number, number[]>} */
+  const owners = new Map();
+  runs.forEach((own, index) => own.forEach((run) => owners.get(run)?.push(index) ?? owners.set(run, [index])));
+  const weights = runs.map(({ size }) => (size + 5) ** -0.8);
+  const shared = new Float64Array(functions.length);
+  const left = new Set(functions.keys());
+  const order = [];
+  for (let next = 0; left.delete(next); ) {
+    order.push(next);
+    for (const run of runs[next]) {
+      const others = owners.get(run) ?? [];
+      if (others.length < COMMON) for (const other of others) shared[other] += weights[other] * others.length ** -0.3;
+    }
+    const fading = Math.exp(-(functions[next].length + 100) / REACH);
+    next = -1;
+    for (const other of left) {
+      shared[other] *= fading;
+      if (next < 0 || shared[other] > shared[next]) next = other;
+    }
+  }
+  return order;
+}
+
+/** @type {(value: number) => number[]} */
+const leb128 = (value) => (value < 128 ? [value] : [(value % 128) + 128, ...leb128(value >> 7)]);
+
+const sized = (/** @type {number[]} */ bytes) => [...leb128(bytes.length), ...bytes];
+
+/**
+ * gzip looks back only 32 KB, so it does a twentieth better when similar functions lie side by side.
+ * Binaryen can sort functions by name, so each is named after its place.
+ * @param {Buffer<ArrayBuffer>} module without names
+ */
+export function sorted(module) {
+  const imported = WebAssembly.Module.imports(new WebAssembly.Module(module)).filter(({ kind }) => kind === "function").length;
+  const places = bySimilarity(bodies(module)).map((index, place) => [imported + index, place]).sort(([a], [b]) => a - b);
+  const names = places.flatMap(([index, place]) => [...leb128(index), ...sized([...Buffer.from(`f${String(place).padStart(7, "0")}`)])]);
+  const section = [0, ...sized([...sized([...Buffer.from("name")]), 1, ...sized([...leb128(places.length), ...names])])];
+  return optimised(Buffer.concat([module, Buffer.from(section)]), ["--reorder-functions-by-name", "--optimize-level", "2"]);
+}
