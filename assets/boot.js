@@ -8,7 +8,7 @@
    * @property {string} script the page's JavaScript
    * @property {string} module and its WebAssembly
    * @property {string} [stamp] what comes after a name that stays the same from build to build
-   * @property {Record<string, string>} [inline] every file as a data URL, in a page that stands alone
+   * @property {Record<string, string>} [inline] every file in base64, in a page that stands alone
    * @property {string} [offline] the service worker of a release
    */
 
@@ -37,10 +37,20 @@
     };
   };
 
+  /**
+   * A module fetched from a data URL has those megabytes as its name in every stack frame, which freezes Firefox under a debugger.
+   * @param {string} base64
+   */
+  const decoded = (base64) => {
+    const binary = atob(base64);
+    return new Uint8Array(binary.length).map((_, i) => binary.charCodeAt(i));
+  };
+
   /** @param {string} name */
   const download = async (name) => {
+    if (files.inline) return new Response(decoded(files.inline[name]));
     const stamp = [files.script, files.module].includes(name) ? "" : (files.stamp ?? "");
-    const response = await fetch(files.inline?.[name] ?? files.base + name + stamp);
+    const response = await fetch(files.base + name + stamp);
     if (!response.ok) throw new Error(`the server answered ${response.status} for ${name}`);
     return response;
   };

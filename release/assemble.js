@@ -50,8 +50,7 @@ function writeSite(site, html, files) {
  * @param {Map<string, Buffer>} files
  */
 function standingAlone(html, files) {
-  const type = (/** @type {string} */ name) => (extname(name) === ".wasm" ? "application/wasm" : "text/plain");
-  const inline = [...files].map(([name, content]) => [name, `data:${type(name)};base64,${content.toString("base64")}`]);
+  const inline = [...files].map(([name, content]) => [name, content.toString("base64")]);
   return loading(html, { base: "", inline: Object.fromEntries(inline) });
 }
 

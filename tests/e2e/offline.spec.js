@@ -100,7 +100,7 @@ test("the single file runs from a disk, on its own", async ({ page }, info) => {
   cpSync(`${SITE}.html`, info.outputPath("lab.html"));
   const lab = new Lab(page, pathToFileURL(info.outputPath("lab.html")).href);
   const asked = new Set();
-  page.on("request", (request) => /^(blob|data):/.test(request.url()) || asked.add(request.url()));
+  page.on("request", (request) => /^(blob:|data:image)/.test(request.url()) || asked.add(request.url()));
   await useEverything(lab);
   await lab.edit(DRAFT);
   await page.reload();
