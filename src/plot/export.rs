@@ -336,7 +336,7 @@ pub(crate) fn figure(
             row.iter()
                 .map(|quantity| {
                     (
-                        quantity.title(&runs).into(),
+                        quantity.caption(&runs).title.into(),
                         chart(quantity).draw(size, &theme),
                     )
                 })

@@ -51,17 +51,33 @@ impl Quantity {
         }
     }
 
-    /// Its title over these runs. The chart of ρ shows β for a run that has that instead.
-    pub fn title(self, runs: &[&Run]) -> &'static str {
+    /// What stands over it for these runs. The chart of ρ shows β for a run that has that instead.
+    pub fn caption(self, runs: &[&Run]) -> Caption {
         let interior = runs.iter().filter(|run| run.is_interior()).count();
-        match self {
-            _ if interior == 0 => self.names().1,
-            Self::Rho if interior < runs.len() => "Penalty ρ, barrier β",
-            Self::Rho => "Barrier β",
-            Self::Violation if runs.iter().all(|run| run.last().sigma.is_none()) => "Violation",
-            _ => self.names().1,
-        }
+        let has_sigma = interior == 0 || runs.iter().any(|run| run.last().sigma.is_some());
+        let (key, title) = match self {
+            Self::Rho if interior > 0 && interior == runs.len() => ("beta", "Barrier β"),
+            Self::Rho if interior > 0 => ("rho", "Penalty ρ, barrier β"),
+            Self::Violation if !has_sigma => ("violation", "Violation"),
+            _ => self.names(),
+        };
+        let dotted = match self {
+            _ if !runs.iter().any(|run| run.is_constrained()) => None,
+            Self::Violation if has_sigma => Some(("sigma", "σ")),
+            Self::Kkt => Some(("kkt", "10 × violation")),
+            _ => None,
+        };
+        Caption { key, title, dotted }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Caption {
+    /// The title's key in the glossary.
+    pub key: &'static str,
+    pub title: &'static str,
+    /// The key and the name of what the dotted lines show.
+    pub dotted: Option<(&'static str, &'static str)>,
 }
 
 /// μ or λ of a record: its symbol and its values.

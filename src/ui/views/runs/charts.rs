@@ -3,7 +3,6 @@
 use leptos::prelude::*;
 use web_sys::MouseEvent;
 
-use crate::experiment::Run;
 use crate::explain::rounded;
 use crate::plot::{Chart, Colour, Extent, Layer, Quantity, history_chart};
 use crate::ui::browser::canvas::{SizedCanvas, after_effects, paint};
@@ -120,8 +119,8 @@ pub(super) fn chart_canvas(
 }
 
 fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
-    let title = Memo::new(move |_| {
-        quantity.title(
+    let caption = Memo::new(move |_| {
+        quantity.caption(
             &lab.runs
                 .read()
                 .iter()
@@ -129,12 +128,11 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
                 .collect::<Vec<_>>(),
         )
     });
-    let key = move || match title.get() {
-        "Barrier β" => "beta",
-        _ => quantity.names().0,
+    let title = Signal::derive(move || caption.get().title);
+    let legend = move || {
+        let (key, name) = caption.get().dotted?;
+        Some(view! { <span class="legend" data-help=key><i class="line dotted" />{name}</span> })
     };
-    let has_dotted =
-        move || lab.runs.read().iter().any(Run::is_constrained) && title.get() != "Violation";
     let extent = Memo::new(move |_| Extent {
         cursor: lab.k(),
         by_evaluations: lab.show.get().has(Layer::Evaluations),
@@ -149,11 +147,6 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
             &lab.theme.get(),
         ))
     });
-    let dotted = match quantity {
-        Quantity::Violation => Some(("sigma", "σ")),
-        Quantity::Kkt => Some(("kkt", "10 × violation")),
-        _ => None,
-    };
     let clicked = Callback::new(move |x: f64| {
         let nearest = chart.run(()).and_then(|chart| {
             chart
@@ -167,10 +160,10 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
     view! {
         <figure>
             <figcaption>
-                <span tabindex="0" data-help=key>{title}</span>
-                {dotted.map(|(help, name)| view! { <span class="legend" data-help=help hidden=move || !has_dotted()><i class="line dotted" />{name}</span> })}
+                <span tabindex="0" data-help=move || caption.get().key>{title}</span>
+                {legend}
             </figcaption>
-            {chart_canvas(lab, title.into(), chart, Some(clicked))}
+            {chart_canvas(lab, title, chart, Some(clicked))}
         </figure>
     }
 }
