@@ -1,6 +1,7 @@
 //! Reading and solving: on the spot if that fits in a frame, and otherwise in Web Workers.
 
 mod message;
+mod opened;
 mod pool;
 mod quick;
 mod solving;

@@ -1,8 +1,8 @@
 //! Solves a small problem in the page itself. A worker's answer would come a frame later.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, Weak};
 
+use super::opened::LastOpened;
 use crate::clock;
 use crate::experiment::{Detail, Document, Experiment, Plan, Run};
 use crate::ui::state::Input;
@@ -21,8 +21,7 @@ const PATIENCE: f64 = 1.0;
 #[derive(Default)]
 pub(super) struct QuickSolver {
     document: Weak<Document>,
-    /// The document as opened with these sliders.
-    opened: Option<(BTreeMap<String, f64>, Experiment)>,
+    opened: LastOpened,
     /// The seconds of its last two solves, wherever those were. One slow solve may be the browser's doing.
     recent: [f64; 2],
 }
@@ -46,15 +45,8 @@ impl QuickSolver {
             return None;
         }
         let sliders = &adjustments.sliders;
-        if self
-            .opened
-            .as_ref()
-            .is_none_or(|(known, _)| known != sliders)
-        {
-            self.opened =
-                Experiment::open_at_once(document, sliders).map(|opened| (sliders.clone(), opened));
-        }
-        let (_, experiment) = self.opened.as_ref()?;
+        let open = || Experiment::open_at_once(document, sliders).ok_or(());
+        let experiment = self.opened.get_or_open(sliders, open).ok()?;
         let plans = experiment.plans(adjustments).ok()?;
         let runs: Option<Vec<Run>> = plans.iter().map(|plan| attempt(experiment, plan)).collect();
         if runs.is_none() {

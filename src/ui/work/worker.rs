@@ -1,11 +1,10 @@
 //! The worker's side: answers one request after another.
 
-use std::collections::BTreeMap;
-
 use wasm_bindgen::prelude::*;
 use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
 
 use super::message::{Job, Reply, Request, pack, unpack};
+use super::opened::LastOpened;
 use crate::experiment::{Detail, Document, Experiment, Run};
 use crate::text::error::InputError;
 
@@ -15,8 +14,7 @@ const REPORT_EVERY: f64 = 100.0;
 #[derive(Default)]
 struct WorkerState {
     document: Document,
-    /// The document as opened with these sliders.
-    opened: Option<(BTreeMap<String, f64>, Experiment)>,
+    opened: LastOpened,
 }
 
 impl WorkerState {
@@ -32,21 +30,13 @@ impl WorkerState {
         if let Some(document) = document {
             *self = Self {
                 document,
-                opened: None,
+                opened: LastOpened::default(),
             };
         }
-        let opened = match self
+        let sliders = &adjustments.sliders;
+        let experiment = self
             .opened
-            .take()
-            .filter(|(sliders, _)| *sliders == adjustments.sliders)
-        {
-            Some(opened) => opened,
-            None => (
-                adjustments.sliders.clone(),
-                Experiment::open(&self.document, &adjustments.sliders)?,
-            ),
-        };
-        let (_, experiment) = &*self.opened.insert(opened);
+            .get_or_open(sliders, || Experiment::open(&self.document, sliders))?;
         let plans = experiment.plans(&adjustments)?;
         let whole = |run: Run| Reply::Run(Box::new((experiment.outline().clone(), run)));
         Ok(match job {
