@@ -28,9 +28,7 @@ fn page() -> impl IntoView {
     work::keep_maps_filled(lab);
     files::accept_drops(lab);
     browser::listen("resize", move |_: Event| {
-        let ratio = window().device_pixel_ratio();
-        lab.pixel_ratio
-            .maybe_update(|known| std::mem::replace(known, ratio) != ratio);
+        browser::set_if_new(lab.pixel_ratio, window().device_pixel_ratio());
     });
 
     for name in ["pointerup", "pointercancel"] {

@@ -9,8 +9,8 @@ use wasm_bindgen::Clamped;
 use wasm_bindgen::prelude::*;
 use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement, ImageData};
 
-use super::backend;
 use super::observe::Watch;
+use super::{backend, set_if_new};
 use crate::plot::{Drawing, Image, Xy};
 
 /// A canvas element and its size in CSS pixels.
@@ -35,7 +35,7 @@ impl SizedCanvas {
                 let now = bounds.map_or([0.0; 2], |bounds| {
                     [bounds.width().round(), bounds.height().round()]
                 });
-                size.maybe_update(|size| std::mem::replace(size, now) != now);
+                set_if_new(size, now);
             };
             measure();
             Watch::sizes(&[canvas.into()], Box::new(measure))

@@ -78,6 +78,11 @@ impl Drop for Timer {
     }
 }
 
+/// Sets a signal, but leaves its readers alone if it has that value already.
+pub(super) fn set_if_new<T: PartialEq + Send + Sync + 'static>(signal: RwSignal<T>, value: T) {
+    signal.maybe_update(|known| std::mem::replace(known, value) != *known);
+}
+
 /// Listens on the window for as long as the page lives.
 pub(super) fn listen<E: JsCast>(name: &str, listener: impl Fn(E) + 'static) {
     let listener: Box<dyn Fn(Event)> = Box::new(move |event| listener(event.unchecked_into()));

@@ -6,6 +6,8 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::{Element, IntersectionObserver, IntersectionObserverEntry, ResizeObserver};
 
+use super::set_if_new;
+
 /// Calls a function when elements change, until it is dropped.
 pub(crate) struct Watch {
     disconnect: Box<dyn Fn()>,
@@ -31,7 +33,7 @@ impl Watch {
                 .at(-1)
                 .unchecked_into::<IntersectionObserverEntry>()
                 .is_intersecting();
-            is_in_sight.maybe_update(|known| std::mem::replace(known, now) != now);
+            set_if_new(is_in_sight, now);
         });
         let observer = IntersectionObserver::new(callback.as_ref().unchecked_ref()).ok()?;
         observer.observe(element);

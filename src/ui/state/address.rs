@@ -9,11 +9,12 @@ use wasm_bindgen_futures::spawn_local;
 use web_sys::PopStateEvent;
 
 use super::embed::Embed;
+use super::lessons::{self, LessonPlace};
 use super::storage::load_draft;
-use super::{Lab, LessonPlace, Origin, lessons};
+use super::{Lab, Origin};
 use crate::experiment::{Adjustments, PRESETS, Preset, Shared, View};
 use crate::explain::LESSONS;
-use crate::ui::browser::listen;
+use crate::ui::browser::{listen, set_if_new};
 
 fn fragment() -> String {
     let hash = window().location().hash().unwrap_or_default();
@@ -22,6 +23,13 @@ fn fragment() -> String {
         .map_or(hash, String::from)
         .trim_start_matches('#')
         .into()
+}
+
+/// Each key of a fragment, with its value.
+fn parts(fragment: &str) -> impl Iterator<Item = (&str, &str)> {
+    fragment
+        .split('&')
+        .map(|part| part.split_once('=').unwrap_or((part, "")))
 }
 
 /// The page's address with another fragment.
@@ -137,7 +145,8 @@ fn open_lesson(lab: Lab, id: &str, screen: Option<&str>) -> Result<(), String> {
 
 /// Opens what a fragment names, once any lesson that it names has arrived.
 fn follow(lab: Lab, fragment: String) {
-    if !awaits_lessons(lab, &fragment) {
+    let names_lesson = parts(&fragment).any(|(key, _)| key == "lesson");
+    if !names_lesson || !lab.lessons.read_untracked().is_empty() {
         return open(lab, &fragment, Ok(()));
     }
     let before = lab.document.get_untracked();
@@ -150,29 +159,11 @@ fn follow(lab: Lab, fragment: String) {
     });
 }
 
-fn awaits_lessons(lab: Lab, fragment: &str) -> bool {
-    lab.lessons.read_untracked().is_empty()
-        && fragment
-            .split('&')
-            .any(|part| part.split('=').next() == Some("lesson"))
-}
-
 /// If it fails, the page says why and keeps what it shows. `loaded` tells whether the lessons could be had.
 fn open(lab: Lab, fragment: &str, loaded: Result<(), String>) {
-    let parts: Vec<(&str, &str)> = fragment
-        .split('&')
-        .map(|part| part.split_once('=').unwrap_or((part, "")))
-        .collect();
-    let value = |key: &str| {
-        parts
-            .iter()
-            .find(|(name, _)| *name == key)
-            .map(|(_, value)| *value)
-    };
-    let embed = Embed::read(value);
-    if embed != lab.embed.get_untracked() {
-        lab.embed.set(embed);
-    }
+    let value =
+        |key: &str| parts(fragment).find_map(|(name, value)| (name == key).then_some(value));
+    set_if_new(lab.embed, Embed::read(value));
     let opened = if let Some(state) = value("state") {
         Shared::from_link(&format!("state={state}"))
             .map(|state| open_state(lab, state))
@@ -187,10 +178,7 @@ fn open(lab: Lab, fragment: &str, loaded: Result<(), String>) {
         })
     } else if let Some(id) = value("preset") {
         open_preset(lab, id)
-    } else if parts
-        .iter()
-        .all(|(name, _)| name.is_empty() || Embed::KEYS.contains(name))
-    {
+    } else if parts(fragment).all(|(name, _)| name.is_empty() || Embed::KEYS.contains(&name)) {
         open_preset(lab, PRESETS[0].id)
     } else {
         Err("This link is damaged or cut off: it names no preset, lesson or shared state.".into())

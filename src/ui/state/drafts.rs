@@ -8,6 +8,7 @@ use super::storage::{PREFIX, load_draft, storage};
 use super::{Lab, Origin, address};
 use crate::experiment::{Adjustments, Document};
 use crate::text::names;
+use crate::ui::browser::set_if_new;
 
 /// Returns whether the browser had room for it.
 fn save(lab: Lab, id: &str) -> bool {
@@ -18,8 +19,7 @@ fn save(lab: Lab, id: &str) -> bool {
             .set_item(&format!("{PREFIX}{id}"), &state.to_json())
             .is_ok()
     });
-    lab.is_kept
-        .maybe_update(|was| std::mem::replace(was, kept) != kept);
+    set_if_new(lab.is_kept, kept);
     if !kept {
         let cause = storage().map_or("does not let this page keep", |_| "has no room to keep");
         let advice = format!(

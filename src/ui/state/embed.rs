@@ -1,5 +1,9 @@
 //! What a page without its menus shows: `&embed`, with `&controls=…` and `&charts=…` if it chooses.
 
+use leptos::prelude::*;
+
+use super::Lab;
+
 /// Each list holds names, and is `None` for the usual choice.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Embed {
@@ -41,5 +45,22 @@ impl Embed {
             list("controls", &self.controls),
             list("charts", &self.charts)
         )
+    }
+}
+
+impl Lab {
+    pub fn is_embedded(self) -> bool {
+        self.embed.read().is_some()
+    }
+
+    /// The names of the controls that an embed has chosen, if it has.
+    pub fn chosen_controls(self) -> Option<Vec<String>> {
+        self.embed.read().as_ref()?.controls.clone()
+    }
+
+    /// Whether an embed has chosen its controls, and not this one.
+    pub fn leaves_out(self, control: &str) -> bool {
+        self.chosen_controls()
+            .is_some_and(|names| !names.iter().any(|name| name == control))
     }
 }

@@ -13,16 +13,17 @@ use std::sync::Arc;
 use leptos::prelude::*;
 
 use self::embed::Embed;
+use self::lessons::LessonPlace;
 use self::search::Search;
 use crate::experiment::{
     Adjustments, Camera, Document, Experiment, Outline, Run, Shared, StepView, View,
 };
-use crate::explain::{Lesson, Screen};
+use crate::explain::Lesson;
 use crate::plot::{
     Basins, Layer, Layers, PanelView, Renderer, Scene, Scoreboard, Sweep, Theme, Xy,
 };
 use crate::text::error::InputError;
-use crate::ui::browser::{REST, Timer};
+use crate::ui::browser::{REST, Timer, set_if_new};
 
 /// The most operations that drawing may spend on opening a problem and on one evaluation of it, and
 /// the most text that it may read. A costlier problem is drawn from its records alone.
@@ -72,15 +73,6 @@ pub(super) enum Fault {
     /// The browser would not run it.
     Refused,
     Died,
-}
-
-/// A lesson and the reader's place in it.
-#[derive(Clone, PartialEq)]
-pub(super) struct LessonPlace {
-    pub index: usize,
-    pub lesson: Arc<Lesson>,
-    pub screen: usize,
-    pub answered: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -288,23 +280,20 @@ impl Lab {
         let (runs, show) = (self.runs.read_untracked(), self.show.get_untracked());
         let home =
             self.with_renderer(|renderer| renderer.home(&runs.iter().collect::<Vec<_>>(), show));
-        if home != self.home.get_untracked() {
-            self.home.set(home);
-        }
+        set_if_new(self.home, home);
     }
 
     /// Notes a change to the pictures. From the second in quick succession they are coarse, until a rest.
     pub fn stir(self) {
         let timer = Timer::new(REST, move || self.refine());
         if self.refinement.write_value().replace(timer).is_some() {
-            self.is_rough
-                .maybe_update(|is_rough| !std::mem::replace(is_rough, true));
+            set_if_new(self.is_rough, true);
         }
     }
 
     pub fn refine(self) {
         self.refinement.set_value(None);
-        self.is_rough.maybe_update(std::mem::take);
+        set_if_new(self.is_rough, false);
     }
 
     pub fn main_camera(self) -> Camera {
@@ -383,61 +372,6 @@ impl Lab {
             .set(Some(k).filter(|&k| k == 0 || k < untrack(|| self.last())));
         self.inner.set(None);
         self.step.maybe_update(|step| step.length.take().is_some());
-    }
-
-    /// Asks about the page of the lesson that stands beside the lab, if there is one.
-    pub fn card<T>(self, question: impl FnOnce(&Screen, bool) -> Option<T>) -> Option<T> {
-        let reading = self.reading.read();
-        let place = reading
-            .as_ref()
-            .filter(|_| !self.editing.get() || self.is_embedded())?;
-        question(&place.lesson.screens[place.screen], place.answered)
-    }
-
-    pub fn is_embedded(self) -> bool {
-        self.embed.read().is_some()
-    }
-
-    /// The names of the controls that an embed has chosen, if it has.
-    pub fn chosen_controls(self) -> Option<Vec<String>> {
-        self.embed.read().as_ref()?.controls.clone()
-    }
-
-    /// Whether an embed has chosen its controls, and not this one.
-    pub fn leaves_out(self, control: &str) -> bool {
-        self.chosen_controls()
-            .is_some_and(|names| !names.iter().any(|name| name == control))
-    }
-
-    /// Whether a lesson's card holds this control.
-    pub fn is_in_card(self, name: &str) -> bool {
-        self.card(|screen, _| {
-            screen
-                .controls
-                .iter()
-                .find(|control| *control == name)
-                .map(drop)
-        })
-        .is_some()
-    }
-
-    /// Whether a question is open, so that nothing beyond the cursor may be shown.
-    pub fn hides_future(self) -> bool {
-        self.card(|_, answered| (!answered).then_some(())).is_some()
-    }
-
-    /// How many of the runs are shown.
-    pub fn panels(self) -> usize {
-        self.card(|screen, _| screen.is_single.then_some(1))
-            .unwrap_or(2)
-    }
-
-    /// The point that the reader was to guess, once the cursor has got there.
-    pub fn truth(self) -> Option<Vec<f64>> {
-        let (runs, pick) = (self.runs.read(), self.card(|screen, _| screen.pick)?);
-        let run = runs.get(self.panels() - 1)?;
-        let row = run.history.get(pick).unwrap_or(run.last());
-        (row.k <= self.k()).then(|| row.point.clone())
     }
 
     /// Whether a layer is on, and can be drawn for the present problem.

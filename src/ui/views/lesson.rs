@@ -12,7 +12,8 @@ use crate::manifold::Family;
 use crate::plot::Layer;
 use crate::ui::browser::{bring_into_sight, find, media_matches};
 use crate::ui::controls::{self, button, fold, prose};
-use crate::ui::state::{Lab, LessonPlace, Origin, address, lessons};
+use crate::ui::state::lessons::{self, LessonPlace};
+use crate::ui::state::{Lab, Origin, address};
 
 pub(super) fn turn_to(lab: Lab, index: usize, screen: usize) {
     let screen = if screen == 0 {

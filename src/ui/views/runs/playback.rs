@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use crate::plot::Layer;
-use crate::ui::browser::{Timer, media_matches};
+use crate::ui::browser::{Timer, media_matches, set_if_new};
 use crate::ui::state::Lab;
 
 /// Milliseconds for an iteration in which nothing visible happens, for one in which little does, and
@@ -80,8 +80,7 @@ pub(super) fn keep_playing(lab: Lab, speed: RwSignal<f64>) {
             .filter(|_| !is_still)
             .map_or(1.0, |share| (share / MOVING).min(1.0));
         let eased = moved * moved * (3.0 - 2.0 * moved);
-        lab.glide
-            .maybe_update(|glide| std::mem::replace(glide, eased) != eased);
+        set_if_new(lab.glide, eased);
         Some((now, share?, Timer::frame(move || frame.notify())))
     });
 }
