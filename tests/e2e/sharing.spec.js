@@ -105,3 +105,18 @@ test("markup in a title or a label stays text in the page, the SVG and the CSV",
   expect(parsed).toEqual([0, MARKUP]);
   expect(String(await lab.saved("CSV"))).not.toMatch(/(^|,)"?=/m);
 });
+
+test("after Back to a draft, the menus and the fields are that draft's", async ({ lab, page }) => {
+  const controls = () => page.locator("select, input, textarea").evaluateAll((all) => all.map(({ name, value, checked }) => [name, value, checked]));
+  await lab.open();
+  await lab.edit(`title = "Mine"\nmanifold = "sphere(2)"\nminimize = "z"\nsubject_to = ["z >= 0.5"]`);
+  await lab.type("rho", "7");
+  const mine = await controls();
+  for (const [menu, choice] of [["Problem", "triangle"], ["Manifold", "torus"]]) {
+    await lab.choose(menu, choice);
+    await page.goBack();
+    await expect(lab.source).toHaveValue(/Mine/);
+    await lab.settled();
+    expect(await controls()).toEqual(mine);
+  }
+});

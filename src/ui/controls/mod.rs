@@ -70,8 +70,9 @@ pub(super) fn select(
     };
     // The value can be set only once its option is there, which a microtask later it is.
     Effect::new(move |_| {
-        groups.track();
+        // `groups` may depend on `value`, and an effect misses a memo that it reads after one that depends on it.
         let (select, value) = (node.get(), value.get());
+        groups.track();
         queue_microtask(move || select.iter().for_each(|select| select.set_value(&value)));
     });
     view! {
