@@ -93,6 +93,18 @@ test("charts run over evaluations, and there are more of them", async ({ lab, pa
   await expect(page.getByRole("tooltip")).toContainText(`evaluations ${await lab.number(1, "evaluations")}`);
 });
 
+test("a chart's caption names only what the runs have", async ({ lab, page }) => {
+  const captions = page.locator(".charts figcaption");
+  await lab.open();
+  await expect(captions).toHaveText(["Violation and σσ", "Penalty ρ", "KKT error10 × violation"]);
+  for (const side of ["Left", "Right"]) await lab.choose(`${side} method`, "interior-point");
+  await expect(captions).toHaveText(["Violation", "Barrier β", "KKT error10 × violation"]);
+  await expect(page.getByText("Barrier β")).toHaveAttribute("data-help", "beta");
+  await lab.open();
+  await lab.edit(`manifold = "sphere(2)"\nminimize = "z"`);
+  await expect(captions).toHaveText(["Violation", "Penalty ρ", "KKT error"]);
+});
+
 test("the torus unrolls, and the circle and the frames turn", async ({ lab }) => {
   await lab.open("preset=arm");
   await lab.expectRedrawn(() => lab.show("Unroll the torus"));

@@ -54,7 +54,9 @@ impl Quantity {
     /// What stands over it for these runs. The chart of ρ shows β for a run that has that instead.
     pub fn caption(self, runs: &[&Run]) -> Caption {
         let interior = runs.iter().filter(|run| run.is_interior()).count();
-        let has_sigma = interior == 0 || runs.iter().any(|run| run.last().sigma.is_some());
+        let is_constrained = runs.iter().any(|run| run.is_constrained());
+        let has_sigma =
+            is_constrained && (interior == 0 || runs.iter().any(|run| run.last().sigma.is_some()));
         let (key, title) = match self {
             Self::Rho if interior > 0 && interior == runs.len() => ("beta", "Barrier β"),
             Self::Rho if interior > 0 => ("rho", "Penalty ρ, barrier β"),
@@ -62,9 +64,8 @@ impl Quantity {
             _ => self.names(),
         };
         let dotted = match self {
-            _ if !runs.iter().any(|run| run.is_constrained()) => None,
             Self::Violation if has_sigma => Some(("sigma", "σ")),
-            Self::Kkt => Some(("kkt", "10 × violation")),
+            Self::Kkt if is_constrained => Some(("kkt", "10 × violation")),
             _ => None,
         };
         Caption { key, title, dotted }
