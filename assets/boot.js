@@ -74,9 +74,10 @@
   /** A release keeps itself for use offline. Anything else evicts a release that was once served in its place. */
   const manageCache = async () => {
     if (files.offline) return void (await navigator.serviceWorker.register(files.offline));
+    if (files.inline) return;
     const scope = new URL(".", location.href).href;
     const registration = await navigator.serviceWorker.getRegistration();
-    if (files.inline || registration?.scope !== scope) return;
+    if (registration?.scope !== scope) return;
     await registration.unregister();
     for (const name of await caches.keys()) if (name.startsWith(`riemann-lab ${scope} `)) await caches.delete(name);
   };

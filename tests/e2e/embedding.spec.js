@@ -80,6 +80,13 @@ test("an embed shows the controls and charts that it names, and no others", asyn
   await lab.expectRedrawn(() => lab.press("Reset"));
 });
 
+test("the documented frame needs no scrolling", async ({ lab, page }) => {
+  const [, fragment, width, height] = /#(\S+)"\s+width="(\d+)" height="(\d+)"/.exec(read("docs/hosting.md"));
+  await page.setViewportSize({ width: Number(width), height: Number(height) });
+  await lab.open(fragment);
+  await expect.poll(() => page.evaluate(() => document.documentElement.scrollHeight)).toBe(Number(height));
+});
+
 test("an embedded lesson keeps its card, its transport and its choice from page to page", async ({ lab, page }) => {
   await lab.open("lesson=multipliers&embed&controls=&charts=cost");
   await expect(lab.button("Step")).toBeVisible();
