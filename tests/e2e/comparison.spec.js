@@ -33,6 +33,9 @@ test("the KKT error runs over evaluations, and the sentence says why a feasible 
 });
 
 test("the scoreboard has every case, agrees with the command line, and opens a case", async ({ lab, page }) => {
+  // Over a thousand solves, on cores that other tests share.
+  test.slow();
+  lab.patience *= 3;
   await lab.open();
   await lab.show("Scoreboard");
   const rows = page.locator(".cases tbody tr");

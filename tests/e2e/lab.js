@@ -53,6 +53,7 @@ export class Lab {
   constructor(page, url) {
     this.page = page;
     this.url = url;
+    this.patience = 100_000;
     this.panels = page.locator(".panel");
     this.pictures = page.locator("canvas.picture");
     this.verdicts = page.getByRole("status");
@@ -68,7 +69,7 @@ export class Lab {
   }
 
   async settled() {
-    await expect(this.page.locator("main")).toHaveAttribute("aria-busy", "false", { timeout: 100_000 });
+    await expect(this.page.locator("main")).toHaveAttribute("aria-busy", "false", { timeout: this.patience });
   }
 
   button = (name) => this.page.getByRole("button", { name, exact: true });
