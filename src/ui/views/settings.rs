@@ -8,6 +8,7 @@ use crate::explain::{lookup, rounded};
 use crate::plot::SliderRange;
 use crate::solver::{Form, KEYS, Key, Profile, Settings, Value};
 use crate::text::number::read_number;
+use crate::ui::browser::set_if_new;
 use crate::ui::controls::{FieldState, NumberField, button, fold, number_field, segments, select};
 use crate::ui::state::Lab;
 
@@ -222,10 +223,7 @@ impl SettingsForm {
                 .iter()
                 .filter(|(name, _)| !can_wait || is_core(name))
             {
-                let now = form.reading(name);
-                if *state.read_untracked() != now {
-                    state.set(now);
-                }
+                set_if_new(state, form.reading(name));
             }
         });
         form
