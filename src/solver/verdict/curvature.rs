@@ -3,9 +3,7 @@
 //! Up to [`SMALL`] dimensions the search is exhaustive, and up to as many active constraints their
 //! normals are found one by one.
 
-use nalgebra::DMatrix;
-
-use crate::kernel::{axpy, scale};
+use crate::kernel::{Eigen, View, axpy, scale};
 use crate::manifold::{orthogonalize, random_direction};
 use crate::solver::subproblem::hessian::Hessian;
 use crate::solver::subproblem::penalty::Scales;
@@ -163,7 +161,7 @@ impl Search<'_, '_> {
         let dimension = self.subproblem.manifold.dimension();
         let steps = self.steps.min(dimension.saturating_sub(normals.len()));
         let mut basis: Vec<Vec<f64>> = Vec::new();
-        let mut tridiagonal = DMatrix::zeros(steps, steps);
+        let mut tridiagonal = vec![0.0; steps * steps];
         let mut next = random_direction(&*self.subproblem.manifold, p, 0x5add1e);
         let mut size: f64 = 0.0;
         for j in 0..steps {
@@ -190,20 +188,25 @@ impl Search<'_, '_> {
             {
                 break;
             }
-            tridiagonal[(j, j)] = self.subproblem.manifold.inner(p, &next, &product);
+            tridiagonal[j + j * steps] = self.subproblem.manifold.inner(p, &next, &product);
             if j > 0 {
-                (tridiagonal[(j, j - 1)], tridiagonal[(j - 1, j)]) = (length, length);
+                tridiagonal[j + (j - 1) * steps] = length;
+                tridiagonal[j - 1 + j * steps] = length;
             }
             size = size.max(self.subproblem.manifold.norm(p, &product));
             basis.push(std::mem::replace(&mut next, product));
         }
         let found = Some(basis.len()).filter(|&found| found > 0)?;
-        let tridiagonal = DMatrix::from_fn(found, found, |i, j| tridiagonal[(i, j)]);
-        let eigen = tridiagonal.try_symmetric_eigen(f64::EPSILON, 100 * found)?;
-        let (column, curvature) = eigen.eigenvalues.argmin();
+        let columns = tridiagonal.chunks_exact(steps).take(found);
+        let tridiagonal: Vec<f64> = columns
+            .flat_map(|column| &column[..found])
+            .copied()
+            .collect();
+        let eigen = Eigen::new(View::new(&tridiagonal, found, found));
+        let curvature = Some(eigen.values[0]).filter(|least| !least.is_nan())?;
         let mut direction = vec![0.0; p.len()];
-        for (j, vector) in basis.iter().enumerate() {
-            axpy(eigen.eigenvectors[(j, column)], vector, &mut direction);
+        for (&weight, vector) in eigen.vectors().column(0).iter().zip(&basis) {
+            axpy(weight, vector, &mut direction);
         }
         scale(
             1.0 / self.subproblem.manifold.norm(p, &direction),
