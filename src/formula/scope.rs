@@ -8,7 +8,7 @@ use super::function::{Claim, Function};
 use super::graph::Budget;
 use super::syntax::as_name;
 use crate::kernel::all_finite;
-use crate::limits::FORMULA_MEMORY;
+use crate::limits::{FORMULA_MEMORY, NOTES};
 use crate::text::format::quote;
 
 #[derive(Clone, Debug, Default)]
@@ -40,6 +40,14 @@ impl Scope {
     /// Refuses from now on whatever would take more than a few milliseconds.
     pub fn hurry(&mut self) {
         self.budget.get_mut().is_hurried = true;
+    }
+
+    /// Adds a sentence to the notes of the problem that is compiled with this data.
+    pub fn note(&self, note: String) {
+        let mut notes = self.notes.borrow_mut();
+        if notes.len() < NOTES && !notes.contains(&note) {
+            notes.push(note);
+        }
     }
 
     /// `name` as formulas spell it, or why nothing new can have it.

@@ -71,7 +71,9 @@ fn pasted_forms_mean_what_is_shown() {
                 &expected,
                 1e-14,
                 pasted,
-            )
+            );
+            // A row and a column have the same entries, but their difference is refused.
+            values_of(&format!("{pasted} = {}", clean[0]));
         });
     }
 }

@@ -88,6 +88,9 @@ impl Checker<'_> {
 
     #[inline(never)]
     fn binary(&mut self, left: &Value, operator: &mut Operator, right: &Value) -> Result<Value> {
+        if *operator == Operator::Backslash {
+            *operator = self.read_backslash(left, right);
+        }
         self.review_product(left, *operator, right)?;
         let is_scaling = matches!(
             operator,

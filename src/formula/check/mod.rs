@@ -14,8 +14,8 @@ mod turns;
 use std::ops::Range;
 
 use self::names::Meaning;
-pub(super) use self::names::{Names, entry_number, spelled};
-pub(super) use self::pasted::Treatment;
+pub(super) use self::names::{Names, entry_number, is_identity, spelled};
+pub(super) use self::pasted::{MatrixInequality, Treatment};
 use super::error::{COMPLEX, Result, Source, fail};
 use super::graph::{Builder, Graph, Id, Value};
 use super::scope::Scope;
@@ -33,6 +33,7 @@ pub(super) struct Checker<'a> {
     pub names: Names<'a>,
     /// How far the text has treated `x`, the first entry, as an array.
     pub treats_x: Treatment,
+    pub matrix_inequalities: Vec<MatrixInequality>,
     /// Where the present text names that entry, in order.
     x_at: Vec<usize>,
     origin: Origin,
@@ -54,6 +55,7 @@ impl<'a> Checker<'a> {
             },
             names: Names::new(scope),
             treats_x: Treatment::Number,
+            matrix_inequalities: Vec::new(),
             x_at: Vec::new(),
             origin,
             end: None,
@@ -112,8 +114,11 @@ impl<'a> Checker<'a> {
             } else {
                 (left.id, right.id)
             };
-            relations[usize::from(*relation == Relation::Equal)]
-                .push(self.builder.graph.difference(a, b));
+            let difference = self.builder.graph.difference(a, b);
+            if *relation != Relation::Equal {
+                self.watch_inequality(&left, &right, difference);
+            }
+            relations[usize::from(*relation == Relation::Equal)].push(difference);
             left = right;
         }
         Ok(relations)

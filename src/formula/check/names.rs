@@ -61,6 +61,15 @@ pub(in crate::formula) fn entry_number(name: &str) -> Option<usize> {
     }
 }
 
+/// Whether papers write the identity matrix so: `I`, `Id`, `I3` or `I_n`.
+pub(in crate::formula) fn is_identity(name: &str) -> bool {
+    let stem = name.split('_').next().unwrap_or(name);
+    matches!(
+        stem.trim_end_matches(|c: char| c.is_ascii_digit()),
+        "I" | "Id"
+    )
+}
+
 /// What `find` has under `name`, or under another spelling of it: `α` for `alpha`, `c_1` for `c1`.
 pub(in crate::formula) fn spelled<T>(name: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
     let renumbered = || {
@@ -188,6 +197,14 @@ impl<'a> Names<'a> {
     }
 
     fn hint(&self, name: &str) -> String {
+        if is_identity(name)
+            && !self
+                .scope
+                .names()
+                .any(|data| data.eq_ignore_ascii_case(name))
+        {
+            return "The identity matrix is `eye(n)`".into();
+        }
         let own = ["p", "pi", "x", "y", "z"]
             .into_iter()
             .filter(|name| self.lookup(name).is_some());
@@ -215,7 +232,6 @@ impl<'a> Names<'a> {
                 "Every number must be finite; leave out a bound that is infinite".into()
             }
             ("end", _) => "It means the last entry only inside an index, as in `p[end]`".into(),
-            _ if name == "I" => "The identity matrix is `eye(n)`".into(),
             (_, Some(shape)) if shape.is_vector() => {
                 "The point is `p`, with entries `x1`, `x2`, …; define other names under [data]"
                     .into()

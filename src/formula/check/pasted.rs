@@ -6,9 +6,11 @@ use super::Checker;
 use super::names::Meaning;
 use crate::formula::error::{Result, Source, fail};
 use crate::formula::function::Function;
-use crate::formula::graph::{Value, as_whole};
+use crate::formula::graph::{Id, Value, as_whole};
 use crate::formula::shape::Shape;
 use crate::formula::syntax::{Expr, Form, Known, Operator};
+use crate::limits::NOTES;
+use crate::text::format::quote;
 
 /// What a text takes `x` for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,6 +19,16 @@ pub(in crate::formula) enum Treatment {
     /// As in `c*x`, which also makes sense of a number.
     Either,
     Array,
+}
+
+/// An inequality between square matrices, which many read as semidefinite if they are symmetric.
+pub(in crate::formula) struct MatrixInequality {
+    /// The difference of its sides. In a loop, it has a row for each turn.
+    pub difference: Id,
+    /// The rows of each side.
+    pub rows: usize,
+    /// The inequality as it was written, in backticks.
+    pub text: String,
 }
 
 impl Checker<'_> {
@@ -134,6 +146,64 @@ impl Checker<'_> {
             && value.shape.is_vector()
     }
 
+    /// Whether `A\mu` is MATLAB's division or LaTeX's product. It divides if the shapes allow that and
+    /// nothing else in the problem is LaTeX. A note says which was chosen, unless there is no doubt.
+    #[inline(never)]
+    pub(super) fn read_backslash(&mut self, left: &Value, right: &Value) -> Operator {
+        let (a, b) = (left.shape, right.shape);
+        let can_solve = !a.is_scalar() && a.rows == b.rows && a.rows >= a.cols;
+        // `A \mu` is spaced as in LaTeX.
+        let is_spaced = left.span.end < right.span.start;
+        let solves = can_solve && !self.origin.latex && !(is_spaced && a.cols == b.rows);
+        let has_doubt = if self.origin.latex {
+            can_solve && self.origin.code
+        } else {
+            can_solve || (!is_spaced && (a.is_scalar() || !b.is_scalar()))
+        };
+        if has_doubt {
+            let whole = self.builder.quote(&(left.span.start..right.span.end));
+            self.builder.note(if solves {
+                format!("{whole} solves a linear system, as in MATLAB. For LaTeX's product, write `*` in place of the backslash.")
+            } else {
+                format!("{whole} is a product, as in LaTeX. For MATLAB's left division, write a space after the backslash.")
+            });
+        }
+        if solves {
+            Operator::Under
+        } else {
+            Operator::Times
+        }
+    }
+
+    /// Records an inequality between square matrices, unless `.>=` or `abs` shows that entries are meant.
+    #[inline(never)]
+    pub(super) fn watch_inequality(&mut self, left: &Value, right: &Value, difference: Id) {
+        let (shape, text) = (self.builder.graph[difference].shape, self.builder.text);
+        let is_explicit = text[left.span.end..right.span.start].contains('.')
+            || [left, right].iter().any(|side| {
+                let side = &text[side.span.clone()];
+                side.starts_with('|')
+                    || side
+                        .split('(')
+                        .next()
+                        .is_some_and(|head| head.ends_with("abs"))
+            });
+        if shape.is_vector() || !shape.is_square() || is_explicit {
+            return;
+        }
+        let (text, found) = (
+            quote(&text[left.span.start..right.span.end]),
+            &mut self.matrix_inequalities,
+        );
+        if found.len() < NOTES && found.iter().all(|other| other.text != text) {
+            found.push(MatrixInequality {
+                difference: self.builder.stacked(difference),
+                rows: shape.rows,
+                text,
+            });
+        }
+    }
+
     /// Looks at a product of two arrays.
     #[inline(never)]
     pub(super) fn review_product(
@@ -214,20 +284,43 @@ impl Checker<'_> {
             || (self.origin.dotted
                 && !self.origin.numpy
                 && (is_inner || matches!(self.builder.graph.place.0, Source::Constraint(_))));
+        let head = written.split('(').next().unwrap_or(written).trim_end();
         // `np.log(A)` and `log.(A)` say that they go entry by entry.
-        let is_explicit = written
-            .split('(')
-            .next()
-            .is_some_and(|head| head.contains('.'));
+        let may_be_julia = is_matrix(first.shape) && first.shape.is_square() && !head.contains('.');
         let text = self.builder.quote(span);
         let note = match (name, values.len()) {
-            ("log" | "exp" | "sqrt", _)
-                if is_matrix(first.shape)
-                    && first.shape.is_square()
-                    && !self.builder.graph[first.id].is_constant
-                    && !is_explicit =>
+            ("log" | "exp" | "sqrt", _) if may_be_julia => {
+                format!(
+                    "{text} works entry by entry, like `{name}.(A)`. Julia's `{name}` is the function of the matrix, which is `{name}m` here."
+                )
+            }
+            (
+                "sin" | "cos" | "tan" | "sinh" | "cosh" | "tanh" | "asin" | "acos" | "atan"
+                | "asinh" | "acosh" | "atanh",
+                _,
+            ) if may_be_julia => {
+                format!(
+                    "{text} works entry by entry, like `{name}.(A)`. Julia's `{name}` is the function of the matrix."
+                )
+            }
+            ("eigvals", _) if self.origin.numpy && head.ends_with("eig") => {
+                format!(
+                    "{text} is only the eigenvalues, rising, like NumPy's `eigvalsh`. NumPy's `eig` gives them unsorted, in a pair with the eigenvectors."
+                )
+            }
+            ("eigvals", _) if self.origin.numpy && head.ends_with("eigvals") => {
+                format!(
+                    "{text} gives the eigenvalues rising, like NumPy's `eigvalsh`. NumPy's `eigvals` does not sort them."
+                )
+            }
+            ("svdvals", _)
+                if head.ends_with("svd")
+                    && !self.origin.matlab
+                    && !written.contains("compute_uv") =>
             {
-                format!("{text} works entry by entry. The function of the matrix is `{name}m`.")
+                format!(
+                    "{text} is only the singular values, like `svdvals`. In NumPy and Julia, `svd` gives all three factors."
+                )
             }
             ("abs", _) if !first.shape.is_scalar() && !written.contains("abs") => {
                 format!("{text} works entry by entry. A vector's length is `norm`.")

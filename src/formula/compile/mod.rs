@@ -55,6 +55,14 @@ impl<'a> Statement<'a> {
             .chain(constraints)
     }
 
+    fn survey(&self, scope: &Scope) -> Survey {
+        let mut survey = Survey::default();
+        let is_defined = |name: &str| scope.get(name).is_some();
+        self.texts()
+            .for_each(|(_, text)| survey.add(text, &is_defined));
+        survey
+    }
+
     fn text(&self, source: Source) -> &'a str {
         match source {
             Source::Constraint(index) => self.constraints[index],
@@ -128,6 +136,7 @@ pub(crate) fn compile(unknowns: Unknowns, scope: &Scope, statement: Statement) -
     }
     let mut reading = naming::read(unknowns, scope, statement)?;
     probe::check_symmetry(&mut reading.checker.builder, &reading.variables, unknowns)?;
+    probe::note_matrix_inequalities(&mut reading.checker, &reading.variables, unknowns);
     let (mut problem, rewritten) = lay_out(&mut reading, statement)?;
     probe::check_bases(&mut problem, unknowns, statement, &reading.constraints)?;
 
@@ -247,7 +256,7 @@ impl Scope {
     pub fn evaluate(&self, text: &str) -> Result<Array> {
         self.read.set(check_length(self.read.get(), text)?);
         let mut survey = Survey::default();
-        survey.add(text);
+        survey.add(text, &|name| self.get(name).is_some());
         let mut checker = Checker::new(self, survey.origin);
         let (_, value) = checker.expression(text, Source::Data)?;
         let builder = &mut checker.builder;
@@ -256,11 +265,7 @@ impl Scope {
         // The tables of its loops are freed with the graph.
         builder.graph.budget.bytes = self.budget.get().bytes;
         self.budget.set(builder.graph.budget);
-        let mut notes = self.notes.borrow_mut();
-        builder
-            .notes
-            .retain(|note| notes.len() < NOTES && !notes.contains(note));
-        notes.append(&mut builder.notes);
+        builder.notes.drain(..).for_each(|note| self.note(note));
         Ok(array.settled().of_items(value.item))
     }
 }

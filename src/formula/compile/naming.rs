@@ -2,11 +2,11 @@
 
 use super::reading::{NO_NUMBER, Reading};
 use super::{Statement, Unknowns};
-use crate::formula::check::{Treatment, entry_number, spelled};
-use crate::formula::error::{FormulaError, Result};
+use crate::formula::check::{Treatment, entry_number, is_identity, spelled};
+use crate::formula::error::{FormulaError, Result, nearest};
 use crate::formula::function::Function;
 use crate::formula::scope::Scope;
-use crate::formula::syntax::{Survey, other_spelling};
+use crate::formula::syntax::other_spelling;
 use crate::text::format::quote;
 
 const FIRST_ENTRY: &str =
@@ -14,14 +14,16 @@ const FIRST_ENTRY: &str =
 const WHOLE_POINT: &str =
     "`x` is used as an array, so it is read as the whole point everywhere, not as the first entry";
 
+/// The most unknown names that are considered for the point.
+const MOST_UNKNOWN: usize = 8;
+
 /// Reads the formulas with the name for the point that they show.
 pub(super) fn read<'a>(
     unknowns: Unknowns,
     scope: &'a Scope,
     statement: Statement<'a>,
 ) -> Result<Reading<'a>> {
-    let mut survey = Survey::default();
-    statement.texts().for_each(|(_, text)| survey.add(text));
+    let survey = statement.survey(scope);
     let begin = |name: &str| Reading::new(unknowns, scope, survey.origin, name);
     let read_as = |name: &str, why: &str| {
         let mut reading = begin(name);
@@ -63,9 +65,12 @@ pub(super) fn read<'a>(
         return plain.read(statement).map(|()| plain);
     }
     // `Ax` is more likely a product than the point.
+    let may_be_point = |name: &str| {
+        plain.checker.names.split(name).is_none()
+            && Function::all().all(|function| function.name != name)
+    };
     if let ([], [name]) = (of_point.as_slice(), unknown.as_slice())
-        && plain.checker.names.split(name).is_none()
-        && Function::all().all(|function| function.name != **name)
+        && may_be_point(name)
     {
         return match read_as(
             name,
@@ -74,11 +79,34 @@ pub(super) fn read<'a>(
                 quote(name)
             ),
         ) {
-            Err(error) if error.message.starts_with(NO_NUMBER) || *name == "I" => {
+            Err(error) if error.message.starts_with(NO_NUMBER) || is_identity(name) => {
                 plain.read(statement).and(Err(error))
             }
             reading => reading,
         };
+    }
+    if of_point.is_empty() && unknown.len() > 1 {
+        // The error belongs to the name that is not the point: an identity matrix, or a slip for data.
+        let mut candidates: Vec<&String> = unknown.iter().copied().take(MOST_UNKNOWN).collect();
+        candidates.retain(|name| {
+            may_be_point(name) && !is_identity(name) && nearest(name, &mut scope.names()).is_none()
+        });
+        let Err(mut error) = plain.read(statement) else {
+            return Ok(plain);
+        };
+        let blamed = statement.text(error.source).get(error.span.clone());
+        match candidates.as_slice() {
+            _ if !candidates.iter().any(|name| blamed == Some(name)) => {}
+            [name] => return read_as(name, &format!("{} is read as the point", quote(name))),
+            names => {
+                let names: Vec<String> = names.iter().map(|name| quote(name)).collect();
+                error.message = format!(
+                    "unknown names {}. One of them can be the point; define the others under [data], or name several unknowns under [variables]",
+                    names.join(", ")
+                );
+            }
+        }
+        return Err(error);
     }
     let has_x_alone = of_point == ["x"];
     if has_x_alone && !plain.checker.names.has("x") {

@@ -2,8 +2,9 @@
 
 use super::{Constraint, Statement, Unknowns};
 use crate::formula::array::Array;
+use crate::formula::check::Checker;
 use crate::formula::error::{Result, Source};
-use crate::formula::graph::{Builder, Id};
+use crate::formula::graph::{Builder, Graph, Id};
 use crate::formula::problem::FormulaProblem;
 use crate::kernel::{View, norm, product, scale};
 use crate::manifold::{Family, Manifold, Stiefel, Variable};
@@ -17,20 +18,29 @@ const MATRICES: usize = 50;
 /// The points tried, since a formula may be undefined at some.
 const SEEDS: u64 = 4;
 
+/// The variables' values at a random point, or none if the manifold is not known.
+fn random_values(graph: &Graph, variables: &[Id], unknowns: Unknowns) -> Vec<(Id, Array)> {
+    let Unknowns::Variables(all) = unknowns else {
+        return Vec::new();
+    };
+    let point = all.build().random_point(0);
+    let value = |(&id, (_, at)): (&Id, (_, std::ops::Range<usize>))| {
+        (id, Array::from_entries(graph[id].shape, point[at].to_vec()))
+    };
+    variables.iter().zip(all.places()).map(value).collect()
+}
+
 /// Without a manifold, only constants can be looked at.
 pub(super) fn check_symmetry(
     builder: &mut Builder,
     variables: &[Id],
     unknowns: Unknowns,
 ) -> Result<()> {
-    let (graph, mut values) = (&mut builder.graph, Vec::new());
-    if let (Unknowns::Variables(all), false) = (unknowns, builder.symmetric.is_empty()) {
-        let point = all.build().random_point(0);
-        let value = |(&id, (_, at)): (&Id, (_, std::ops::Range<usize>))| {
-            (id, Array::from_entries(graph[id].shape, point[at].to_vec()))
-        };
-        values = variables.iter().zip(all.places()).map(value).collect();
+    if builder.symmetric.is_empty() {
+        return Ok(());
     }
+    let graph = &mut builder.graph;
+    let values = random_values(graph, variables, unknowns);
     for ([a, transposed], error) in builder.symmetric.drain(..).take(MATRICES) {
         let difference = graph.difference(a, transposed);
         if (graph[a].is_constant || !values.is_empty())
@@ -41,6 +51,46 @@ pub(super) fn check_symmetry(
         }
     }
     Ok(())
+}
+
+/// Notes each inequality between symmetric matrices. Between diagonal ones, both readings agree.
+pub(super) fn note_matrix_inequalities(
+    checker: &mut Checker,
+    variables: &[Id],
+    unknowns: Unknowns,
+) {
+    if checker.matrix_inequalities.is_empty() || matches!(unknowns, Unknowns::Shape(..)) {
+        return;
+    }
+    let builder = &mut checker.builder;
+    let (values, budget) = (
+        random_values(&builder.graph, variables, unknowns),
+        builder.graph.budget,
+    );
+    for inequality in checker.matrix_inequalities.drain(..) {
+        let Ok(found) = builder.graph.sample(&[inequality.difference], &values) else {
+            continue;
+        };
+        let (n, found) = (inequality.rows, &found[0]);
+        // In a loop, the first turn stands for all.
+        let entry = |i, j| {
+            if found.shape() == (n, n) {
+                found.get(i, j)
+            } else {
+                found.get(0, i + j * n)
+            }
+        };
+        let pairs = || (0..n).flat_map(|j| (0..j).map(move |i| (entry(i, j), entry(j, i))));
+        let largest = pairs().fold(0.0_f64, |largest, (a, _)| largest.max(a.abs()));
+        if largest > 0.0 && pairs().all(|(a, b)| (a - b).abs() <= TOLERANCE * largest) {
+            builder.note(format!(
+                "{} compares symmetric matrices entry by entry, like `.>=` and `.<=`. For A − B to be positive semidefinite, write `eigvals(A - B) >= 0`.",
+                inequality.text
+            ));
+        }
+    }
+    // A note must not take the problem past the limit on work.
+    builder.graph.budget = budget;
 }
 
 /// The cost and then the constraints.

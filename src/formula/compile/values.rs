@@ -5,7 +5,7 @@ use super::{Statement, Unknowns};
 use crate::formula::error::{Place, Result, Source};
 use crate::formula::problem::FormulaProblem;
 use crate::formula::scope::Scope;
-use crate::formula::syntax::{Survey, check_length};
+use crate::formula::syntax::check_length;
 use crate::formula::tape::{Roots, Tape};
 use crate::limits::PICTURE_NUMBERS;
 use crate::text::format::quote;
@@ -27,8 +27,7 @@ pub(crate) fn compile_values(
     point_name: &str,
     texts: &[&str],
 ) -> Result<(FormulaProblem, Vec<Output>)> {
-    let mut survey = Survey::default();
-    statement.texts().for_each(|(_, text)| survey.add(text));
+    let survey = statement.survey(scope);
     let mut reading = Reading::new(unknowns, scope, survey.origin, point_name);
     reading.read(Statement {
         cost: "0",

@@ -98,7 +98,7 @@ impl Display for Expr {
 impl Display for Operator {
     fn fmt(&self, f: &mut Formatter) -> Result {
         f.write_str(match self {
-            Operator::Times => "*",
+            Operator::Times | Operator::Backslash => "*",
             Operator::Over => "/",
             Operator::EntrywiseTimes => ".*",
             Operator::EntrywiseOver => "./",

@@ -11,6 +11,10 @@ use crate::formula::function::Function;
 pub(in crate::formula) struct Origin {
     pub matlab: bool,
     pub numpy: bool,
+    /// Whether it has a backslash that cannot be MATLAB's division.
+    pub latex: bool,
+    /// Whether it has `*` or `'`, which LaTeX writes otherwise.
+    pub code: bool,
     /// Whether it has `.*`, `./` or `.^`, which are ours as much as MATLAB's.
     pub dotted: bool,
 }
@@ -39,14 +43,35 @@ pub(super) fn loop_names(lexemes: &[Lexeme]) -> BTreeSet<String> {
     lexemes.windows(3).filter_map(name).collect()
 }
 
+/// Whether `lexeme` begins with a backslash that MATLAB could read as a division. Nobody means
+/// one by `2\pi`, but `A^2\mu` may be one.
+fn may_divide(text: &str, before: &Lexeme, lexeme: &Lexeme) -> bool {
+    let written = &text[lexeme.span.clone()];
+    let follows_value = match before.token {
+        Token::Name(_) | Token::Raised(_) | Token::Sign(')' | ']' | '\'') => true,
+        Token::Number(_) => text[..before.span.start].ends_with('^'),
+        _ => false,
+    };
+    match lexeme.token {
+        Token::Operator(Operator::Under) => true,
+        Token::Name(_) => follows_value && written.starts_with('\\') && !written.contains('{'),
+        _ => false,
+    }
+}
+
 impl Survey {
     /// A text that cannot be read adds nothing, and the parser says why.
-    pub fn add(&mut self, text: &str) {
-        let lexemes = tokenize(text).unwrap_or_default();
+    pub fn add(&mut self, text: &str, is_defined: &dyn Fn(&str) -> bool) {
+        let lexemes = tokenize(text, is_defined).unwrap_or_default();
         let loops = loop_names(&lexemes);
         let token = |at: usize| lexemes.get(at).map_or(&Token::End, |lexeme| &lexeme.token);
         let origin = &mut self.origin;
         origin.matlab |= text.contains(';') || text.contains(".'");
+        origin.code |= text.contains(['*', '\'']);
+        let divisions = lexemes
+            .windows(2)
+            .filter(|pair| may_divide(text, &pair[0], &pair[1]));
+        origin.latex |= !lexemes.is_empty() && divisions.count() < text.matches('\\').count();
         for (at, lexeme) in lexemes.iter().enumerate() {
             let (written, before) = (&text[lexeme.span.clone()], token(at.wrapping_sub(1)));
             match &lexeme.token {
@@ -77,8 +102,8 @@ impl Survey {
                     let stem = name.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit());
                     let is_call = (has_bracket && !["x", "y", "z", "p"].contains(&stem))
                         || (is_function && written.starts_with('\\'));
-                    let is_word =
-                        ["for", "in", "if", "and", "or", "end", "inf", "Inf"].contains(&&**name);
+                    let is_word = ["for", "in", "if", "and", "or", "end", "inf", "Inf", "False"]
+                        .contains(&&**name);
                     let is_order = name.starts_with('_') && *before == Token::Sign('‖');
                     if !(is_call
                         || is_word

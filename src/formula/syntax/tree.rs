@@ -49,6 +49,8 @@ pub(in crate::formula) enum Operator {
     EntrywiseOver,
     /// `A\b`
     Under,
+    /// The backslash of `A\mu`, which is MATLAB's division or a part of LaTeX's name for a factor.
+    Backslash,
     /// `·` or `@`: the inner product after a column, and otherwise `*`.
     Inner,
     /// `×`: the cross product of two columns, and otherwise `*`.

@@ -236,6 +236,10 @@ impl Parser<'_> {
                 }
             }
             (Some("dims"), _) if adds_up => self.call(name, arguments, start),
+            (Some("compute_uv"), Some(Form::Name(value))) if name == "svd" && value == "False" => {
+                arguments.pop();
+                self.call(name, arguments, start)
+            }
             (Some("ord"), _) if name == "norm" => self.call(name, arguments, start),
             (Some(keyword), _) => fail(
                 &span,
@@ -321,6 +325,7 @@ fn check_callable(name: &str, span: &Range<usize>) -> Result<()> {
         ("conj" | "real" | "imag" | "complex" | "angle", _) => COMPLEX.into(),
         ("relu", _) => "Write `max(0, a)`".into(),
         ("hypot", _) => "Write `norm([a, b])`".into(),
+        ("I" | "identity", _) => "The identity matrix is `eye(n)`".into(),
         ("outer", _) => "Write `a*b'`".into(),
         (_, Some(function)) => format!("Did you mean `{function}`?"),
         _ => format!(

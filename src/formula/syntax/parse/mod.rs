@@ -132,7 +132,7 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str, known: &'a dyn Fn(&str) -> Known) -> Result<Self> {
-        let lexemes = tokenize(text)?;
+        let lexemes = tokenize(text, &|name| known(name) != Known::No)?;
         if lexemes.len() == 1 {
             return fail(&(0..text.len()), "the formula is empty");
         }

@@ -37,11 +37,15 @@ impl Parser<'_> {
                 self.advance();
                 operator
             } else if self.at_factor() {
-                self.check_juxtaposition(&factors[factors.len() - 1])?;
+                self.check_juxtaposition(&factors)?;
                 if self.nesting == 0 && self.lexeme(0).spaced {
                     self.spaced_factor = Some(self.lexeme(0).span.clone());
                 }
-                Operator::Times
+                if self.at_backslash() {
+                    Operator::Backslash
+                } else {
+                    Operator::Times
+                }
             } else {
                 break;
             };
@@ -67,31 +71,39 @@ impl Parser<'_> {
             }
     }
 
-    /// Refuses `1/2x`, which is x/2 in some languages and 1/(2x) in others.
-    fn check_juxtaposition(&self, (operator, factor): &(Operator, Expr)) -> Result<()> {
-        let is_fraction = self.lexeme(0).spaced && matches!(factor.form, Form::Number(_));
-        if matches!(operator, Operator::Over | Operator::EntrywiseOver) && !is_fraction {
-            return self.ambiguous(factor.span.start, "divisor", "`a/(b*c)` or `a/b*c`");
-        }
-        // In `A\beta` the backslash may be MATLAB's, unless the text has more LaTeX.
-        if let (Form::Name(matrix), Token::Name(name)) = (&factor.form, self.peek(0))
-            && self.known(matrix) == Known::Array
-            && (self.known(name) == Known::Array || Function::named(name).is_some())
-            && self.is_command()
-            && !self.lexeme(0).spaced
-            && self.text.find('\\') == self.text.rfind('\\')
-        {
-            let span = factor.span.start..self.lexeme(0).span.end;
-            let forms = format!("`{matrix} \\ {name}` to solve, or `{matrix}*{name}` to multiply");
-            return fail(
-                &span,
-                format!(
-                    "{} could be MATLAB or LaTeX. Write {forms}",
-                    self.quote(&span)
-                ),
+    /// Refuses `1/2x` and `x/2 y`, whose last factor some languages put in the divisor. Only a
+    /// fraction of two numbers may have a factor after a space, as in `1/2 x`.
+    fn check_juxtaposition(&self, factors: &[(Operator, Expr)]) -> Result<()> {
+        let divides =
+            |operator: &Operator| matches!(operator, Operator::Over | Operator::EntrywiseOver);
+        let [.., (before, above), (operator, below)] = factors else {
+            return Ok(());
+        };
+        let above = match &above.form {
+            Form::Negate(inner) => inner,
+            _ => above,
+        };
+        let is_fraction = !divides(before)
+            && matches!(
+                (&above.form, &below.form),
+                (Form::Number(_), Form::Number(_))
             );
+        if divides(operator) && !(is_fraction && self.lexeme(0).spaced) {
+            return self.ambiguous(below.span.start, "divisor", "`a/(b*c)` or `a/b*c`");
         }
         Ok(())
+    }
+
+    /// Whether the next token is a command of LaTeX that MATLAB would read as `\` and a name or a call.
+    fn at_backslash(&self) -> bool {
+        let Token::Name(name) = self.peek(0) else {
+            return false;
+        };
+        let (before, span) = (&self.lexemes[self.next - 1].span, &self.lexeme(0).span);
+        self.is_command()
+            && !self.text[before.end..span.end].contains('{')
+            && !self.text[before.end..span.start].contains('\\')
+            && (self.known(name) != Known::No || *self.peek(1) == Token::Sign('('))
     }
 
     /// Whether the next token was written as a command of LaTeX.
@@ -139,7 +151,11 @@ impl Parser<'_> {
     fn operand(&mut self, part: &str, forms: &str) -> Result<Expr> {
         let operand = self.signed()?;
         let is_closed = matches!(self.lexemes[self.next - 1].token, Token::Sign(')' | '}'));
-        if self.at_factor() && !self.lexeme(0).spaced && !is_closed {
+        // The exponent of `A^2\mu` ends at the backslash, in LaTeX as in MATLAB.
+        let ends_at_backslash = matches!(operand.form, Form::Number(_))
+            && self.at_backslash()
+            && matches!(self.peek(0), Token::Name(name) if self.known(name) != Known::Scalar);
+        if self.at_factor() && !self.lexeme(0).spaced && !is_closed && !ends_at_backslash {
             self.ambiguous(operand.span.start, part, forms)?;
         }
         Ok(operand)

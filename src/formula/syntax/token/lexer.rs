@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::latex::{self, Command};
 use super::{Lexeme, Token};
 use crate::formula::error::{Result, fail};
+use crate::formula::function::Function;
 use crate::formula::syntax::characters::{fraction, is_letter, lowered, plain};
 use crate::formula::syntax::tree::{Operator, Raise, Relation};
 use crate::text::format::quote;
@@ -25,14 +26,23 @@ const MODULES: [&str; 11] = [
     "LinearAlgebra",
 ];
 
-/// The tokens of `text`, the last of which is [`Token::End`].
-pub(in crate::formula::syntax) fn tokenize(text: &str) -> Result<Vec<Lexeme>> {
+/// The tokens of `text`, the last of which is [`Token::End`]. `is_defined` tells the problem's own
+/// names, which may also be commands of LaTeX.
+pub(in crate::formula::syntax) fn tokenize(
+    text: &str,
+    is_defined: &dyn Fn(&str) -> bool,
+) -> Result<Vec<Lexeme>> {
     let characters = text
         .char_indices()
         .filter_map(|(at, c)| Some((plain(c)?, at..at + c.len_utf8())))
         .collect();
     let mut lexer = Lexer {
         text,
+        is_defined,
+        has_left: text
+            .split("\\left")
+            .skip(1)
+            .any(|rest| rest.trim_start().starts_with(['(', '[', '\\', '|'])),
         characters,
         next: 0,
         first: 0,
@@ -102,6 +112,9 @@ fn name_part(c: char) -> Option<char> {
 
 struct Lexer<'a> {
     text: &'a str,
+    is_defined: &'a dyn Fn(&str) -> bool,
+    /// Whether the text opens a bracket with `\left`, so that `\right` closes one.
+    has_left: bool,
     characters: Vec<(char, Range<usize>)>,
     next: usize,
     /// The first character of the token being read.
@@ -143,7 +156,10 @@ impl Lexer<'_> {
         loop {
             self.take_while(&|c| c.is_whitespace().then_some(c));
             let before = self.next;
-            if !self.eat("\\") || latex::command(&self.command()) != Some(Command::Blank) {
+            if !self.eat("\\")
+                || self.at_divisor()
+                || latex::command(&self.command()) != Some(Command::Blank)
+            {
                 self.next = before;
                 return start < before;
             }
@@ -160,11 +176,48 @@ impl Lexer<'_> {
         self.characters[self.next - 1].0.into()
     }
 
+    /// The letters and digits that come next, without passing them.
+    fn word(&self) -> String {
+        (0..)
+            .map_while(|ahead| name_part(self.peek(ahead)))
+            .collect()
+    }
+
+    /// After a backslash: whether one of the problem's names follows where LaTeX's sign of that name
+    /// would make no sense, as in `A\times + 1` or `A\right`.
+    fn at_divisor(&self) -> bool {
+        let word = self.word();
+        let follows_value = self.next.checked_sub(2).is_some_and(|at| {
+            let c = self.characters[at].0;
+            name_part(c).is_some() || ")]'".contains(c)
+        });
+        let after = (word.chars().count()..)
+            .map(|ahead| self.peek(ahead))
+            .find(|c| !c.is_whitespace());
+        follows_value
+            && after.is_some_and(|c| "\0+-*/^.'[)],;<>=≤≥".contains(c))
+            && !(word == "right" && self.has_left)
+            && (self.is_defined)(&word)
+    }
+
     /// A LaTeX command, or else MATLAB's left division.
     fn after_backslash(&mut self) -> Result<Token> {
-        let before = self.next;
+        let (before, word, at_divisor) = (self.next, self.word(), self.at_divisor());
+        let length = word.chars().count();
+        let is_call = self.peek(length) == '(' && Function::named(&word).is_some();
         let command = self.command();
         Ok(match latex::command(&command) {
+            // A command is only letters, but `\mu2` and `\log10(b)` are whole names, and `\sum(A, 2)` is a call.
+            Some(command)
+                if is_call || (matches!(command, Command::Name(_)) && (self.is_defined)(&word)) =>
+            {
+                self.next = before + length;
+                Token::Name(self.with_subscript(word))
+            }
+            _ if at_divisor => {
+                self.next = before;
+                Token::Operator(Operator::Under)
+            }
             Some(Command::Token(token)) => token,
             Some(Command::Name(name)) => Token::Name(self.with_subscript(name.into())),
             Some(Command::Font) if self.eat("{") => {

@@ -57,7 +57,7 @@ pub(in crate::formula) fn check_length(before: usize, text: &str) -> Result<usiz
 /// The name as formulas spell it, if `text` is one name and nothing else.
 pub(in crate::formula) fn as_name(text: &str) -> Option<String> {
     check_length(0, text).ok()?;
-    match tokenize(text).ok()?.as_slice() {
+    match tokenize(text, &|_| false).ok()?.as_slice() {
         [
             Lexeme {
                 token: Token::Name(name),
