@@ -4,6 +4,7 @@
 mod command;
 mod command_line;
 mod docs;
+mod elsewhere;
 mod errors;
 mod forms;
 mod language;

@@ -6,7 +6,7 @@ use super::File;
 use super::data::formula_text;
 use super::start::other_count;
 use crate::formula::{self, Compiled, FormulaProblem, Output, Scope, Source, Statement, Unknowns};
-use crate::manifold::Variables;
+use crate::manifold::{Variable, Variables};
 use crate::text::error::Result;
 use crate::text::format::quote;
 use crate::text::syntax::{Entry, Node, Value};
@@ -49,19 +49,15 @@ pub(crate) fn compile(
             _ => file.cost.unwrap_or(file.variables[0].manifold),
         };
         // Both "4 × 1" and "3 ×" or "× 3" in the message show a sphere(3) that was meant to have three entries.
-        let is_misfit = |(n, _): &(usize, String)| {
+        let advice = |variable: &Variable| {
+            let ((n, advice), rows) = (other_count(variable.kind)?, variable.kind.shape().0);
             let has = |size: String| error.message.contains(&size);
-            has(format!(" {} × 1 ", n + 1)) != has(format!(" 1 × {} ", n + 1))
-                && (has(format!(" {n} × ")) || has(format!(" × {n} ")))
+            let is_misfit = has(format!(" {rows} × 1 ")) != has(format!(" 1 × {rows} "))
+                && (has(format!(" {n} × ")) || has(format!(" × {n} ")));
+            let is_past_the_end = has(format!("entry {n} of p, which has only {rows}"));
+            (is_misfit || is_past_the_end).then(|| format!(" (Note that {advice}.)"))
         };
-        let misfit = variables
-            .list
-            .iter()
-            .filter_map(|variable| other_count(variable.kind))
-            .find(is_misfit);
-        let hint = misfit.map_or(String::new(), |(_, advice)| {
-            format!(" (Note that {advice}.)")
-        });
+        let hint = variables.list.iter().find_map(advice).unwrap_or_default();
         node.error_within(&error.span, error.message + &hint)
     })?;
     if drawn.is_empty() {

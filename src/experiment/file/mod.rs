@@ -1,6 +1,7 @@
 //! Reading a problem file. Its top level is here: which key holds what.
 
 pub(super) mod data;
+mod family;
 pub(super) mod formulas;
 pub(super) mod marks;
 pub(super) mod picture;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use crate::formula::{COMPLEX, Scope};
+use super::family::Name;
+use crate::formula::Scope;
 use crate::limits;
-use crate::manifold::{Family, Kind, MOST_SIZES, Variable, Variables};
+use crate::manifold::{Kind, MOST_SIZES, Variable, Variables};
 use crate::text::error::Result;
 use crate::text::format::quote;
 use crate::text::names;
@@ -24,8 +25,8 @@ pub(crate) struct Declaration<'e, 'a> {
 }
 
 /// A manifold's text, taken apart.
-struct Written {
-    family: Family,
+struct Written<'a> {
+    name: Name<'a>,
     /// The bytes of each size, and of the exponent of a power.
     sizes: Vec<Range<usize>>,
     power: Option<Range<usize>>,
@@ -65,7 +66,7 @@ impl<'e, 'a> Declaration<'e, 'a> {
     }
 
     /// Reads `sphere(2)`, `Stiefel (n, 2)`, `sphere 2`, `S²` or `sphere(2)^6`.
-    fn written(&self) -> Result<(&'e str, Written)> {
+    fn written(&self) -> Result<(&'e str, Written<'e>)> {
         let node = self.manifold;
         if let Value::List(items) = &node.value {
             let factors = items
@@ -98,15 +99,8 @@ impl<'e, 'a> Declaration<'e, 'a> {
         if text[base.clone()].starts_with('(') && text[base.clone()].ends_with(')') {
             base = 1..base.end - 1;
         }
-        let (family, sizes) = split(node, &text[..base.end], base.start)?;
-        Ok((
-            text,
-            Written {
-                family,
-                sizes,
-                power,
-            },
-        ))
+        let (name, sizes) = split(node, &text[..base.end], base.start)?;
+        Ok((text, Written { name, sizes, power }))
     }
 
     /// Whether its sizes need nothing that is not yet in `scope`.
@@ -118,21 +112,21 @@ impl<'e, 'a> Declaration<'e, 'a> {
     }
 
     fn variable(&self, scope: &Scope) -> Result<Variable> {
-        let (
-            node,
-            (
-                text,
-                Written {
-                    family,
-                    sizes,
-                    power,
-                },
-            ),
-        ) = (self.manifold, self.written()?);
-        let sizes = sizes
+        let (node, (text, Written { name, sizes, power })) = (self.manifold, self.written()?);
+        let mut sizes = sizes
             .into_iter()
             .map(|span| size(node, text, span, scope))
             .collect::<Result<Vec<_>>>()?;
+        match (name.counts_entries, sizes.as_mut_slice()) {
+            (true, [0 | 1]) => {
+                return Err(node.error(format!(
+                    "{} has no direction to move in; it needs at least 2 entries",
+                    quote(text)
+                )));
+            }
+            (true, [entries]) => *entries -= 1,
+            _ => {}
+        }
         let count = match (self.count, power) {
             (Some(count), Some(_)) => return Err(count.error("give `count` or a power, not both")),
             (Some(count), None) => {
@@ -159,14 +153,16 @@ impl<'e, 'a> Declaration<'e, 'a> {
             name: self.entry.map_or(Ok("p".into()), |entry| {
                 scope.free_name(&entry.key).map_err(|why| entry.error(why))
             })?,
-            kind: Kind::new(family, &sizes).map_err(|why| node.error(why))?,
+            kind: Kind::new(name.family, &sizes).map_err(|why| node.error(why))?,
             count: count.map(|(_, count)| count),
         };
         if variable.entries() > limits::POINT_ENTRIES {
-            Err(too_large())
-        } else {
-            Ok(variable)
+            return Err(too_large());
         }
+        if let Some(note) = name.note(variable.kind) {
+            scope.note(note);
+        }
+        Ok(variable)
     }
 }
 
@@ -257,7 +253,7 @@ fn product(text: &str) -> Option<String> {
     );
     let inner = rest.trim_matches(['(', ')', '[', ']', ' ', '^']);
     let (text, parts) = match &*names::fold(name) {
-        "se" | "specialeuclidean" | "specialeuclideangroup" => {
+        "se" | "specialeuclidean" | "specialeuclideangroup" | "specialeuclideanfactory" => {
             let table =
                 format!("[variables]\nR = \"rotations({inner})\"\nt = \"euclidean({inner})\"");
             return Some(format!(
@@ -282,9 +278,9 @@ fn product(text: &str) -> Option<String> {
     };
     let factors: Vec<&str> = parts.into_iter().map(|part| text[part].trim()).collect();
     let is_manifold = |factor: &&str| {
-        family(
+        Name::read(
             factor
-                .split(|c: char| !c.is_alphabetic())
+                .split(|c: char| !c.is_alphabetic() && c != '.')
                 .next()
                 .unwrap_or_default(),
         )
@@ -304,13 +300,13 @@ fn as_variables(factors: &[&str]) -> String {
     )
 }
 
-/// The family that is written from `start` on, and the bytes of each size.
-fn split(node: &Node, text: &str, start: usize) -> Result<(Family, Vec<Range<usize>>)> {
+/// The name that is written from `start` on, and the bytes of each size.
+fn split<'a>(node: &Node, text: &'a str, start: usize) -> Result<(Name<'a>, Vec<Range<usize>>)> {
     let name_end = text[start..]
-        .find(|c: char| !c.is_alphabetic() && !c.is_whitespace())
+        .find(|c: char| !c.is_alphabetic() && !c.is_whitespace() && c != '.')
         .map_or(text.len(), |at| start + at);
     let (typed, rest) = (&text[start..name_end], &text[name_end..]);
-    let family = family(typed).map_err(|why| node.error_within(&(start..name_end), why))?;
+    let name = Name::read(typed).map_err(|why| node.error_within(&(start..name_end), why))?;
     let sizes = rest.strip_prefix(['^', '-', '_']).unwrap_or(rest);
     let from = text.len() - sizes.len();
     let inner = match sizes.chars().next() {
@@ -329,24 +325,35 @@ fn split(node: &Node, text: &str, start: usize) -> Result<(Family, Vec<Range<usi
     let spans = parts
         .into_iter()
         .map(|part| inner.start + part.start..inner.start + part.end);
-    Ok((family, spans.take(MOST_SIZES + 1).collect()))
+    let spans = spans.take(MOST_SIZES + 1).collect();
+    Ok((name, without_keywords(node, text, spans)?))
 }
 
-/// The family of which `typed` is the name or an alias.
-fn family(typed: &str) -> Result<Family, String> {
-    let (families, folded) = (|| Family::ALL.iter().copied(), names::fold(typed));
-    if let Some(family) = families().find(|family| family.definition().aliases.contains(&&*folded))
-    {
-        return Ok(family);
-    }
-    if ["complex", "unitary", "hermitian"]
-        .iter()
-        .any(|word| folded.contains(word))
-        || ["c", "ℂ", "u", "su"].contains(&&*folded)
-    {
-        return Err(COMPLEX.into());
-    }
-    let known: Vec<&str> = families().map(|family| family.definition().name).collect();
-    let name = names::choose("manifold", typed.trim(), &known)?;
-    Ok(Family::named(name).expect("the name is a family's"))
+/// The sizes at `spans` without the keywords of Python, as in `Stiefel(n=5, p=2)`.
+fn without_keywords(
+    node: &Node,
+    text: &str,
+    spans: Vec<Range<usize>>,
+) -> Result<Vec<Range<usize>>> {
+    // The toolboxes' keywords for sizes, in the order in which they all take them.
+    let mut keywords = ["dim", "m", "n", "p", "k", "r"].into_iter();
+    let value = |span: Range<usize>| match text[span.clone()].split_once('=') {
+        Some((keyword, value))
+            if keyword
+                .trim()
+                .chars()
+                .all(|c| c.is_alphabetic() || c == '_') =>
+        {
+            if keywords.any(|known| known == keyword.trim()) {
+                return Ok(span.end - value.len()..span.end);
+            }
+            let keyword = quote(keyword.trim());
+            let message = format!(
+                "{keyword} is not read here; give only the sizes, with the rows first, as in `stiefel(5, 2)`"
+            );
+            Err(node.error_within(&span, message))
+        }
+        _ => Ok(span),
+    };
+    spans.into_iter().map(value).collect()
 }

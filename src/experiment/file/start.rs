@@ -20,7 +20,13 @@ pub(crate) fn read(
         format!("start of {}", quote(&entry.key))
     });
     let (array, kind) = (reader.array(node)?, variable.kind);
-    let mut point = entries(&array, variable).map_err(|misfit| {
+    let fills = array.shape() == (1, 1) && variable.entries() > 1 && !may_be_list(node.raw);
+    let given = if fills {
+        Ok(vec![array.get(0, 0); variable.entries()])
+    } else {
+        entries(&array, variable)
+    };
+    let mut point = given.map_err(|misfit| {
         let has_decimal_comma = node.raw.contains(", ")
             && array.shape().0 > variable.entries()
             && node
@@ -42,16 +48,34 @@ pub(crate) fn read(
         });
         let change = kind
             .fit(&*manifold, point, &which)
-            .map_err(|why| node.error(why))?;
+            .map_err(|why| node.error(why + &fill_hint(kind, fills)))?;
         moved = if change > moved { change } else { moved };
     }
-    if let (Some(moved), true) = (moved, node.raw.starts_with('[')) {
+    if let (Some(moved), true) = (moved, fills || node.raw.starts_with('[')) {
         let moved = Notation::FILE.rounded(moved, 2);
         reader.notes.push(format!(
             "The {what} was moved onto {kind}, which changed an entry by {moved}."
         ));
     }
     Ok(Some(point))
+}
+
+/// Whether a text that gave one number may have been meant as several: `[1]`, `1,5` or `100 200`.
+fn may_be_list(raw: &str) -> bool {
+    let is_divided = |three: &[u8]| matches!(three, [b'0'..=b'9', b',' | b' ', b'0'..=b'9']);
+    raw.starts_with(['[', '{'])
+        || (!raw.contains(['(', '[']) && raw.as_bytes().windows(3).any(is_divided))
+}
+
+/// What to add to the error about a start that is off the manifold, if one number `fills` it.
+fn fill_hint(kind: Kind, fills: bool) -> String {
+    match kind.shape() {
+        _ if !fills => String::new(),
+        (rows, cols) if rows == cols => {
+            format!(". One number fills every entry; the identity matrix is \"eye({rows})\"")
+        }
+        _ => ". One number fills every entry".into(),
+    }
 }
 
 /// The entries of the variable, or the end of a sentence that says why the shapes differ.
@@ -101,7 +125,7 @@ fn misfit(kind: Kind, found: (usize, usize)) -> String {
     }
 }
 
-/// For a manifold whose size others take for its number of entries: that number, and what to write.
+/// For a manifold whose points have another number of entries elsewhere: that number, and what to write.
 pub(crate) fn other_count(kind: Kind) -> Option<(usize, String)> {
     match kind.parts() {
         (Family::Sphere, &[n]) if n > 1 => {
@@ -116,6 +140,13 @@ pub(crate) fn other_count(kind: Kind) -> Option<(usize, String)> {
         (Family::Simplex, &[n]) if n > 1 => {
             Some((n, format!("{n} probabilities form `simplex({})`", n - 1)))
         }
+        (Family::Hyperbolic, &[n]) => Some((
+            n + 1,
+            format!(
+                "{kind} is the Poincaré ball, not the hyperboloid with its {} entries",
+                n + 1
+            ),
+        )),
         _ => None,
     }
 }

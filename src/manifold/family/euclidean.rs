@@ -4,7 +4,7 @@ use crate::manifold::{Manifold, is_array};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "euclidean",
-    aliases: &["r", "ℝ", "euclidian"],
+    aliases: &["r", "ℝ", "euclidian", "matrices"],
     label: "Euclidean space",
     about: "Flat space, in which any list of numbers is a point. \
             It is used for unknowns that are free, such as positions and weights.",
@@ -25,7 +25,7 @@ pub(super) const DEFINITION: Definition = Definition {
 
 pub(super) const REAL: Definition = Definition {
     name: "real",
-    aliases: &["reals"],
+    aliases: &["reals", "realnumbers"],
     label: "Real line",
     about: "The numbers. \
             It is used for a single free unknown, such as a radius.",

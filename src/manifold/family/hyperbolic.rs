@@ -4,7 +4,7 @@ use crate::manifold::{Manifold, chord, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "hyperbolic",
-    aliases: &["h", "poincareball", "poincaréball"],
+    aliases: &["h", "poincareball", "poincaréball", "poincareballexact"],
     label: "Hyperbolic space",
     about: "A space that curves like a saddle everywhere, drawn as a ball whose rim is infinitely far away. \
             It is used for embedding trees and hierarchies.",

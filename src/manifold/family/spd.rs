@@ -11,7 +11,12 @@ use crate::manifold::{MEMBERSHIP, Manifold, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "spd",
-    aliases: &["symmetricpositivedefinite", "positivedefinite"],
+    aliases: &[
+        "symmetricpositivedefinite",
+        "positivedefinite",
+        "sympositivedefinite",
+        "spdmatrices",
+    ],
     label: "Positive definite (SPD)",
     about: "The symmetric matrices with positive eigenvalues, measured by ratios so that 0 is infinitely far away. \
             It is used for covariances and ellipses.",

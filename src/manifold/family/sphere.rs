@@ -5,7 +5,7 @@ use crate::manifold::{MEMBERSHIP, Manifold, chord, is_array};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "sphere",
-    aliases: &["s"],
+    aliases: &["s", "hypersphere", "sphereexact"],
     label: "Sphere",
     about: "The vectors of length 1. \
             It is used for directions, and for eigenvectors, whose length does not matter.",

@@ -7,7 +7,12 @@ use crate::manifold::{MEMBERSHIP, Manifold, chord, is_array, normal_entries};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "stiefel",
-    aliases: &["st"],
+    aliases: &[
+        "st",
+        "euclideanstiefel",
+        "euclideanstiefelexact",
+        "canonicalstiefel",
+    ],
     label: "Stiefel",
     about: "The matrices whose columns have length 1 and stand at right angles. \
             It is used for sets of axes, as in principal components.",
