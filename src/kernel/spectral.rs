@@ -160,7 +160,11 @@ mod tests {
         let mut columns = vec![0.0; rows * rank];
         for (i, x) in normal_entries(rows, seed).into_iter().enumerate() {
             if i < rank || x > threshold {
-                columns[i + i % rank * rows] = if seed % 4 == 0 { x.signum() } else { 1.0 };
+                columns[i + i % rank * rows] = if seed.is_multiple_of(4) {
+                    x.signum()
+                } else {
+                    1.0
+                };
             }
         }
         for column in columns.chunks_exact_mut(rows) {
@@ -171,7 +175,7 @@ mod tests {
 
     #[test]
     fn matrices_of_low_rank_have_the_values_that_they_were_built_from() {
-        for seed in 0..1500 {
+        for seed in 0..1500_u64 {
             let (m, rank) = (4 + seed as usize % 47, [1, 1, 1, 2, 3][seed as usize % 5]);
             let size = [1.0, 3.0, 0.7, 1e-7, 1e9, 1e-200, 1e200][seed as usize % 7];
             let weights = &[size, -0.5 * size, 0.25 * size][..rank];

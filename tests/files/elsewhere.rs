@@ -283,6 +283,7 @@ fn a_manifold_that_is_not_built_in_is_not_taken_for_one_that_is() {
     for rest in [
         "minimize = '0'\nstart = [0, 0, 1]",
         "minimize = 'z'",
+        "minimize = 'p[3]'",
         "minimize = 'dot(p, [1, 2, 3])'",
     ] {
         let message = refusal(&format!("manifold = 'Hyperbolic(2)'\n{rest}")).0;

@@ -90,7 +90,11 @@ pub(super) struct Name<'a> {
 
 impl<'a> Name<'a> {
     pub fn read(typed: &'a str) -> Result<Self, String> {
-        let (module, own) = typed.trim().rsplit_once('.').unwrap_or(("", typed.trim()));
+        let (module, own) = typed
+            .trim()
+            .rsplit_once('.')
+            .filter(|(_, own)| !own.is_empty())
+            .unwrap_or(("", typed.trim()));
         let folded = names::fold(own);
         // Manopt's names end in "factory".
         let stem = folded.strip_suffix("factory").unwrap_or(&folded);

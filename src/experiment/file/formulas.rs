@@ -54,7 +54,8 @@ pub(crate) fn compile(
             let has = |size: String| error.message.contains(&size);
             let is_misfit = has(format!(" {rows} × 1 ")) != has(format!(" 1 × {rows} "))
                 && (has(format!(" {n} × ")) || has(format!(" × {n} ")));
-            let is_past_the_end = has(format!("entry {n} of p, which has only {rows}"));
+            let is_past_the_end = has(format!("entry {n} of p, which has only {rows}"))
+                || (has(format!("no entry {n}:")) && has(format!(" {rows} × 1 ")));
             (is_misfit || is_past_the_end).then(|| format!(" (Note that {advice}.)"))
         };
         let hint = variables.list.iter().find_map(advice).unwrap_or_default();
