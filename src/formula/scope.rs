@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::array::Array;
 use super::function::{Claim, Function};
 use super::graph::Budget;
-use super::syntax::as_name;
+use super::syntax::{Known, as_name};
 use crate::kernel::all_finite;
 use crate::limits::{FORMULA_MEMORY, NOTES};
 use crate::text::format::quote;
@@ -40,6 +40,15 @@ impl Scope {
     /// Refuses from now on whatever would take more than a few milliseconds.
     pub fn hurry(&mut self) {
         self.budget.get_mut().is_hurried = true;
+    }
+
+    /// What `name` stands for among the data.
+    pub(super) fn known(&self, name: &str) -> Known {
+        match self.get(name) {
+            None => Known::No,
+            Some(array) if array.shape.is_scalar() => Known::Scalar,
+            Some(_) => Known::Array,
+        }
     }
 
     /// Adds a sentence to the notes of the problem that is compiled with this data.

@@ -41,10 +41,10 @@ fn assert_close(found: &[f64], expected: &[f64], what: &str) {
 fn with_value(formula: &str) -> String {
     format!(
         "manifold = 'real'\nsubject_to = [{:?}]\n[data]\nA = [[2, 0], [0, 4]]\nX = [[1, 0], [0, 2], [0, 0]]\n\
-         alpha = 3\nn = 2\ntau = [5, 6, 7]\n{}",
+         alpha = 3\nn = 2\ntau = [5, 6, 7]\nquad = 9\nrho = 6\nvarrho = 7\n{}",
         format!("{formula} = p"),
         [
-            "mu", "nu_1", "beta0", "varphi", "top", "right", "times", "hat"
+            "mu", "nu_1", "beta0", "varphi", "top", "right", "times", "hat", "left", "big"
         ]
         .map(|name| format!("{name} = [8, 4]\n"))
         .concat()
@@ -111,20 +111,72 @@ fn a_backslash_in_latex_is_part_of_a_factor() {
 }
 
 #[test]
-fn only_a_fraction_of_numbers_takes_a_factor_after_a_space() {
-    for formula in [
-        "n/2 alpha",
-        "n^2/2 alpha",
-        "n/3/2 alpha",
-        "(n + 1)/2 (alpha + 1)",
-        "mu./2 n",
-    ] {
-        assert!(
-            refusal(&with_value(formula)).0.contains("ambiguous"),
-            "{formula}"
-        );
+fn a_backslash_beside_the_notation_of_a_paper_is_a_product() {
+    let cases: &[(&str, &[f64])] = &[
+        (r"A^T\mu", &[16.0, 16.0]),
+        (r"Aᵀ\mu", &[16.0, 16.0]),
+        (r"A⁻¹\mu", &[4.0, 1.0]),
+        (r"⟨mu, A\mu⟩", &[192.0]),
+        (r"A\mu + 2\alpha", &[22.0, 22.0]),
+    ];
+    for (formula, expected) in cases {
+        assert_value(formula, expected);
     }
-    assert_value("-1/2 alpha + n*3/4 n", &[1.5]);
+    assert_value(r"A\mu + mu\alpha", &[40.0, 28.0]);
+    assert_noted(&with_value(r"A^T\mu"), "is a product");
+    // These shapes allow no product.
+    assert_value(r"‖X\tau‖²", &[34.0]);
+}
+
+#[test]
+fn data_with_the_name_of_a_command_leaves_latex_readable() {
+    let cases: &[(&str, &[f64], &str)] = &[
+        (r"n\times -alpha", &[-6.0], "LaTeX's command, not"),
+        (r"n\times .5", &[1.0], ""),
+        (r"n\times [1, 2]", &[2.0, 4.0], "LaTeX's command, not"),
+        (r"X\top*tau", &[5.0, 12.0], "LaTeX's command, not"),
+        (r"X^\top tau", &[5.0, 12.0], ""),
+        (r"2\left[n + alpha\right]", &[10.0], ""),
+        (r"\left\|n\right\| + 1", &[3.0], ""),
+        (r"\big(n + alpha\big)^2", &[25.0], ""),
+        (r"n\quad + alpha", &[5.0], ""),
+        (r"A\times - 1", &[3.0, 0.0], "MATLAB's left division and"),
+        (r"A\left", &[4.0, 1.0], "MATLAB's left division and"),
+        (r"\varphi", &[8.0, 4.0], ""),
+        (r"\varrho", &[7.0], "not as `rho`"),
+    ];
+    for (formula, expected, words) in cases {
+        assert_value(formula, expected);
+        assert_noted(&with_value(formula), words);
+    }
+    let text = on("R^n*matrices") + "\ndata = { n = 2, matrices = 3 }";
+    assert_eq!(open(&text).manifold().random_point(1).len(), 6);
+}
+
+#[test]
+fn only_a_fraction_of_numbers_takes_a_factor_without_a_note() {
+    assert_noted(
+        &with_value("1 + n/2 alpha"),
+        "`n/2 alpha` is ambiguous, and is read as `(n/2)*alpha`. Write `(n/2)*alpha` to say so, or `n/(2*alpha)`",
+    );
+    let cases: &[(&str, &[f64], &str)] = &[
+        ("n/2 alpha", &[3.0], "`(n/2)*alpha`"),
+        ("alpha/2 norm(mu)^2", &[120.0], "`alpha/(2*norm(mu)^2)`"),
+        ("n^2/2 alpha", &[6.0], "`(n^2/2)*alpha`"),
+        ("n/3/2 alpha", &[1.0], "`(n/3/2)*alpha`"),
+        ("(n + 1)/2 (alpha + 1)", &[6.0], "`((n + 1)/2)*(alpha + 1)`"),
+        ("mu./2 n", &[8.0, 4.0], "`mu./(2*n)`"),
+        (r"A/2 \mu", &[8.0, 8.0], r"`(A/2)*\mu`"),
+        ("-1/2 alpha + n*3/4 n", &[1.5], ""),
+    ];
+    for (formula, expected, words) in cases {
+        assert_value(formula, expected);
+        assert_noted(&with_value(formula), words);
+    }
+    for formula in ["1/2n", "n/2alpha", "n/alpha n"] {
+        let message = refusal(&with_value(formula)).0;
+        assert!(message.contains("ambiguous"), "{formula}");
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::family::Name;
 use crate::formula::Scope;
 use crate::limits;
-use crate::manifold::{Kind, MOST_SIZES, Variable, Variables};
+use crate::manifold::{Family, Kind, MOST_SIZES, Variable, Variables};
 use crate::text::error::Result;
 use crate::text::format::quote;
 use crate::text::names;
@@ -278,13 +278,15 @@ fn product(text: &str) -> Option<String> {
     };
     let factors: Vec<&str> = parts.into_iter().map(|part| text[part].trim()).collect();
     let is_manifold = |factor: &&str| {
+        // In `R^n*matrices`, a word without a size is data, and part of the first size.
+        let is_size = factors[0].contains('^') && factor.chars().all(char::is_lowercase);
         Name::read(
             factor
                 .split(|c: char| !c.is_alphabetic() && c != '.')
                 .next()
                 .unwrap_or_default(),
         )
-        .is_ok()
+        .is_ok_and(|name| !is_size || name.family == Family::Real)
     };
     (factors.len() > 1 && factors.iter().all(is_manifold)).then(|| as_variables(&factors))
 }

@@ -147,14 +147,15 @@ impl Checker<'_> {
     }
 
     /// Whether `A\mu` is MATLAB's division or LaTeX's product. It divides if the shapes allow that and
-    /// nothing else in the problem is LaTeX. A note says which was chosen, unless there is no doubt.
+    /// nothing else in the problem is LaTeX or a paper's notation. A note says which was chosen, unless there is no doubt.
     #[inline(never)]
     pub(super) fn read_backslash(&mut self, left: &Value, right: &Value) -> Operator {
         let (a, b) = (left.shape, right.shape);
         let can_solve = !a.is_scalar() && a.rows == b.rows && a.rows >= a.cols;
         // `A \mu` is spaced as in LaTeX.
         let is_spaced = left.span.end < right.span.start;
-        let solves = can_solve && !self.origin.latex && !(is_spaced && a.cols == b.rows);
+        let is_product = (is_spaced || self.origin.paper) && a.cols == b.rows;
+        let solves = can_solve && !self.origin.latex && !is_product;
         let has_doubt = if self.origin.latex {
             can_solve && self.origin.code
         } else {

@@ -57,9 +57,8 @@ impl<'a> Statement<'a> {
 
     fn survey(&self, scope: &Scope) -> Survey {
         let mut survey = Survey::default();
-        let is_defined = |name: &str| scope.get(name).is_some();
         self.texts()
-            .for_each(|(_, text)| survey.add(text, &is_defined));
+            .for_each(|(_, text)| survey.add(text, &|name| scope.known(name)));
         survey
     }
 
@@ -256,7 +255,7 @@ impl Scope {
     pub fn evaluate(&self, text: &str) -> Result<Array> {
         self.read.set(check_length(self.read.get(), text)?);
         let mut survey = Survey::default();
-        survey.add(text, &|name| self.get(name).is_some());
+        survey.add(text, &|name| self.known(name));
         let mut checker = Checker::new(self, survey.origin);
         let (_, value) = checker.expression(text, Source::Data)?;
         let builder = &mut checker.builder;

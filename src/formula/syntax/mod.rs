@@ -16,9 +16,9 @@ pub(super) use epigraph::Epigraph;
 #[cfg(feature = "web")]
 pub(crate) use mathml::member_mathml;
 pub(super) use mathml::{condition_mathml, definition_mathml, expression_mathml};
-pub(super) use parse::{Known, parse_condition, parse_expression};
+pub(super) use parse::{parse_condition, parse_expression};
 pub(super) use survey::{Origin, Survey};
-pub(super) use token::{as_name, check_length};
+pub(super) use token::{Known, as_name, check_length};
 pub(super) use tree::{
     Clause, Comparison, Condition, Expr, Form, Operator, Raise, Relation, Subscript,
 };

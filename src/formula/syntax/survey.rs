@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::token::{Lexeme, Token, tokenize};
+use super::token::{Known, Lexeme, Token, tokenize};
 use super::tree::{Operator, Raise};
 use crate::formula::function::Function;
 
@@ -13,6 +13,9 @@ pub(in crate::formula) struct Origin {
     pub numpy: bool,
     /// Whether it has a backslash that cannot be MATLAB's division.
     pub latex: bool,
+    /// Whether it has notation that MATLAB lacks, such as `A^T` or `‖p‖`, or a backslash beside a
+    /// number, as in `x\alpha`.
+    pub paper: bool,
     /// Whether it has `*` or `'`, which LaTeX writes otherwise.
     pub code: bool,
     /// Whether it has `.*`, `./` or `.^`, which are ours as much as MATLAB's.
@@ -61,8 +64,8 @@ fn may_divide(text: &str, before: &Lexeme, lexeme: &Lexeme) -> bool {
 
 impl Survey {
     /// A text that cannot be read adds nothing, and the parser says why.
-    pub fn add(&mut self, text: &str, is_defined: &dyn Fn(&str) -> bool) {
-        let lexemes = tokenize(text, is_defined).unwrap_or_default();
+    pub fn add(&mut self, text: &str, known: &dyn Fn(&str) -> Known) {
+        let lexemes = tokenize(text, known).unwrap_or_default();
         let loops = loop_names(&lexemes);
         let token = |at: usize| lexemes.get(at).map_or(&Token::End, |lexeme| &lexeme.token);
         let origin = &mut self.origin;
@@ -72,8 +75,17 @@ impl Survey {
             .windows(2)
             .filter(|pair| may_divide(text, &pair[0], &pair[1]));
         origin.latex |= !lexemes.is_empty() && divisions.count() < text.matches('\\').count();
+        origin.paper |= text.contains(['‖', '⟨', 'ᵀ', '⊤', '⊺']);
+        let is_number = |token: &Token| {
+            matches!(token, Token::Name(name) if match known(name) {
+                Known::No => ["x", "y", "z", "pi"].contains(&&**name),
+                known => known == Known::Scalar,
+            })
+        };
         for (at, lexeme) in lexemes.iter().enumerate() {
             let (written, before) = (&text[lexeme.span.clone()], token(at.wrapping_sub(1)));
+            origin.paper |= matches!(lexeme.token, Token::Raised(_))
+                || (written.starts_with('\\') && (is_number(before) || is_number(&lexeme.token)));
             match &lexeme.token {
                 Token::Quoted(_) => origin.matlab = true,
                 Token::Raise(Raise::Python) => origin.numpy = true,
@@ -99,6 +111,7 @@ impl Survey {
                     let is_mark = name == "T"
                         && [before, token(at.wrapping_sub(2))]
                             .contains(&&Token::Raise(Raise::Matrix));
+                    origin.paper |= is_mark && known(name) == Known::No;
                     let stem = name.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit());
                     let is_call = (has_bracket && !["x", "y", "z", "p"].contains(&stem))
                         || (is_function && written.starts_with('\\'));

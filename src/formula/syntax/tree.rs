@@ -57,6 +57,13 @@ pub(in crate::formula) enum Operator {
     Cross,
 }
 
+impl Operator {
+    /// Whether it is `/` or `./`.
+    pub fn divides(self) -> bool {
+        matches!(self, Operator::Over | Operator::EntrywiseOver)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::formula) enum Raise {
     Matrix,

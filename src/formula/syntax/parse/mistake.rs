@@ -1,9 +1,10 @@
 //! What to say of a token that cannot stand where it does, or that means something else elsewhere.
 
-use super::Parser;
+use super::{Known, Parser};
 use crate::formula::error::FormulaError;
-use crate::formula::syntax::token::Token;
+use crate::formula::syntax::token::{Token, is_latex_sign};
 use crate::formula::syntax::tree::{Expr, Form, Operator};
+use crate::text::format::quote;
 
 const ONLY_THE_BODY: &str = "Write only the function's body, in `p`, without `lambda p:` or `@(p)`";
 
@@ -23,6 +24,68 @@ impl Parser<'_> {
         self.note(format!(
             "{tower} is read from the right, as a^(b^c). MATLAB reads it from the left."
         ));
+    }
+
+    /// For `x/2 y`, whose `factors` have just been read. A fraction of two numbers, as in `1/2 x`,
+    /// leaves no doubt.
+    #[inline(never)]
+    pub(super) fn note_factor_after_divisor(&mut self, factors: &[(Operator, Expr)]) {
+        let [.., (before, above), (over, below), (_, last)] = factors else {
+            return;
+        };
+        let numerator = match &above.form {
+            Form::Negate(inner) => inner,
+            _ => above,
+        };
+        if !before.divides() && matches!(numerator.form, Form::Number(_)) {
+            return;
+        }
+        let start = factors[0].1.span.start;
+        let [above, below, last] = [start..above.span.end, below.span.clone(), last.span.clone()]
+            .map(|span| &self.text[span]);
+        self.note(format!(
+            "{} is ambiguous, and is read as {outside}. Write {outside} to say so, or {} to put the factor in the divisor.",
+            self.quote(&self.since(start)),
+            quote(&format!("{above}{over}({below}*{last})")),
+            outside = quote(&format!("({above}{over}{below})*{last}")),
+        ));
+    }
+
+    /// For each backslash before a word that is both a command of LaTeX and one of the problem's
+    /// names, if the two mean different things: `A\times`, or `\varphi` where `phi` is defined too.
+    pub(super) fn note_commands_that_are_names(&mut self) {
+        for at in 0..self.lexemes.len() - 1 {
+            let (lexeme, next) = (&self.lexemes[at], &self.lexemes[at + 1]);
+            let Some(word) = self.text[lexeme.span.clone()].strip_prefix('\\') else {
+                continue;
+            };
+            let follows_caret = self.text[..lexeme.span.start].ends_with(['^', '{']);
+            let note = match (&lexeme.token, &next.token) {
+                (Token::Operator(Operator::Under), Token::Name(name))
+                    if !next.spaced && is_latex_sign(name) =>
+                {
+                    format!(
+                        "`\\{name}` is read as MATLAB's left division and the name `{name}`. For LaTeX's command, rename `{name}`."
+                    )
+                }
+                (Token::Name(name), _) => match name.strip_prefix("var") {
+                    Some(letter) if name == word && self.known(letter) != Known::No => {
+                        format!("`\\{name}` is read as the name `{name}`, not as `{letter}`.")
+                    }
+                    _ => continue,
+                },
+                // Only these can follow the name as well as the command.
+                (_, Token::Sign('+' | '-' | '[') | Token::Operator(_))
+                    if at > 0 && !follows_caret && self.known(word) == Known::Array =>
+                {
+                    format!(
+                        "`\\{word}` is read as LaTeX's command, not as the name `{word}`. For MATLAB's left division, write a space after the backslash."
+                    )
+                }
+                _ => continue,
+            };
+            self.note(note);
+        }
     }
 
     /// For `[a -b, c]`, at the sign.

@@ -10,19 +10,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::survey::loop_names;
-use super::token::{Lexeme, Token, tokenize};
+use super::token::{Known, Lexeme, Token, tokenize};
 use super::tree::{Comparison, Condition, Expr, Form, Relation};
 use crate::formula::error::{FormulaError, Result, fail};
 use crate::limits::{FORMULA_NESTING, NOTES};
 use crate::text::format::quote;
-
-/// What a name stands for, which decides whether `name(…)` is a call, a product or an entry.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::formula) enum Known {
-    No,
-    Scalar,
-    Array,
-}
 
 /// Reads a formula that has a value, with notes on readings that the user should know of.
 pub(in crate::formula) fn parse_expression(
@@ -132,7 +124,7 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str, known: &'a dyn Fn(&str) -> Known) -> Result<Self> {
-        let lexemes = tokenize(text, &|name| known(name) != Known::No)?;
+        let lexemes = tokenize(text, known)?;
         if lexemes.len() == 1 {
             return fail(&(0..text.len()), "the formula is empty");
         }
@@ -180,7 +172,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn note(&mut self, note: String) {
-        if self.notes.len() < NOTES {
+        if self.notes.len() < NOTES && !self.notes.contains(&note) {
             self.notes.push(note);
         }
     }
@@ -267,8 +259,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn finish(self) -> Result<Vec<String>> {
+    fn finish(mut self) -> Result<Vec<String>> {
         if *self.peek(0) == Token::End {
+            self.note_commands_that_are_names();
             Ok(self.notes)
         } else {
             Err(self.unexpected())

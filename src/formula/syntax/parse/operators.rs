@@ -33,15 +33,16 @@ impl Parser<'_> {
         let first = self.signed()?;
         let (start, mut factors) = (first.span.start, vec![(Operator::Times, first)]);
         loop {
+            let mut follows_divisor = false;
             let operator = if let Token::Operator(operator) = *self.peek(0) {
                 self.advance();
                 operator
             } else if self.at_factor() {
-                self.check_juxtaposition(&factors)?;
+                follows_divisor = self.check_juxtaposition(&factors[factors.len() - 1])?;
                 if self.nesting == 0 && self.lexeme(0).spaced {
                     self.spaced_factor = Some(self.lexeme(0).span.clone());
                 }
-                if self.at_backslash() {
+                if self.at_backslash() && !follows_divisor {
                     Operator::Backslash
                 } else {
                     Operator::Times
@@ -50,6 +51,9 @@ impl Parser<'_> {
                 break;
             };
             factors.push((operator, self.signed()?));
+            if follows_divisor {
+                self.note_factor_after_divisor(&factors);
+            }
         }
         if factors.len() == 1 {
             Ok(factors.remove(0).1)
@@ -71,27 +75,14 @@ impl Parser<'_> {
             }
     }
 
-    /// Refuses `1/2x` and `x/2 y`, whose last factor some languages put in the divisor. Only a
-    /// fraction of two numbers may have a factor after a space, as in `1/2 x`.
-    fn check_juxtaposition(&self, factors: &[(Operator, Expr)]) -> Result<()> {
-        let divides =
-            |operator: &Operator| matches!(operator, Operator::Over | Operator::EntrywiseOver);
-        let [.., (before, above), (operator, below)] = factors else {
-            return Ok(());
-        };
-        let above = match &above.form {
-            Form::Negate(inner) => inner,
-            _ => above,
-        };
-        let is_fraction = !divides(before)
-            && matches!(
-                (&above.form, &below.form),
-                (Form::Number(_), Form::Number(_))
-            );
-        if divides(operator) && !(is_fraction && self.lexeme(0).spaced) {
-            return self.ambiguous(below.span.start, "divisor", "`a/(b*c)` or `a/b*c`");
+    /// Whether the factor that comes next follows a divisor, which it may only after a number and a
+    /// space. `1/2x` and `x/y z` are refused, since some languages put the factor in the divisor.
+    fn check_juxtaposition(&self, (operator, last): &(Operator, Expr)) -> Result<bool> {
+        let is_spaced_number = self.lexeme(0).spaced && matches!(last.form, Form::Number(_));
+        if operator.divides() && !is_spaced_number {
+            self.ambiguous(last.span.start, "divisor", "`a/(b*c)` or `a/b*c`")?;
         }
-        Ok(())
+        Ok(operator.divides())
     }
 
     /// Whether the next token is a command of LaTeX that MATLAB would read as `\` and a name or a call.

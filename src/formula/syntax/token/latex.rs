@@ -18,6 +18,34 @@ pub(super) enum Command<'a> {
     Refused(&'static str),
 }
 
+/// Whether `\word` is read as a sign, an operator or a blank.
+pub(in crate::formula::syntax) fn is_latex_sign(word: &str) -> bool {
+    matches!(command(word), Some(Command::Token(_) | Command::Blank))
+}
+
+/// Whether `text` opens a bracket or a bar with a command, as in `\left(`, `\big[` or `\vert x`.
+pub(super) fn opens_bracket(text: &str) -> bool {
+    text.split('\\').skip(1).any(|piece| {
+        let rest = piece.trim_start_matches(|c: char| c.is_ascii_alphabetic());
+        let word = &piece[..piece.len() - rest.len()];
+        let opens = |c: char| c.is_alphanumeric() || "([|".contains(c);
+        word != "right"
+            && command(word).is_some_and(|command| command.is_paired())
+            && (rest.trim_start().starts_with(opens)
+                || (word == "left" && rest.trim().is_empty() && !text.trim_end().ends_with("left")))
+    })
+}
+
+impl Command<'_> {
+    /// Whether it is a bar, an angle bracket or a bracket's size, all of which come in pairs.
+    pub fn is_paired(&self) -> bool {
+        matches!(
+            self,
+            Command::Blank | Command::Token(Token::Sign('|' | '‖' | '⟨' | '⟩'))
+        )
+    }
+}
+
 /// What `\word` means, if it is a command.
 pub(super) fn command(word: &str) -> Option<Command<'_>> {
     let sign = |c| Command::Token(Token::Sign(c));

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::latex::{self, Command};
-use super::{Lexeme, Token};
+use super::{Known, Lexeme, Token};
 use crate::formula::error::{Result, fail};
 use crate::formula::function::Function;
 use crate::formula::syntax::characters::{fraction, is_letter, lowered, plain};
@@ -26,11 +26,11 @@ const MODULES: [&str; 11] = [
     "LinearAlgebra",
 ];
 
-/// The tokens of `text`, the last of which is [`Token::End`]. `is_defined` tells the problem's own
+/// The tokens of `text`, the last of which is [`Token::End`]. `known` tells the problem's own
 /// names, which may also be commands of LaTeX.
 pub(in crate::formula::syntax) fn tokenize(
     text: &str,
-    is_defined: &dyn Fn(&str) -> bool,
+    known: &dyn Fn(&str) -> Known,
 ) -> Result<Vec<Lexeme>> {
     let characters = text
         .char_indices()
@@ -38,11 +38,8 @@ pub(in crate::formula::syntax) fn tokenize(
         .collect();
     let mut lexer = Lexer {
         text,
-        is_defined,
-        has_left: text
-            .split("\\left")
-            .skip(1)
-            .any(|rest| rest.trim_start().starts_with(['(', '[', '\\', '|'])),
+        known,
+        has_bracket: latex::opens_bracket(text),
         characters,
         next: 0,
         first: 0,
@@ -112,9 +109,9 @@ fn name_part(c: char) -> Option<char> {
 
 struct Lexer<'a> {
     text: &'a str,
-    is_defined: &'a dyn Fn(&str) -> bool,
-    /// Whether the text opens a bracket with `\left`, so that `\right` closes one.
-    has_left: bool,
+    known: &'a dyn Fn(&str) -> Known,
+    /// Whether the text opens a bracket with a command, so that `\right` or `\big` closes one.
+    has_bracket: bool,
     characters: Vec<(char, Range<usize>)>,
     next: usize,
     /// The first character of the token being read.
@@ -183,21 +180,34 @@ impl Lexer<'_> {
             .collect()
     }
 
-    /// After a backslash: whether one of the problem's names follows where LaTeX's sign of that name
-    /// would make no sense, as in `A\times + 1` or `A\right`.
+    /// After a backslash: whether one of the problem's arrays follows where LaTeX's command of that
+    /// name is unlikely, as in `A\times + 1` or `A\right`.
     fn at_divisor(&self) -> bool {
         let word = self.word();
         let follows_value = self.next.checked_sub(2).is_some_and(|at| {
             let c = self.characters[at].0;
             name_part(c).is_some() || ")]'".contains(c)
         });
-        let after = (word.chars().count()..)
-            .map(|ahead| self.peek(ahead))
-            .find(|c| !c.is_whitespace());
+        let mut ahead = word.chars().count();
+        while self.peek(ahead).is_whitespace() {
+            ahead += 1;
+        }
+        let (after, then) = (self.peek(ahead), self.peek(ahead + 1));
+        let is_sign = matches!(after, '+' | '-');
+        let starts_value = after == '[' || (after == '.' && then.is_ascii_digit());
+        let fits_latex = match latex::command(&word) {
+            Some(command) if command.is_paired() => self.has_bracket,
+            Some(Command::Token(Token::Relation(_))) => starts_value || is_sign,
+            Some(Command::Token(Token::Operator(_))) => {
+                starts_value || (is_sign && !then.is_whitespace())
+            }
+            Some(Command::Token(Token::Sign('⊤'))) => after == '*',
+            _ => false,
+        };
         follows_value
-            && after.is_some_and(|c| "\0+-*/^.'[)],;<>=≤≥".contains(c))
-            && !(word == "right" && self.has_left)
-            && (self.is_defined)(&word)
+            && "\0+-*/^.'[)],;<>=≤≥".contains(after)
+            && !fits_latex
+            && (self.known)(&word) == Known::Array
     }
 
     /// A LaTeX command, or else MATLAB's left division.
@@ -209,7 +219,9 @@ impl Lexer<'_> {
         Ok(match latex::command(&command) {
             // A command is only letters, but `\mu2` and `\log10(b)` are whole names, and `\sum(A, 2)` is a call.
             Some(command)
-                if is_call || (matches!(command, Command::Name(_)) && (self.is_defined)(&word)) =>
+                if is_call
+                    || (matches!(command, Command::Name(_))
+                        && (self.known)(&word) != Known::No) =>
             {
                 self.next = before + length;
                 Token::Name(self.with_subscript(word))

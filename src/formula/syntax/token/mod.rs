@@ -5,6 +5,7 @@ mod lexer;
 
 use std::ops::Range;
 
+pub(super) use self::latex::is_latex_sign;
 pub(super) use self::lexer::tokenize;
 use super::tree::{Operator, Raise, Relation};
 use crate::formula::error::{Result, fail};
@@ -36,6 +37,14 @@ pub(super) struct Lexeme {
     pub spaced: bool,
 }
 
+/// What a name stands for, which decides whether `name(…)` is a call, a product or an entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::formula) enum Known {
+    No,
+    Scalar,
+    Array,
+}
+
 /// The bytes of `text` and of the formulas `before` it, unless they are too many to read.
 pub(in crate::formula) fn check_length(before: usize, text: &str) -> Result<usize> {
     let total = before + text.len();
@@ -57,7 +66,7 @@ pub(in crate::formula) fn check_length(before: usize, text: &str) -> Result<usiz
 /// The name as formulas spell it, if `text` is one name and nothing else.
 pub(in crate::formula) fn as_name(text: &str) -> Option<String> {
     check_length(0, text).ok()?;
-    match tokenize(text, &|_| false).ok()?.as_slice() {
+    match tokenize(text, &|_| Known::No).ok()?.as_slice() {
         [
             Lexeme {
                 token: Token::Name(name),
