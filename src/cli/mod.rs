@@ -3,6 +3,7 @@
 mod compare;
 mod input;
 mod minima;
+mod output;
 mod plot;
 mod presets;
 mod progress;

@@ -7,8 +7,8 @@ use clap::builder::PossibleValuesParser;
 
 use super::input::Input;
 use super::solve::verdict;
-use super::terminal::{inert, print, tell};
-use super::{CommandResult, progress};
+use super::terminal::{inert, tell};
+use super::{CommandResult, output, progress};
 use crate::experiment::{Detail, Run, read_method, setting_key};
 use crate::plot::{
     Figure, LAYERS, Layer, Layers, PICTURE, PanelView, Renderer, Sweep, Theme, TrialMap, figure,
@@ -111,12 +111,7 @@ impl Plot {
             Theme::LIGHT.paper,
             png_url,
         )?;
-        if self.output.as_os_str() == "-" {
-            print(&file)?;
-        } else {
-            std::fs::write(&self.output, file)
-                .map_err(|error| format!("cannot write {}: {error}", self.output.display()))?;
-        }
+        output::write(&self.output, &file)?;
         let converged = |run: &Run| run.status() == Some(Status::Converged);
         for run in runs.iter().filter(|run| !converged(run)) {
             tell(&format!("{}, {}", inert(&run.plan.label), verdict(run)));

@@ -9,6 +9,7 @@ mod errors;
 mod forms;
 mod language;
 mod limits;
+mod output;
 mod presets;
 mod score;
 mod starts;
