@@ -1,6 +1,8 @@
 // The browsers on this machine. As a command, it prints where the named one is, or fails.
 
 import { spawnSync } from "node:child_process";
+import { homedir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 import { chromium } from "@playwright/test";
@@ -21,11 +23,30 @@ function working(programs, oldest) {
 /** @param {string} name */
 const onPath = (name) => spawnSync("sh", ["-c", 'command -v "$0"', name], { encoding: "utf8" }).stdout.trim();
 
+/**
+ * Where macOS keeps a program that is not on the path: inside its application, the user's own or the system's.
+ * @param {string} application
+ * @param {string} [program]
+ */
+const inApplications = (application, program = application) =>
+  [homedir(), "/"].map((root) => join(root, "Applications", `${application}.app`, "Contents/MacOS", program));
+
+const chromiums = () => [
+  ...["chromium", "chromium-browser", "google-chrome"].map(onPath),
+  ...["Chromium", "Google Chrome", "Microsoft Edge"].flatMap((name) => inApplications(name)),
+  chromium.executablePath(),
+];
+
+const firefoxes = () => [
+  ...["firefox-esr", "firefox"].map(onPath),
+  ...["Firefox", "Firefox Developer Edition"].flatMap((name) => inApplications(name, "firefox")),
+];
+
 const { CHROMIUM, FIREFOX } = process.env;
 
-export const findChromium = () => working(CHROMIUM ? [CHROMIUM] : [...["chromium", "chromium-browser", "google-chrome"].map(onPath), chromium.executablePath()], 125);
+export const findChromium = () => working(CHROMIUM ? [CHROMIUM] : chromiums(), 125);
 
-export const findFirefox = () => working(FIREFOX ? [FIREFOX] : ["firefox-esr", "firefox"].map(onPath), 128);
+export const findFirefox = () => working(FIREFOX ? [FIREFOX] : firefoxes(), 128);
 
 export const launchOptions = () => ({
   executablePath: findChromium(),

@@ -85,6 +85,19 @@ test("a stub that asks for a snap is not taken for Chromium", ({ machine }) => {
   expect(machine.run(`${process.execPath} release/browsers.js chromium`).said).toBe(`${machine.folder}/bin/google-chrome\n`);
 });
 
+test("browsers are found inside the applications of macOS", ({ machine }) => {
+  symlinkSync(join(ROOT, "node_modules"), join(machine.folder, "node_modules"));
+  for (const name of ["chromium", "chromium-browser", "google-chrome", "firefox-esr", "firefox"]) machine.program(name, "exit 1");
+  for (const [browser, application, program, version] of [
+    ["chromium", "Google Chrome", "Google Chrome", "Google Chrome 140.0.1"],
+    ["firefox", "Firefox", "firefox", "Mozilla Firefox 140.0"],
+  ]) {
+    const folder = `Applications/${application}.app/Contents/MacOS`;
+    machine.program(program, `echo ${version}`, folder);
+    expect(machine.run(`${process.execPath} release/browsers.js ${browser}`).said).toBe(`${join(machine.folder, folder, program)}\n`);
+  }
+});
+
 test("RUSTFLAGS adds to the flags of the page", ({ machine }) => {
   machine.write("src/lib.rs", "");
   machine.write("Cargo.toml", '[package]\nname = "empty"\nedition = "2024"\n[workspace]');
