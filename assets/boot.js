@@ -102,7 +102,7 @@
 
   /** @param {unknown} cause */
   const advice = (cause) => {
-    if (cause instanceof WebAssembly.CompileError) return "It needs Chrome or Firefox 125, or Safari 17, or a later one.";
+    if (cause instanceof WebAssembly.CompileError) return "It needs Chrome, Edge or Firefox 125 or later. Safari 17 or later should work too, but has not been tested.";
     if (location.protocol === "file:") return "From a disk, open riemann-lab.html, which holds all that it needs.";
     if (origin === "null") return "In a sandboxed frame, its server has to send the header Access-Control-Allow-Origin: *.";
     return "Check the connection.";
