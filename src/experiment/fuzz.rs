@@ -155,6 +155,7 @@ pub fn table(bytes: &[u8]) {
         b'h' => options.header = Some(true),
         b'n' => options.header = Some(false),
         b's' => options.skip = 1,
+        b'f' => options.footer = Some(1),
         b',' => options.decimal = Some(Mark::Comma),
         b'.' => options.decimal = Some(Mark::Point),
         b'c' => options.columns = vec![Column::Index(1), Column::Name("x".into())],

@@ -7,6 +7,8 @@ use crate::text::error::{InputError, Result};
 use crate::text::format::quote;
 use crate::text::number::{Mark, read_with};
 
+pub(super) const MISSING: &str = "this cell is missing; write 0 if it is zero";
+
 /// A cell's text, without the blanks and quotes around it.
 pub(super) fn text(cell: &[u8]) -> Cow<'_, str> {
     let padding = |c: char| {
@@ -22,6 +24,14 @@ pub(super) fn is_number(text: &str) -> bool {
     read_with(text, Mark::Point)
         .or_else(|| read_with(text, Mark::Comma))
         .is_some()
+}
+
+/// Whether it is a negative number as accounts write them: `(2.5)` or `2.5-`.
+pub(super) fn is_signed_as_in_accounts(text: &str) -> bool {
+    let bracketed = text
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'));
+    bracketed.or(text.strip_suffix('-')).is_some_and(is_number)
 }
 
 /// Whether this is how some program writes a value that it does not have.
@@ -57,14 +67,13 @@ pub(super) struct Numbers {
 }
 
 impl Numbers {
-    /// Semicolons between the cells show a language in which the comma is the decimal mark.
-    pub fn new(stated: Option<Mark>, has_semicolons: bool) -> Self {
+    pub fn new(stated: Option<Mark>, comma_is_decimal: bool) -> Self {
         Self {
             stated,
             point: None,
             comma: None,
-            comma_is_decimal: has_semicolons,
-            points_may_group: has_semicolons && stated.is_none(),
+            comma_is_decimal,
+            points_may_group: comma_is_decimal && stated.is_none(),
         }
     }
 
@@ -112,7 +121,11 @@ impl Numbers {
         let message = match value {
             Some(x) if x.is_finite() => return Ok(x),
             Some(_) => format!("{} is not a finite number", quote(&text)),
-            None if text.is_empty() => "this cell is missing; write 0 if it is zero".into(),
+            None if text.is_empty() => MISSING.into(),
+            None if is_signed_as_in_accounts(&text) => format!(
+                "{} is not a number; a negative number has its minus sign in front",
+                quote(&text)
+            ),
             None => format!("{} is not a number", quote(&text)),
         };
         Err(InputError::at_cell(row, column, message))

@@ -1,82 +1,168 @@
 //! What separates a table's cells, and the rows that result.
 
+use std::borrow::Cow;
 use std::io::{Chain, Read, Take};
 
 use csv::ByteRecord;
 
-use super::cell;
+use super::{cell, label};
 use crate::limits;
 use crate::text::error::{InputError, Result, too_large};
-use crate::text::number::Mark;
+use crate::text::number::{Mark, read_with};
 
 /// In order of preference: where semicolons and commas both fit, the commas are decimal.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 
-/// The separator that makes the most numbers of the first rows, and the doubt about it, if any.
-pub(super) fn separator(head: &[u8], decimal: Option<Mark>) -> (u8, Option<&'static str>) {
-    // Excel's way of saying it.
-    if let [b's', b'e', b'p', b'=', stated, b'\r' | b'\n', ..] = head {
-        return (*stated, None);
-    }
-    let lines = || head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-    let sample: Vec<_> = lines().filter(|line| !line.is_empty()).take(100).collect();
-    let mut best = (0, b';');
-    for separator in SEPARATORS {
-        let score = sample.iter().map(|line| fit(line, separator)).sum();
-        if score > best.0 {
-            best = (score, separator);
+const AS_TWO_COLUMNS: &str = "its commas were read as separating two columns; if they are decimal marks, add decimal = \",\"";
+
+/// A line of more words than this is a title, and not the name of a column.
+const NAME_WORDS: usize = 3;
+
+/// How a table's rows are divided.
+pub(super) struct Dialect {
+    pub separator: u8,
+    /// Whether a comma within a number is known not to group thousands.
+    pub comma_is_decimal: bool,
+    pub doubt: Option<String>,
+}
+
+impl Dialect {
+    /// Takes the separator that makes the most numbers of the first rows.
+    pub fn of(head: &[u8], decimal: Option<Mark>) -> Self {
+        // Excel's way of saying it.
+        if let [b's', b'e', b'p', b'=', stated, b'\r' | b'\n', ..] = head {
+            return Self::new(*stated, None);
+        }
+        let mut filled = 0;
+        let lines = head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+        let is_sampled = |line: &&[u8]| {
+            filled += usize::from(!line.is_empty());
+            filled <= 100
+        };
+        let sample: Vec<_> = lines.take_while(is_sampled).collect();
+        let mut best = (0, b';');
+        for separator in SEPARATORS {
+            let score = sample.iter().map(|line| fit(line, separator)).sum();
+            if score > best.0 {
+                best = (score, separator);
+            }
+        }
+        match best.1 {
+            b',' => Self::with_commas(&sample, decimal),
+            separator => Self::new(separator, None),
         }
     }
-    match (best.1, decimal) {
-        (b',', None | Some(Mark::Comma)) => commas(&sample, decimal.is_some()),
-        (separator, _) => (separator, None),
+
+    fn new(separator: u8, doubt: Option<&str>) -> Self {
+        Self {
+            separator,
+            // Semicolons between the cells show a language in which the comma is the decimal mark.
+            comma_is_decimal: separator == b';',
+            doubt: doubt.map(String::from),
+        }
+    }
+
+    /// Tells two columns of whole numbers from one column with commas in its numbers.
+    /// One column is read as if semicolons separated its cells.
+    fn with_commas(lines: &[&[u8]], decimal: Option<Mark>) -> Self {
+        let is_numeric = |line: &&&[u8]| {
+            let first = cell::text(split(line, b',').next().unwrap_or_default());
+            fit(line, b',') > 0 && (first.is_empty() || cell::is_number(&first))
+        };
+        let numeric = || lines.iter().filter(is_numeric);
+        if numeric().next().is_none() {
+            return Self::new(b',', None);
+        }
+        let reads_with = |mark| numeric().all(|line| read_with(&cell::text(line), mark).is_some());
+        let has_value = |line: &&&[u8]| is_numeric(line) || cell::is_number(&cell::text(line));
+        let above = &lines[..lines.iter().take_while(|line| !has_value(line)).count()];
+        let header = above.iter().rfind(|line| !line.is_empty());
+        let header = header.filter(|line| !line.starts_with(b"#") && !line.starts_with(b"```"));
+        let names = header.map_or(0, |line| split(line, b',').count());
+        let has_one_name = names == 1
+            && above
+                .last()
+                .is_some_and(|line| is_column_name(&cell::text(line)));
+        let if_title = format!(
+            "if the row above them is a title over several columns, add skip = {}",
+            above.len()
+        );
+
+        if has_one_name && decimal != Some(Mark::Comma) && are_thousands(numeric().copied()) {
+            // `Numbers` asks for the decimal mark, unless some cell shows it.
+            return Self {
+                comma_is_decimal: false,
+                ..Self::new(
+                    b';',
+                    Some(&format!(
+                        "its commas were read as parts of numbers; {if_title}"
+                    )),
+                )
+            };
+        }
+        if decimal == Some(Mark::Point) || !reads_with(Mark::Comma) {
+            let may_group = has_one_name && reads_with(Mark::Point);
+            let doubt = "its commas were read as separating columns; if they group thousands, put each number in quotes";
+            return Self::new(b',', may_group.then_some(doubt));
+        }
+        let has = |line: &[u8], pattern: fn(&[u8]) -> bool| line.windows(3).any(pattern);
+        let is_tight = |line: &&[u8]| {
+            has(line, |three| {
+                matches!(three, [b'0'..=b'9', b',', b'0'..=b'9'])
+            })
+        };
+        // In 0,05 the 05 is unlikely to be a number of its own.
+        let is_padded =
+            |line: &&[u8]| has(line, |three| matches!(three, [b',', b'0', b'0'..=b'9']));
+        if decimal.is_some() {
+            Self::new(b';', None)
+        } else if !numeric().all(is_tight) {
+            Self::new(b',', None)
+        } else if names == 2 {
+            // `Weight, kg` may be one name, since the rows have no space after their commas.
+            let may_be_one = header.is_some_and(|line| has(line, |three| three.starts_with(b", ")));
+            Self::new(b',', may_be_one.then_some(AS_TWO_COLUMNS))
+        } else if numeric().any(is_padded) || (has_one_name && !has_stray_zero(numeric().copied()))
+        {
+            let doubt =
+                "its commas were read as decimal marks; for two columns, add decimal = \".\"";
+            Self::new(b';', Some(doubt))
+        } else {
+            Self::new(b',', Some(AS_TWO_COLUMNS))
+        }
+    }
+
+    /// A cell may be missing only because decimal commas were taken for separators.
+    pub fn advise(&self, mut error: InputError) -> InputError {
+        if self.doubt.as_deref() == Some(AS_TWO_COLUMNS) && error.message.contains("missing") {
+            error.message += "; if the commas are decimal marks, add decimal = \",\"";
+        }
+        error
     }
 }
 
-/// Tells two columns of whole numbers from one column with decimal commas.
-fn commas(lines: &[&[u8]], stated_decimal: bool) -> (u8, Option<&'static str>) {
-    let count = |line: &[u8]| line.iter().filter(|&&byte| byte == b',').count();
-    let is_numeric = |line: &&&[u8]| fit(line, b',') > 0;
-    let numeric = || lines.iter().filter(is_numeric);
-    // In 1.234,50 the point may group thousands.
-    let has_decimal_point = |line: &[u8]| {
-        let mut sides = line.split(|&byte| byte == b',');
-        let mut groups = sides.next().unwrap_or_default().split(|&byte| byte == b'.');
-        let first = groups.next().unwrap_or_default();
-        groups.any(|group| group.len() != 3 || first.len() > 4 || first == b"0")
-            || sides.any(|side| side.contains(&b'.'))
-    };
-    if numeric().any(|line| count(line) > 1 || has_decimal_point(line)) {
-        return (b',', None);
-    }
-    let header = lines.iter().take_while(|line| !is_numeric(line)).last();
-    let has_two_names = header.is_some_and(|line| count(line) == 1 && !line.starts_with(b"#"));
-    let is_tight = |line: &&[u8]| {
-        line.windows(3)
-            .any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']))
-    };
-    // In 0,05 the 05 is unlikely to be a number of its own.
-    let is_padded = |line: &&[u8]| {
-        line.windows(3)
-            .any(|three| matches!(three, [b',', b'0', b'0'..=b'9']))
-    };
-    if stated_decimal {
-        (b';', None)
-    } else if has_two_names || !numeric().all(is_tight) {
-        (b',', None)
-    } else if numeric().any(is_padded) {
-        (
-            b';',
-            Some("its commas were read as decimal marks; for two columns, add decimal = \".\""),
-        )
-    } else {
-        (
-            b',',
-            Some(
-                "its commas were read as separating two columns; if they are decimal marks, add decimal = \",\"",
-            ),
-        )
-    }
+fn is_column_name(text: &str) -> bool {
+    // A title such as "Table 1" or "Run 2" has a number among its words.
+    (1..=NAME_WORDS).contains(&text.split_whitespace().count())
+        && !text.split_whitespace().any(cell::is_number)
+}
+
+/// Whether each line is a whole number with one comma that could group its thousands.
+fn are_thousands<'a>(mut lines: impl Iterator<Item = &'a [u8]>) -> bool {
+    lines.all(|line| {
+        let text = cell::text(line);
+        text.matches(',').count() == 1
+            && !text.contains('.')
+            && read_with(&text, Mark::Point).is_some()
+    })
+}
+
+/// Whether the digits after the commas vary in number, and yet some end in 0, as in `1,10` above `2,3`.
+/// Programs write decimals either to a fixed number of places or without zeros at the end.
+fn has_stray_zero<'a>(lines: impl Iterator<Item = &'a [u8]> + Clone) -> bool {
+    let mut decimals = lines.filter_map(|line| line.rsplit(|&byte| byte == b',').next());
+    let places = || decimals.clone().map(<[u8]>::len);
+    places().min() != places().max() && decimals.any(|digits| matches!(digits, [_, .., b'0']))
 }
 
 /// What the first rows show of their first cells being names, although they are whole numbers.
@@ -109,27 +195,35 @@ pub(super) fn numbering(head: &[u8], separator: u8) -> Numbering {
     }
 }
 
+/// The pieces of a line between the separators that are not in quotes. A tab counts as a space.
+fn split(line: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
+    let mut quoted = false;
+    line.split(move |&byte| {
+        quoted ^= byte == b'"';
+        !quoted && (byte == separator || (separator == b' ' && matches!(byte, b'\t' | b'\r')))
+    })
+}
+
 /// How well a line divides into numbers at this separator.
 fn fit(line: &[u8], separator: u8) -> usize {
-    let (mut cells, mut numbers, mut others) = (0, 0_usize, 0);
-    let mut quoted = false;
-    let divides = |byte: &u8| {
-        quoted ^= *byte == b'"';
-        !quoted && (*byte == separator || (separator == b' ' && *byte == b'\t'))
-    };
-    for piece in line.split(divides).take(200) {
+    let (mut cells, mut numbers, mut dates, mut others) = (0, 0_usize, 0, 0);
+    for piece in split(line, separator).take(200) {
         let text = cell::text(piece);
         cells += 1;
+        // Labels before the numbers do not count against a separator, unless spaces cut them from a title.
+        let may_label = numbers == 0 && separator != b' ' && !text.contains(['\t', ';', '|']);
         if cell::is_number(&text) {
             numbers += 1;
-        } else if !text.is_empty() {
+        } else if may_label && label::is_date(&text) && !text.contains(',') {
+            dates += 1;
+        } else if !(text.is_empty() || (may_label && cells > 1 && label::is_label(&text))) {
             others += 1;
         }
     }
-    if cells < 2 {
+    if cells < 2 || numbers == 0 {
         0
     } else {
-        (2 * numbers).saturating_sub(others)
+        (2 * (numbers + dates)).saturating_sub(others)
     }
 }
 
@@ -143,24 +237,30 @@ pub(super) struct Rows<'a> {
     pub cells: ByteRecord,
     /// The line on which the row ends, from 1.
     pub line: usize,
+    /// The first row passed over that has only `""` in it, which is how programs write a missing value.
+    pub first_gap: Option<usize>,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(source: &'a mut dyn Read, separator: u8, lines_before: usize) -> Self {
+        // The CSV reader cannot tell `""` from two spaces, so `split` divides such rows at their spaces.
+        let spaced = separator == b' ';
         let reader = csv::ReaderBuilder::new()
             .has_headers(false)
             .flexible(true)
-            .delimiter(separator)
+            .delimiter(if spaced { b'\t' } else { separator })
+            .quoting(!spaced)
             .terminator(csv::Terminator::Any(b'\n'))
             .from_reader(source.take(0).chain(b"\n".as_slice()));
         let (raw, cells) = (ByteRecord::new(), ByteRecord::new());
         Self {
             reader,
-            spaced: separator == b' ',
+            spaced,
             raw,
             lines_before,
             cells,
             line: 0,
+            first_gap: None,
         }
     }
 
@@ -172,6 +272,7 @@ impl<'a> Rows<'a> {
                 .get_mut()
                 .0
                 .set_limit(limits::ROW_BYTES as u64);
+            let before = self.reader.position().clone();
             let read = self.reader.read_byte_record(&mut self.raw);
             if self.reader.get_ref().get_ref().0.limit() == 0 {
                 let message =
@@ -188,10 +289,7 @@ impl<'a> Rows<'a> {
             self.line = self.lines_before + self.reader.position().line() as usize - 1;
             if self.spaced {
                 self.cells.clear();
-                let words = self
-                    .raw
-                    .iter()
-                    .flat_map(|run| run.split(|&b| b == b'\t' || b == b'\r'));
+                let words = self.raw.iter().flat_map(|run| split(run, b' '));
                 self.cells.extend(words.filter(|word| !word.is_empty()));
             } else {
                 std::mem::swap(&mut self.raw, &mut self.cells);
@@ -206,7 +304,23 @@ impl<'a> Rows<'a> {
             if self.cells.iter().any(|cell| !cell::text(cell).is_empty()) {
                 return Ok(true);
             }
+            // The reader drops quotes, so they show as bytes that are no content, separator or line end.
+            let after = self.reader.position();
+            let bytes = after.byte() - before.byte() - (after.line() - before.line());
+            let has_quotes = if self.spaced {
+                !self.cells.is_empty()
+            } else {
+                bytes as usize >= self.cells.as_slice().len() + self.cells.len()
+            };
+            if has_quotes {
+                self.first_gap.get_or_insert(self.line);
+            }
         }
+    }
+
+    /// The text of the cell in column `j`, which is empty beyond the row's end.
+    pub fn text(&self, j: usize) -> Cow<'_, str> {
+        cell::text(self.cells.get(j).unwrap_or_default())
     }
 
     pub fn is_comment(&self) -> bool {

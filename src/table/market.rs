@@ -188,7 +188,7 @@ pub(crate) fn read(source: &mut dyn Source, room: usize) -> Result<Table> {
         array,
         cells,
         skipped: Vec::new(),
-        doubt: None,
+        doubts: Vec::new(),
     })
 }
 

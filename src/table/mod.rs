@@ -3,9 +3,14 @@
 //! A table is read a piece at a time, so that it takes the memory of its numbers and not of its text.
 
 mod cell;
+mod dates;
 mod delimited;
 mod dialect;
+mod heading;
+mod label;
+mod layout;
 mod market;
+mod summary;
 #[cfg(test)]
 mod tests;
 
@@ -31,6 +36,8 @@ pub(crate) struct Options {
     pub header: Option<bool>,
     /// Lines at the top that are not read.
     pub skip: usize,
+    /// Rows at the bottom that are not read. Without it, a last row of totals is looked for.
+    pub footer: Option<usize>,
     pub decimal: Option<Mark>,
     /// The columns to read, in this order; all if empty.
     pub columns: Vec<Column>,
@@ -49,8 +56,8 @@ pub(crate) struct Table {
     pub cells: usize,
     /// What was left out, such as "the header in row 1".
     pub skipped: Vec<String>,
-    /// A reading that the user should check.
-    pub doubt: Option<String>,
+    /// Readings that the user should check.
+    pub doubts: Vec<String>,
 }
 
 /// How much of a table is looked at to tell its encoding and its separator.

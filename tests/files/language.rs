@@ -75,6 +75,17 @@ fn pasted_problems_are_read_as_meant_or_refused_with_the_way_to_write_them() {
     }
 }
 
+#[test]
+fn formulas_and_tables_that_invite_a_misreading_get_their_answer_or_a_note() {
+    for (output, answer) in outputs("misread", 11) {
+        assert_right(&output, &answer);
+        // Some of these costs are far below the absolute tolerance of the other folders.
+        if let Some(cost) = answer["cost"].as_f64() {
+            assert_near(&output.json()["cost"], cost, 1e-4 * cost.abs());
+        }
+    }
+}
+
 fn report(text: &str) -> Value {
     pipe("solve - --json", text).json()
 }

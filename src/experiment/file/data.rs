@@ -238,8 +238,10 @@ impl<'t> Reader<'t> {
         if entries.iter().any(|entry| entry.key == "value") {
             return Err(node.error("a value with a range belongs under a line [sliders]"));
         }
-        let [file, header, skip, decimal, columns] =
-            fields(entries, ["file", "header", "skip", "decimal", "columns"])?;
+        let [file, header, skip, footer, decimal, columns] = fields(
+            entries,
+            ["file", "header", "skip", "footer", "decimal", "columns"],
+        )?;
         let file =
             file.ok_or_else(|| node.error("name the table, as in { file = \"matrix.csv\" }"))?;
         let name = file.text("the file's name")?.trim();
@@ -257,6 +259,7 @@ impl<'t> Reader<'t> {
             market: name.to_ascii_lowercase().ends_with(".mtx"),
             header: header.map(|node| node.switch("`header`")).transpose()?,
             skip: skip.map_or(Ok(0), |node| node.whole("`skip`", 0))?,
+            footer: footer.map(|node| node.whole("`footer`", 0)).transpose()?,
             decimal: decimal.map(read_mark).transpose()?,
             columns: columns
                 .map_or(&[][..], Node::items)
@@ -272,8 +275,12 @@ impl<'t> Reader<'t> {
             self.notes
                 .push(format!("In {name}, skipped {}.", table.skipped.join(", ")));
         }
-        self.notes
-            .extend(table.doubt.map(|doubt| format!("In {name}, {doubt}.")));
+        self.notes.extend(
+            table
+                .doubts
+                .iter()
+                .map(|doubt| format!("In {name}, {doubt}.")),
+        );
         Ok(table.array)
     }
 }
