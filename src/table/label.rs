@@ -100,6 +100,14 @@ pub(super) fn slashed(text: &str) -> Option<Slashed> {
     }
 }
 
+/// Whether a column of this name holds names, even such as `3M` or `18-24`.
+pub(super) fn names_names(name: &str) -> bool {
+    mentions(
+        name,
+        "name names label ticker symbol company firm group category class",
+    )
+}
+
 /// Whether a column of this name holds dates.
 pub(super) fn names_dates(name: &str) -> bool {
     mentions(name, "date dates datum fecha timestamp")

@@ -30,7 +30,7 @@ fn has_row_name(row: &Rows, header: &[String], numbering: Numbering) -> bool {
         || numbering == Numbering::Quoted
         || (is_plain
             && (is_named_by_r
-                || (header.len() > 1 && (numbering == Numbering::Counting || !row.spaced))))
+                || (filled(header).len() > 1 && (numbering == Numbering::Counting || !row.spaced))))
 }
 
 /// Whether a column with this first cell labels the rows. `name` is its header, if the table has one.
@@ -40,7 +40,10 @@ fn holds_labels(first: &str, name: Option<&str>) -> bool {
         (Some(kind), Some(name)) => {
             label::names_dates(name) || (kind == Slashed::Year && label::names_periods(name))
         }
-        (_, Some(_)) => label::is_label(first),
+        (_, Some(name)) => {
+            let is_text = !cell::is_number(first) && !cell::is_missing(first);
+            label::is_label(first) || (is_text && label::names_names(name))
+        }
         // Without a header, a row that begins with a word may be a header that has numbers in it.
         (_, None) => label::is_date(first),
     }
@@ -119,9 +122,15 @@ impl Layout {
             }
             let name = |j: usize| (named.end == extent.end).then(|| header[j].as_str());
             let is_label = |&&j: &&usize| holds_labels(&cells[j], name(j));
-            let leading = columns.iter().take_while(is_label).count();
+            let mut ends: Vec<usize> = columns.iter().take_while(is_label).copied().collect();
+            let last = columns.iter().rev().take_while(is_label).count();
+            ends.extend(&columns[columns.len() - last..]);
             // A table of nothing but labels is refused at its first cell.
-            for j in columns.drain(..leading % columns.len()) {
+            if last == columns.len() {
+                ends.clear();
+            }
+            columns.retain(|j| ends.binary_search(j).is_err());
+            for j in ends {
                 let are_dates = label::is_date(&cells[j]) || cell::is_number(&cells[j]);
                 let kind = if are_dates { "dates" } else { "row names" };
                 skipped.push(format!("the {kind} in column {}", j + 1));
@@ -148,7 +157,9 @@ impl Layout {
     /// The cells that may hold a row's name: those that are not read, and under a header the first.
     pub fn name_cells(&self) -> Vec<usize> {
         let may_name = |j: &usize| !self.columns.contains(j) || (*j == 0 && self.header.len() > 1);
+        let further = self.labels.iter().copied().filter(|&j| j >= NAME_CELLS);
         (0..self.first.len().min(NAME_CELLS))
+            .chain(further.take(NAME_CELLS))
             .filter(|j| may_name(j) && !self.first[*j].is_empty())
             .collect()
     }

@@ -132,7 +132,7 @@ impl Summaries {
         values.truncate(values.len() - count * width);
         let mut rows: Vec<String> = self.last.iter().map(Candidate::describe).collect();
         rows[0].insert_str(0, "the totals or other statistics in ");
-        skipped.push(rows.join(" and ") + " (footer = 0 reads every row)");
+        skipped.push(rows.join(" and ") + ", which footer = 0 would keep");
         Ok(self.inner.into_iter().collect())
     }
 

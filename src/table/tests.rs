@@ -374,6 +374,7 @@ fn a_header_that_is_one_cell_short_stands_above_named_rows() {
     ] {
         assert_eq!(rows(&table(text)), MATRIX, "{text:?}");
     }
+    assert_read("Results,\n1,2.5\n3,4", &[[1.0, 2.5], [3.0, 4.0]], "");
     assert_eq!(table("My data\n1 2 3\n4 5 6").array.shape(), (2, 3));
     assert_refused(",2020,2021\n0,1.5,2", (1, 1), "header = true");
     assert_refused("a;b\noops;1;2\n3;4;5", (2, 1), "`oops` is not a number");
@@ -542,6 +543,8 @@ fn dates_and_names_under_a_header_of_their_own_are_left_out() {
         "Date,a\n1 Mar 2024,5\n2 Mar 2024,7",
         "name,a\nSample 1,5\nSample 2,7",
         ",Date,a\n0,2024-03-01,5\n1,2024-03-02,7",
+        "a,Date,remark\n5,2024-03-01,checked\n7,2024-03-02,",
+        "Age group,a\n18-24,5\n25-34,7",
         "2024-03-01,05\n2024-03-02,07",
         "Land;Ort;a\nA;B;5,0\nC;D;7,0",
     ] {
