@@ -36,8 +36,10 @@ pub(crate) fn read(source: &mut dyn Source, options: &Options, room: usize) -> R
     let width = layout.columns.len();
 
     let mut numbers = Numbers::new(options.decimal, dialect.comma_is_decimal);
-    let name_cells = options.footer.is_none().then(|| layout.name_cells());
-    let mut summaries = Summaries::new(&rows, name_cells.unwrap_or_default());
+    let mut summaries = match options.footer {
+        None => Summaries::new(&rows, layout.name_cells(), layout.has_header()),
+        Some(_) => Summaries::new(&rows, Vec::new(), false),
+    };
     let mut dates = Dates::new(&rows, &layout.columns);
     let (mut empty, mut comments, mut last) = (0, 0, rows.line);
     let (mut first_empty, mut has_more) = (None, true);

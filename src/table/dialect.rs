@@ -47,7 +47,20 @@ impl Dialect {
                 best = (score, separator);
             }
         }
+        // A header with commas in it shows that they separate the columns.
+        let mut rows = sample.iter().filter(|line| line.contains(&b','));
         match best.1 {
+            b',' if decimal != Some(Mark::Point) && rows.all(|line| may_be_spaced(line)) => {
+                match decimal {
+                    Some(_) => Self::new(b' ', None),
+                    None => Self::new(
+                        b',',
+                        Some(
+                            "its commas were read as separating columns; if they are decimal marks, add decimal = \",\"",
+                        ),
+                    ),
+                }
+            }
             b',' => Self::with_commas(&sample, decimal),
             separator => Self::new(separator, None),
         }
@@ -141,6 +154,18 @@ impl Dialect {
     }
 }
 
+/// Whether spaces divide a line into numbers too, after any name: `4,19 599,54` may hold 19 599 or 599,54.
+fn may_be_spaced(line: &[u8]) -> bool {
+    let mut cells = split(line, b' ')
+        .map(cell::text)
+        .filter(|text| !text.is_empty())
+        .peekable();
+    cells.next_if(|text| label::is_label(text) && !text.contains(','));
+    let is_decimal =
+        |text: Cow<str>| !text.ends_with(',') && read_with(&text, Mark::Comma).is_some();
+    line.contains(&b' ') && cells.all(is_decimal)
+}
+
 fn is_column_name(text: &str) -> bool {
     // A title such as "Table 1" or "Run 2" has a number among its words.
     (1..=NAME_WORDS).contains(&text.split_whitespace().count())
@@ -210,19 +235,23 @@ fn fit(line: &[u8], separator: u8) -> usize {
     for piece in split(line, separator).take(200) {
         let text = cell::text(piece);
         cells += 1;
-        // Labels before the numbers do not count against a separator, unless spaces cut them from a title.
-        let may_label = numbers == 0 && separator != b' ' && !text.contains(['\t', ';', '|']);
+        // Labels before the numbers do not count against a separator, but the words of a title do.
+        let may_label = numbers == 0 && !text.contains(['\t', ';', '|']);
         if cell::is_number(&text) {
             numbers += 1;
         } else if may_label && label::is_date(&text) && !text.contains(',') {
             dates += 1;
-        } else if !(text.is_empty() || (may_label && cells > 1 && label::is_label(&text))) {
+        } else if may_label && cells > 1 && separator != b' ' && label::is_label(&text) {
+            continue;
+        } else if !text.is_empty() {
             others += 1;
         }
     }
     if cells < 2 || numbers == 0 {
         0
     } else {
+        // `May 1762` is no date if it was cut from `May 1762,45 19,3`.
+        let dates = if others == 0 { dates } else { 0 };
         (2 * (numbers + dates)).saturating_sub(others)
     }
 }

@@ -11,10 +11,7 @@ fn words(text: &str) -> impl Iterator<Item = String> {
 
 /// Whether one of the words of `text` is in `list`, which has spaces between its words.
 fn mentions(text: &str, list: &str) -> bool {
-    // The name of every row comes here, and the two quick tests rule out nearly all of them.
-    text.contains(char::is_alphabetic)
-        && words(text)
-            .any(|word| list.contains(&word) && list.split(' ').any(|known| known == word))
+    words(text).any(|word| list.split(' ').any(|known| known == word))
 }
 
 /// Whether a cell is a name or a date, and not a value such as `5 kg`, `USD 5`, `NA` or `TRUE`.
@@ -39,7 +36,7 @@ pub(super) fn is_date(text: &str) -> bool {
         .take(40)
         .map(|c| if c.is_ascii_digit() { '9' } else { c })
         .collect();
-    let day = shape.split([' ', 'T']).next().unwrap_or_default();
+    let (day, time) = shape.split_once([' ', 'T']).unwrap_or((&shape, ""));
     let has_three_parts = ['-', '/', '.'].into_iter().any(|mark| {
         let is_part = |part: &str| ["9", "99", "9999"].contains(&part);
         day.split(mark).count() == 3 && day.split(mark).all(is_part)
@@ -63,7 +60,8 @@ pub(super) fn is_date(text: &str) -> bool {
     .contains(&shape.as_str());
     let is_time = shape.starts_with("9:99") || shape.starts_with("99:99");
     let names_month = || shape.contains('9') && mentions(&shape.replace('9', " "), MONTHS);
-    has_three_parts || is_period || is_time || shape.starts_with("9999年") || names_month()
+    let is_day = has_three_parts && (time.is_empty() || time.contains(':'));
+    is_day || is_period || is_time || shape.starts_with("9999年") || names_month()
 }
 
 /// How much a fraction looks like a date.
@@ -127,20 +125,39 @@ pub(super) fn names_row_numbers(name: &str) -> bool {
         .contains(&words(name).collect::<Vec<_>>().join(" ").as_str())
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Statistic {
+    Other,
+    Total,
+}
+
+/// What a row of this name is likely to hold. It is asked of every row, so it makes one pass.
+fn statistic(name: &str) -> Option<Statistic> {
+    let name = name.to_lowercase();
+    let of_word = |word: &str| match word {
+        "total" | "totals" | "subtotal" | "sum" | "sums" | "summe" | "gesamt" | "insgesamt"
+        | "gesamtergebnis" | "zwischensumme" | "totale" | "totaal" | "totalt" | "totaux"
+        | "somme" | "suma" | "summa" | "soma" | "razem" | "итого" | "всего" | "合計" | "合计"
+        | "总计" | "σ" | "∑" => Some(Statistic::Total),
+        "mean" | "average" | "avg" | "overall" | "deviation" | "mittelwert" | "durchschnitt"
+        | "moyenne" | "promedio" => Some(Statistic::Other),
+        // These count only on their own, since Max Planck is a name.
+        "all" | "count" | "min" | "minimum" | "max" | "maximum" | "median" | "sd" | "std"
+        | "stdev" | "variance" => {
+            (word == name.trim_end_matches([':', '.'])).then_some(Statistic::Other)
+        }
+        _ => None,
+    };
+    let words = name.split(|c: char| c.is_whitespace() || c.is_ascii_punctuation());
+    words.filter_map(of_word).max()
+}
+
 /// Whether a row or a column of this name is likely to add up others.
 pub(super) fn names_total(name: &str) -> bool {
-    const TOTALS: &str = "total totals subtotal sum sums summe gesamt insgesamt gesamtergebnis \
-                          zwischensumme totale totaal totalt totaux somme suma summa soma razem \
-                          итого всего 合計 合计 总计 σ";
-    name == "∑" || mentions(name, TOTALS)
+    statistic(name) == Some(Statistic::Total)
 }
 
 /// Whether a row of this name is likely to hold a total or another statistic of the rows above it.
 pub(super) fn names_summary(name: &str) -> bool {
-    const MEANS: &str = "mean average avg overall mittelwert durchschnitt moyenne promedio";
-    const OTHERS: &str = "all count min minimum max maximum median sd std stdev variance";
-    names_total(name)
-        || mentions(name, MEANS)
-        || (words(name).count() == 1 && mentions(name, OTHERS))
-        || words(name).eq(["standard", "deviation"])
+    statistic(name).is_some()
 }

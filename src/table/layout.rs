@@ -26,9 +26,12 @@ fn has_row_name(row: &Rows, header: &[String], numbering: Numbering) -> bool {
         .zip(1..)
         .all(|(cell, j)| *cell == format!("V{j}"))
         || header == ["x"];
+    // A comma may cut a title such as "Measured in May, 2024" in two.
+    let is_title = header[0].contains(' ') && header.iter().any(|cell| cell::is_number(cell));
     !cell::is_number(&name)
         || numbering == Numbering::Quoted
         || (is_plain
+            && !is_title
             && (is_named_by_r
                 || (filled(header).len() > 1 && (numbering == Numbering::Counting || !row.spaced))))
 }
@@ -154,14 +157,17 @@ impl Layout {
         self.first.len() == 1
     }
 
-    /// The cells that may hold a row's name: those that are not read, and under a header the first.
+    /// The cells that are not read, and may hold a row's name.
     pub fn name_cells(&self) -> Vec<usize> {
-        let may_name = |j: &usize| !self.columns.contains(j) || (*j == 0 && self.header.len() > 1);
         let further = self.labels.iter().copied().filter(|&j| j >= NAME_CELLS);
         (0..self.first.len().min(NAME_CELLS))
             .chain(further.take(NAME_CELLS))
-            .filter(|j| may_name(j) && !self.first[*j].is_empty())
+            .filter(|j| !self.columns.contains(j) && !self.first[*j].is_empty())
             .collect()
+    }
+
+    pub fn has_header(&self) -> bool {
+        self.header.len() > 1
     }
 
     /// Appends a value for each column. After an error, those that could not be read are NaN.

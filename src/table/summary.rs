@@ -57,6 +57,8 @@ struct Candidate {
 /// Watches the rows as they are read, and holds back judgement on those that may end the table.
 pub(super) struct Summaries {
     name_cells: Vec<usize>,
+    /// Whether `Total` may stand in place of the first number, as below a column of years.
+    may_replace_number: bool,
     /// Whether the first row has a name, so that a row without one stands out.
     has_names: bool,
     last: VecDeque<Candidate>,
@@ -66,8 +68,9 @@ pub(super) struct Summaries {
 
 impl Summaries {
     /// A row's name is in one of `name_cells`.
-    pub fn new(first: &Rows, name_cells: Vec<usize>) -> Self {
+    pub fn new(first: &Rows, name_cells: Vec<usize>, may_replace_number: bool) -> Self {
         Self {
+            may_replace_number,
             has_names: name_cells.iter().any(|&j| !cell::is_number(&first.text(j))),
             name_cells,
             last: VecDeque::new(),
@@ -79,7 +82,8 @@ impl Summaries {
     pub fn see(&mut self, row: &Rows, outcome: Result<()>) -> Result<()> {
         let names = || self.name_cells.iter().map(|&j| row.text(j));
         let is_nameless = || self.has_names && names().all(|name| name.is_empty());
-        let name = names().find(|name| label::names_summary(name));
+        let first = (self.may_replace_number && outcome.is_err()).then(|| row.text(0));
+        let name = names().chain(first).find(|name| label::names_summary(name));
         let Some(name) = name.or_else(|| is_nameless().then(|| "".into())) else {
             return self.keep_last(0).and(outcome);
         };

@@ -366,6 +366,7 @@ fn a_header_that_is_one_cell_short_stands_above_named_rows() {
         "\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 -2 3\n\"2\" 4 0.25 6\n",
         "a\tb\tc\n7\t1.5\t-2\t3\n9\t4\t0.25\t6\n",
         "\"a\" \"b\" \"c\"\n\"7\" 1.5 -2 3\n\"9\" 4 0.25 6\n",
+        "\"\" a b c\nMay 1,5 -2,0 3,0\nJune 4,0 0,25 6,0\n",
         "\"1\" 1.5 -2 3\n\"2\" 4 0.25 6\n",
         " a b c\n0 1.5 -2 3\n1 4 0.25 6",
         "a;b;c\nMay;1,5;-2;3\nJune;4;0,25;6\n",
@@ -375,6 +376,7 @@ fn a_header_that_is_one_cell_short_stands_above_named_rows() {
         assert_eq!(rows(&table(text)), MATRIX, "{text:?}");
     }
     assert_read("Results,\n1,2.5\n3,4", &[[1.0, 2.5], [3.0, 4.0]], "");
+    assert_read("Measured in May, 2024\n6, 2, 4", &[[6.0, 2.0, 4.0]], "");
     assert_eq!(table("My data\n1 2 3\n4 5 6").array.shape(), (2, 3));
     assert_refused(",2020,2021\n0,1.5,2", (1, 1), "header = true");
     assert_refused("a;b\noops;1;2\n3;4;5", (2, 1), "`oops` is not a number");
@@ -544,6 +546,7 @@ fn dates_and_names_under_a_header_of_their_own_are_left_out() {
         "name,a\nSample 1,5\nSample 2,7",
         ",Date,a\n0,2024-03-01,5\n1,2024-03-02,7",
         "a,Date,remark\n5,2024-03-01,checked\n7,2024-03-02,",
+        "day a\n2024-03-01 5,0\n2024-03-02 7,0",
         "Age group,a\n18-24,5\n25-34,7",
         "2024-03-01,05\n2024-03-02,07",
         "Land;Ort;a\nA;B;5,0\nC;D;7,0",
@@ -679,4 +682,16 @@ fn the_footer_is_as_long_as_the_problem_file_says() {
     for footer in [3, usize::MAX] {
         assert!(with_footer(text, footer).is_err_and(|error| error.message.contains("no row")));
     }
+}
+
+#[test]
+fn spaces_that_may_separate_cells_or_group_thousands_are_noted() {
+    let text = "164,19 599,54 259,45";
+    assert_read(text, &[[164.0, 19599.0, 54259.0, 45.0]], "decimal marks");
+    let stated = Options {
+        decimal: Some(Mark::Comma),
+        ..Options::default()
+    };
+    let table = read_with(text.as_bytes(), &stated).unwrap();
+    assert_eq!(rows(&table), [[164.19, 599.54, 259.45]]);
 }
