@@ -11,8 +11,8 @@ use super::terminal::{inert, tell};
 use super::{CommandResult, output, progress};
 use crate::experiment::{Detail, Run, read_method, setting_key};
 use crate::plot::{
-    Figure, LAYERS, Layer, Layers, PICTURE, PanelView, Renderer, Sweep, Theme, TrialMap, figure,
-    png_url, svg,
+    Figure, LAYERS, Layer, Layers, PanelView, Renderer, Sweep, Theme, TrialMap, figure, png_url,
+    svg,
 };
 use crate::solver::{Method, Status};
 
@@ -78,9 +78,10 @@ impl Plot {
         }
         let mut renderer = Renderer::new(experiment.outline().clone().into(), Some(experiment));
         let camera = renderer.home(&runs.each_ref(), show);
+        let size = which.picture_size(&renderer, show);
         let mut basins = show
             .maps_starts()
-            .then(|| renderer.basins(show, camera, PICTURE))
+            .then(|| renderer.basins(show, camera, size))
             .flatten();
         let mut sweep = Sweep::new(self.sweep.as_ref(), &runs).filter(|_| show.has(Layer::Sweep));
         basins
@@ -104,7 +105,7 @@ impl Plot {
             .min(runs[0].last().k.max(runs[1].last().k));
         let view = PanelView {
             basins: basins.as_ref(),
-            ..PanelView::new(runs.each_ref(), cursor, camera, show, PICTURE)
+            ..PanelView::new(runs.each_ref(), cursor, camera, show, size)
         };
         let file = svg(
             &figure(which, &mut renderer, &[view, view.twin()], sweep.as_ref())?,

@@ -54,6 +54,7 @@ pub(crate) use {
     run::plan::Panel,
     run::plan::Plan,
     run::report::report_json,
+    run::summary::Tone,
     run::{Detail, Run},
     view::{Camera, Stage, StepView},
 };

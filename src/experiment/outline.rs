@@ -46,6 +46,8 @@ pub(crate) struct Slider {
     pub name: String,
     /// The value in use, which a typed number can put outside the range.
     pub value: f64,
+    /// The value that the file gives.
+    pub file_value: f64,
     pub min: f64,
     pub max: f64,
     pub step: Option<f64>,

@@ -199,6 +199,9 @@ const ENTRIES: &[Entry] = entries! {
     "violation": "violation", "violation",
         "The most by which any constraint is broken: the largest of 0, each g and each |h|. The \
          KKT test accepts a tenth of the tolerance, by default 1e-6.";
+    "kink-error": "K", "kink error",
+        "The most by which a constraint of the problem without its kinks is broken. The KKT test \
+         holds it to the same bound as the violation.";
     "sigma": "σ", "progress measure",
         "ALM's measure of what is left to do. It is 0 only when no constraint is broken and none \
          with room to spare still has a multiplier.";
@@ -329,8 +332,8 @@ const ENTRIES: &[Entry] = entries! {
         "Cuts the torus open and lays it flat. A path that leaves by one edge returns by the \
          opposite one.";
     "section": "Cross-section", "cross-section",
-        "Plots the cost, the exact penalty and the subproblem along a cut through the iterate, \
-         across the constraint that pushes hardest. For the interior-point method it plots the \
+        "Plots the cost, the exact penalty and the subproblem along a cut through the iterate p, \
+         across the constraint that pushes hardest, with f(p) subtracted from each. For the interior-point method it plots the \
          barrier function, plus λᵀh if there are equalities.";
     "sweep": "Sweep", "sweep",
         "Solves again over a grid of values of two settings, to show which work and at what cost.";

@@ -3,21 +3,25 @@
 use super::chart::Chart;
 use super::chart::history::{Extent, Quantity, history_chart};
 use super::chart::sweep::Sweep;
-use super::draw::colour::{RUNS, Theme};
-use super::draw::drawing::{Align, Drawing, Marker, Pen, SMALL, fitted, text_width};
+use super::draw::colour::{BAD, DOUBTFUL, RUNS};
+use super::draw::drawing::{Drawing, Marker, Pen, fitted};
 use super::draw::geometry::Xy;
+use super::layout::{MARGIN, SAMPLE, Sheet, TEXT, TITLE_HEIGHT, titled, wrapped};
 use super::sample::subproblem;
 use super::scene::Renderer;
-use super::scene::layers::Layer;
+use super::scene::layers::{Layer, Layers};
 use super::scene::panel::PanelView;
-use crate::experiment::Outline;
+use crate::experiment::{Outline, Tone};
 use crate::explain::rounded;
 
-const WIDTH: f64 = 1040.0;
-const MARGIN: f64 = 16.0;
-const HALF: f64 = (WIDTH - 3.0 * MARGIN) / 2.0;
+/// The width between the margins of a figure, and of one that has a single chart or picture.
+const WIDE: f64 = 1008.0;
+const NARROW: f64 = 608.0;
+const HALF: f64 = (WIDE - MARGIN) / 2.0;
 /// The size of a panel's picture in a figure.
 pub(crate) const PICTURE: Xy = [HALF, 420.0];
+/// The most lines that state the problem.
+const STATEMENT_LINES: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Figure {
@@ -55,88 +59,16 @@ impl Figure {
             )
         }))
     }
-}
 
-/// Rows of titled drawings, from the top down.
-struct FigureLayout {
-    drawing: Drawing,
-    bottom: f64,
-    theme: Theme,
-}
-
-impl FigureLayout {
-    fn row(&mut self, cells: Vec<(String, Drawing)>) {
-        let mut left = MARGIN;
-        for (title, cell) in &cells {
-            let title = fitted(title, SMALL + 2.0, cell.size[0]);
-            self.drawing.text(
-                [left, self.bottom + 12.0],
-                &title,
-                SMALL + 2.0,
-                self.theme.ink,
-                Align::Left,
-            );
-            self.drawing.place(cell, [left, self.bottom + 26.0]);
-            left += cell.size[0] + MARGIN;
+    /// The size of its pictures. One that holds both runs has the figure's whole width, unless
+    /// charts stand beside it.
+    pub fn picture_size(self, renderer: &Renderer, show: Layers) -> Xy {
+        match self {
+            _ if !renderer.is_together(show) => PICTURE,
+            _ if !renderer.outline.marks.beside.is_empty() => [WIDE, PICTURE[1]],
+            Self::Pictures => [NARROW, (PICTURE[1] * NARROW / HALF).round()],
+            _ => PICTURE,
         }
-        self.bottom += cells
-            .first()
-            .map_or(0.0, |(_, cell)| cell.size[1] + 26.0 + MARGIN);
-    }
-
-    /// A paragraph, wrapped to the figure's width and cut short after a few lines.
-    fn words(&mut self, text: &str) {
-        const LINES: usize = 4;
-        let (room, mut lines) = (self.drawing.size[0] - 2.0 * MARGIN, vec![String::new()]);
-        for word in text.split_whitespace().take(2000) {
-            let count = lines.len();
-            if count < LINES
-                && text_width(&lines[count - 1], SMALL + 1.0) + text_width(word, SMALL + 1.0) > room
-            {
-                lines.push(String::new());
-            }
-            lines
-                .last_mut()
-                .into_iter()
-                .for_each(|line| line.extend([word, " "]));
-        }
-        for line in lines {
-            let line = fitted(line.trim_end(), SMALL + 1.0, room);
-            self.drawing.text(
-                [MARGIN, self.bottom + 4.0],
-                &line,
-                SMALL + 1.0,
-                self.theme.ink,
-                Align::Left,
-            );
-            self.bottom += 18.0;
-        }
-    }
-
-    /// One line of lines with their meanings.
-    fn key(&mut self, entries: &[(String, Pen, Option<Marker>)]) {
-        let (mut left, y) = (MARGIN, self.bottom + 6.0);
-        for (name, pen, marker) in entries {
-            let name = fitted(
-                name,
-                SMALL + 1.0,
-                self.drawing.size[0] / entries.len() as f64 - 60.0,
-            );
-            self.drawing.line([[left, y], [left + 32.0, y]], *pen);
-            if let Some(marker) = marker {
-                self.drawing
-                    .rimmed([left + 16.0, y], *marker, 4.0, pen.colour);
-            }
-            self.drawing.text(
-                [left + 38.0, y],
-                &name,
-                SMALL + 1.0,
-                self.theme.ink,
-                Align::Left,
-            );
-            left += 56.0 + text_width(&name, SMALL + 1.0);
-        }
-        self.bottom += 22.0;
     }
 }
 
@@ -179,6 +111,203 @@ fn statement(outline: &Outline) -> String {
     text
 }
 
+/// The items with a semicolon after each but the last.
+fn listed(mut items: Vec<String>) -> Vec<String> {
+    let others = items.iter_mut().rev().skip(1);
+    others.for_each(|item| item.push(';'));
+    items
+}
+
+/// The title, the problem, and the sliders and the start that are not the file's.
+fn heading(sheet: &mut Sheet, outline: &Outline, view: &PanelView) {
+    let (width, ink) = (sheet.width(), view.theme.ink);
+    let title = [&*outline.title, &outline.cost_text]
+        .into_iter()
+        .find(|title| !title.is_empty())
+        .unwrap_or("A feasible point");
+    sheet.lines(0.0, &[fitted(title, 18.0, width)], 18.0, ink);
+    sheet.skip(4.0);
+
+    let statement: String = statement(outline).chars().take(4000).collect();
+    let mut lines = wrapped(&[statement], TEXT, width);
+    if lines.len() > STATEMENT_LINES {
+        let rest = lines.split_off(STATEMENT_LINES - 1).join(" ");
+        lines.push(fitted(&rest, TEXT, width));
+    }
+    sheet.lines(0.0, &lines, TEXT, ink);
+
+    let mut changes = listed(view.run.changed_inputs(outline));
+    if !changes.is_empty() {
+        changes.insert(0, "Changed from the problem file:".into());
+        sheet.lines(0.0, &wrapped(&changes, TEXT, width), TEXT, ink);
+    }
+    sheet.skip(12.0);
+}
+
+/// A run's line, label and verdict, and under them how it was solved.
+fn caption(view: &PanelView, width: f64) -> Drawing {
+    const SIZE: f64 = 15.0;
+    let (run, theme, room) = (view.run, view.theme, width - SAMPLE);
+    let (verdict, colour) = match run.short_verdict() {
+        Some((text, Tone::Good)) => (text, theme.ink),
+        Some((text, Tone::Doubtful)) => (text, DOUBTFUL),
+        Some((text, Tone::Bad)) => (text, BAD),
+        None => ("unfinished".into(), theme.ink),
+    };
+    let label = fitted(&run.plan.label, SIZE, 3.0 * room) + ":";
+    let settings = &run.plan.settings;
+    let method = settings.method().definition().label;
+    let solver = match label.contains(method) {
+        true => format!("{} profile", settings.profile()),
+        false => format!("{method}, {} profile", settings.profile()),
+    };
+    let details = listed([vec![solver], run.changed_settings()].concat());
+
+    let mut sheet = Sheet::new(width, theme);
+    sheet.sample(
+        0.0,
+        Pen::of_run(view.panel, 2.2),
+        Some(Marker::nth(view.panel)),
+    );
+    sheet.lines(
+        SAMPLE,
+        &wrapped(&[label, verdict], SIZE, room),
+        SIZE,
+        colour,
+    );
+    sheet.lines(SAMPLE, &wrapped(&details, TEXT, room), TEXT, theme.ink);
+    sheet.finish()
+}
+
+/// Where the cursor stands in a run.
+fn position(view: &PanelView) -> String {
+    let outer = format!("iteration {} of {}", view.k(), view.run.last().k);
+    let steps = view.row().inner_iterations;
+    match view.inner {
+        Some(step) if view.show.has_inner_cursor() && view.cursor == view.k() && step < steps => {
+            format!("{outer}, inner step {step} of {steps}")
+        }
+        _ => outer,
+    }
+}
+
+/// A picture for each run, or one for both.
+fn pictures(renderer: &mut Renderer, views: &[PanelView; 2], size: Xy) -> Vec<Drawing> {
+    let [left, right] = views;
+    let titles = match renderer.is_together(left.show) {
+        false => views
+            .each_ref()
+            .map(|view| format!("At {}", position(view)))
+            .to_vec(),
+        true => {
+            let [first, second] = [left, right].map(|view| &view.run.plan.label);
+            let has_own_colours = left.show.maps_starts() || left.show.has(Layer::Subproblem);
+            let whose = match has_own_colours {
+                true => format!("; coloured for {first}"),
+                false => String::new(),
+            };
+            let [here, there] = [left, right].map(position);
+            vec![format!("{first} at {here}; {second} at {there}{whose}")]
+        }
+    };
+    let picture = |(view, title): (&PanelView, String)| {
+        let rendering = renderer.paint(&PanelView { size, ..*view });
+        let mut drawing = Drawing::new(size);
+        for layer in rendering
+            .backdrop
+            .as_deref()
+            .into_iter()
+            .chain([&rendering.overlay])
+        {
+            drawing.place(layer, [0.0; 2]);
+        }
+        titled(&title, &drawing, view.theme)
+    };
+    views.iter().zip(titles).map(picture).collect()
+}
+
+/// The cross-sections with their key. Returns whether there are any.
+fn sections(sheet: &mut Sheet, renderer: &mut Renderer, views: &[PanelView; 2]) -> bool {
+    let theme = views[0].theme;
+    let section = |(view, section): (&PanelView, Option<(String, Chart)>)| {
+        let (name, chart) = section?;
+        let title = format!(
+            "{}, iteration {}: across {name}",
+            view.run.plan.label,
+            view.k()
+        );
+        Some(titled(&title, &chart.draw([HALF, 260.0], &theme), theme))
+    };
+    let both = views.iter().zip(renderer.sections(views));
+    let cells: Vec<_> = both.filter_map(section).collect();
+    if cells.is_empty() {
+        return false;
+    }
+    sheet.row(&cells);
+    let mut key = vec![("cost".into(), Pen::new(theme.muted, 1.6), None)];
+    if !views.iter().all(|view| view.run.is_interior()) {
+        let pen = Pen::new(theme.ink, 1.6).dashed();
+        key.push(("exact penalty".into(), pen, None));
+    }
+    for (view, side) in views.iter().zip(["left", "right"]) {
+        let name = format!("{side} {}", subproblem::name(view.row()));
+        key.push((name, Pen::new(RUNS[view.panel], 2.6), None));
+    }
+    sheet.key(&key);
+    true
+}
+
+/// Rows of `across` charts, each of which fills the sheet's width.
+fn charts(
+    sheet: &mut Sheet,
+    views: &[PanelView; 2],
+    quantities: &[Quantity],
+    across: usize,
+    height: f64,
+) {
+    let PanelView {
+        theme,
+        show,
+        cursor,
+        ..
+    } = views[0];
+    let runs = views.each_ref().map(|view| view.run);
+    let extent = Extent {
+        cursor,
+        by_evaluations: show.has(Layer::Evaluations),
+        hides_future: false,
+    };
+    for row in quantities.chunks(across) {
+        let size = [(sheet.width() + MARGIN) / row.len() as f64 - MARGIN, height];
+        let chart = |&quantity: &Quantity| {
+            let drawing = history_chart(quantity, &runs, extent, &theme).draw(size, &theme);
+            titled(quantity.caption(&runs).title, &drawing, theme)
+        };
+        sheet.row(&row.iter().map(chart).collect::<Vec<_>>());
+    }
+}
+
+fn chart_key(sheet: &mut Sheet, views: &[PanelView; 2], quantities: &[Quantity]) {
+    let of_run = |view: &PanelView| {
+        let (pen, marker) = (Pen::of_run(view.panel, 2.2), Marker::nth(view.panel));
+        (view.run.plan.label.clone(), pen, Some(marker))
+    };
+    let mut key: Vec<_> = views.iter().map(of_run).collect();
+    let mut rows = views.iter().flat_map(|view| &view.run.history);
+    if quantities[0] == Quantity::Violation && rows.any(|row| row.sigma.is_some()) {
+        let name = match quantities.len() {
+            1 => "σ",
+            _ => "σ, and in the KKT error 10 × violation",
+        };
+        key.push((
+            name.into(),
+            Pen::new(views[0].theme.ink, 2.0).dotted(),
+            None,
+        ));
+    }
+    sheet.key(&key);
+}
+
 /// Draws a figure of both panels, or says why there is none.
 pub(crate) fn figure(
     figure: Figure,
@@ -186,194 +315,61 @@ pub(crate) fn figure(
     views: &[PanelView; 2],
     sweep: Option<&Sweep>,
 ) -> Result<Drawing, String> {
-    let [first, _] = views;
-    let (theme, show) = (first.theme, first.show);
-    let width = if matches!(figure, Figure::Chart(_)) {
-        640.0
-    } else {
-        WIDTH
-    };
-    let mut layout = FigureLayout {
-        drawing: Drawing::new([width, 1e4]),
-        bottom: 42.0,
-        theme,
-    };
-    let outline = renderer.outline.clone();
-    let titles = [&*outline.title, &outline.cost_text];
-    let title = titles
-        .into_iter()
-        .find(|title| !title.is_empty())
-        .unwrap_or("A feasible point");
-    layout.drawing.text(
-        [MARGIN, 22.0],
-        &fitted(title, 18.0, width - 2.0 * MARGIN),
-        18.0,
-        theme.ink,
-        Align::Left,
-    );
-    layout.words(&statement(&outline));
+    let PanelView { theme, show, .. } = views[0];
     let wants = |part: Figure, layer: Option<Layer>| {
         figure == part || (figure == Figure::Lab && layer.is_none_or(|layer| show.has(layer)))
     };
+    let size = figure.picture_size(renderer, show);
+    let width = match figure {
+        Figure::Chart(_) => NARROW,
+        Figure::Pictures if renderer.is_together(show) => size[0],
+        _ => WIDE,
+    };
+    let (quantities, across, height) = match &figure {
+        Figure::Chart(quantity) => (std::slice::from_ref(quantity), 1, 360.0),
+        _ if !wants(Figure::Charts, None) => (&[][..], 1, 0.0),
+        _ if show.has(Layer::MoreCharts) => (&Quantity::ALL[..], 4, 190.0),
+        _ => (&Quantity::ALL[..5], 5, 190.0),
+    };
+    let mut below = quantities;
 
+    let mut sheet = Sheet::new(width, theme);
+    heading(&mut sheet, &renderer.outline, &views[0]);
+    sheet.row(&views.map(|view| caption(&view, (width - MARGIN) / 2.0)));
     if wants(Figure::Pictures, None) {
-        let picture = |view: &PanelView| {
-            let (rendering, mut drawing) = (
-                renderer.paint(&PanelView {
-                    size: PICTURE,
-                    ..*view
-                }),
-                Drawing::new(PICTURE),
-            );
-            for layer in rendering
-                .backdrop
-                .as_deref()
-                .into_iter()
-                .chain([&rendering.overlay])
-            {
-                drawing.place(layer, [0.0; 2]);
-            }
-            let verdict = view
-                .run
-                .verdict
-                .as_ref()
-                .map_or("unfinished", |verdict| verdict.status.name());
-            (
-                format!(
-                    "{}: iteration {} of {}, {verdict}",
-                    view.run.plan.label,
-                    view.k(),
-                    view.run.history.len() - 1
-                ),
-                drawing,
-            )
-        };
-        let is_together = show.has(Layer::Together) && Layer::Together.applies(&outline, show);
-        layout.row(
-            views
-                .iter()
-                .take(if is_together { 1 } else { 2 })
-                .map(picture)
-                .collect(),
-        );
+        let mut cells = pictures(renderer, views, size);
+        // Four charts take the place of the second picture.
+        if let ([picture], true) = (&cells[..], size[0] < width) {
+            let height = (picture.size[1] - MARGIN) / 2.0 - TITLE_HEIGHT;
+            let mut beside = Sheet::new(HALF, theme);
+            charts(&mut beside, views, &quantities[..4], 2, height);
+            beside.skip(-MARGIN);
+            cells.push(beside.finish());
+            below = &quantities[4..];
+        }
+        sheet.row(&cells);
     }
-    if wants(Figure::Section, Some(Layer::Section)) {
-        let section = |(view, section): (&PanelView, Option<(String, Chart)>)| {
-            let (name, chart) = section?;
-            Some((
-                format!(
-                    "{}, iteration {}: across {name}",
-                    view.run.plan.label,
-                    view.k()
-                ),
-                chart.draw([HALF, 260.0], &theme),
-            ))
-        };
-        let cells: Vec<_> = views
-            .iter()
-            .zip(renderer.sections(views))
-            .filter_map(section)
-            .collect();
-        if cells.is_empty() && figure == Figure::Section {
-            return Err("there is no cross-section: it needs a constraint whose gradient is not zero at the iterate".into());
-        }
-        layout.row(cells);
-        let mut key = vec![("cost".into(), Pen::new(theme.muted, 1.6), None)];
-        if !views.iter().all(|view| view.run.is_interior()) {
-            key.push((
-                "exact penalty".into(),
-                Pen::new(theme.ink, 1.6).dashed(),
-                None,
-            ));
-        }
-        for (view, side) in views.iter().zip(["left", "right"]) {
-            let name = format!("{side} {}", subproblem::name(view.row()));
-            key.push((name, Pen::new(RUNS[view.panel], 2.6), None));
-        }
-        layout.key(&key);
+    if wants(Figure::Section, Some(Layer::Section))
+        && !sections(&mut sheet, renderer, views)
+        && figure == Figure::Section
+    {
+        return Err("there is no cross-section: it needs a constraint whose gradient is not zero at the iterate".into());
     }
     if wants(Figure::Sweep, Some(Layer::Sweep)) {
         let sweep = sweep.ok_or("there is no sweep: switch it on, over two different settings")?;
-        let map = |view: &PanelView| {
-            (
-                view.run.plan.label.clone(),
-                sweep.draw(
-                    view.panel,
-                    &view.run.plan.settings,
-                    None,
-                    [HALF, 320.0],
-                    &theme,
-                ),
-            )
-        };
-        layout.row(views.iter().map(map).collect());
-    }
-
-    let (quantities, size) = match &figure {
-        Figure::Chart(quantity) => (
-            std::slice::from_ref(quantity),
-            [width - 2.0 * MARGIN, 360.0],
-        ),
-        _ if !wants(Figure::Charts, None) => (&[][..], [0.0; 2]),
-        _ if show.has(Layer::MoreCharts) => (&Quantity::ALL[..], [(HALF - MARGIN) / 2.0, 190.0]),
-        _ => (&Quantity::ALL[..5], [(WIDTH - 6.0 * MARGIN) / 5.0, 190.0]),
-    };
-    let runs = views.each_ref().map(|view| view.run);
-    for row in quantities.chunks(((width - MARGIN) / (size[0] + MARGIN)).round() as usize) {
-        let chart = |&quantity: &Quantity| {
-            history_chart(
-                quantity,
-                &runs,
-                Extent {
-                    cursor: first.cursor,
-                    by_evaluations: show.has(Layer::Evaluations),
-                    hides_future: false,
-                },
-                &theme,
-            )
-        };
-        layout.row(
-            row.iter()
-                .map(|quantity| {
-                    (
-                        quantity.caption(&runs).title.into(),
-                        chart(quantity).draw(size, &theme),
-                    )
-                })
-                .collect(),
-        );
+        sheet.row(&views.map(|view| {
+            let plan = &view.run.plan;
+            let map = sweep.draw(view.panel, &plan.settings, None, [HALF, 320.0], &theme);
+            titled(&plan.label, &map, theme)
+        }));
     }
     if !quantities.is_empty() {
-        let mut key: Vec<_> = views
-            .iter()
-            .map(|view| {
-                (
-                    view.run.plan.label.clone(),
-                    Pen::of_run(view.panel, 2.2),
-                    Some(Marker::nth(view.panel)),
-                )
-            })
-            .collect();
-        if quantities[0] == Quantity::Violation
-            && runs
-                .iter()
-                .any(|run| run.history.iter().any(|row| row.sigma.is_some()))
-        {
-            key.push((
-                if quantities.len() > 1 {
-                    "σ, and in the KKT error 10 × violation"
-                } else {
-                    "σ"
-                }
-                .into(),
-                Pen::new(theme.ink, 2.0).dotted(),
-                None,
-            ));
-        }
-        layout.key(&key);
+        charts(&mut sheet, views, below, across, height);
+        chart_key(&mut sheet, views, quantities);
     }
-    Ok(Drawing {
-        size: [width, layout.bottom + 4.0],
-        ..layout.drawing
-    })
+
+    let content = sheet.finish();
+    let mut drawing = Drawing::new([width + 2.0 * MARGIN, (content.size[1] + 10.0).ceil()]);
+    drawing.place(&content, [MARGIN, 10.0]);
+    Ok(drawing)
 }

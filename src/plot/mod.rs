@@ -3,6 +3,7 @@
 mod chart;
 mod draw;
 mod export;
+mod layout;
 mod sample;
 mod scene;
 #[cfg(test)]
@@ -10,6 +11,8 @@ mod tests;
 
 #[cfg(feature = "cli")]
 pub(crate) use draw::backend::png_url;
+#[cfg(any(feature = "web", test))]
+pub(crate) use export::PICTURE;
 #[cfg(any(feature = "cli", test))]
 pub(crate) use scene::layers::LAYERS;
 #[cfg(feature = "web")]
@@ -33,7 +36,7 @@ pub(crate) use {
     chart::sweep::Sweep,
     draw::backend::svg,
     draw::colour::Theme,
-    export::{Figure, PICTURE, figure},
+    export::{Figure, figure},
     sample::trials::TrialMap,
     scene::Renderer,
     scene::layers::{Layer, Layers},

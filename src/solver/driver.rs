@@ -379,12 +379,17 @@ impl<'a> Solver<'a> {
         let at_edge = ending.as_ref().is_some_and(Ending::has_multipliers)
             && is_at_edge(subproblem, at, record.gradient_scale);
         record.evaluations = self.evaluations() - spent;
+        self.lowered = self
+            .state
+            .lifting
+            .as_ref()
+            .map(|lifting| lifting.lower(record.clone()));
         self.end = ending.map(|ending| {
             let verdict = verdict(
                 &ending,
                 multipliers,
                 at_edge,
-                &record,
+                self.lowered.as_ref().unwrap_or(&record),
                 &self.state.parameters,
             );
             match ending {
@@ -393,11 +398,6 @@ impl<'a> Solver<'a> {
                 _ => (verdict, None),
             }
         });
-        self.lowered = self
-            .state
-            .lifting
-            .as_ref()
-            .map(|lifting| lifting.lower(record.clone()));
         let shown = self.lowered.as_ref().unwrap_or(self.record.insert(record));
         self.observers
             .iter_mut()

@@ -50,7 +50,7 @@ fn the_report_has_every_field() {
     assert_eq!((output.code, &*output.err), (0, ""));
     assert_eq!(
         keys(&report),
-        "cost evaluations history iterations lambda method minima mu multipliers notes point profile reason saddle seconds stationarity status variables violation"
+        "changes cost evaluations history iterations label lambda method minima mu multipliers notes point profile reason saddle seconds settings sliders start stationarity status variables verdict violation"
     );
     assert_eq!(
         [&report["method"], &report["profile"], &report["status"]],

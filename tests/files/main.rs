@@ -11,5 +11,6 @@ mod language;
 mod limits;
 mod output;
 mod presets;
+mod reports;
 mod score;
 mod starts;

@@ -312,6 +312,27 @@ fn paths_go_as_the_descriptions_say() {
 }
 
 #[test]
+fn the_arc_has_three_valleys_and_its_runs_end_at_a_local_minimum() {
+    // At the angle t the cost is 3 sin t + cos 3t.
+    let cost = |t: f64| 3.0 * t.sin() + (3.0 * t).cos();
+    let angles = (0..3600).map(|i| f64::from(i) * PI / 1800.0);
+    let is_valley = |t: &f64| cost(*t) < cost(t - PI / 1800.0).min(cost(t + PI / 1800.0));
+    let [_, across, deepest] = angles.filter(is_valley).collect::<Vec<_>>()[..] else {
+        panic!("there are not three valleys")
+    };
+    assert!(deepest.sin() < -0.4 && across.sin() > -0.4 && cost(deepest) < cost(across));
+    for method in ["alm", "epm"] {
+        let end = solve(&format!("arc --method {method}"));
+        assert_near(&end["point"][0], 0.84_f64.sqrt(), 1e-4);
+        assert!(end["cost"].as_f64().unwrap() > cost(across) + 0.5);
+        let lowered = solve(&format!("arc --method {method} --slider height=-1"));
+        assert_near(&lowered["cost"], cost(deepest), 1e-4);
+    }
+    let text = run("presets arc").out;
+    assert!(text.contains("three valleys") && text.contains("local minimum"));
+}
+
+#[test]
 fn the_applications_find_what_was_planted() {
     let clusters = solve("k-means");
     assert!(

@@ -353,6 +353,7 @@ fn read_slider(entry: &Entry) -> Result<Slider> {
     let slider = Slider {
         name: entry.key.clone(),
         value: value.number("`value`")?,
+        file_value: value.number("`value`")?,
         min: min.number("`min`")?,
         max: max.number("`max`")?,
         step: step.map(|step| step.number("`step`")).transpose()?,

@@ -1,9 +1,11 @@
 //! A solve as a value: its history, its verdict and what it cost.
 
+mod label;
 pub(super) mod plan;
 pub(super) mod report;
 #[cfg(any(feature = "cli", feature = "web"))]
 mod starts;
+pub(super) mod summary;
 
 use serde::{Deserialize, Serialize};
 
@@ -141,7 +143,6 @@ impl Run {
     }
 
     /// Whether it has further starts, and is not yet known to be the best.
-    #[cfg(feature = "web")]
     pub fn is_provisional(&self) -> bool {
         self.tally.is_none() && self.plan.settings.starts() > 1
     }

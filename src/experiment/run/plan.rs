@@ -29,6 +29,8 @@ pub(crate) struct Plan {
     pub label: String,
     pub settings: Settings,
     pub start: Vec<f64>,
+    /// Whether the start is another than the file's.
+    pub is_start_moved: bool,
 }
 
 impl Experiment {
@@ -46,10 +48,14 @@ impl Experiment {
             place: None,
             ..error
         })?;
-        let start = start.and_then(|start| self.fit(start));
+        let own = self.first_point(&settings);
+        let moved = start
+            .and_then(|start| self.fit(start))
+            .filter(|start| *start != own);
         Ok(Plan {
             label: recipe.label(),
-            start: start.unwrap_or_else(|| self.first_point(&settings)),
+            is_start_moved: moved.is_some(),
+            start: moved.unwrap_or(own),
             settings,
         })
     }
@@ -103,6 +109,9 @@ impl Runs {
                     span: None,
                 });
             }
+        }
+        if let Some(label) = found.and_then(|written| self.corrected_label(written, &recipe)) {
+            recipe.label = Some(label);
         }
         Ok(recipe)
     }

@@ -1,16 +1,24 @@
 //! A run as JSON.
 
+use std::collections::BTreeMap;
+
 use serde::{Serialize, Serializer};
 
 use super::Run;
 use crate::experiment::outline::Outline;
 use crate::manifold::{Family, Kind, Variables};
-use crate::solver::TrialResult;
+use crate::solver::{self, Settings, TrialResult};
 
 #[derive(Serialize)]
 struct Report<'a> {
+    label: &'a str,
     method: &'static str,
     profile: &'static str,
+    settings: Changed<'a>,
+    sliders: BTreeMap<&'a str, f64>,
+    start: Option<Point<'a>>,
+    changes: Vec<String>,
+    verdict: Option<String>,
     status: Option<&'static str>,
     reason: Option<&'a str>,
     point: Point<'a>,
@@ -100,6 +108,25 @@ enum Value<'a> {
     Number(f64),
     Point(Point<'a>),
     List(Vec<Value<'a>>),
+    Word(&'a str),
+    Switch(bool),
+}
+
+/// An object of the settings that differ from their defaults, as a problem file would give them.
+struct Changed<'a>(&'a Settings);
+
+impl Serialize for Changed<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.changed().map(|(key, value)| {
+            let value = match value {
+                solver::Value::Number(x) => Value::Number(*x),
+                solver::Value::List(list) => Value::Point(Point::new(list, (list.len(), 1))),
+                solver::Value::Word(word) => Value::Word(word),
+                solver::Value::Switch(on) => Value::Switch(*on),
+            };
+            (key, value)
+        }))
+    }
 }
 
 impl<'a> Serialize for Named<'a> {
@@ -156,9 +183,18 @@ pub(crate) fn report_json(outline: &Outline, run: &Run) -> String {
         count: minimum.count,
         point: Point::new(&minimum.point, shape),
     });
+    let sliders = outline.sliders.iter();
     let report = Report {
+        label: &run.plan.label,
         method: run.plan.settings.method().name(),
         profile: run.plan.settings.profile().name(),
+        settings: Changed(&run.plan.settings),
+        sliders: sliders
+            .map(|slider| (&*slider.name, slider.value))
+            .collect(),
+        start: run.plan.is_start_moved.then(|| point(&run.plan.start)),
+        changes: [run.changed_settings(), run.changed_inputs(outline)].concat(),
+        verdict: run.short_verdict().map(|(text, _)| text),
         status: verdict.map(|verdict| verdict.status.name()),
         reason: verdict.map(|verdict| verdict.reason.as_str()),
         point: point(&last.point),

@@ -138,9 +138,14 @@ fn a_baked_file_gives_the_same_runs() {
     for text in [TWO_RUNS, &inline, &dotted] {
         for adjustments in &changes {
             let rewritten = write_adjustments(&document(text), adjustments).unwrap();
+            // A start that was moved has become the file's own.
+            let as_written = |plan| Plan {
+                is_start_moved: false,
+                ..plan
+            };
             assert_eq!(
                 plans(&rewritten, &Adjustments::default()),
-                plans(text, adjustments),
+                plans(text, adjustments).map(|plans| plans.map(as_written)),
                 "{rewritten}"
             );
             let level = adjustments.sliders.get("level");

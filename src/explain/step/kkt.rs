@@ -22,10 +22,18 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         (
             step.method().is_some(),
             "violation",
-            row.whole_violation(),
+            row.violation,
             "",
             row.tolerance.violation,
             "a constraint is broken",
+        ),
+        (
+            row.kink_error().is_some(),
+            "K",
+            row.whole_violation(),
+            "",
+            row.tolerance.violation,
+            "a constraint that stands for a kink is broken",
         ),
         (
             true,
@@ -85,13 +93,11 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         }
         None => String::from("Passed, but the run goes on."),
     };
-    let rewritten = row.lifted.as_ref().map_or(String::new(), |_| {
-        format!(
-            " The test is of the problem without its kinks; as written, the violation is {}.",
-            super::short(row.violation)
-        )
-    });
-    Some(Part::new("KKT test", formulas, &(sentence + &rewritten)))
+    let rewritten = match row.lifted {
+        Some(_) => " Apart from the violation, the test is of the problem without its kinks.",
+        None => "",
+    };
+    Some(Part::new("KKT test", formulas, &(sentence + rewritten)))
 }
 
 /// The end of a headline, which says why a run goes on from a point that is feasible.

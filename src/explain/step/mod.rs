@@ -178,7 +178,7 @@ fn headline(step: &Step) -> String {
 
 fn ending(step: &Step, verdict: &Verdict) -> String {
     let row = step.row;
-    let (cost, violation) = (short(row.cost), short(row.whole_violation()));
+    let (cost, violation) = (short(row.cost), short(row.violation));
     let state = match step.method() {
         Some(_) if step.is_interior => match row.barrier() {
             Some(beta) => format!("violation {violation} and β = {}", short(beta)),

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::plot::sample::trials::{Trial, TrialMap, TrialResult, TrialResults};
-use crate::solver::{Method, Status};
+use crate::plot::sample::trials::{Trial, TrialMap, TrialResults};
+use crate::solver::Method;
 
 const METHODS: usize = Method::ALL.len();
 
@@ -102,14 +102,12 @@ impl Scoreboard {
     /// Each method's outcome in one case and one profile.
     pub fn outcomes(&self, case: usize, profile: usize) -> [Outcome; METHODS] {
         let cells = &self.cells[case * METHODS..][..METHODS];
-        let is_solved =
-            |result: &&TrialResult| result.status == Status::Converged && !result.saddle;
         let solved = || {
             cells
                 .iter()
                 .flatten()
                 .filter_map(|results| results[profile].as_ref())
-                .filter(is_solved)
+                .filter(|result| result.is_minimum())
         };
         let sign = if self.maximize[case / self.starts] {
             -1.0
@@ -124,7 +122,7 @@ impl Scoreboard {
             match cells[method].as_ref().map(|results| &results[profile]) {
                 None => Outcome::Pending,
                 Some(None) => Outcome::Refused,
-                Some(Some(result)) if is_solved(&result) => Outcome::Solved {
+                Some(Some(result)) if result.is_minimum() => Outcome::Solved {
                     evaluations: result.evaluations,
                     ratio: result.evaluations as f64 / fewest as f64,
                     is_worse: sign * result.cost - least > 1e-3 * (1.0 + least.abs()),
@@ -251,6 +249,7 @@ impl TrialMap for Scoreboard {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::solver::{Status, TrialResult};
 
     #[test]
     fn wins_and_ratios_count_solved_cases_alone() {

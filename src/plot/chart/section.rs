@@ -55,13 +55,18 @@ impl Sections {
         }
     }
 
-    /// The chart of each, with a caption that names its constraint and says if its scale is its own.
+    /// The chart of each, with a caption that names its constraint, says what is subtracted from
+    /// the curves, and says if its scale is its own.
     pub fn charts(
         &self,
         evaluator: &mut Evaluator,
         rows: [&Iteration; 2],
         theme: &Theme,
     ) -> [Option<(String, Chart)>; 2] {
+        let offset = match evaluator.outline.maximize {
+            true => ", for the cost −f, with −f(p) subtracted",
+            false => ", with f(p) subtracted",
+        };
         let mut charts = [0, 1].map(|panel| {
             let cut = self.cuts[panel].as_ref()?;
             let scale = match &self.cuts[1 - panel] {
@@ -73,7 +78,7 @@ impl Sections {
                 _ => String::new(),
             };
             Some((
-                cut.constraint.name() + &scale,
+                cut.constraint.name() + offset + &scale,
                 cut.chart(evaluator, rows[panel], panel, theme),
             ))
         });

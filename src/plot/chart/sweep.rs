@@ -19,15 +19,19 @@ pub(crate) struct Sweep {
     cells: Vec<Option<TrialResults>>,
 }
 
-/// The letter that marks a failure, and the word that it stands for.
-fn mark(status: Status) -> (&'static str, &'static str) {
-    match status {
+/// The letters that mark a failure, and the word that they stand for.
+type Failure = [&'static str; 2];
+
+fn failure(result: &TrialResult) -> Failure {
+    match result.status {
+        _ if result.saddle => ("Sa", "saddle"),
         Status::IterationLimit => ("L", "limit"),
         Status::Infeasible => ("I", "infeasible"),
         Status::Unbounded => ("U", "unbounded"),
         Status::NonFinite => ("N", "non-finite"),
         _ => ("S", "stalled"),
     }
+    .into()
 }
 
 fn symbol(range: SliderRange) -> &'static str {
@@ -65,6 +69,11 @@ impl Sweep {
         Some(&self.cells[row * CELLS[0] + column].as_ref()?[panel])
     }
 
+    /// Those of both runs.
+    fn results(&self) -> impl Iterator<Item = &TrialResult> {
+        self.cells.iter().flatten().flatten().flatten()
+    }
+
     fn area(size: Xy) -> Rect {
         Rect::sized(size).inset(50.0, 24.0, 8.0, 38.0)
     }
@@ -88,26 +97,21 @@ impl Sweep {
         theme: &Theme,
     ) -> Drawing {
         let mut drawing = Drawing::new(size);
-        let scale = WorkScale::new(self.cells.iter().flatten().flatten().flatten());
-        let mut failures: Vec<Status> = Vec::new();
+        let scale = WorkScale::new(self.results());
+        let mut failures: Vec<Failure> = Vec::new();
         for cell in (0..self.cells.len()).map(|i| [i % CELLS[0], i / CELLS[0]]) {
             let place = Self::place(size, cell.map(|i| i as f64)).inset(0.5, 0.5, 0.5, 0.5);
             match self.result(cell, panel) {
                 None => drawing.rect(place, theme.grid.faded(0.5)),
                 Some(None) => drawing.text(place.centre(), "·", SMALL, theme.muted, Align::Centre),
-                Some(Some(result)) if result.status == Status::Converged => {
+                Some(Some(result)) if result.is_minimum() => {
                     drawing.rect(place, Ramp::WORK.at(scale.share(result)))
                 }
-                Some(Some(TrialResult { status, .. })) => {
+                Some(Some(result)) => {
+                    let failure = failure(result);
                     drawing.rect(place, GREY.mix(WHITE, 0.35));
-                    drawing.text(
-                        place.centre(),
-                        mark(*status).0,
-                        SMALL - 1.0,
-                        DARK,
-                        Align::Centre,
-                    );
-                    failures.extend(Some(*status).filter(|status| !failures.contains(status)));
+                    drawing.text(place.centre(), failure[0], SMALL - 1.0, DARK, Align::Centre);
+                    failures.extend(Some(failure).filter(|known| !failures.contains(known)));
                 }
             }
         }
@@ -140,7 +144,7 @@ impl Sweep {
         &self,
         drawing: &mut Drawing,
         scale: WorkScale,
-        failures: &[Status],
+        failures: &[Failure],
         theme: &Theme,
     ) {
         let (size, area) = (drawing.size, Self::area(drawing.size));
@@ -179,10 +183,7 @@ impl Sweep {
             theme.ink,
             Align::Right,
         );
-        let key: Vec<String> = failures
-            .iter()
-            .map(|&status| <[&str; 2]>::from(mark(status)).join(" "))
-            .collect();
+        let key: Vec<String> = failures.iter().map(|failure| failure.join(" ")).collect();
         drawing.text(
             [area.left, area.bottom + 28.0],
             &key.join(",  "),
@@ -191,6 +192,10 @@ impl Sweep {
             Align::Left,
         );
 
+        // Without a minimum there is no colour to explain.
+        if !self.results().any(TrialResult::is_minimum) {
+            return;
+        }
         let [least, most] = scale.range.map(|count| count.to_string());
         let most = format!("{most} evaluations");
         let end = [area.right - text_width(&most, SMALL), 11.0];
@@ -229,6 +234,9 @@ impl Sweep {
         let result = match self.result(cell, panel) {
             None => "not solved yet".into(),
             Some(None) => "at odds with another setting".into(),
+            Some(Some(result)) if result.saddle => {
+                format!("at a saddle after {} evaluations", result.evaluations)
+            }
             Some(Some(result)) => {
                 format!("{} after {} evaluations", result.status, result.evaluations)
             }
@@ -249,9 +257,7 @@ impl Sweep {
                 .flatten()
                 .filter_map(|results| results[panel].as_ref())
         };
-        let converged = results()
-            .filter(|result| result.status == Status::Converged)
-            .count();
+        let converged = results().filter(|result| result.is_minimum()).count();
         let [least, most] = WorkScale::new(results()).range;
         let work = if converged > 0 {
             format!(", in {least} to {most} evaluations")
@@ -260,7 +266,7 @@ impl Sweep {
         };
         let [x, y] = self.ranges.map(symbol);
         format!(
-            "Sweep of {x} against {y}: {converged} of {} pairs converge{work}.",
+            "Sweep of {x} against {y}: {converged} of {} pairs converge to a minimum{work}.",
             results().count()
         )
     }
@@ -289,7 +295,26 @@ impl TrialMap for Sweep {
 mod tests {
     use super::*;
     use crate::experiment::Detail;
-    use crate::plot::tests::{CAP, solved};
+    use crate::plot::tests::{CAP, RIDGE, solved, texts_of};
+
+    #[test]
+    fn a_saddle_is_marked_as_a_failure() {
+        // No gradient leads off the ridge x = 0, whatever the settings.
+        let (experiment, runs) = solved(RIDGE);
+        let mut sweep = Sweep::new(None, &runs).unwrap();
+        sweep.complete(&experiment, &runs.clone().map(|run| run.plan));
+        let drawing = sweep.draw(
+            0,
+            &runs[0].plan.settings,
+            None,
+            [500.0, 300.0],
+            &Theme::LIGHT,
+        );
+        let texts = texts_of(&drawing);
+        assert_eq!(texts.iter().filter(|text| *text == "Sa").count(), 130);
+        assert!(texts.contains(&"Sa saddle".into()));
+        assert!(!texts.iter().any(|text| text.contains("evaluations")));
+    }
 
     #[test]
     fn every_cell_is_the_run_with_its_settings() {

@@ -48,6 +48,10 @@ pub(crate) const GREY: Colour = Colour::hex(0x9aa0a8);
 /// What an infeasible region is mixed with.
 pub(crate) const SHADE: Colour = Colour::hex(0x6c6c86);
 
+/// The words of a verdict that is bad, and of one that is doubtful, on white.
+pub(crate) const BAD: Colour = Colour::hex(0xb3261e);
+pub(crate) const DOUBTFUL: Colour = Colour::hex(0x8f6a00);
+
 pub(crate) const RUNS: [Colour; 2] = [Colour::hex(0x1f77d0), Colour::hex(0xd9540b)];
 
 /// The colour of entry `index` of `subject_to`, dark enough to carry white text.

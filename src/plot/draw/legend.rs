@@ -85,12 +85,16 @@ pub(crate) fn swatch(drawing: &mut Drawing, row: usize, name: &str, colour: Colo
     }
 }
 
+pub(crate) fn entry_width(name: &str) -> f64 {
+    text_width(name, TEXT) + 19.0
+}
+
 /// A name on that line. Returns where its symbol goes, unless the picture is too low for keys.
 pub(crate) fn entry(drawing: &mut Drawing, row: usize, name: &str, theme: &Theme) -> Option<Xy> {
     if drawing.size[1] < LEAST_HEIGHT {
         return None;
     }
-    let width = text_width(name, TEXT) + 19.0;
+    let width = entry_width(name);
     let end = shifted(drawing.clip.at(1.0, 0.0), [-2.0, 10.0 + 16.0 * row as f64]);
     drawing.rect(
         Rect::around(shifted(end, [-width / 2.0, 0.0]), [width, 16.0]),

@@ -8,7 +8,7 @@ use crate::experiment::{Detail, Experiment, Panel, Plan};
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::geometry::extent;
 pub(crate) use crate::solver::TrialResult;
-use crate::solver::{Method, Profile, Settings, Status};
+use crate::solver::{Method, Profile, Settings};
 
 /// What one solve changes in a run's plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -107,7 +107,7 @@ pub(crate) trait TrialMap {
     }
 }
 
-/// A logarithmic scale over the evaluations that converged runs needed.
+/// A logarithmic scale over the evaluations that runs needed to reach a minimum.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WorkScale {
     pub range: [f64; 2],
@@ -115,9 +115,9 @@ pub(crate) struct WorkScale {
 
 impl WorkScale {
     pub fn new<'a>(results: impl Iterator<Item = &'a TrialResult>) -> Self {
-        let converged = results.filter(|result| result.status == Status::Converged);
+        let solved = results.filter(|result| result.is_minimum());
         Self {
-            range: extent(converged.map(|result| result.evaluations as f64)).unwrap_or([1.0, 1.0]),
+            range: extent(solved.map(|result| result.evaluations as f64)).unwrap_or([1.0, 1.0]),
         }
     }
 

@@ -18,6 +18,8 @@ pub(crate) const STARTS: usize = 4600;
 const STRIDES: [usize; 4] = [8, 4, 2, 1];
 /// Solutions beyond this many share one colour: there is then usually a continuum of them.
 const SOLUTIONS: usize = 16;
+/// The colour of a start that leads to a saddle, which is no solution.
+const SADDLE: Colour = Colour::hex(0x5d6470);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Basins {
@@ -90,12 +92,13 @@ impl Basins {
         let scale = self.work_scale();
         let colour = |node: usize| match self.result(node, panel) {
             None => Colour::hex(0xf1f2f4),
-            Some(Some(result)) if result.status == Status::Converged => match work {
+            Some(Some(result)) if result.is_minimum() => match work {
                 true => Ramp::WORK.at(scale.share(result)),
                 false => self
                     .solution(result)
                     .map_or(WHITE, |index| colour::category(index).mix(WHITE, 0.45)),
             },
+            Some(Some(result)) if result.saddle => SADDLE,
             Some(_) => GREY,
         };
         (0..self.results.len()).map(colour).collect()
@@ -138,26 +141,33 @@ impl Basins {
                 theme,
             );
         }
-        if self
+        let has_failed = self
             .known(panel)
-            .any(|result| result.status != Status::Converged)
-        {
-            legend::swatch(drawing, 0, "failed", GREY, theme);
+            .any(|result| result.status != Status::Converged);
+        let has_saddle = self.known(panel).any(|result| result.saddle);
+        let keys = [(has_failed, "failed", GREY), (has_saddle, "saddle", SADDLE)];
+        // They share the first line, since other keys take those below it.
+        let clip = drawing.clip;
+        for (_, name, colour) in keys.into_iter().filter(|key| key.0) {
+            legend::swatch(drawing, 0, name, colour, theme);
+            drawing.clip.right -= legend::entry_width(name);
         }
+        drawing.clip = clip;
     }
 
     #[cfg(feature = "web")]
     pub fn describe(&self, panel: usize) -> String {
-        let converged = || {
-            self.known(panel)
-                .filter(|result| result.status == Status::Converged)
-        };
+        let converged = || self.known(panel).filter(|result| result.is_minimum());
         let reached = (0..self.solutions.len())
             .filter(|&i| converged().any(|result| self.solution(result) == Some(i)))
             .count();
         let (done, all) = (converged().count(), self.known(panel).count());
         let solutions = crate::text::format::count(reached, "solution");
-        format!("Map of starts: {done} of {all} converge, to {solutions}.")
+        let saddles = match self.known(panel).filter(|result| result.saddle).count() {
+            0 => String::new(),
+            count => format!(" A saddle is reached from {count} more."),
+        };
+        format!("Map of starts: {done} of {all} converge, to {solutions}.{saddles}")
     }
 }
 
@@ -185,7 +195,7 @@ impl TrialMap for Basins {
         for result in results
             .iter()
             .flatten()
-            .filter(|result| result.status == Status::Converged)
+            .filter(|result| result.is_minimum())
         {
             if self.solutions.len() < SOLUTIONS && self.solution(result).is_none() {
                 let place = self
@@ -202,7 +212,24 @@ impl TrialMap for Basins {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plot::tests::solved;
+    use crate::plot::tests::{RIDGE, solved};
+
+    #[test]
+    fn a_saddle_is_no_solution() {
+        let (experiment, runs) = solved(RIDGE);
+        let plans = runs.map(|run| run.plan);
+        let mut basins = Basins::new(Space::PLANE, Grid::new(Space::SPHERE, None, 128), false);
+        for (node, start) in [[0.0, -1.0], [0.5, -1.0]].into_iter().enumerate() {
+            let results = Trial::Start(start.into()).attempt(&experiment, &plans);
+            basins.record(node, results);
+        }
+        let [minimum] = &basins.solutions[..] else {
+            panic!("{:?}", basins.solutions)
+        };
+        assert!((minimum.point[0] - 1.0).abs() < 1e-3);
+        assert_eq!(basins.colours(0, false)[0], SADDLE);
+        assert_eq!(basins.colours(0, true)[0], SADDLE);
+    }
 
     #[test]
     fn starts_near_each_well_take_its_colour() {

@@ -156,10 +156,14 @@ impl Renderer {
         Some(point)
     }
 
+    /// Whether both runs are drawn on one picture.
+    pub fn is_together(&self, show: Layers) -> bool {
+        show.has(Layer::Together) && Layer::Together.applies(&self.outline, show)
+    }
+
     pub fn paint(&mut self, view: &PanelView) -> Rendering {
         let (whole, view) = (view.size, self.framed(view));
-        let is_together =
-            view.show.has(Layer::Together) && Layer::Together.applies(&self.outline, view.show);
+        let is_together = self.is_together(view.show);
         let passing = (
             self.passing(&view),
             is_together.then(|| self.passing(&view.twin())).flatten(),
@@ -191,7 +195,7 @@ impl Renderer {
             );
         }
         for view in twin.iter().flat_map(|twin| [&view, twin]) {
-            let name = fitted(&view.run.plan.label, SMALL, 90.0);
+            let name = fitted(&view.run.plan.label, SMALL, (0.35 * view.size[0]).max(90.0));
             legend::swatch(
                 &mut overlay,
                 1 + usize::from(view.show.has_geometry()) + view.panel,
@@ -205,7 +209,7 @@ impl Renderer {
             &mut self.evaluator,
         ) {
             overlay.place(
-                &beside::draw(&view, evaluator, [place.width(), place.height()]),
+                &beside::draw(&view, twin, evaluator, [place.width(), place.height()]),
                 place.at(0.0, 0.0),
             );
         }
@@ -218,16 +222,23 @@ impl Renderer {
         }
     }
 
-    /// The marks on the manifold, at the point `p`.
-    fn marks<'a>(&mut self, outline: &'a Outline, p: &[f64]) -> OnSurface<'a> {
+    /// The marks on the manifold, at the point `p` and at that of a second run.
+    fn marks<'a>(
+        &mut self,
+        outline: &'a Outline,
+        p: &[f64],
+        twin: Option<&[f64]>,
+    ) -> OnSurface<'a> {
         match &mut self.evaluator {
             Some(evaluator) => OnSurface {
                 marks: &outline.marks.on_manifold,
                 values: evaluator.marks(p),
+                twin: twin.map(|p| evaluator.marks(p)),
             },
             None => OnSurface {
                 marks: &[],
                 values: Vec::new(),
+                twin: None,
             },
         }
     }
@@ -237,7 +248,7 @@ impl Renderer {
         let outline = self.outline.clone();
         points
             .iter()
-            .flat_map(|p| self.marks(&outline, p).extent())
+            .flat_map(|p| self.marks(&outline, p, None).extent())
             .collect()
     }
 
@@ -245,7 +256,7 @@ impl Renderer {
         let (mut backdrop, outline) = (None, self.outline.clone());
         let (name, marks) = (
             &outline.manifold.list[0].name,
-            self.marks(&outline, view.point()),
+            self.marks(&outline, view.point(), twin.map(|twin| twin.point())),
         );
         let is_on = |layer: Layer| view.show.has(layer) && layer.applies(&outline, view.show);
         let step = (is_on(Layer::Step) || is_on(Layer::Metric))

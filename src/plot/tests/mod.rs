@@ -1,6 +1,7 @@
 //! Whole figures: of every preset, and of records that no sound run would give.
 
 mod barrier;
+mod captions;
 mod pairs;
 mod subjects;
 
@@ -17,6 +18,10 @@ use crate::experiment::{Adjustments, Camera, Detail, Document, Experiment, PRESE
 
 pub const CAP: &str = "manifold = 'sphere(2)'\nminimize = '6*x + 3*y + 5*z'\n\
     subject_to = ['z >= 0.2', 'y <= 0.9', 'x - y = 0.1']\nstart = [-0.6, -0.8, 0]";
+
+/// Every run from this start stays on the ridge x = 0, and ends at the saddle (0, 0).
+pub const RIDGE: &str = "manifold = 'euclidean(2)'\nminimize = '(x^2 - 1)^2 + y^2'\n\
+    subject_to = ['y <= 5']\nstart = [0, -1]";
 
 fn solved_up_to(text: &str, rows: usize) -> (Experiment, [Run; 2]) {
     let document = Document {
@@ -56,13 +61,24 @@ fn lab(
     .unwrap()
 }
 
+/// A figure at the end of both runs.
+fn drawn(which: Figure, experiment: &Experiment, runs: &[Run; 2], show: Layers) -> Drawing {
+    let mut renderer = Renderer::new(experiment.outline().clone().into(), Some(experiment));
+    let camera = renderer.home(&runs.each_ref(), show);
+    let view = PanelView::new(runs.each_ref(), usize::MAX, camera, show, PICTURE);
+    let sweep = Sweep::new(None, runs);
+    figure(which, &mut renderer, &[view, view.twin()], sweep.as_ref()).unwrap()
+}
+
 /// Every text of the whole figure of a problem, with these layers.
 fn texts(text: &str, cursor: usize, layers: &[&str]) -> Vec<String> {
     let (experiment, runs) = solved(text);
     let show = Layers::from_names(&layers.iter().map(ToString::to_string).collect::<Vec<_>>());
-    let shapes = lab(&experiment, &runs, cursor, show, None)
-        .shapes
-        .into_iter();
+    texts_of(&lab(&experiment, &runs, cursor, show, None))
+}
+
+pub fn texts_of(drawing: &Drawing) -> Vec<String> {
+    let shapes = drawing.shapes.iter().cloned();
     shapes
         .filter_map(|shape| {
             if let Shape::Text { text, .. } = shape {

@@ -63,3 +63,66 @@ fn a_chart_that_hides_the_future_is_that_of_runs_cut_off_at_the_cursor() {
         assert_eq!(a, b);
     }
 }
+
+#[test]
+fn a_cross_section_says_what_is_subtracted_from_its_curves() {
+    for (text, offset) in [
+        (CAP.to_owned(), ", with f(p) subtracted"),
+        (CAP.replace("minimize", "maximize"), "with −f(p) subtracted"),
+    ] {
+        let words = texts(&text, 2, &["section"]).join(" ");
+        assert_eq!(words.matches(offset).count(), 2, "{words}");
+    }
+}
+
+#[test]
+fn one_picture_of_both_runs_has_the_moving_marks_of_each() {
+    let arrow = "{ arrow = '[sum(p), 1]' }";
+    for (manifold, marks) in [
+        ("torus(2)", format!("scene = [{arrow}]")),
+        ("rotations(3)", format!("scene = [{arrow}]")),
+        ("euclidean(2)", format!("draw = [{arrow}]")),
+        ("rotations(3)", "draw = [{ arrow = 'p[:, 1]' }]".into()),
+    ] {
+        let problem = format!(
+            "manifold = '{manifold}'\nminimize = 'sum(sin(p))'\nsubject_to = 'sum(p) >= 0.5'\n[picture]\n"
+        );
+        // The heads of arrows that are more orange than blue, and so belong to the right run.
+        let heads = |text: &str| {
+            let (experiment, runs) = solved_up_to(text, 3);
+            let show = Layers::default().with(Layer::Together, true);
+            let shapes = lab(&experiment, &runs, 2, show, None).shapes.into_iter();
+            let is_head = |shape: &Shape| matches!(shape, Shape::Polygon { points, colour } if points.len() == 3 && colour.rgb[0] > colour.rgb[2]);
+            shapes.filter(is_head).count()
+        };
+        assert_eq!(
+            heads(&(problem.clone() + &marks)),
+            heads(&problem) + 1,
+            "{manifold}"
+        );
+    }
+}
+
+#[test]
+fn one_picture_of_both_runs_leaves_no_half_of_the_figure_blank() {
+    let scene = format!("{CAP}\n[picture]\nscene = [{{ arrow = 'p' }}]");
+    for (text, which) in [CAP, &scene]
+        .into_iter()
+        .flat_map(|text| [(text, Figure::Lab), (text, Figure::Pictures)])
+    {
+        let (experiment, runs) = solved_up_to(text, 3);
+        let drawing = drawn(
+            which,
+            &experiment,
+            &runs,
+            Layers::default().with(Layer::Together, true),
+        );
+        let globe = drawing.images[0].place;
+        let reaches_right = |shape: &Shape| {
+            matches!(shape, Shape::Line { points, .. } if points.iter().any(|&[x, y]| {
+                x > 0.7 * drawing.size[0] && (globe.top..globe.bottom).contains(&y)
+            }))
+        };
+        assert!(drawing.shapes.iter().any(reaches_right), "{which:?}");
+    }
+}

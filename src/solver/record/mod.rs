@@ -127,6 +127,11 @@ impl Iteration {
             .map_or(self.violation, |lifted| lifted.violation)
     }
 
+    /// The violation of the problem without its kinks, if it exceeds that of the problem as written.
+    pub(crate) fn kink_error(&self) -> Option<f64> {
+        Some(self.whole_violation()).filter(|whole| *whole > self.violation)
+    }
+
     /// Whether a safeguard has just moved the iterate, so that the run starts afresh.
     pub(crate) fn ends_in_restart(&self) -> bool {
         let restarts = |safeguard: &Safeguard| {

@@ -131,6 +131,17 @@ impl Settings {
             .map(|(_, value)| value)
     }
 
+    /// The settings that differ from their defaults, in the order of the table of keys.
+    #[cfg(any(feature = "cli", feature = "web", test, fuzzing))]
+    pub(crate) fn changed(&self) -> impl Iterator<Item = (&'static str, &Value)> {
+        super::KEYS.iter().filter_map(|key| {
+            let value = self.given(key.name)?;
+            let mut without = self.clone();
+            without.given.retain(|(name, _)| name != key.name);
+            (without.get(key.name).as_ref() != Some(value)).then_some((key.name, value))
+        })
+    }
+
     /// [`get`](Self::get), for a key whose value is one number.
     pub(crate) fn number(&self, key: &str) -> Option<f64> {
         match self.get(key)? {

@@ -29,9 +29,14 @@ pub(crate) struct TrialResult {
 }
 
 impl TrialResult {
+    /// Whether it converged to a point that is no saddle.
+    pub fn is_minimum(&self) -> bool {
+        self.status == Status::Converged && !self.saddle
+    }
+
     /// Where it ended, if that is a minimum.
     pub fn minimum(self) -> Option<Minimum> {
-        (self.status == Status::Converged && !self.saddle).then_some(Minimum {
+        self.is_minimum().then_some(Minimum {
             cost: self.cost,
             count: 1,
             point: self.point,

@@ -11,6 +11,21 @@ fn short(x: f64) -> String {
     Notation::SENTENCE.rounded(x, 3)
 }
 
+/// What the sentences call the violation of the constraints that stand for kinks. "The violation"
+/// is always that of the problem as it was written.
+const KINK_ERROR: &str = "error in the rewritten kinks";
+
+/// How far a point that is not feasible is from being so, with its article.
+fn infeasibility(last: &Iteration) -> String {
+    match last.kink_error() {
+        Some(error) if last.violation <= last.tolerance.violation => {
+            format!("an {KINK_ERROR} of {}", short(error))
+        }
+        _ => format!("a violation of {}", short(last.violation)),
+    }
+}
+
+/// `last` is in the terms of the problem as it was written.
 pub(crate) fn verdict(
     ending: &Ending,
     multipliers: Option<Multipliers>,
@@ -19,13 +34,14 @@ pub(crate) fn verdict(
     parameters: &Parameters,
 ) -> Verdict {
     let (violation, rho) = (short(last.violation), short(last.rho));
+    let infeasibility = infeasibility(last);
     let iterations = count(last.k, "iteration");
     let lowers = match parameters.profile {
         Profile::Textbook => "lowers the violations",
         Profile::Tuned => "that keeps any simple bounds lowers the scaled violations",
     };
     let settled = format!(
-        "The iterates settled at a violation of {violation}{}, and no small move {lowers} taken together.",
+        "The iterates settled at {infeasibility}{}, and no small move {lowers} taken together.",
         last.beta
             .map_or(format!(", with ρ = {rho}"), |_| String::new())
     );
@@ -90,14 +106,14 @@ pub(crate) fn verdict(
         Ending::Dived => (
             Status::Stalled,
             format!(
-                "The subproblem is unbounded below at ρ = {rho}: its iterates ran off to a violation of \
-                 {violation}, and no feasible way down was found. Try a larger rho, or bounds on the variables."
+                "The subproblem is unbounded below at ρ = {rho}: its iterates ran off to \
+                 {infeasibility}, and no feasible way down was found. Try a larger rho, or bounds on the variables."
             ),
         ),
         Ending::Infeasible { least } => {
             let finding = least.map_or(settled, |least| {
                 format!(
-                    "The run is stuck at a violation of {violation}, and minimising the violations taken together leaves one of {}.",
+                    "The run is stuck at {infeasibility}, and minimising the violations taken together leaves one of {}.",
                     short(least)
                 )
             });
@@ -173,6 +189,7 @@ pub(crate) fn verdict(
                 .mu_estimate
                 .iter()
                 .chain(&last.lambda_estimate)
+                .chain(last.lifted.iter().flat_map(|lifted| &lifted.mu))
                 .map(|x| x.abs());
             reason += &format!(
                 " The multipliers diverge: they have reached {} and grow as the violation falls, since the gradients \
@@ -213,6 +230,11 @@ fn shortfall(last: &Iteration) -> String {
     let parts = [
         ("violation", last.violation, last.tolerance.violation),
         (
+            KINK_ERROR,
+            last.kink_error().unwrap_or(0.0),
+            last.tolerance.violation,
+        ),
+        (
             "stationarity",
             last.stationarity,
             last.tolerance.kkt * last.gradient_scale,
@@ -245,7 +267,10 @@ fn advice(ending: &Ending, last: &Iteration, parameters: &Parameters) -> String 
         }
         .into();
     };
-    let (rho, infeasible) = (short(last.rho), last.violation > last.tolerance.violation);
+    let (rho, infeasible) = (
+        short(last.rho),
+        last.whole_violation() > last.tolerance.violation,
+    );
     let out_of_time = matches!(ending, Ending::IterationLimit | Ending::Criterion(_));
     let inner = &decisions.inner;
     let unsolved = inner.gradient_norm > inner.tolerance;

@@ -377,3 +377,21 @@ fn epm_defines_its_smoothing_and_the_scale_of_its_test_in_every_iteration() {
     let key = explain(&cap.0, last, &cap.1).parts.pop().unwrap().sentence;
     assert!(key.contains("S: ") && key.contains("; s: "), "{key}");
 }
+
+#[test]
+fn with_kinks_the_violation_is_that_of_the_problem_as_written() {
+    // With ρ = 1 the first subproblem leaves t below |x|, while the written bound is far away.
+    let problem = "manifold = 'euclidean(1)'\nminimize = '(x - 3)^2 + abs(x)'\n\
+                   subject_to = 'x <= 100'\nstart = [1]";
+    let run = Solved::new(problem, "method = 'quadratic-penalty'\nmax_iterations = 1");
+    assert!(
+        run.headline(1).contains("violation 0 and"),
+        "{}",
+        run.headline(1)
+    );
+    let test = run.part(1, "KKT test");
+    assert!(
+        test[0].starts_with("violation = 0 ≤") && test[1].starts_with("K = 1 >"),
+        "{test:?}"
+    );
+}

@@ -31,8 +31,14 @@ pub(crate) fn is_solid(marks: &Marks) -> bool {
     marks.beside.first().is_some_and(|mark| mark.entries == 3)
 }
 
-/// The scene at the view's point, on a scale that holds the start and the end of both runs.
-pub(crate) fn draw(view: &PanelView, evaluator: &mut Evaluator, size: Xy) -> Drawing {
+/// The scene at the view's point and at its twin's, on a scale that holds the start and the end of
+/// both runs.
+pub(crate) fn draw(
+    view: &PanelView,
+    twin: Option<PanelView>,
+    evaluator: &mut Evaluator,
+    size: Xy,
+) -> Drawing {
     let outline = evaluator.outline.clone();
     let (mut drawing, marks) = (Drawing::new(size), &outline.marks.beside);
     let project = |camera: Camera| match is_solid(&outline.marks) {
@@ -84,7 +90,13 @@ pub(crate) fn draw(view: &PanelView, evaluator: &mut Evaluator, size: Xy) -> Dra
         &figures,
         (view.panel, view.theme.ink),
         true,
+        false,
     );
+    if let Some(twin) = twin {
+        let figures = ground.moving_figures(marks, &evaluator.marks(twin.point()));
+        let inks = (twin.panel, view.theme.ink);
+        super::draw(&mut drawing, &projected, &figures, inks, true, true);
+    }
     super::name(&mut drawing, &projected, &figures, view.panel, &[]);
     drawing
 }

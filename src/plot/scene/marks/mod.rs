@@ -89,6 +89,12 @@ impl Ground {
         marks.iter().map(|mark| self.figure(mark, values)).collect()
     }
 
+    /// Those of the marks that depend on the iterate.
+    pub fn moving_figures<'a>(self, marks: &'a [Mark], values: &[f64]) -> Vec<Figure<'a>> {
+        let moving = marks.iter().filter(|mark| mark.moves);
+        moving.map(|mark| self.figure(mark, values)).collect()
+    }
+
     fn figure<'a>(self, mark: &'a Mark, values: &[f64]) -> Figure<'a> {
         let points: Vec<&[f64]> = values[mark.points.clone()].chunks(mark.entries).collect();
         let mut from = values[mark.from.clone()].chunks(mark.entries).cycle();
@@ -176,13 +182,15 @@ fn is_hidden(projected: &ProjectedSurface, world: World) -> bool {
 }
 
 /// Draws figures as `projected` sees them. What moves is bold in a scene of its own, and quiet on
-/// the manifold, where it must not be taken for the path.
+/// the manifold, where it must not be taken for the path. The figures of a second run on the same
+/// picture are dashed and have small diamonds, so that the first run's show where the two coincide.
 fn draw(
     drawing: &mut Drawing,
     projected: &ProjectedSurface,
     figures: &[Figure],
     (panel, ink): (usize, Colour),
     is_beside: bool,
+    is_second: bool,
 ) {
     let (weight, screen) = (weight(drawing.size), |world: World| {
         projected.projection.screen(world)
@@ -199,7 +207,10 @@ fn draw(
             _ if figure.mark.constraint.is_some() => 2.4,
             _ => 1.4,
         };
-        let pen = Pen::new(colour, width * weight);
+        let pen = Pen {
+            dash: is_second.then_some([2.0 * width * weight, 3.0 * width * weight]),
+            ..Pen::new(colour, width * weight)
+        };
         for curve in &figure.curves {
             match kind {
                 MarkKind::Arrow => drawing.arrow(
@@ -228,9 +239,12 @@ fn draw(
     }
     for figure in figures {
         let radius = if figure.dots.len() > 12 { 2.2 } else { 4.2 } * weight;
+        let radius = if is_second { 0.6 * radius } else { radius };
         for &dot in &figure.dots {
             let (marker, colour) = (
-                if figure.mark.moves {
+                if is_second {
+                    Marker::Diamond
+                } else if figure.mark.moves {
                     Marker::Circle
                 } else {
                     Marker::Triangle
@@ -293,6 +307,8 @@ fn name(
 pub(super) struct OnSurface<'a> {
     pub marks: &'a [Mark],
     pub values: Vec<f64>,
+    /// The values at the other run's point, if both runs are on one picture.
+    pub twin: Option<Vec<f64>>,
 }
 
 impl OnSurface<'_> {
@@ -303,13 +319,13 @@ impl OnSurface<'_> {
         panel: usize,
         ink: Colour,
     ) {
-        draw(
-            drawing,
-            projected,
-            &Ground::Surface(projected.space).figures(self.marks, &self.values),
-            (panel, ink),
-            false,
-        );
+        let ground = Ground::Surface(projected.space);
+        let figures = ground.figures(self.marks, &self.values);
+        draw(drawing, projected, &figures, (panel, ink), false, false);
+        if let Some(values) = &self.twin {
+            let figures = ground.moving_figures(self.marks, values);
+            draw(drawing, projected, &figures, (1 - panel, ink), false, true);
+        }
     }
 
     pub fn name(

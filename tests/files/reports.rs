@@ -1,0 +1,83 @@
+//! What the command says of a run is true of that run: its label, its verdict and its violation.
+
+use serde_json::json;
+
+use crate::command::{pipe, run};
+
+#[test]
+fn the_report_and_the_figure_state_the_verdict_and_the_changes() {
+    let changes = "--set rho=2.5 --set theta_rho=0.3 --set inner=newton --slider ceiling=0.5";
+    let report = run(&format!("solve saddle --json {changes}")).json();
+    let verdict = format!("converged in {}, to a saddle", report["iterations"]);
+    assert_eq!(report["verdict"], verdict);
+    assert_eq!(report["settings"], json!({ "rho": 2.5, "inner": "newton" }));
+    assert_eq!(report["sliders"], json!({ "ceiling": 0.5 }));
+    assert_eq!(report["start"], json!(null));
+    assert_eq!(
+        report["changes"],
+        json!(["ρ = 2.5", "inner = newton", "ceiling = 0.5"])
+    );
+
+    let figure = run(&format!("plot saddle -o - {changes}")).out;
+    for part in [&*verdict, "ρ = 2.5; inner = newton", "file: ceiling = 0.5"] {
+        assert!(figure.contains(part), "{part}");
+    }
+    assert_eq!(run("solve saddle --json").json()["changes"], json!([]));
+}
+
+#[test]
+fn a_label_gives_way_when_a_setting_that_distinguishes_its_run_is_changed() {
+    let rhos = "{ label = 'Soft', rho = 2, tau = 0.5 }, { label = 'Stiff', rho = 50, tau = 0.5 }";
+    let bounds = "{ label = 'Tight', mu_max = 2 }, { label = 'Usual' }";
+    let alike = "{ label = 'ALM at ρ=2', rho = 2 }, { label = 'Huber', method = 'epm', rho = 2, smoothing = 'huber' }";
+    let profiles = "{ label = 'Plain' }, { label = 'Careful', profile = 'tuned' }";
+    for (runs, options, labels) in [
+        (rhos, "--set rho=2.5", ["ALM, ρ = 2.5", "ALM, ρ = 2.5"]),
+        (rhos, "--set rho=50", ["ALM, ρ = 50", "Stiff"]),
+        (rhos, "--set tau=0.6", ["Soft", "Stiff"]),
+        (rhos, "--profile tuned", ["Soft", "Stiff"]),
+        (bounds, "--set mu_max=2", ["Tight", "ALM, μ_max = 2"]),
+        (alike, "--set rho=3", ["ALM, ρ = 3", "Huber"]),
+        (
+            alike,
+            "--set smoothing=log-sum-exp",
+            ["ALM at ρ=2", "EPM, smoothing = log-sum-exp"],
+        ),
+        (profiles, "--profile tuned", ["ALM, tuned", "Careful"]),
+    ] {
+        let text = format!(
+            "manifold = 'sphere(1)'\nminimize = 'y'\nsubject_to = 'y >= -0.5'\nrun = [{runs}]"
+        );
+        let table = pipe(&format!("compare - {options}"), text).out;
+        let rows = table.lines().skip(3).take(2);
+        let found: Vec<_> = rows.filter_map(|row| row.split("  ").next()).collect();
+        assert_eq!(found, labels, "{options}");
+    }
+    let report = run("solve two-penalties --set rho=7 --json").json();
+    assert_eq!(report["label"], "ALM, ρ = 7");
+}
+
+#[test]
+fn with_kinks_the_reason_gives_the_violation_as_written() {
+    // The bound is far away, so the violation is 0 at every iterate.
+    let text = "manifold = 'euclidean(3)'\nminimize = 'norm(p - [3, 0.5, -2])^2/2 + norm(p, 1)'\n\
+                subject_to = 'x <= 100'\nstart = [0, 1, 0]";
+    let reason = |options: &str| {
+        let report = pipe(&format!("solve - --json {options}"), text).json();
+        assert_eq!(report["violation"], 0.0);
+        report["reason"].as_str().unwrap().to_owned()
+    };
+    for options in [
+        "--method alm",
+        "--method alm --profile tuned",
+        "--method quadratic-penalty",
+    ] {
+        let reason = reason(options);
+        assert!(reason.contains("with violation 0,"), "{reason}");
+    }
+    let reason = reason("--method quadratic-penalty --set max_iterations=1");
+    assert!(
+        reason.contains("the error in the rewritten kinks is") && !reason.contains("violation"),
+        "{reason}"
+    );
+}
