@@ -72,9 +72,9 @@ impl Figure {
     }
 }
 
-/// The problem in plain text, with its sliders as they stand.
-fn statement(outline: &Outline) -> String {
-    let mut text = match (outline.cost_text.is_empty(), outline.maximize) {
+/// The problem in plain text, with its sliders as they stand, in phrases to break lines between.
+fn statement(outline: &Outline) -> Vec<String> {
+    let goal = match (outline.cost_text.is_empty(), outline.maximize) {
         (true, _) => "find a feasible point".into(),
         (_, maximize) => format!(
             "{} {}",
@@ -96,19 +96,30 @@ fn statement(outline: &Outline) -> String {
         .iter()
         .map(|slider| format!("{} = {}", slider.name, rounded(slider.value, 6)));
     let parts: [(&str, Vec<String>); 3] = [
-        (" over ", variables.collect()),
-        (", subject to ", constraints.take(200).collect()),
+        ("over", variables.collect()),
+        ("subject to", constraints.take(200).collect()),
         (
-            ", where ",
+            "where",
             sliders
                 .chain(outline.given.iter().take(200).cloned())
                 .collect(),
         ),
     ];
-    for (lead, items) in parts.iter().filter(|(_, items)| !items.is_empty()) {
-        text.extend([*lead, &items.join("; ")]);
+    let mut phrases: Vec<String> = vec![goal];
+    for (lead, items) in parts.into_iter().filter(|(_, items)| !items.is_empty()) {
+        if let [_, .., last] = &mut phrases[..] {
+            last.push(',');
+        }
+        let mut items = listed(items);
+        items[0].insert_str(0, &format!("{lead} "));
+        phrases.extend(items);
     }
-    text
+    // A formula may have line breaks of its own, and be far longer than the lines that show it.
+    let plain = |phrase: &String| {
+        let start: String = phrase.chars().take(2000).collect();
+        start.split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    phrases.iter().map(plain).collect()
 }
 
 /// The items with a semicolon after each but the last.
@@ -128,8 +139,7 @@ fn heading(sheet: &mut Sheet, outline: &Outline, view: &PanelView) {
     sheet.lines(0.0, &[fitted(title, 18.0, width)], 18.0, ink);
     sheet.skip(4.0);
 
-    let statement: String = statement(outline).chars().take(4000).collect();
-    let mut lines = wrapped(&[statement], TEXT, width);
+    let mut lines = wrapped(&statement(outline), TEXT, width);
     if lines.len() > STATEMENT_LINES {
         let rest = lines.split_off(STATEMENT_LINES - 1).join(" ");
         lines.push(fitted(&rest, TEXT, width));
@@ -221,9 +231,9 @@ fn pictures(renderer: &mut Renderer, views: &[PanelView; 2], size: Xy) -> Vec<Dr
         {
             drawing.place(layer, [0.0; 2]);
         }
-        titled(&title, &drawing, view.theme)
+        (title, drawing)
     };
-    views.iter().zip(titles).map(picture).collect()
+    titled(views.iter().zip(titles).map(picture), left.theme)
 }
 
 /// The cross-sections with their key. Returns whether there are any.
@@ -236,10 +246,10 @@ fn sections(sheet: &mut Sheet, renderer: &mut Renderer, views: &[PanelView; 2]) 
             view.run.plan.label,
             view.k()
         );
-        Some(titled(&title, &chart.draw([HALF, 260.0], &theme), theme))
+        Some((title, chart.draw([HALF, 260.0], &theme)))
     };
     let both = views.iter().zip(renderer.sections(views));
-    let cells: Vec<_> = both.filter_map(section).collect();
+    let cells = titled(both.filter_map(section), theme);
     if cells.is_empty() {
         return false;
     }
@@ -281,9 +291,9 @@ fn charts(
         let size = [(sheet.width() + MARGIN) / row.len() as f64 - MARGIN, height];
         let chart = |&quantity: &Quantity| {
             let drawing = history_chart(quantity, &runs, extent, &theme).draw(size, &theme);
-            titled(quantity.caption(&runs).title, &drawing, theme)
+            (quantity.caption(&runs).title.into(), drawing)
         };
-        sheet.row(&row.iter().map(chart).collect::<Vec<_>>());
+        sheet.row(&titled(row.iter().map(chart), theme));
     }
 }
 
@@ -357,11 +367,12 @@ pub(crate) fn figure(
     }
     if wants(Figure::Sweep, Some(Layer::Sweep)) {
         let sweep = sweep.ok_or("there is no sweep: switch it on, over two different settings")?;
-        sheet.row(&views.map(|view| {
+        let maps = views.map(|view| {
             let plan = &view.run.plan;
             let map = sweep.draw(view.panel, &plan.settings, None, [HALF, 320.0], &theme);
-            titled(&plan.label, &map, theme)
-        }));
+            (plan.label.clone(), map)
+        });
+        sheet.row(&titled(maps, theme));
     }
     if !quantities.is_empty() {
         charts(&mut sheet, views, below, across, height);

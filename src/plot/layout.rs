@@ -8,7 +8,7 @@ pub(super) const MARGIN: f64 = 16.0;
 /// The size of running text and of the title of a drawing, and the height of a line of either.
 pub(super) const TEXT: f64 = SMALL + 1.0;
 const TITLE: f64 = SMALL + 2.0;
-const LINE: f64 = 18.0;
+const LINE: f64 = 19.0;
 /// The height that a title of one line adds to its drawing.
 pub(super) const TITLE_HEIGHT: f64 = LINE + 8.0;
 /// The room that a sample of a line takes before its meaning.
@@ -41,19 +41,26 @@ pub(super) fn wrapped(phrases: &[impl AsRef<str>], size: f64, room: f64) -> Vec<
     lines
 }
 
-/// A drawing under its title.
-pub(super) fn titled(title: &str, drawing: &Drawing, theme: Theme) -> Drawing {
-    let mut sheet = Sheet::new(drawing.size[0], theme);
-    sheet.lines(
-        0.0,
-        &wrapped(&[title], TITLE, sheet.width()),
-        TITLE,
-        theme.ink,
-    );
-    sheet.skip(TITLE_HEIGHT - LINE);
-    sheet.drawing.place(drawing, [0.0, sheet.bottom]);
-    sheet.skip(drawing.size[1]);
-    sheet.finish()
+/// Each drawing under its title. All titles get the room of the longest, so that the drawings are
+/// level in a row.
+pub(super) fn titled(
+    cells: impl IntoIterator<Item = (String, Drawing)>,
+    theme: Theme,
+) -> Vec<Drawing> {
+    let wrap =
+        |(title, drawing): (String, Drawing)| (wrapped(&[title], TITLE, drawing.size[0]), drawing);
+    let cells: Vec<_> = cells.into_iter().map(wrap).collect();
+    let most = cells.iter().map(|(lines, _)| lines.len()).max();
+    let cell = |(mut lines, drawing): (Vec<String>, Drawing)| {
+        lines.resize(most.unwrap_or(0), String::new());
+        let mut sheet = Sheet::new(drawing.size[0], theme);
+        sheet.lines(0.0, &lines, TITLE, theme.ink);
+        sheet.skip(TITLE_HEIGHT - LINE);
+        sheet.drawing.place(&drawing, [0.0, sheet.bottom]);
+        sheet.skip(drawing.size[1]);
+        sheet.finish()
+    };
+    cells.into_iter().map(cell).collect()
 }
 
 pub(super) struct Sheet {
