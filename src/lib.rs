@@ -35,6 +35,7 @@
 //! is the library alone, and also builds for `wasm32-unknown-unknown`.
 
 #![warn(missing_docs)]
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 #[cfg(all(
     feature = "web",
@@ -53,18 +54,21 @@ pub mod cli;
 mod clock;
 pub mod experiment;
 #[cfg(any(feature = "cli", feature = "web"))]
+#[allow(clippy::disallowed_methods, reason = "no solve depends on it")]
 mod explain;
 pub mod formula;
 mod kernel;
 mod limits;
 pub mod manifold;
 #[cfg(any(feature = "cli", feature = "web"))]
+#[allow(clippy::disallowed_methods, reason = "no solve depends on it")]
 mod plot;
 pub mod problem;
 pub mod solver;
 mod table;
 mod text;
 #[cfg(feature = "web")]
+#[allow(clippy::disallowed_methods, reason = "no solve depends on it")]
 mod ui;
 
 pub use manifold::Manifold;

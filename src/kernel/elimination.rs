@@ -28,7 +28,7 @@ impl Determinant {
         if self.is_singular {
             f64::NEG_INFINITY
         } else {
-            self.mantissa.ln() + f64::from(self.exponent) * BASE.ln()
+            libm::log(self.mantissa) + f64::from(self.exponent) * libm::log(BASE)
         }
     }
 

@@ -128,7 +128,7 @@ pub(crate) fn solve_upper(n: usize, lower: &[f64], x: &mut [f64]) {
 /// out ← exp(a), as the 2ˢ-th power of the Taylor series of exp(a/2ˢ). Overwrites `a`.
 pub(crate) fn exponential(n: usize, a: &mut [f64], out: &mut [f64], work: &mut [f64]) {
     let size = norm(a);
-    let squarings = (4.0 * size).log2().ceil().clamp(0.0, 64.0) as i32;
+    let squarings = libm::log2(4.0 * size).ceil().clamp(0.0, 64.0) as i32;
     scale(0.5f64.powi(squarings), a);
     // Enough terms for the remainder to be below rounding.
     let terms = if size < 1e-4 { 4 } else { 12 };

@@ -8,74 +8,75 @@ use crate::formula::error::Result;
 use crate::formula::graph::{Binary, Elementary, SQRT, Value};
 
 pub(super) const FUNCTIONS: &[Function] = &[
-    entrywise("sin", f64::sin, |x, _| x.cos(), |_, y, _| -y),
-    entrywise("cos", f64::cos, |x, _| -x.sin(), |_, y, _| -y),
-    entrywise("tan", f64::tan, |_, y| 1.0 + y * y, |_, y, s| 2.0 * y * s),
+    entrywise("sin", libm::sin, |x, _| libm::cos(x), |_, y, _| -y),
+    entrywise("cos", libm::cos, |x, _| -libm::sin(x), |_, y, _| -y),
+    entrywise("tan", libm::tan, |_, y| 1.0 + y * y, |_, y, s| 2.0 * y * s),
     entrywise(
         "asin",
-        f64::asin,
+        libm::asin,
         |x, _| 1.0 / ((1.0 - x) * (1.0 + x)).sqrt(),
         |x, _, s| x * s * s * s,
     )
     .also(&["arcsin"]),
     entrywise(
         "acos",
-        f64::acos,
+        libm::acos,
         |x, _| -1.0 / ((1.0 - x) * (1.0 + x)).sqrt(),
         |x, _, s| x * s * s * s,
     )
     .also(&["arccos"]),
     entrywise(
         "atan",
-        f64::atan,
+        libm::atan,
         |x, _| 1.0 / (1.0 + x * x),
         |x, _, s| -2.0 * x * s * s,
     )
     .also(&["arctan"])
     .hinting(|count| (count == 2).then_some("The angle of (x, y) is `atan2(y, x)`")),
-    entrywise("sinh", f64::sinh, |x, _| x.cosh(), |_, y, _| y),
-    entrywise("cosh", f64::cosh, |x, _| x.sinh(), |_, y, _| y),
+    entrywise("sinh", libm::sinh, |x, _| libm::cosh(x), |_, y, _| y),
+    entrywise("cosh", libm::cosh, |x, _| libm::sinh(x), |_, y, _| y),
     entrywise(
         "tanh",
-        f64::tanh,
-        |x, _| x.cosh().powi(-2),
+        libm::tanh,
+        |x, _| libm::cosh(x).powi(-2),
         |_, y, s| -2.0 * y * s,
     ),
     entrywise(
         "asinh",
-        f64::asinh,
-        |x, _| 1.0 / x.hypot(1.0),
+        libm::asinh,
+        |x, _| 1.0 / libm::hypot(x, 1.0),
         |x, _, s| -x * s * s * s,
     )
     .also(&["arcsinh", "arsinh"]),
     entrywise(
         "acosh",
-        f64::acosh,
+        // libm gives a number for some arguments far below −1.
+        |x| if x < 1.0 { f64::NAN } else { libm::acosh(x) },
         |x, _| 1.0 / ((x - 1.0).sqrt() * (x + 1.0).sqrt()),
         |x, _, s| -x * s * s * s,
     )
     .also(&["arccosh", "arcosh"]),
     entrywise(
         "atanh",
-        f64::atanh,
+        libm::atanh,
         |x, _| 1.0 / ((1.0 - x) * (1.0 + x)),
         |x, _, s| 2.0 * x * s * s,
     )
     .also(&["arctanh", "artanh"]),
-    entrywise("exp", f64::exp, |_, y| y, |_, y, _| y),
-    entrywise("log", f64::ln, |x, _| 1.0 / x, |_, _, s| -s * s)
+    entrywise("exp", libm::exp, |_, y| y, |_, y, _| y),
+    entrywise("log", libm::log, |x, _| 1.0 / x, |_, _, s| -s * s)
         .also(&["ln"])
         .hinting(|count| (count == 2).then_some("In base b, write `log(a)/log(b)`")),
     entrywise(
         "log1p",
-        f64::ln_1p,
+        libm::log1p,
         |x, _| 1.0 / (1.0 + x),
         |_, _, s| -s * s,
     )
     .claiming(Claim::Yields)
     .written(Notation::Renamed("log1p")),
-    entrywise("log10", f64::log10, |x, _| LOG10_E / x, |x, _, s| -s / x),
-    entrywise("log2", f64::log2, |x, _| LOG2_E / x, |x, _, s| -s / x),
+    entrywise("log10", libm::log10, |x, _| LOG10_E / x, |x, _, s| -s / x),
+    entrywise("log2", libm::log2, |x, _| LOG2_E / x, |x, _, s| -s / x),
     entrywise(SQRT.name, SQRT.value, SQRT.slope, SQRT.curvature).written(Notation::Radical),
     Function::new("atan2", "y, x", atan2)
         .also(&["arctan2"])
@@ -86,7 +87,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
 /// The angle of the point (x, y). At the origin its slopes are taken to be 0.
 pub(super) const ATAN2: Binary = Binary {
     name: "atan2",
-    value: f64::atan2,
+    value: libm::atan2,
     slopes: [|y, x| over_square(x, y), |y, x| -over_square(y, x)],
     curvatures: |y, x| {
         let (c, s) = (over_square(x, y), over_square(y, x));
@@ -128,4 +129,19 @@ const fn entrywise(
         }),
     )
     .reserved()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Problem;
+    use crate::experiment::Experiment;
+
+    #[test]
+    fn acosh_has_no_value_below_one() {
+        let experiment = Experiment::parse("manifold = 'euclidean(1)'\nminimize = 'acosh(x)'");
+        let mut problem = experiment.unwrap().problem();
+        for x in (0..3000).map(|i| -(1.01_f64.powi(i))) {
+            assert!(problem.evaluate(&[x], &mut [], &mut []).is_nan(), "{x}");
+        }
+    }
 }

@@ -103,7 +103,7 @@ const SINGULAR_VALUES: Primitive = Primitive {
 
 const LOG: Primitive = Primitive {
     name: "logm",
-    forward: |args, out, _| apply(args(0), f64::ln, out),
+    forward: |args, out, _| apply(args(0), libm::log, out),
     pull: |from, into, _| pull_through(from, into, divided_log),
     push: |along, out, _| push_through(along, out, divided_log),
     curve: |from, into, _| curve_through(from, into, divided_log, |x| -1.0 / (x * x)),
@@ -249,7 +249,7 @@ fn divided_log(a: f64, b: f64) -> f64 {
     if a == b {
         1.0 / a
     } else {
-        ((a - b).abs() / a.min(b)).ln_1p() / (a - b).abs()
+        libm::log1p((a - b).abs() / a.min(b)) / (a - b).abs()
     }
 }
 

@@ -208,7 +208,7 @@ impl Manifold for FixedRank {
         if entries.is_empty() || m * n == 0 {
             return vec![0.0; m * n];
         }
-        scale((r as f64).powf(-0.25), &mut entries);
+        scale(libm::pow(r as f64, -0.25), &mut entries);
         let (u, w) = entries.split_at(m * r);
         product(View::new(u, m, r), View::new(w, r, n))
     }

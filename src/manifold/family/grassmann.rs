@@ -92,8 +92,8 @@ impl Manifold for Grassmann {
     fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
         let eigen = right_vectors(self.view(x));
         let speed = |i: usize| eigen.values[i].max(1e-200).sqrt();
-        let cos = eigen.with_values(&|i| (t * speed(i)).cos());
-        let sin = eigen.with_values(&|i| (t * speed(i)).sin() / speed(i));
+        let cos = eigen.with_values(&|i| libm::cos(t * speed(i)));
+        let sin = eigen.with_values(&|i| libm::sin(t * speed(i)) / speed(i));
         multiply(self.view(p), View::new(&cos, self.k, self.k), out);
         multiply_add(self.view(x), View::new(&sin, self.k, self.k), out);
         true
@@ -117,7 +117,7 @@ impl Manifold for Grassmann {
                 u.copy_from_slice(left.vectors().column(i));
             }
             if sin != 0.0 {
-                add_outer(sin.atan2(cos) / (sin * norm(&u)), &w, &u, out);
+                add_outer(libm::atan2(sin, cos) / (sin * norm(&u)), &w, &u, out);
             }
         }
         true

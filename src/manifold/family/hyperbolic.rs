@@ -69,7 +69,7 @@ impl Manifold for Hyperbolic {
     /// The Möbius sum p ⊕ v, where v = tanh(‖t·x‖ₚ/2) x/‖x‖.
     fn retract(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {
         let length = norm(x);
-        let radius = (0.5 * stretch(p) * t * length).tanh();
+        let radius = libm::tanh(0.5 * stretch(p) * t * length);
         let factor = if length == 0.0 { 0.0 } else { radius / length };
         let (pp, pv, vv) = (dot(p, p), factor * dot(p, x), radius * radius);
         let denominator = 1.0 + 2.0 * pv + pp * vv;
@@ -116,7 +116,7 @@ impl Manifold for Hyperbolic {
     }
 
     fn distance(&self, p: &[f64], q: &[f64]) -> f64 {
-        2.0 * (0.5 * chord(p, q) * (stretch(p) * stretch(q)).sqrt()).asinh()
+        2.0 * libm::asinh(0.5 * chord(p, q) * (stretch(p) * stretch(q)).sqrt())
     }
 
     fn random_point(&self, seed: u64) -> Vec<f64> {

@@ -62,12 +62,12 @@ impl Rotations {
             let (v, cos, sin) = (vectors.column(k), eigen.values[k], norm(turned.column(k)));
             if cos < 0.0 && sin < HALF_TURN && k + 1 < n {
                 let w = vectors.column(k + 1);
-                let angle = dot(w, turned.column(k)).atan2(cos);
+                let angle = libm::atan2(dot(w, turned.column(k)), cos);
                 add_outer(angle, w, v, &mut log);
                 add_outer(-angle, v, w, &mut log);
                 k += 1;
             } else if sin != 0.0 {
-                add_outer(sin.atan2(cos) / sin, turned.column(k), v, &mut log);
+                add_outer(libm::atan2(sin, cos) / sin, turned.column(k), v, &mut log);
             }
             k += 1;
         }

@@ -157,7 +157,7 @@ impl Manifold for Simplex {
 
     fn random_point(&self, seed: u64) -> Vec<f64> {
         let mut p = normal_entries(self.shape().0, seed);
-        p.iter_mut().for_each(|x| *x = (0.7 * *x).exp());
+        p.iter_mut().for_each(|x| *x = libm::exp(0.7 * *x));
         rescale(&mut p);
         p
     }

@@ -70,7 +70,7 @@ impl Spd {
         eigen
             .values
             .iter_mut()
-            .for_each(|x| *x = x.clamp(-1.0, f64::MAX).ln_1p());
+            .for_each(|x| *x = libm::log1p(x.clamp(-1.0, f64::MAX)));
         eigen
     }
 }

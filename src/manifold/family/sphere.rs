@@ -55,7 +55,7 @@ impl Manifold for Sphere {
 
     fn exponential(&self, p: &[f64], x: &[f64], t: f64, out: &mut [f64]) -> bool {
         let speed = norm(x);
-        let (sin, cos) = (t * speed).sin_cos();
+        let (sin, cos) = libm::sincos(t * speed);
         out.copy_from_slice(p);
         scale(cos, out);
         axpy(if speed == 0.0 { 0.0 } else { sin / speed }, x, out);
@@ -121,8 +121,8 @@ pub(super) fn is_unit(p: &[f64]) -> bool {
 pub(super) fn angle(p: &[f64], q: &[f64]) -> f64 {
     let apart = chord(p, q);
     if apart < 1.9 {
-        return 2.0 * (0.5 * apart).asin();
+        return 2.0 * libm::asin(0.5 * apart);
     }
     let together = p.iter().zip(q).map(|(p, q)| (p + q) * (p + q));
-    2.0 * apart.atan2(together.sum::<f64>().sqrt())
+    2.0 * libm::atan2(apart, together.sum::<f64>().sqrt())
 }

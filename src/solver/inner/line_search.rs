@@ -200,7 +200,7 @@ impl LineSearch {
             start / (start - end)
         } else if power > 3.0 && rise > 0.0 {
             // A wall or a high power, which no cubic follows: the minimum of start·s + excess·sᵖ.
-            (-start / (power * excess)).powf(1.0 / (power - 1.0))
+            libm::pow(-start / (power * excess), 1.0 / (power - 1.0))
         } else {
             // The minimum of the cubic with these values and slopes at 0 and 1.
             let bend = start + end - 3.0 * rise;

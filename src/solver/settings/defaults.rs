@@ -84,10 +84,9 @@ impl Settings {
     /// (floor/first)^exponent, which reaches the floor in 1/exponent iterations.
     fn decay(&self, key: &str) -> Option<f64> {
         let ratio = self.number(&format!("{key}_min"))? / self.number(key).unwrap_or(U);
-        Some(
-            ratio
-                .min(1.0)
-                .powf(self.number(&format!("{key}_exponent"))?),
-        )
+        Some(libm::pow(
+            ratio.min(1.0),
+            self.number(&format!("{key}_exponent"))?,
+        ))
     }
 }

@@ -123,7 +123,7 @@ impl Continuation<'_> {
             }) {
                 Some(to) => {
                     points.push((next, to.p.clone()));
-                    (at, beta, factor) = (to, next, factor.powf(1.3).min(FACTORS[1]));
+                    (at, beta, factor) = (to, next, libm::pow(factor, 1.3).min(FACTORS[1]));
                 }
                 None => factor = factor.sqrt(),
             }

@@ -99,7 +99,7 @@ const BARRIER_REACH: f64 = 1e5;
 pub(crate) fn levelled_barrier(beta: f64, slack: f64, scale: f64) -> (f64, f64) {
     let share = (slack / (BARRIER_REACH * scale)).min(1.0);
     (
-        beta * (share - 1.0 - share.ln()),
+        beta * (share - 1.0 - libm::log(share)),
         beta * (1.0 - share) / slack,
     )
 }
@@ -270,7 +270,7 @@ impl Penalty {
         match self.term {
             Term::Barrier { beta } => {
                 let lambda = |j| entry(&self.lambda, j, 0.0);
-                sum_terms(g, &[], a, |_, g, _| (-beta * (-g).ln(), -beta / g))
+                sum_terms(g, &[], a, |_, g, _| (-beta * libm::log(-g), -beta / g))
                     + sum_terms(h, &[], b, |j, h, _| (lambda(j) * h, lambda(j)))
             }
             Term::Augmented => {
@@ -346,7 +346,7 @@ fn tail(x: f64) -> f64 {
     if x.abs() > 60.0 {
         0.0
     } else {
-        (-x.abs()).exp()
+        libm::exp(-x.abs())
     }
 }
 
@@ -358,7 +358,7 @@ impl Smoothing {
                 let e = tail(g / u);
                 let slope = if g > 0.0 { 1.0 } else { e } / (1.0 + e);
                 (
-                    positive_part(g) + if e == 0.0 { 0.0 } else { u * e.ln_1p() },
+                    positive_part(g) + if e == 0.0 { 0.0 } else { u * libm::log1p(e) },
                     slope,
                 )
             }
@@ -374,7 +374,7 @@ impl Smoothing {
         match (self, equality) {
             (Smoothing::LogSumExp, true) => 4.0 * logistic(2.0 * x),
             (Smoothing::LogSumExp, false) => logistic(x),
-            (Smoothing::Huber, true) => x.hypot(1.0).powi(-3),
+            (Smoothing::Huber, true) => libm::hypot(x, 1.0).powi(-3),
             (Smoothing::Huber, false) => f64::from(x > 0.0 && x <= 1.0),
         }
     }
@@ -382,8 +382,8 @@ impl Smoothing {
     /// Where the smoothed |x| or max(0, x) has this slope, for u = 1.
     fn unslope(self, slope: f64, equality: bool) -> f64 {
         match (self, equality) {
-            (Smoothing::LogSumExp, true) => slope.atanh(),
-            (Smoothing::LogSumExp, false) => (slope / (1.0 - slope)).ln(),
+            (Smoothing::LogSumExp, true) => libm::atanh(slope),
+            (Smoothing::LogSumExp, false) => libm::log(slope / (1.0 - slope)),
             (Smoothing::Huber, true) => slope / ((1.0 - slope) * (1.0 + slope)).sqrt(),
             (Smoothing::Huber, false) => slope,
         }
@@ -392,9 +392,12 @@ impl Smoothing {
     /// The smoothed |h|, and its slope.
     fn abs(self, h: f64, u: f64) -> (f64, f64) {
         match self {
-            Smoothing::LogSumExp => (h.abs() + u * tail(2.0 * h / u).ln_1p(), (h / u).tanh()),
+            Smoothing::LogSumExp => (
+                h.abs() + u * libm::log1p(tail(2.0 * h / u)),
+                libm::tanh(h / u),
+            ),
             Smoothing::Huber => {
-                let root = h.hypot(u);
+                let root = libm::hypot(h, u);
                 (root, h / root)
             }
         }

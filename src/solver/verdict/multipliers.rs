@@ -105,11 +105,11 @@ pub(crate) fn diagnose(
         let sum = combined(&normals, combination, entries);
         if square < RANK * RANK {
             is_dependent = true;
-            lost = lost.hypot(dot(combination, &forces) * norm(&sum));
+            lost = libm::hypot(lost, dot(combination, &forces) * norm(&sum));
             continue;
         }
         let shares = weights_of(&normals, combination, weights.len());
-        shift = shift.hypot(change(0.0, &shares, &sum) / square.sqrt());
+        shift = libm::hypot(shift, change(0.0, &shares, &sum) / square.sqrt());
     }
     // Bounded multipliers balance the cost at the feasible point too. Diverging ones have lost the
     // gradients that they pushed along.

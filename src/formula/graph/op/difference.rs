@@ -20,7 +20,7 @@ fn on_both_sides(along: Motion, scratch: &mut [f64], visit: Visit) {
             0.0
         }
     };
-    let length = |of: Args<'_, '_>| data(of, 0).hypot(data(of, 1));
+    let length = |of: Args<'_, '_>| libm::hypot(data(of, 0), data(of, 1));
     let speed = length(along.tangents);
     if speed == 0.0 {
         return;

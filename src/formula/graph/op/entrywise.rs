@@ -52,11 +52,11 @@ impl Entrywise {
                 [r, -y * r, 0.0, -r * r, 2.0 * y * r * r]
             }
             Self::Power => {
-                let (lower, log) = (a.powf(b - 1.0), a.ln());
+                let (lower, log) = (libm::pow(a, b - 1.0), libm::log(a));
                 [
                     weighted(b, lower),
                     weighted(y, log),
-                    weighted(b * (b - 1.0), a.powf(b - 2.0)),
+                    weighted(b * (b - 1.0), libm::pow(a, b - 2.0)),
                     weighted(lower, 1.0 + b * log),
                     weighted(y, log * log),
                 ]
@@ -80,7 +80,7 @@ impl Entrywise {
                 [a * r, 0.0, r, 0.0, -r]
             }
             Self::LogSumExp => {
-                let share = (a - y).exp();
+                let share = libm::exp(a - y);
                 [share, 0.0, share, 0.0, -1.0]
             }
         }

@@ -124,7 +124,7 @@ impl Op {
                 .iter_mut()
                 .zip(data(0))
                 .for_each(|(y, x)| *y = whole_power(*x, *n)),
-            Op::Power => combine(data(0), data(1), out, |y, a, b| *y = a.powf(b)),
+            Op::Power => combine(data(0), data(1), out, |y, a, b| *y = libm::pow(a, b)),
             Op::Multiply => combine(data(0), data(1), out, |y, a, b| *y = a * b),
             Op::Divide => combine(data(0), data(1), out, |y, a, b| *y = a / b),
             Op::Combine(function) => {
@@ -209,9 +209,11 @@ impl Op {
                 f64::from(*n) * whole_power(x, n - 1)
             }),
             Op::Power if k == 0 => chain_rule(w, a.data, args(1).data, into, |a, b| {
-                weighted(b, a.powf(b - 1.0))
+                weighted(b, libm::pow(a, b - 1.0))
             }),
-            Op::Power => chain_rule(w, args(0).data, value, into, |a, y| weighted(y, a.ln())),
+            Op::Power => chain_rule(w, args(0).data, value, into, |a, y| {
+                weighted(y, libm::log(a))
+            }),
             Op::Multiply if into.len() > 1 => combine(w, args(1 - k).data, into, |sum, w, b| {
                 *sum += weighted(w, b)
             }),

@@ -51,7 +51,7 @@ impl Reduce {
                 Reduction::Largest(_) => largest(x),
                 Reduction::LogSumExp => match largest(x) {
                     top if top.is_finite() => {
-                        top + x.iter().map(|x| (x - top).exp()).sum::<f64>().ln()
+                        top + libm::log(x.iter().map(|x| libm::exp(x - top)).sum::<f64>())
                     }
                     top => top,
                 },
@@ -93,7 +93,7 @@ impl Reduce {
                 Reduction::LogSumExp => into
                     .iter_mut()
                     .zip(x)
-                    .for_each(|(sum, x)| *sum += w * (x - y).exp()),
+                    .for_each(|(sum, x)| *sum += w * libm::exp(x - y)),
             }
         }
     }
@@ -112,7 +112,7 @@ impl Reduce {
                     let (sum, count) = tied.fold((0.0, 0.0), |(sum, n), (_, t)| (sum + t, n + 1.0));
                     sum / count
                 }
-                Reduction::LogSumExp => entries.map(|(x, &t)| weighted((x - y).exp(), t)).sum(),
+                Reduction::LogSumExp => entries.map(|(x, &t)| weighted(libm::exp(x - y), t)).sum(),
             };
         }
     }
@@ -139,7 +139,7 @@ impl Reduce {
                 }
                 Reduction::LogSumExp => {
                     for j in 0..x.len() {
-                        into[j] += weighted(w * (x[j] - y).exp(), t[j] - from.tangent[i]);
+                        into[j] += weighted(w * libm::exp(x[j] - y), t[j] - from.tangent[i]);
                     }
                 }
             }

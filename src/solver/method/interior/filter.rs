@@ -78,7 +78,8 @@ impl Filter {
             return false;
         }
         let is_about_cost = slope < 0.0
-            && t * (-slope / scales.cost).powf(SWITCHING[0]) > violation.powf(SWITCHING[1]);
+            && t * libm::pow(-slope / scales.cost, SWITCHING[0])
+                > libm::pow(violation, SWITCHING[1]);
         let falls = trial[1] <= cost + DECREASE * t * slope + noise;
         if is_about_cost && violation <= NEARLY_FEASIBLE * self.first_violation {
             return falls;
