@@ -47,8 +47,10 @@ pub(super) fn titled(
     cells: impl IntoIterator<Item = (String, Drawing)>,
     theme: Theme,
 ) -> Vec<Drawing> {
-    let wrap =
-        |(title, drawing): (String, Drawing)| (wrapped(&[title], TITLE, drawing.size[0]), drawing);
+    let wrap = |(title, drawing): (String, Drawing)| {
+        let phrases: Vec<_> = title.split_inclusive("; ").map(str::trim_end).collect();
+        (wrapped(&phrases, TITLE, drawing.size[0]), drawing)
+    };
     let cells: Vec<_> = cells.into_iter().map(wrap).collect();
     let most = cells.iter().map(|(lines, _)| lines.len()).max();
     let cell = |(mut lines, drawing): (Vec<String>, Drawing)| {

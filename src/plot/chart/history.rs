@@ -221,7 +221,7 @@ pub(crate) fn history_chart(
             Quantity::Kkt => {
                 let faint = Pen::new(pen.colour.mix(theme.ink, 0.55), 2.0).dotted();
                 add("10 × violation", faint, &|row| {
-                    run.is_constrained().then(|| 10.0 * row.violation)
+                    run.is_constrained().then_some(10.0 * row.violation)
                 });
                 add("KKT error", pen, &|row| Some(row.kkt_error()));
             }
