@@ -20,6 +20,7 @@
   /** @type {Files} */
   let files;
   let isLive = false;
+  let hasAskedToPersist = false;
 
   /**
    * Makes a value when it is first asked for, and again if that failed.
@@ -142,6 +143,12 @@
       const worker = new Worker(script);
       worker.postMessage(module);
       return worker;
+    },
+
+    persistStorage() {
+      // Firefox asks the reader, and once in a visit is enough. Without HTTPS there is nothing to ask.
+      if (!hasAskedToPersist) navigator.storage?.persist?.().catch(() => {});
+      hasAskedToPersist = true;
     },
 
     hasPoster: () => byId("poster") !== null && !root.classList.contains("unposted"),

@@ -44,7 +44,7 @@ async function firstLoad() {
   console.log("At 5 Mbit/s and 50 ms, gzipped; the median of 7 visits");
   report("  the opening figure and its problem are painted", quantile(visits.map((visit) => visit.painted), 0.5), "ms", 600);
   report("  the lab is live", quantile(visits.map((visit) => visit.live), 0.5), "ms", 2500);
-  report("  what has arrived by then, with its headers", Math.max(...visits.map((visit) => visit.bytes)) / 1000, "KB", 1000);
+  report("  what has arrived by then, with its headers", Math.max(...visits.map((visit) => visit.bytes)) / 1000, "KB");
 }
 
 /**

@@ -13,8 +13,8 @@ use super::run::plan::Panel;
 use super::run::report::report_json;
 use super::share::adjustments::Adjustments;
 use super::share::csv::history_csv;
-use super::share::link::Shared;
 use super::share::rewrite::write_adjustments;
+use super::share::state::PageState;
 use crate::formula::{self, Array, Scope, Statement, Unknowns};
 use crate::problem::Problem;
 use crate::solver::{KEYS, Method, Profile, Status};
@@ -139,7 +139,8 @@ pub fn problem_file(bytes: &[u8]) {
         report_json(outline, &run);
         history_csv(&[&run]);
     }
-    let text = write_adjustments(&document, &adjustments).expect("the adjustments are valid");
+    let (text, left_out) = write_adjustments(&document, &adjustments).expect("the file opens");
+    assert_eq!(left_out, [""; 0]);
     let saved = Experiment::open(&Document { text, ..document }, &BTreeMap::new())
         .expect("a saved file opens");
     assert_eq!(saved.plans(&Adjustments::default()), Ok(plans));
@@ -183,17 +184,20 @@ pub fn link(bytes: &[u8]) {
         base64::engine::general_purpose::URL_SAFE_NO_PAD.encode(packed)
     );
     for link in [String::from_utf8_lossy(bytes).into_owned(), wrapped] {
-        let Ok(shared) = Shared::from_link(&link) else {
+        let Ok(shared) = PageState::from_link(&link) else {
             continue;
         };
         assert_eq!(
             shared
                 .to_link()
-                .and_then(|link| Shared::from_link(&link))
+                .and_then(|link| PageState::from_link(&link))
                 .as_ref(),
             Ok(&shared)
         );
-        assert_eq!(Shared::from_json(&shared.to_json()).as_ref(), Ok(&shared));
+        assert_eq!(
+            PageState::from_json(&shared.to_json()).as_ref(),
+            Ok(&shared)
+        );
         if let Ok(experiment) = Experiment::open(&shared.document, &shared.adjustments.sliders) {
             let _ = experiment.plans(&shared.adjustments);
         }

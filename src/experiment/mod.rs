@@ -44,7 +44,17 @@ pub(crate) use disk::{Folder, read_text};
 pub(crate) use document::Document;
 pub(crate) use outline::Outline;
 #[cfg(any(feature = "web", all(feature = "cli", test)))]
-pub(crate) use share::{adjustments::Adjustments, link::Shared};
+pub(crate) use share::{adjustments::Adjustments, state::PageState};
+#[cfg(feature = "web")]
+pub(crate) use {
+    document::{is_problem_file, tables::TableUse},
+    file::settings::AUTO,
+    outline::Slider,
+    share::csv::history_csv,
+    share::numbers::Numbers,
+    share::rewrite::write_adjustments,
+    share::state::{LessonPlace, View},
+};
 #[cfg(any(feature = "cli", feature = "web"))]
 pub(crate) use {
     file::settings::{check_setting, read_profile},
@@ -63,13 +73,10 @@ pub(crate) use {
     file::settings::{read_method, setting_key},
     run::run_plan,
 };
-#[cfg(feature = "web")]
-pub(crate) use {
-    outline::Slider, share::csv::history_csv, share::link::View, share::rewrite::write_adjustments,
-};
 
 pub use crate::text::error::{InputError, Place};
 
+use self::document::tables::TableIndex;
 use self::file::data::{self, Tables};
 use self::file::runs::Runs;
 use self::file::{File, formulas, picture, space, start};
@@ -170,7 +177,7 @@ impl Experiment {
 
     /// Opens a document with some of its sliders moved. It reads nothing but the document.
     pub(crate) fn open(document: &Document, sliders: &BTreeMap<String, f64>) -> Result<Self> {
-        Self::open_with(&document.text, document, sliders)
+        Self::open_with(&document.text, &TableIndex::new(document), sliders)
     }
 
     pub(crate) fn open_with(
@@ -192,7 +199,8 @@ impl Experiment {
     ) -> Option<Self> {
         let is_short = document.size() <= HURRIED_BYTES;
         let entries = is_short.then(|| syntax::parse(&document.text))?.ok()?;
-        Self::build(&File::read(&entries).ok()?, document, sliders, true).ok()
+        let tables = TableIndex::new(document);
+        Self::build(&File::read(&entries).ok()?, &tables, sliders, true).ok()
     }
 
     /// The file's start or, for a variable without one, the random point of the settings' seed.

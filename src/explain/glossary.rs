@@ -83,9 +83,13 @@ const ENTRIES: &[Entry] = entries! {
     "scope": "which run", "which run",
         "Whether the settings below change both runs, or the left or the right one alone. With \
          one method in both panels, this compares two values of a setting.";
+    "restore": "restore", "restore",
+        "Puts the problem's sliders and its start back to where the problem file has them. \
+         Defaults does the same for the solvers' settings.";
     "rho": "ρ", "penalty",
         "How dearly a subproblem charges for breaking a constraint. A larger ρ holds the iterates \
-         closer to the feasible set, but makes the valley narrower and harder to search.";
+         closer to the feasible set, but makes the valley narrower and harder to search. \
+         Type auto to leave it to the method.";
     "theta_rho": "θ" _ "ρ", "growth factor",
         "When ρ grows, it is divided by this number. The smaller it is, the larger the jump.";
     "rho_max": "ρ" _ "max", "largest penalty",

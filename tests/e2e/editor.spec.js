@@ -1,6 +1,5 @@
-import { Lab, capCost, expect, read, test } from "./lab.js";
+import { Lab, OWN, capCost, expect, read, test } from "./lab.js";
 
-const OWN = 'title = "Mine"\nmanifold = "sphere(2)"\nminimize = "z"\nsubject_to = ["z >= 0.25"]\n';
 const WITH_TABLE = 'manifold = "sphere(1)"\nminimize = "p\'*A*p"\nsubject_to = ["x >= 0"]\n[data]\nA = { file = "a.csv" }\n';
 
 test("the editor opens the preset's file and solves as one types", async ({ lab }) => {
@@ -139,4 +138,46 @@ test("two tabs on one draft keep both versions", async ({ lab, page, context }) 
   await expect(other.source).toHaveValue(`${OWN}# from the other tab`);
   await expect(lab.source).toHaveValue(OWN);
   await expect(lab.field("rho")).toHaveValue("3");
+});
+
+for (const [kind, comment, lines] of [["wrapped", "# a remark that is far too long to fit on one line of the editor\n", 200], ["long", "# remark\n", 9000]]) {
+  test(`the lines of a ${kind} text are numbered, and Go there scrolls to the error`, async ({ lab, page }) => {
+    const line = page.locator(`.source [data-line="${lines + 3}"]`);
+    await lab.open();
+    await lab.drop({ "mine.toml": comment.repeat(lines) + OWN.replace('"z"', `"${"z + ".repeat(40)}sinn(x)"`) + comment.repeat(lines) });
+    await expect(lab.alert).toContainText(`Line ${lines + 3},`);
+    await lab.source.evaluate((area) => area.scrollTo(0, 0));
+    await lab.press("Go there");
+    await expect(line.locator("mark")).toBeInViewport({ ratio: 0.9 });
+    expect(await line.evaluate((block) => getComputedStyle(block, "::before").content)).toBe(`"${lines + 3}"`);
+    // The mark lies on the very text that it speaks of.
+    await page.mouse.dblclick(...(await lab.at(line.locator("mark"), 0.5, 0.5)));
+    expect(await lab.source.evaluate((area) => area.value.slice(area.selectionStart, area.selectionEnd))).toBe("sinn");
+  });
+}
+
+test("the latest edit wins, however it is spelled, and leaves all else alone", async ({ lab }) => {
+  const text = (start, r, s) =>
+    `minimize = "r*v[1] + R*v[2] + s"\n[variables]\nv = { in = "sphere(1)", start = ${start} }\n` +
+    `[sliders]\nr = { value = ${r}, min = 0, max = 9 }\nR = { value = 1, min = 0, max = 9 }\n[sliders.s]\nvalue = ${s}\nmin = 0\nmax = 9\n`;
+  await lab.open();
+  await lab.edit(text("[1, 0]", 1, 1));
+  for (const name of ["r", "R", "s"]) await lab.type(name, "5");
+  await lab.unfold("More settings");
+  await lab.press("Random start");
+  await lab.press("Reset");
+  await lab.edit(text("[0.6, 0.8]", 2, 3));
+  expect(await lab.point(0)).toEqual([0.6, 0.8]);
+  for (const [name, value] of Object.entries({ r: "2", R: "5", s: "3" })) await expect(lab.field(name)).toHaveValue(value);
+});
+
+test("Save keeps the valid settings, and names the one that it leaves out", async ({ lab }) => {
+  await lab.open();
+  await lab.type("rho", "7");
+  await lab.type("u", "0");
+  await lab.press("Edit");
+  const file = String(await lab.saved("Save"));
+  expect(file).toContain("rho = 7");
+  expect(file).not.toMatch(/^u = /m);
+  await expect(lab.alert.filter({ hasText: "Saved" })).toContainText("not valid: u.");
 });

@@ -74,10 +74,19 @@ test("an embed shows the controls and charts that it names, and no others", asyn
   await lab.expectRedrawn(() => page.getByRole("checkbox", { name: "Forces" }).check());
 
   await lab.open("embed&controls=transport,method,roh&charts=costs");
-  await expect(lab.alert).toHaveText([/control `roh`/, /chart `costs`/]);
+  await expect(lab.alert).toHaveText([/control roh,/, /chart costs,/]);
   await expect(page.locator(".charts")).toBeHidden();
   await lab.choose("Left method", "epm");
   await lab.expectRedrawn(() => lab.press("Reset"));
+});
+
+test("in an embed, inner names the switch of the inner iterates, and inner-solver the menu", async ({ lab, page }) => {
+  await lab.open("preset=cap&embed&controls=inner");
+  await page.getByRole("checkbox", { name: "Inner iterates" }).check();
+  await expect(page.getByRole("slider", { name: "Inner iterate" })).toBeVisible();
+  await expect(page.locator("select[name=inner]")).toHaveCount(0);
+  await lab.open("preset=cap&embed&controls=inner-solver");
+  await expect(page.locator("select[name=inner]")).toBeVisible();
 });
 
 test("the documented frame needs no scrolling", async ({ lab, page }) => {

@@ -32,6 +32,9 @@ export function capCost(height) {
   return 6 * (y + 0.1) + 3 * y + 5 * height;
 }
 
+/** A problem of the reader's own, whose least cost is 0.25. */
+export const OWN = 'title = "Mine"\nmanifold = "sphere(2)"\nminimize = "z"\nsubject_to = ["z >= 0.25"]\n';
+
 /** A problem that takes many minutes, in iterations of a few milliseconds. */
 export const ENDLESS = `manifold = "sphere(399)"
 minimize = "p'*A*p"
@@ -66,6 +69,26 @@ export class Lab {
     await this.page.goto("about:blank");
     await this.page.goto(this.url + (fragment && `#${fragment}`));
     await this.settled();
+  }
+
+  async reload() {
+    await this.page.reload();
+    await this.settled();
+  }
+
+  /** The page's address, opened in another tab of the same browser. */
+  async otherTab() {
+    const other = new Lab(await this.page.context().newPage(), this.page.url());
+    await other.open();
+    return other;
+  }
+
+  /** The link that Share offers, or the one for a slide. */
+  async share(label = "Link to exactly this state") {
+    await this.press("Share");
+    const link = await this.page.getByLabel(label).inputValue();
+    await this.page.keyboard.press("Escape");
+    return link;
   }
 
   async settled() {

@@ -64,13 +64,12 @@ test("another problem's link does not show the opening figure", async ({ lab, pa
   await expect(page.locator(".statement")).toBeHidden();
 });
 
-test("at most 1000 KB arrive before the lab is live, and nothing jumps", async ({ page }) => {
+test("only the page and its module are fetched before the lab is live, and nothing jumps", async ({ page }) => {
   const host = await serve({ gzip: true });
-  const { painted, live, bytes, shift } = await visitSlowly(page, host.url);
+  const { painted, live, fetched, shift } = await visitSlowly(page, host.url);
   host.close();
   expect(painted).toBeLessThan(live);
-  expect(bytes).toBeGreaterThan(100_000);
-  expect(bytes).toBeLessThanOrEqual(1_000_000);
+  expect(fetched.map((address) => address.replace(host.url, "")).sort()).toEqual(["", expect.stringMatching(/^page.*\.js$/), expect.stringMatching(/^page.*\.wasm$/)]);
   expect(shift).toBeLessThan(0.001);
 });
 

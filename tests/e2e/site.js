@@ -33,10 +33,11 @@ export async function serve(options = {}) {
 
 /**
  * Opens an address at 5 Mbit/s with 50 ms of latency. Gives the milliseconds until the poster's globe was
- * painted and until the frame of the live lab, the bytes of all that was asked for until then, and how far the layout shifted.
+ * painted and until the frame of the live lab, the addresses and the bytes of all that was asked for until then, and how
+ * far the layout shifted.
  * @param {import("@playwright/test").Page} page
  * @param {string} url
- * @returns {Promise<{ painted: number, live: number, bytes: number, shift: number }>}
+ * @returns {Promise<{ painted: number, live: number, fetched: string[], bytes: number, shift: number }>}
  */
 export async function visitSlowly(page, url) {
   const session = await page.context().newCDPSession(page);
@@ -54,7 +55,8 @@ export async function visitSlowly(page, url) {
       const live = performance.now();
       await new Promise((later) => setTimeout(later, 100));
       const requests = /** @type {PerformanceResourceTiming[]} */ (["navigation", "resource"].flatMap((type) => performance.getEntriesByType(type)));
-      return { ...visit, live, bytes: requests.filter((entry) => entry.startTime < live).reduce((sum, entry) => sum + entry.transferSize, 0) };
+      const early = requests.filter((entry) => entry.startTime < live);
+      return { ...visit, live, fetched: early.map((entry) => entry.name), bytes: early.reduce((sum, entry) => sum + entry.transferSize, 0) };
     })();
     Object.assign(globalThis, { finished });
   });

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::File;
-use super::settings::{check_node, read_method, read_profile, setting_key};
+use super::settings::{AUTO, check_node, read_method, read_profile, setting_key};
 use crate::solver::{Method, Profile, SettingError, Settings, Value};
 use crate::text::error::{InputError, Result};
 use crate::text::names;
@@ -95,7 +95,7 @@ fn read_settings(entries: &[&Entry]) -> Result<Vec<Setting>> {
 
 /// The runs that a file asks for.
 pub(crate) struct Runs {
-    profile: Profile,
+    pub profile: Profile,
     pub shared: Vec<Setting>,
     pub recipes: Vec<Recipe>,
     first: Settings,
@@ -159,12 +159,14 @@ impl Runs {
         let refuse = |error: SettingError| {
             self.place(recipe, InputError::new(error.to_string()).about(&error.key))
         };
-        let shared = self
-            .shared
-            .iter()
-            .filter(|setting| Settings::has(recipe.method, setting.key));
+        let shared = self.shared.iter().filter(|setting| {
+            Settings::has(recipe.method, setting.key)
+                && recipe.settings.iter().all(|own| own.key != setting.key)
+        });
         for Setting { key, value, .. } in shared.chain(&recipe.settings) {
-            settings.set(key, value.clone()).map_err(refuse)?;
+            if !matches!(value, Value::Word(word) if word == AUTO) {
+                settings.set(key, value.clone()).map_err(refuse)?;
+            }
         }
         settings.validate().map_err(refuse)?;
         Ok(settings)

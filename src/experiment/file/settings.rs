@@ -6,6 +6,9 @@ use crate::text::names::{self, read_switch};
 use crate::text::number::read_number;
 use crate::text::syntax::{self, Node};
 
+/// The value that leaves a number to the method: its default, which may depend on the problem.
+pub(crate) const AUTO: &str = "auto";
+
 fn key(typed: &str) -> Result<&'static Key, String> {
     let name = names::choose(
         "setting",
@@ -42,6 +45,9 @@ pub(crate) fn check_setting(typed: &str, text: &str) -> Result<Value, String> {
     let text = text.trim().trim_matches(['"', '\'', '“', '”', '‘', '’']);
     let name = key.name;
     let value = match key.form {
+        Form::Number | Form::Whole | Form::Numbers if names::fold(text) == AUTO => {
+            return Ok(Value::Word(AUTO.into()));
+        }
         Form::Number | Form::Whole => read_number(text).map(Value::Number),
         Form::Numbers => read_numbers(text),
         Form::Choice(words) => {

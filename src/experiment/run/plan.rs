@@ -23,6 +23,19 @@ pub(crate) struct Panel {
     pub settings: BTreeMap<String, String>,
 }
 
+impl Panel {
+    /// The method of panel `index`, where the file's runs have these methods.
+    pub fn method_among(&self, methods: &[Method], index: usize) -> Method {
+        let chosen = self.run.and_then(|run| methods.get(run));
+        let other = match methods.first() {
+            Some(Method::Alm) => Method::Epm,
+            _ => Method::Alm,
+        };
+        let stated = chosen.or(methods.get(index)).copied();
+        self.method.or(stated).unwrap_or(other)
+    }
+}
+
 /// All that one solve needs besides the problem.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
@@ -82,15 +95,8 @@ impl Runs {
             .run
             .and_then(|run| self.recipes.get(run))
             .or(self.recipes.get(index));
-        let other = if self.first().method() == Method::Alm {
-            Method::Epm
-        } else {
-            Method::Alm
-        };
-        let method = panel
-            .method
-            .or(chosen.map(|recipe| recipe.method))
-            .unwrap_or(other);
+        let methods: Vec<Method> = self.recipes.iter().map(|recipe| recipe.method).collect();
+        let method = panel.method_among(&methods, index);
         let found = chosen
             .into_iter()
             .chain(&self.recipes)

@@ -5,10 +5,7 @@ use base64::engine::general_purpose::{GeneralPurpose, NO_PAD};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use serde::{Deserialize, Serialize};
 
-use super::adjustments::Adjustments;
-use crate::experiment::document::Document;
-use crate::experiment::view::{Camera, StepView};
-use crate::kernel::all_finite;
+use super::state::PageState;
 use crate::limits;
 use crate::text::error::{InputError, Result, too_large};
 
@@ -22,41 +19,21 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
     NO_PAD.with_decode_allow_trailing_bits(true),
 );
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Shared {
-    /// The preset that the document came from. Its text is kept too, since presets may change.
-    pub preset: Option<String>,
-    pub document: Document,
-    #[serde(default)]
-    pub adjustments: Adjustments,
-    #[serde(default)]
-    pub view: View,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct View {
-    /// The outer iteration shown. `None` is the last.
-    pub cursor: Option<usize>,
-    pub inner: Option<usize>,
-    pub camera: Option<Camera>,
-    /// The overlays that are on.
-    pub show: Vec<String>,
-    /// The keys of the two settings that are swept.
-    pub sweep: Option<[String; 2]>,
-    pub step: StepView,
-}
-
 #[derive(Serialize, Deserialize)]
 struct Draft<State> {
     format: u64,
     state: State,
 }
 
-impl Shared {
-    /// The fragment of a link, without `#`: `state=1.` and then base64url of zlib of JSON.
-    /// A state that [`from_link`](Self::from_link) would refuse for its size is refused here.
+impl PageState {
+    /// The fragment of a link, without `#`.
     pub fn to_link(&self) -> Result<String> {
+        Ok(format!("state={}", self.pack()?))
+    }
+
+    /// The format's number, a full stop, and then base64url of zlib of JSON.
+    /// A state that [`unpack`](Self::unpack) would refuse for its size is refused here.
+    pub fn pack(&self) -> Result<String> {
         let json = self.to_json();
         let packed = (json.len() <= limits::STATE_BYTES).then(|| {
             BASE64.encode(miniz_oxide::deflate::compress_to_vec_zlib(
@@ -65,7 +42,7 @@ impl Shared {
             ))
         });
         match packed.filter(|packed| packed.len() <= limits::LINK_BYTES) {
-            Some(packed) => Ok(format!("state={FORMAT}.{packed}")),
+            Some(packed) => Ok(format!("{FORMAT}.{packed}")),
             None => Err(InputError::new(
                 "this problem is too large for a link; save it and send its files instead",
             )),
@@ -74,14 +51,17 @@ impl Shared {
 
     /// Reads a fragment or a whole address, which may have other parts such as `&embed`.
     pub fn from_link(link: &str) -> Result<Self> {
-        let damaged = || InputError::new("this link is damaged; ask for it again");
-        let cut_off =
-            || InputError::new("this link is cut off; copy the whole of it, or ask for it again");
         let part = link
             .rsplit(['#', '&'])
             .find_map(|part| part.trim().strip_prefix("state="));
-        let part = part.ok_or_else(|| InputError::new("this link holds no problem"))?;
-        let (format, packed) = part.split_once('.').ok_or_else(cut_off)?;
+        Self::unpack(part.ok_or_else(|| InputError::new("this link holds no problem"))?)
+    }
+
+    pub fn unpack(text: &str) -> Result<Self> {
+        let damaged = || InputError::new("this link is damaged; ask for it again");
+        let cut_off =
+            || InputError::new("this link is cut off; copy the whole of it, or ask for it again");
+        let (format, packed) = text.split_once('.').ok_or_else(cut_off)?;
         check_format("link", format.parse().map_err(|_| damaged())?)?;
         if packed.len() > limits::LINK_BYTES {
             return Err(too_large("this link", limits::LINK_BYTES));
@@ -132,28 +112,6 @@ impl Shared {
             .map_err(damaged)?
             .state
             .sound())
-    }
-
-    /// Without the numbers that JSON cannot hold or that no camera can have.
-    fn sound(mut self) -> Self {
-        self.adjustments
-            .sliders
-            .retain(|_, value| value.is_finite());
-        self.adjustments.start.take_if(|start| !all_finite(start));
-        self.view
-            .step
-            .length
-            .take_if(|length| !(0.0..1e100).contains(length));
-        self.view.camera.take_if(
-            |&mut Camera {
-                 yaw,
-                 pitch,
-                 zoom,
-                 x,
-                 y,
-             }| { zoom <= 0.0 || !all_finite(&[yaw, pitch, zoom, x, y]) },
-        );
-        self
     }
 }
 

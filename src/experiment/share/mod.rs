@@ -3,4 +3,7 @@
 pub(super) mod adjustments;
 pub(super) mod csv;
 pub(super) mod link;
+pub(super) mod numbers;
 pub(super) mod rewrite;
+pub(super) mod state;
+mod stated;

@@ -18,9 +18,13 @@ use crate::text::names;
 use crate::text::syntax::{self, Entry, Node};
 
 /// The text of a file that, with no adjustments, gives the same two runs as `document` with them.
-pub(crate) fn write_adjustments(document: &Document, adjustments: &Adjustments) -> Result<String> {
+/// Settings that are not valid are left out, and their keys are returned with it.
+pub(crate) fn write_adjustments(
+    document: &Document,
+    adjustments: &Adjustments,
+) -> Result<(String, Vec<String>)> {
     let experiment = Experiment::open(document, &adjustments.sliders)?;
-    experiment.plans(adjustments)?;
+    let (adjustments, left_out) = &experiment.valid_part(adjustments);
     let entries = syntax::parse(&document.text)?;
     let file = File::read(&entries)?;
     let mut edits = Edits {
@@ -88,7 +92,7 @@ pub(crate) fn write_adjustments(document: &Document, adjustments: &Adjustments) 
                 .unwrap_or(i)
         };
         let hidden = (0..file.runs.len()).filter(|&run| run != shown(0) && run != shown(1));
-        let panels = [0, 1].map(|i| runs.recipe(i, &adjustments.panels[i], None));
+        let panels = [0, 1].map(|i| runs.recipe(i, &adjustments.panels[i], adjustments.profile));
         for recipe in panels
             .into_iter()
             .chain(hidden.map(|run| Ok(runs.recipes[run].clone())))
@@ -97,11 +101,12 @@ pub(crate) fn write_adjustments(document: &Document, adjustments: &Adjustments) 
         }
     }
     let text = edits.apply();
-    Ok(if appended.is_empty() {
+    let text = if appended.is_empty() {
         text
     } else {
         format!("{}\n{appended}", text.trim_end())
-    })
+    };
+    Ok((text, left_out.clone()))
 }
 
 fn write_variable(declaration: &Declaration, variable: &Variable, start: &[f64]) -> Result<String> {
@@ -132,7 +137,7 @@ fn write_variable(declaration: &Declaration, variable: &Variable, start: &[f64])
     ))
 }
 
-fn write_start(variable: &Variable, start: &[f64]) -> String {
+pub(super) fn write_start(variable: &Variable, start: &[f64]) -> String {
     let (rows, _) = variable.kind.shape();
     if variable.count.is_none() {
         return write_point(start, rows);

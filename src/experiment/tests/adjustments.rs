@@ -137,7 +137,7 @@ fn a_baked_file_gives_the_same_runs() {
     ];
     for text in [TWO_RUNS, &inline, &dotted] {
         for adjustments in &changes {
-            let rewritten = write_adjustments(&document(text), adjustments).unwrap();
+            let (rewritten, _) = write_adjustments(&document(text), adjustments).unwrap();
             // A start that was moved has become the file's own.
             let as_written = |plan| Plan {
                 is_start_moved: false,
@@ -158,7 +158,9 @@ fn a_baked_file_gives_the_same_runs() {
             );
         }
         assert_eq!(
-            write_adjustments(&document(text), &Adjustments::default()).unwrap(),
+            write_adjustments(&document(text), &Adjustments::default())
+                .unwrap()
+                .0,
             text
         );
     }

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use base64::Engine;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -7,15 +9,15 @@ use crate::limits;
 use crate::solver::{Method, Profile};
 
 /// What tests/fixtures/format-1 holds, as a link and as a draft.
-fn fixture() -> Shared {
+fn fixture() -> PageState {
     let text = include_str!("../../../tests/fixtures/format-1/problem.toml").into();
     let table = include_str!("../../../tests/fixtures/format-1/matrix.csv").into();
-    Shared {
+    PageState {
         preset: Some("cap".into()),
-        document: Document {
+        document: Arc::new(Document {
             text,
             files: vec![("matrix.csv".into(), table)],
-        },
+        }),
         adjustments: Adjustments {
             sliders: [("height".into(), 0.5)].into(),
             start: Some(vec![0.0, -1.0, 0.0]),
@@ -41,12 +43,15 @@ fn fixture() -> Shared {
             show: vec!["forces".into()],
             step: StepView::default(),
             sweep: Some(["rho".into(), "theta_rho".into()]),
+            guess: None,
         },
+        lesson: None,
+        last_stated: None,
     }
 }
 
 fn refusal(link: &str) -> String {
-    Shared::from_link(link).unwrap_err().message
+    PageState::from_link(link).unwrap_err().message
 }
 
 fn pack(json: &[u8]) -> String {
@@ -60,10 +65,10 @@ fn pack(json: &[u8]) -> String {
 #[test]
 fn format_1_still_opens_and_solves() {
     let shared =
-        Shared::from_link(include_str!("../../../tests/fixtures/format-1/link.txt")).unwrap();
+        PageState::from_link(include_str!("../../../tests/fixtures/format-1/link.txt")).unwrap();
     assert_eq!(shared, fixture());
     assert_eq!(
-        Shared::from_json(include_str!("../../../tests/fixtures/format-1/draft.json")),
+        PageState::from_json(include_str!("../../../tests/fixtures/format-1/draft.json")),
         Ok(fixture())
     );
     let experiment = Experiment::open(&shared.document, &shared.adjustments.sliders).unwrap();
@@ -80,6 +85,19 @@ fn format_1_still_opens_and_solves() {
 }
 
 #[test]
+fn the_changes_in_an_address_give_back_the_state_without_holding_the_problem() {
+    let packed = fixture().changes().pack().unwrap();
+    let changes = PageState::unpack(&packed).unwrap();
+    assert_eq!(*changes.document, Document::default());
+    let named = PageState {
+        preset: fixture().preset,
+        document: fixture().document,
+        ..PageState::default()
+    };
+    assert_eq!(named.with(changes), fixture());
+}
+
+#[test]
 fn a_link_survives_mail_and_chat() {
     let link = fixture().to_link().unwrap();
     let (front, back) = link.split_at(70);
@@ -91,7 +109,7 @@ fn a_link_survives_mail_and_chat() {
         format!("{front}\r\n> {back}"),
         format!("{front}%20{}", back.replace('_', "%5F")),
     ] {
-        assert_eq!(Shared::from_link(&sent), Ok(fixture()), "{sent}");
+        assert_eq!(PageState::from_link(&sent), Ok(fixture()), "{sent}");
     }
 }
 
@@ -113,7 +131,7 @@ fn a_damaged_link_never_gives_another_state() {
     for at in "state=1.".len()..link.len() {
         let mut damaged = link.clone();
         damaged.replace_range(at..=at, if &link[at..=at] == "Q" { "g" } else { "Q" });
-        match Shared::from_link(&damaged) {
+        match PageState::from_link(&damaged) {
             Ok(shared) => assert_eq!(shared, fixture()),
             Err(error) => assert!(error.message.contains("ask for it again"), "{error}"),
         }
@@ -125,13 +143,13 @@ fn a_damaged_link_never_gives_another_state() {
 fn newer_links_and_drafts_say_so() {
     assert!(refusal("state=2.anything").contains("newer"));
     assert!(
-        Shared::from_json(r#"{"format": 2, "state": 5}"#)
+        PageState::from_json(r#"{"format": 2, "state": 5}"#)
             .unwrap_err()
             .message
             .contains("newer")
     );
     assert!(
-        Shared::from_json(r#"{"format": 1, "sta"#)
+        PageState::from_json(r#"{"format": 1, "sta"#)
             .unwrap_err()
             .message
             .contains("cut off")
@@ -145,9 +163,9 @@ fn sizes_are_limited_before_and_after_unpacking() {
             .contains("limit of 2 MiB")
     );
     assert!(refusal(&pack(&vec![b' '; limits::STATE_BYTES + 1])).contains("limit of 16 MiB"));
-    let large = Shared {
-        document: document(&" ".repeat(limits::STATE_BYTES)),
-        ..Shared::default()
+    let large = PageState {
+        document: document(&" ".repeat(limits::STATE_BYTES)).into(),
+        ..PageState::default()
     };
     assert!(
         large
@@ -168,7 +186,7 @@ fn a_number_that_is_not_finite_does_not_lose_the_draft() {
         .insert("height".into(), f64::INFINITY);
     shared.view.camera.as_mut().unwrap().yaw = f64::NAN;
     assert_eq!(
-        Shared::from_json(&shared.to_json()).unwrap().document,
+        PageState::from_json(&shared.to_json()).unwrap().document,
         shared.document
     );
 }
@@ -187,9 +205,10 @@ proptest! {
         shared.adjustments.sliders.insert(name.clone(), start[0]);
         shared.adjustments.start = Some(start);
         shared.adjustments.panels[0].settings.insert("rho".into(), typed);
-        shared.document = Document { text, files: vec![(name, table)] };
+        shared.lesson = Some(LessonPlace { id: name.clone(), screen: 2, answered: true });
+        shared.document = Document { text, files: vec![(name, table)] }.into();
         shared.view.cursor = cursor;
         shared.view.step = StepView { stage: Stage::Transport, length: Some(0.7) };
-        prop_assert_eq!(Shared::from_link(&shared.to_link().unwrap()), Ok(shared));
+        prop_assert_eq!(PageState::from_link(&shared.to_link().unwrap()), Ok(shared));
     }
 }

@@ -1,11 +1,13 @@
 //! Tests of what only the page reaches. What the public API reaches is tested in tests/files.
 
 mod adjustments;
+mod edits;
 mod findings;
 #[cfg(any(feature = "cli", feature = "web"))]
 mod inner_steps;
 mod links;
 mod runs;
+mod tables;
 
 use super::outline::Picture;
 use super::presets::{PRESETS, Preset};
@@ -13,8 +15,8 @@ use super::run::plan::{Panel, Plan};
 use super::run::{Detail, Run};
 use super::share::adjustments::Adjustments;
 use super::share::csv::history_csv;
-use super::share::link::{Shared, View};
 use super::share::rewrite::write_adjustments;
+use super::share::state::{LessonPlace, PageState, View};
 use super::view::{Camera, Stage, StepView};
 use super::*;
 

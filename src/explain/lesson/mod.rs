@@ -20,7 +20,9 @@
 //! iteration, or `"end"`; at first 0), `inner`, `show`, `sweep`, `sliders`, `settings` (for both panels),
 //! `profile`, `start`, `stage`, `length` and `camera` (longitude and latitude in degrees, and zoom).
 
-use crate::experiment::{Camera, Shared, Stage, read_profile};
+use std::sync::Arc;
+
+use crate::experiment::{Camera, PageState, Stage, read_profile};
 use crate::text::error::InputError;
 use crate::text::syntax::{self, Entry, Node, fields};
 
@@ -66,9 +68,9 @@ pub(crate) struct Screen {
     /// Shown on request.
     pub(crate) answer: Option<String>,
     /// The lab as the screen opens.
-    pub(crate) setup: Shared,
+    pub(crate) setup: PageState,
     /// The lab when the answer is shown. Its document is that of `setup`.
-    pub(crate) reveal: Option<Shared>,
+    pub(crate) reveal: Option<PageState>,
     /// Whether the left run is shown alone.
     pub(crate) is_single: bool,
     pub(crate) controls: Vec<String>,
@@ -155,10 +157,12 @@ fn lesson(entries: &[Entry]) -> Result<Lesson> {
                 .filter(|run| !run.entries("").is_ok_and(<[_]>::is_empty)),
         ];
 
-        let mut setup = Shared::default();
-        setup.document.text = document(&title, required(kept[0], "problem")?, &kept[1..])?;
+        let mut setup = PageState::default();
+        Arc::make_mut(&mut setup.document).text =
+            document(&title, required(kept[0], "problem")?, &kept[1..])?;
         setup.view.cursor = Some(0);
-        let changed = |node: &Node, from: &Shared| adjusted(from, node.entries("{ cursor = 1 }")?);
+        let changed =
+            |node: &Node, from: &PageState| adjusted(from, node.entries("{ cursor = 1 }")?);
         if let Some(open) = open {
             setup = changed(open, &setup)?;
         }
@@ -204,7 +208,7 @@ fn document(title: &str, problem: &Node, runs: &[Option<&Node>]) -> Result<Strin
 }
 
 /// The lab after the changes of an `open` or a `reveal`.
-fn adjusted(from: &Shared, changes: &[Entry]) -> Result<Shared> {
+fn adjusted(from: &PageState, changes: &[Entry]) -> Result<PageState> {
     let keys = [
         "cursor", "show", "sweep", "sliders", "settings", "profile", "start", "inner", "stage",
         "length", "camera",

@@ -160,42 +160,55 @@ impl Renderer {
 
     /// A point with its cost and violation.
     pub fn describe_point(&mut self, p: &[f64]) -> String {
+        match self.evaluate(p) {
+            Some((cost, violation)) => format!(
+                "{}\nf = {}\nviolation {}",
+                coordinates(p),
+                rounded(cost, 4),
+                short(violation)
+            ),
+            None => coordinates(p),
+        }
+    }
+
+    /// The cost and the violation at a point, unless the problem is too large to evaluate here.
+    fn evaluate(&mut self, p: &[f64]) -> Option<(f64, f64)> {
         let sign = if self.outline.maximize { -1.0 } else { 1.0 };
-        let Some((f, g, h)) = self
-            .evaluator
-            .as_mut()
-            .map(|evaluator| evaluator.evaluate(p))
-        else {
-            return coordinates(p);
-        };
-        let violation = g
-            .into_iter()
-            .chain(h.into_iter().map(f64::abs))
-            .fold(0.0, f64::max);
-        format!(
-            "{}\nf = {}\nviolation {}",
-            coordinates(p),
-            rounded(sign * f, 4),
-            short(violation)
-        )
+        let (f, g, h) = self.evaluator.as_mut()?.evaluate(p);
+        let residuals = g.into_iter().chain(h.into_iter().map(f64::abs));
+        Some((sign * f, residuals.fold(0.0, f64::max)))
+    }
+
+    /// Those of the point under the cursors. The records have them for the outer iterates alone.
+    pub fn cost_and_violation(&mut self, view: &PanelView) -> Option<(f64, f64)> {
+        match view.inner_steps_done() {
+            Some(_) => self.evaluate(view.point()),
+            None => Some((view.row().cost, view.row().violation)),
+        }
     }
 
     /// The text alternative of a panel's picture.
-    pub fn describe(&self, view: &PanelView) -> String {
-        let (row, run) = (view.row(), view.run);
+    pub fn describe(&mut self, view: &PanelView) -> String {
+        let run = view.run;
+        let values = self.cost_and_violation(view).map(|(cost, violation)| {
+            format!(
+                ", with cost {} and violation {}",
+                rounded(cost, 5),
+                short(violation)
+            )
+        });
         let map = view
             .basins
             .filter(|_| view.show.maps_starts())
             .map_or_else(String::new, |basins| basins.describe(view.panel));
         format!(
-            "{} on {}. From the start {}, iteration {} is at {}, with cost {} and violation {}. {map}",
+            "{} on {}. From the start {}, iteration {} is at {}{}. {map}",
             run.plan.label,
             self.outline.manifold,
             coordinates(&run.plan.start),
             view.k(),
             coordinates(view.point()),
-            rounded(row.cost, 5),
-            short(row.violation),
+            values.unwrap_or_default(),
         )
     }
 }

@@ -170,6 +170,13 @@ impl<'a> PanelView<'a> {
             .unwrap_or_else(|| stored().map_or(self.start(), |point| self.shown(point)))
     }
 
+    /// How many inner steps are done, if the cursor stands before the end of the subproblem.
+    #[cfg(any(feature = "web", test))]
+    pub fn inner_steps_done(&self) -> Option<usize> {
+        let is_within = self.show.has_inner_cursor() && self.cursor <= self.k();
+        (self.inner).filter(|&done| is_within && done < self.row().inner_iterations)
+    }
+
     /// Whether the point shown is an outer iterate, to which the record's multipliers belong.
     pub fn is_at_outer_iterate(&self) -> bool {
         self.point() == self.shown(&self.row().point)

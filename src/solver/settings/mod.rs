@@ -10,6 +10,7 @@ use super::parameters::Tolerance;
 use super::parameters::choices::{Geometry, Profile, Retraction};
 use super::parameters::keys::Key;
 use super::parameters::value::{SettingError, Value};
+use crate::text::format::listed;
 
 /// What to solve with. The keys are those of a problem file's `[settings]`.
 ///
@@ -175,12 +176,8 @@ impl Settings {
             let owners = Method::ALL
                 .iter()
                 .filter(|&&method| Self::has(method, name));
-            let owners: Vec<_> = owners.map(|method| method.name()).collect();
-            let commas = owners.len().saturating_sub(2);
-            let (owners, method) = (
-                owners.join(" and ").replacen(" and ", ", ", commas),
-                self.method,
-            );
+            let owners = listed(owners.map(|method| method.name().into()));
+            let method = self.method;
             return Err(SettingError::new(
                 name,
                 format_args!("is a setting of {owners}, not of {method}"),

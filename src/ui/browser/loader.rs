@@ -20,6 +20,10 @@ extern "C" {
     #[wasm_bindgen(js_name = hasPoster)]
     pub(crate) fn has_poster() -> bool;
 
+    /// Asks the browser not to clear the site's storage on its own.
+    #[wasm_bindgen(js_name = persistStorage)]
+    pub(crate) fn persist_storage();
+
     /// Tells the style sheet how much height is left for the pictures.
     pub(crate) fn fit();
 }

@@ -10,9 +10,10 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::JsFuture;
 use web_sys::{
     Blob, BlobPropertyBag, Element, Event, HtmlAnchorElement, MouseEvent, ScrollIntoViewOptions,
-    ScrollLogicalPosition, Url,
+    ScrollLogicalPosition, Storage, Url,
 };
 
 use crate::plot::Xy;
@@ -135,6 +136,23 @@ pub(super) fn media_matches(query: &str) -> bool {
         .ok()
         .flatten()
         .is_some_and(|list| list.matches())
+}
+
+/// The storage that outlasts the page. A sandboxed frame has none.
+pub(super) fn storage() -> Option<Storage> {
+    window().local_storage().ok()?
+}
+
+/// Asks the reader a question in the browser's own dialog.
+pub(super) fn confirm(question: &str) -> bool {
+    window().confirm_with_message(question).unwrap_or(false)
+}
+
+/// Puts a text on the clipboard, and returns whether that worked.
+pub(super) async fn copy(text: &str) -> bool {
+    // Without HTTPS there is no clipboard.
+    let clipboard = window().navigator().clipboard();
+    !clipboard.is_undefined() && JsFuture::from(clipboard.write_text(text)).await.is_ok()
 }
 
 /// Offers bytes as a file to save.

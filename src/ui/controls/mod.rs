@@ -23,6 +23,17 @@ pub(super) fn button(
     erased(label, class, Box::new(action))
 }
 
+/// A message in which what stands between backticks is set as code.
+pub(super) fn coded(text: &str) -> AnyView {
+    let (mut parts, mut rest) = (Vec::new(), text);
+    while let [before, code, after] = rest.splitn(3, '`').collect::<Vec<_>>()[..] {
+        parts.push(view! { {before.to_owned()}<code>{code.to_owned()}</code> }.into_any());
+        rest = after;
+    }
+    parts.push(rest.to_owned().into_any());
+    parts.into_any()
+}
+
 /// Text in which what follows `_` after a one-letter symbol is set as its subscript: θ_ρ, u_min.
 pub(super) fn prose(text: &str) -> AnyView {
     let (mut parts, mut rest) = (Vec::new(), text);
@@ -68,15 +79,22 @@ pub(super) fn select(
         "" => options(choices).into_any(),
         _ => view! { <optgroup label=name>{options(choices)}</optgroup> }.into_any(),
     };
+    // A choice may be refused, or take a while, and until then the select shows what is true.
+    let asked = Trigger::new();
+    let chosen = move |event| {
+        change.run(event_target_value(&event));
+        asked.notify();
+    };
     // The value can be set only once its option is there, which a microtask later it is.
     Effect::new(move |_| {
         // `groups` may depend on `value`, and an effect misses a memo that it reads after one that depends on it.
         let (select, value) = (node.get(), value.get());
         groups.track();
+        asked.track();
         queue_microtask(move || select.iter().for_each(|select| select.set_value(&value)));
     });
     view! {
-        <select node_ref=node aria-label=label name=name on:change=move |event| change.run(event_target_value(&event))>
+        <select node_ref=node aria-label=label name=name on:change=chosen>
             {move || groups.get().into_iter().map(group).collect_view()}
         </select>
     }
@@ -217,7 +235,7 @@ pub(super) fn number_field(
             aria-describedby=move || error.read().is_some().then(|| described_by.clone())
             on:input=move |event| typed.run(event_target_value(&event))
         />
-        {move || error.get().map(|message| view! { <p class="error" role="alert" id=error_id.clone()>{message}</p> })}
+        {move || error.get().map(|message| view! { <p class="error" role="alert" id=error_id.clone()>{coded(&message)}</p> })}
     }
     .into_any()
 }

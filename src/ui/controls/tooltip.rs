@@ -15,7 +15,7 @@ struct Tip {
     /// The place in the window that it speaks of, and how far to keep above or below it.
     at: Xy,
     clearance: f64,
-    /// Whether the focus opened it. The pointer does not close such a tip, nor the focus any other.
+    /// Whether the focus opened it. A pointer at rest does not close such a tip, nor the focus any other.
     by_focus: bool,
     title: String,
     lines: Vec<(Option<Colour>, String)>,
@@ -41,6 +41,11 @@ impl Tooltip {
             title,
             lines,
         }));
+    }
+
+    fn is_by_focus(self) -> bool {
+        let tip = self.0.read_untracked();
+        tip.as_ref().is_some_and(|tip| tip.by_focus)
     }
 
     fn explain(self, element: Option<Element>, by_focus: bool) {
@@ -99,6 +104,14 @@ pub(crate) fn provide() -> impl IntoView {
     listen("pointerover", move |event: Event| {
         tooltip.explain(within(&event, "[data-help]"), false)
     });
+    // The tip of a focused control may lie over the button that the pointer is heading for.
+    listen("pointermove", move |event: MouseEvent| {
+        let has_moved = event.movement_x() != 0 || event.movement_y() != 0;
+        if has_moved && tooltip.is_by_focus() {
+            tooltip.hide();
+            tooltip.explain(within(&event, "[data-help]"), false);
+        }
+    });
     listen("focusin", move |event: Event| {
         tooltip.explain(
             within(&event, ":focus-visible, [tabindex][data-help]")
@@ -109,12 +122,7 @@ pub(crate) fn provide() -> impl IntoView {
     listen("focusout", move |_: Event| tooltip.explain(None, true));
     // Focusing scrolls the page, and the tip must go with its subject.
     listen("scroll", move |_: Event| {
-        if tooltip
-            .0
-            .read_untracked()
-            .as_ref()
-            .is_some_and(|tip| tip.by_focus)
-        {
+        if tooltip.is_by_focus() {
             let focused = document().active_element();
             tooltip.explain(
                 focused.and_then(|element| element.closest("[data-help]").ok()?),

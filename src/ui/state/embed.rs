@@ -50,12 +50,12 @@ impl Embed {
 
 impl Lab {
     pub fn is_embedded(self) -> bool {
-        self.embed.read().is_some()
+        self.display.embed.read().is_some()
     }
 
     /// The names of the controls that an embed has chosen, if it has.
     pub fn chosen_controls(self) -> Option<Vec<String>> {
-        self.embed.read().as_ref()?.controls.clone()
+        self.display.embed.read().as_ref()?.controls.clone()
     }
 
     /// Whether an embed has chosen its controls, and not this one.

@@ -1,6 +1,6 @@
 //! The further starts of the two runs, as their results come in from the workers.
 
-use super::Input;
+use super::current::Input;
 use crate::clock;
 use crate::experiment::Outline;
 use crate::manifold::Variables;

@@ -1,107 +1,96 @@
-//! Mishaps, and the progress of long work.
+//! Errors and notices, and the progress of long work.
 
 use leptos::prelude::*;
 
+use super::editor::show_error;
+use super::messages::{input_error, is_out_of_reach, sentence};
 use crate::experiment::Adjustments;
-use crate::text::error::InputError;
 use crate::ui::browser::Timer;
-use crate::ui::controls::button;
-use crate::ui::state::{Activity, Fault, Lab};
+use crate::ui::controls::{button, coded};
+use crate::ui::state::{Activity, Fault, Lab, Notice};
 
 /// Milliseconds of work after which its progress is shown.
 const LONG: u32 = 200;
 
-/// A message with a capital letter and a full stop.
-pub(super) fn sentence(message: &str) -> String {
-    let mut text = message.to_owned();
-    // A first word such as `rho` or `a.csv` is a name, and stays as it is.
-    if ["this ", "the ", "there ", "line ", "unpacked"]
-        .iter()
-        .any(|word| text.starts_with(word))
-    {
-        text[..1].make_ascii_uppercase();
+/// It is red if it tells of an error.
+fn banner(message: &str, is_error: bool, actions: impl IntoView + 'static) -> AnyView {
+    let message = coded(&sentence(message));
+    view! { <div class="banner" class:fault=is_error><p role="alert">{message}</p>{actions}</div> }
+        .into_any()
+}
+
+/// Takes back the setting at fault, or else all that the page's controls have changed.
+fn take_back(adjustments: &mut Adjustments, setting: Option<&str>) {
+    let panels = adjustments.panels.iter_mut();
+    let removed = panels.filter_map(|panel| panel.settings.remove(setting?));
+    if removed.count() == 0 {
+        *adjustments = Adjustments::default();
     }
-    if text.ends_with(['.', '?']) || text.ends_with(".)") || text.contains('\n') {
-        text
-    } else {
-        text + "."
-    }
 }
 
-fn banner(message: String, action: AnyView) -> AnyView {
-    let message = sentence(&message);
-    view! { <div class="banner"><p role="alert">{message}</p>{action}</div> }.into_any()
-}
-
-/// Whether the user's settings may be at fault while their fields are not on the page.
-fn is_out_of_reach(lab: Lab, error: &InputError) -> bool {
-    error.place.is_none()
-        && (lab.outline.read().is_none() || lab.is_embedded())
-        && *lab.adjustments.read() != Adjustments::default()
-}
-
-/// What is wrong with the input, unless a setting's own field or its own banner says so.
-pub(super) fn input_error(lab: Lab) -> Memo<Option<String>> {
-    Memo::new(move |_| {
-        lab.error
-            .read()
-            .as_ref()
-            .filter(|error| error.setting.is_none() || error.place.is_some())
-            .filter(|error| !is_out_of_reach(lab, error))
-            .map(ToString::to_string)
-    })
-}
-
-pub(super) fn alerts(lab: Lab) -> impl IntoView {
+fn refusal(lab: Lab) -> impl IntoView {
     let message = input_error(lab);
-    let refusal = move || {
-        let error = lab.error.get()?;
+    move || {
+        let error = lab.results.error.get()?;
         if is_out_of_reach(lab, &error) {
-            let reset = move || lab.adjustments.set(Adjustments::default());
-            return Some(banner(
-                error.to_string(),
-                button("Use the file's settings", "small", reset),
-            ));
+            let (message, setting) = (error.to_string(), error.setting);
+            let reset = move || lab.state.adjust(|all| take_back(all, setting.as_deref()));
+            let reset = button("Use the file's settings", "small", reset);
+            return Some(banner(&message, true, reset));
         }
         let message = message
             .get()
-            .filter(|_| !lab.editing.get() || lab.is_embedded())?;
-        let show = |_| button("Show in the file", "small", move || lab.editing.set(true));
-        Some(banner(message, error.place.map(show).into_any()))
-    };
-    let notice = move || {
-        lab.notice.get().map(|message| {
-            banner(
-                message,
-                button("Dismiss", "small", move || lab.notice.set(None)),
-            )
+            .filter(|_| !lab.display.editing.get() || lab.is_embedded())?;
+        let is_in_reach = error.place.is_some() && !lab.is_embedded();
+        let show =
+            is_in_reach.then(|| button("Show in the file", "small", move || show_error(lab)));
+        Some(banner(&message, true, show))
+    }
+}
+
+fn notice(lab: Lab, notice: Notice) -> AnyView {
+    let action = (notice.action).map(|(label, act)| button(label, "small", move || act()));
+    let dismiss = button("Dismiss", "small", move || lab.dismiss(notice.topic));
+    banner(&notice.text, notice.is_error, (action, dismiss))
+}
+
+/// Why the solvers are not at work, if they have not finished.
+fn halt(lab: Lab) -> impl IntoView {
+    let halt = Memo::new(move |_| {
+        Some(match lab.results.activity.get() {
+            Activity::Crashed(Fault::Missing) => (
+                "The solver for larger problems could not be loaded. Check the connection. Your problem and settings are kept.",
+                true,
+            ),
+            Activity::Crashed(Fault::Refused) => (
+                "The browser would not start the solver's worker; the site's content security policy may forbid it. Small problems need none.",
+                true,
+            ),
+            Activity::Crashed(Fault::Died) => (
+                "The solver's worker has died, perhaps for want of memory. Your problem and settings are kept.",
+                true,
+            ),
+            Activity::Stopped if lab.is_stale() => (
+                "Stopped before there was anything new to show. The pictures are those of the last finished solve.",
+                false,
+            ),
+            Activity::Stopped => ("Stopped. What was finished is shown.", false),
+            _ => return None,
         })
-    };
-    let halt = Memo::new(move |_| match lab.activity.get() {
-        Activity::Crashed(Fault::Missing) => Some(
-            "The solver for larger problems could not be loaded. Check the connection. Your problem and settings are kept.",
-        ),
-        Activity::Crashed(Fault::Refused) => Some(
-            "The browser would not start the solver's worker; the site's content security policy may forbid it. Small problems need none.",
-        ),
-        Activity::Crashed(Fault::Died) => Some(
-            "The solver's worker has died, perhaps for want of memory. Your problem and settings are kept.",
-        ),
-        Activity::Stopped { outdated: true } => Some(
-            "Stopped before there was anything new to show. The pictures are those of the last finished solve.",
-        ),
-        Activity::Stopped { outdated: false } => Some("Stopped. What was finished is shown."),
-        _ => None,
     });
-    let halted = move || {
-        halt.get().map(|message| {
-            banner(
-                message.into(),
-                button("Solve again", "small", move || lab.again.notify()),
-            )
-        })
+    move || {
+        let (message, is_error) = halt.get()?;
+        let again = button("Solve again", "small", move || lab.results.again.notify());
+        Some(banner(message, is_error, again))
+    }
+}
+
+pub(super) fn alerts(lab: Lab) -> impl IntoView {
+    let notices = move || {
+        let all = lab.notices.get().into_iter();
+        all.map(|one| notice(lab, one)).collect_view()
     };
-    view! { <div class="banners">{refusal} {notice} {halted}</div> }
+    view! { <section class="banners" aria-label="Notices">{refusal(lab)} {notices} {halt(lab)}</section> }
 }
 
 pub(super) fn progress(lab: Lab) -> impl IntoView {
@@ -111,12 +100,13 @@ pub(super) fn progress(lab: Lab) -> impl IntoView {
         busy.get().then(|| Timer::new(LONG, move || long.set(true)))
     });
     let share = move || {
-        lab.map_progress
+        lab.results
+            .map_progress
             .iter()
             .filter_map(|share| share.get())
             .reduce(f64::min)
     };
-    let words = move || match (lab.activity.get(), share()) {
+    let words = move || match (lab.results.activity.get(), share()) {
         (Activity::Solving, _) => format!("Solving: iteration {}", lab.last()),
         (Activity::Reading, _) | (_, None) => "Solving…".into(),
         (_, Some(share)) => format!("Solving many: {:.0}%", 100.0 * share),
@@ -125,7 +115,7 @@ pub(super) fn progress(lab: Lab) -> impl IntoView {
         <aside class="progress" aria-label="Progress" hidden=move || !long.get()>
             <progress aria-label="Work done" value=share />
             <span>{words}</span>
-            {button("Stop", "small", move || lab.stop.notify())}
+            {button("Stop", "small", move || lab.results.stop.notify())}
         </aside>
     }
 }

@@ -29,14 +29,15 @@ pub(super) fn keep_fitted(lab: Lab) {
     });
     // A new problem is measured before its first picture is drawn, and not a frame later.
     let problem = Memo::new(move |_| {
-        lab.solved
+        lab.results
+            .solved
             .read()
             .as_ref()
             .map(|input| std::sync::Arc::as_ptr(&input.document) as usize)
     });
     Effect::new(move |_| {
         problem.track();
-        lab.show.track();
+        lab.state.show.track();
         queue_microtask(fit);
     });
 }

@@ -43,12 +43,13 @@ const SWITCHES: [(Layer, &str, &str, &str); 13] = [
 const STAGE: &str = ".stage";
 
 pub(super) fn switch_layer(lab: Lab, layer: Layer, on: bool) {
-    let (scene, show) = (untrack(|| lab.scene()), lab.show.get_untracked());
+    let (scene, show) = (untrack(|| lab.scene()), lab.state.show.get_untracked());
     if show.has(layer) != on {
-        lab.show.set(show.with(layer, on));
+        lab.state
+            .change_view(|view| view.show = show.with(layer, on).names());
         // The torus and its square have cameras of different kinds, and an inner step has its own.
         if scene != untrack(|| lab.scene()) || layer == Layer::Step {
-            lab.camera.set(None);
+            lab.state.change_view(|view| view.camera = None);
             lab.go_home();
         }
     }
@@ -79,6 +80,7 @@ fn switch(
         lab.offers(layer)
             && (!hides
                 || lab
+                    .results
                     .runs
                     .read()
                     .iter()
@@ -96,7 +98,7 @@ fn switch(
     };
     view! {
         <label class="switch" data-help=help hidden=move || !is_offered()>
-            <input type="checkbox" prop:checked=move || lab.show.get().has(layer) != hides on:change=move |event| changed(event_target_checked(&event)) />
+            <input type="checkbox" prop:checked=move || lab.state.show.get().has(layer) != hides on:change=move |event| changed(event_target_checked(&event)) />
             {label}
         </label>
     }
@@ -105,7 +107,7 @@ fn switch(
 
 pub(super) fn switches(lab: Lab) -> impl IntoView {
     let open = RwSignal::new(false);
-    let any_on = Memo::new(move |_| lab.show.get() != Layers::default());
+    let any_on = Memo::new(move |_| lab.state.show.get() != Layers::default());
     Effect::new(move |_| any_on.get().then(|| open.set(true)));
 
     let offered = move || {
@@ -115,6 +117,7 @@ pub(super) fn switches(lab: Lab) -> impl IntoView {
     };
     let colourings = Memo::new(move |_| {
         let has_barrier = lab
+            .results
             .runs
             .read()
             .iter()
@@ -131,16 +134,18 @@ pub(super) fn switches(lab: Lab) -> impl IntoView {
         )]
     });
     let colouring = Memo::new(move |_| {
-        let chosen =
-            offered().rfind(|(layer, ..)| layer.is_none_or(|layer| lab.show.get().has(layer)));
+        let chosen = offered()
+            .rfind(|(layer, ..)| layer.is_none_or(|layer| lab.state.show.get().has(layer)));
         chosen.map_or("cost", |(_, name, _)| name).to_owned()
     });
     let colour_by = Callback::new(move |chosen: String| {
         let layers = COLOURINGS
             .into_iter()
             .filter_map(|(layer, name, _)| Some((layer?, name == chosen)));
-        lab.show
-            .update(|show| *show = layers.fold(*show, |show, (layer, on)| show.with(layer, on)));
+        let show = layers.fold(lab.state.show.get(), |show, (layer, on)| {
+            show.with(layer, on)
+        });
+        lab.state.change_view(|view| view.show = show.names());
         bring_into_sight(STAGE);
     });
     let in_card = untrack(|| lab.card(|screen, _| Some(Layers::from_names(&screen.controls))))

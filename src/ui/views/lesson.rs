@@ -12,22 +12,18 @@ use crate::manifold::Family;
 use crate::plot::Layer;
 use crate::ui::browser::{bring_into_sight, find, media_matches};
 use crate::ui::controls::{self, button, fold, prose};
-use crate::ui::state::lessons::{self, LessonPlace};
-use crate::ui::state::{Lab, Origin, address};
+use crate::ui::saving::navigation::{close_lesson, open_lesson, reveal_answer};
+use crate::ui::state::Lab;
+use crate::ui::state::lessons::Reading;
 
 pub(super) fn turn_to(lab: Lab, index: usize, screen: usize) {
-    let screen = if screen == 0 {
-        String::new()
-    } else {
-        format!("&screen={}", screen + 1)
-    };
-    address::go(lab, &format!("lesson={}{screen}", LESSONS[index].id));
+    open_lesson(lab, LESSONS[index].id, screen);
     window().scroll_to_with_x_and_y(0.0, 0.0);
 }
 
 pub(super) fn menu(lab: Lab) -> AnyView {
     let entry = move |index: usize| {
-        let lesson = lab.lessons.read().get(index)?.clone();
+        let lesson = lab.lessons.all.read().get(index)?.clone();
         let open = move |event: leptos::ev::MouseEvent| {
             event.prevent_default();
             let _ = document()
@@ -48,35 +44,26 @@ pub(super) fn menu(lab: Lab) -> AnyView {
     };
     let failure = RwSignal::new(None);
     let list = move || {
-        match lab.lessons.read().is_empty() {
+        match lab.lessons.all.read().is_empty() {
         true => view! { <p aria-live="polite">{failure.get().unwrap_or("Loading the lessons…".to_owned())}</p> }.into_any(),
         false => LESSONS.chunk_by(|a, b| a.part == b.part).map(part).collect_view().into_any(),
     }
     };
-    let opened = move |()| spawn_local(async move { failure.set(lessons::load(lab).await.err()) });
+    let opened = move |()| spawn_local(async move { failure.set(lab.lessons.load().await.err()) });
     controls::menu("Lessons", "lessons", Callback::new(opened), list.into_any())
 }
 
 fn reveal(lab: Lab) {
-    let Some(reading) = lab.reading.get() else {
-        return;
-    };
-    if let Some(state) = reading.lesson.screens[reading.screen].reveal.clone() {
-        lab.restore(Origin::Given, state);
-        // Where the card stands above the lab, the answer would scroll away.
-        if lab.shows(Layer::Scoreboard) && media_matches("(min-width: 1101px)") {
-            bring_into_sight(".scoreboard");
-        }
+    reveal_answer(lab);
+    // Where the card stands above the lab, the answer would scroll away.
+    if lab.shows(Layer::Scoreboard) && media_matches("(min-width: 1101px)") {
+        bring_into_sight(".scoreboard");
     }
-    lab.reading.set(Some(LessonPlace {
-        answered: true,
-        ..reading
-    }));
 }
 
 /// Asks for a click, and then says how near it was.
 fn guessing(lab: Lab) -> String {
-    let (Some(guess), Some(outline)) = (lab.guess.get(), lab.outline.get()) else {
+    let (Some(guess), Some(outline)) = (lab.state.guess.get(), lab.results.outline.get()) else {
         return if lab.hides_future() {
             "Click the picture to pick your spot."
         } else {
@@ -96,12 +83,12 @@ fn guessing(lab: Lab) -> String {
 
 fn screen(
     lab: Lab,
-    LessonPlace {
+    Reading {
         index,
         lesson,
         screen,
         answered,
-    }: LessonPlace,
+    }: Reading,
 ) -> impl IntoView {
     let (count, shown) = (lesson.screens.len(), lesson.screens[screen].clone());
     let answer = shown
@@ -112,6 +99,13 @@ fn screen(
         .pick
         .map(|_| view! { <p class="guess" aria-live="polite">{move || guessing(lab)}</p> });
     let rest = view! { {statement::sliders(lab, false)} {settings::settings(lab)} };
+    let is_unfolded = RwSignal::new(false);
+    // A setting's error stands beside its field, which must then be in sight.
+    Effect::new(move |_| {
+        let error = lab.results.error.read();
+        let key = error.as_ref()?.setting.as_deref()?;
+        (!untrack(|| lab.is_in_card(key))).then(|| is_unfolded.set(true))
+    });
     let next = match (screen + 1 < count, index + 1 < LESSONS.len()) {
         (true, _) => Some(("Next", index, screen + 1)),
         (false, true) => Some(("Next lesson", index + 1, 0)),
@@ -121,7 +115,7 @@ fn screen(
         <div class="heading">
             <span class="place">{format!("Lesson {}, page {} of {count}", index + 1, screen + 1)}</span>
             {(screen > 0).then(|| button("Previous", "quiet", move || turn_to(lab, index, screen - 1)))}
-            {move || (!lab.is_embedded()).then(|| button("Close", "quiet", move || lab.reading.set(None)))}
+            {move || (!lab.is_embedded()).then(|| button("Close", "quiet", move || close_lesson(lab)))}
         </div>
         <div class="reading-area" tabindex="0">
             <h2>{lesson.title.clone()}</h2>
@@ -129,7 +123,7 @@ fn screen(
                 {shown.text.into_iter().map(|paragraph| view! { <p>{prose(&paragraph)}</p> }).collect_view()}
                 {shown.question.map(|question| view! { <div class="question"><p>{prose(&question)}</p>{answer}</div> })}
             </div>
-            {fold("All settings", "rest", RwSignal::new(false), rest.into_any())}
+            {fold("All settings", "rest", is_unfolded, rest.into_any())}
         </div>
         <div class="card-controls">
             {guess}
@@ -145,7 +139,7 @@ fn screen(
 
 pub(super) fn lesson(lab: Lab) -> impl IntoView {
     let node = NodeRef::<leptos::html::Section>::new();
-    let place = Memo::new(move |_| lab.reading.get());
+    let place = Memo::new(move |_| lab.reading());
     // The button that was pressed may be gone from the next screen, and the focus with it.
     let refocus = move |_: &(), _: Option<&()>, _: Option<()>| {
         queue_microtask(move || {

@@ -6,6 +6,7 @@ mod fit;
 mod header;
 mod layers;
 mod lesson;
+mod messages;
 mod named;
 mod runs;
 mod settings;
@@ -13,19 +14,15 @@ mod statement;
 
 use leptos::prelude::*;
 
-use super::controls::Choice;
 use super::state::Lab;
 
-pub(super) fn layout(
-    lab: Lab,
-    drafts: RwSignal<Vec<Choice>>,
-    tooltip: impl IntoView,
-) -> impl IntoView {
+pub(super) fn layout(lab: Lab, tooltip: impl IntoView) -> impl IntoView {
     let in_lesson = Memo::new(move |_| lab.card(|_, _| Some(())).is_some());
-    let editing = Memo::new(move |_| lab.editing.get() && !lab.is_embedded());
+    let editing = Memo::new(move |_| lab.display.editing.get() && !lab.is_embedded());
     let has_settings = Memo::new(move |_| !in_lesson.get() && lab.chosen_controls().is_none());
     let is_charted = move || {
-        lab.embed
+        lab.display
+            .embed
             .get()
             .and_then(|embed| embed.charts)
             .is_some_and(|names| !names.is_empty())
@@ -37,12 +34,12 @@ pub(super) fn layout(
     };
     fit::keep_fitted(lab);
     view! {
-        <div class="page" class:embedded=move || lab.is_embedded() class:charted=is_charted class:reading=in_lesson class:empty=move || lab.outline.read().is_none()>
-            {header::header(lab, drafts)}
+        <div class="page" class:embedded=move || lab.is_embedded() class:charted=is_charted class:reading=in_lesson class:empty=move || lab.results.outline.read().is_none()>
+            {header::header(lab)}
+            {alerts::alerts(lab)}
             <main aria-busy=move || lab.is_busy().to_string()>
                 <div class="asides">{aside}</div>
                 <div class="lab" class:old=move || lab.is_old() class:single=move || lab.panels() == 1>
-                    {alerts::alerts(lab)}
                     {statement::statement(lab)}
                     {named::chosen(lab)}
                     {move || has_settings.get().then(|| view! { <div class="controls">{settings::settings(lab)}</div> })}

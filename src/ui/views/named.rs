@@ -5,12 +5,19 @@ use leptos::prelude::*;
 use super::{layers, runs, settings};
 use crate::plot::Quantity;
 use crate::text::format::quote;
+use crate::ui::controls::coded;
 use crate::ui::state::Lab;
 
 /// The control of a setting, the profile, a layer or an inner step.
 pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
-    settings::control(lab, name)
-        .or_else(|| layers::control(lab, name))
+    // `inner` is both a layer and a setting. It names the layer's switch, and this the setting's menu.
+    let key = if name == "inner-solver" {
+        "inner"
+    } else {
+        name
+    };
+    layers::control(lab, name)
+        .or_else(|| settings::control(lab, key))
         .or_else(|| runs::step_control(lab, name))
 }
 
@@ -18,7 +25,7 @@ pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
 /// a lesson's card, and a word on any name that means nothing.
 pub(super) fn chosen(lab: Lab) -> impl IntoView {
     let sliders = Memo::new(move |_| {
-        let outline = lab.outline.get()?;
+        let outline = lab.results.outline.get()?;
         Some(
             outline
                 .sliders
@@ -28,13 +35,13 @@ pub(super) fn chosen(lab: Lab) -> impl IntoView {
         )
     });
     move || {
-        let (embed, sliders) = (lab.embed.get()?, sliders.get()?);
+        let (embed, sliders) = (lab.display.embed.get()?, sliders.get()?);
         let unknown = |kind: &str, name: &str| {
             let message = format!(
                 "This embed asks for the {kind} {}, and there is none.",
                 quote(name)
             );
-            view! { <p class="error" role="alert">{message}</p> }.into_any()
+            view! { <p class="error" role="alert">{coded(&message)}</p> }.into_any()
         };
         let is_elsewhere = |name: &String| {
             ["transport", "method"].contains(&name.as_str())

@@ -3,10 +3,10 @@
 use leptos::prelude::*;
 
 use super::layers;
-use crate::experiment::{Adjustments, check_setting};
+use crate::experiment::{AUTO, Run, check_setting};
 use crate::explain::{lookup, rounded};
 use crate::plot::SliderRange;
-use crate::solver::{Form, KEYS, Key, Profile, Settings, Value};
+use crate::solver::{Form, KEYS, Key, Method, Profile, Settings, Value};
 use crate::text::number::read_number;
 use crate::ui::browser::set_if_new;
 use crate::ui::controls::{FieldState, NumberField, button, fold, number_field, segments, select};
@@ -27,8 +27,8 @@ struct SettingsForm {
     lab: Lab,
     /// `both`, `left` or `right`.
     scope: RwSignal<String>,
-    /// The settings of the runs that are shown.
-    in_effect: Memo<Vec<Settings>>,
+    /// Each panel's method, and its settings once it has been run.
+    in_effect: Memo<Vec<(Method, Option<Settings>)>>,
     /// Whether the rows under More settings can be seen.
     unfolded: RwSignal<bool>,
     /// What each row shows. One effect fills them all in, which costs far less than one for each.
@@ -62,10 +62,28 @@ impl SettingsForm {
         }
     }
 
+    /// A key's default in a panel whose method has it. That is `None` if the method chooses the value.
+    fn default(self, panel: usize, key: &str) -> Option<Option<Value>> {
+        let (method, settings) = self.in_effect.read().get(panel)?.clone();
+        let profile = self.lab.state.adjustments.read().profile;
+        let profile = profile.or(settings.map(|settings| settings.profile()));
+        let defaults = Settings::new(method, profile.unwrap_or(Profile::Textbook));
+        Settings::has(method, key).then(|| defaults.get(key))
+    }
+
+    fn has(self, panel: usize, key: &str) -> bool {
+        let in_effect = self.in_effect.read();
+        (in_effect.get(panel)).is_some_and(|(method, _)| Settings::has(*method, key))
+    }
+
     fn set(self, key: &str, text: String) {
         let panels = self.panels();
-        self.lab.stir();
-        self.lab.adjustments.update(|adjustments| {
+        // A setting that the method can choose shows "auto" in an empty field, so emptying it means that.
+        let is_automatic = |panel| self.default(panel, key) == Some(None);
+        let means_auto = text.trim().is_empty() && panels.clone().any(is_automatic);
+        let text = if means_auto { AUTO.into() } else { text };
+        self.lab.display.stir();
+        self.lab.state.adjust(|adjustments| {
             for panel in &mut adjustments.panels[panels] {
                 panel.settings.insert(key.into(), text.clone());
             }
@@ -74,24 +92,23 @@ impl SettingsForm {
 
     /// What was typed for a key or else its value in effect, in the runs in scope that have it.
     fn reading(self, key: &str) -> FieldState {
-        let (in_effect, adjustments) = (self.in_effect.read(), self.lab.adjustments.read());
+        let (in_effect, adjustments) = (self.in_effect.read(), self.lab.state.adjustments.read());
         let mut texts: Vec<Option<String>> = Vec::new();
         let mut error = None;
-        for panel in self.panels().filter(|&panel| {
-            in_effect
-                .get(panel)
-                .is_some_and(|settings| Settings::has(settings.method(), key))
-        }) {
+        for panel in self.panels().filter(|&panel| self.has(panel, key)) {
             let typed = adjustments.panels[panel].settings.get(key);
-            error = error.or(typed.and_then(|text| check_setting(key, text).err()));
-            texts.push(
-                typed
-                    .cloned()
-                    .or_else(|| in_effect[panel].get(key).map(text_of)),
-            );
+            let checked = typed.map(|text| check_setting(key, text));
+            let is_auto = matches!(&checked, Some(Ok(Value::Word(word))) if word == AUTO);
+            error = error.or(checked.and_then(Result::err));
+            texts.push(match (typed, &in_effect[panel].1) {
+                _ if is_auto => self.default(panel, key).flatten().map(text_of),
+                (Some(text), _) => Some(text.clone()),
+                (None, Some(settings)) => settings.get(key).map(text_of),
+                (None, None) => Some(String::new()),
+            });
         }
         texts.dedup();
-        let refusal = self.lab.error.read();
+        let refusal = self.lab.results.error.read();
         let refusal = refusal
             .as_ref()
             .filter(|error| error.place.is_none() && error.setting.as_deref() == Some(key));
@@ -102,11 +119,11 @@ impl SettingsForm {
             .filter(|_| error.is_none())
             .or_else(|| {
                 self.panels()
-                    .find_map(|panel| in_effect.get(panel)?.number(key))
+                    .find_map(|panel| in_effect.get(panel)?.1.as_ref()?.number(key))
             });
         let shown: Vec<&str> = texts
             .iter()
-            .map(|text| text.as_deref().unwrap_or("auto"))
+            .map(|text| text.as_deref().unwrap_or(AUTO))
             .collect();
         let agreed = matches!(texts[..], [Some(_)]);
         FieldState {
@@ -195,18 +212,22 @@ fn is_core(key: &str) -> bool {
 }
 
 pub(super) fn choose_profile(lab: Lab, profile: Profile) {
-    lab.adjustments
-        .update(|adjustments| adjustments.profile = Some(profile));
+    lab.state
+        .adjust(|adjustments| adjustments.profile = Some(profile));
 }
 
 impl SettingsForm {
     fn new(lab: Lab) -> Self {
         let in_effect = Memo::new(move |_| {
-            lab.runs
-                .read()
-                .iter()
-                .map(|run| run.plan.settings.clone())
-                .collect::<Vec<_>>()
+            let runs = lab.results.runs.read();
+            let of = |(panel, run): (usize, &Run)| {
+                let (method, settings) = (lab.method(panel)?, &run.plan.settings);
+                Some((
+                    method,
+                    (settings.method() == method).then(|| settings.clone()),
+                ))
+            };
+            runs.iter().enumerate().filter_map(of).collect::<Vec<_>>()
         });
         let form = Self {
             lab,
@@ -216,7 +237,7 @@ impl SettingsForm {
             rows: StoredValue::default(),
         };
         Effect::new(move |_| {
-            let can_wait = lab.is_rough.get() && !form.unfolded.get();
+            let can_wait = lab.display.is_rough.get() && !form.unfolded.get();
             for &(name, state) in form
                 .rows
                 .read_value()
@@ -232,11 +253,10 @@ impl SettingsForm {
     fn profile(self) -> AnyView {
         let Self { lab, in_effect, .. } = self;
         let profile = Memo::new(move |_| {
-            let profile = lab
-                .adjustments
+            let profile = lab.state.adjustments.read().profile.or(in_effect
                 .read()
-                .profile
-                .or(in_effect.read().first().map(Settings::profile));
+                .iter()
+                .find_map(|(_, settings)| Some(settings.as_ref()?.profile())));
             profile.map_or("", Profile::name).to_owned()
         });
         let set_profile = Callback::new(move |name: String| {
@@ -269,18 +289,33 @@ pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
 
 fn random_start(lab: Lab) {
     let seed = (js_sys::Math::random() * 1e15) as u64;
-    let start = lab
-        .outline
-        .read()
-        .as_ref()
-        .map(|outline| outline.manifold.build().random_point(seed));
-    lab.adjustments
-        .update(|adjustments| adjustments.start = start);
+    let (Some(outline), Some(input)) = (lab.results.outline.get(), lab.results.solved.get()) else {
+        return;
+    };
+    let start = match input.open_if_light(&outline) {
+        Some(experiment) => experiment.random_start(seed),
+        None => outline.manifold.build().random_point(seed),
+    };
+    lab.state
+        .adjust(|adjustments| adjustments.start = Some(start));
+}
+
+/// A button that puts the problem's sliders and start back, while the reader has moved any.
+fn restore(lab: Lab) -> impl IntoView {
+    let is_unmoved = move || {
+        let adjustments = lab.state.adjustments.read();
+        adjustments.sliders.is_empty() && adjustments.start.is_none()
+    };
+    let restore = move || {
+        lab.state
+            .adjust(|all| (all.sliders, all.start) = Default::default());
+    };
+    view! { <span class="restore" data-help="restore" hidden=is_unmoved>{button("Restore", "quiet", restore)}</span> }
 }
 
 /// What the problem's manifold is, and what it is used for.
 fn about(lab: Lab) -> impl IntoView {
-    let entry = Memo::new(move |_| lookup(lab.outline.read().as_ref()?.manifold.group()));
+    let entry = Memo::new(move |_| lookup(lab.results.outline.read().as_ref()?.manifold.group()));
     move || {
         entry
             .get()
@@ -292,26 +327,31 @@ fn about(lab: Lab) -> impl IntoView {
 pub(super) fn settings(lab: Lab) -> AnyView {
     let form = SettingsForm::new(lab);
     Effect::new(move |_| {
-        lab.origin.track();
+        lab.state.origin.track();
         form.scope.set("both".into());
     });
     let is_here = move |name: &str| !untrack(|| lab.is_in_card(name));
+    // The field of a setting that is at fault in the other run alone must come into reach.
+    Effect::new(move |_| {
+        let key = lab.results.error.read().as_ref()?.setting.clone()?;
+        let panels = lab.state.adjustments.get_untracked().panels;
+        let is_typed =
+            |panel: usize| form.has(panel, &key) && panels[panel].settings.contains_key(&key);
+        untrack(|| {
+            (!form.panels().any(is_typed) && (0..2).any(is_typed))
+                .then(|| form.scope.set("both".into()))
+        })
+    });
     let defaults = move || {
-        lab.adjustments.update(|adjustments| {
-            let mut panels = adjustments.panels.clone();
-            panels.iter_mut().for_each(|panel| panel.settings.clear());
-            *adjustments = Adjustments {
-                panels,
-                ..Adjustments::default()
-            };
+        form.scope.set("both".into());
+        lab.state.adjust(|adjustments| {
+            adjustments.profile = None;
+            for panel in &mut adjustments.panels {
+                panel.settings.clear();
+            }
         });
     };
-    let is_used = move |key: &str| {
-        let in_effect = form.in_effect.read();
-        in_effect
-            .iter()
-            .any(|settings| Settings::has(settings.method(), key))
-    };
+    let is_used = move |key: &str| (0..2).any(|panel| form.has(panel, key));
     let group = move |(title, keys): (&'static str, &'static [&'static str])| {
         let rows = keys
             .iter()
@@ -323,9 +363,12 @@ pub(super) fn settings(lab: Lab) -> AnyView {
             true => !keys.iter().any(|key| is_used(key)),
             false => keys.contains(&"beta"),
         };
-        let title = move || match keys.contains(&"rho") && is_used("beta") {
-            true => "Penalty method",
-            false => title,
+        let title = move || match form.scope.read().as_str() {
+            _ if !keys.contains(&"rho") => title,
+            "left" => "Left run only",
+            "right" => "Right run only",
+            _ if is_used("beta") => "Penalty method",
+            _ => title,
         };
         view! { <div role="group" aria-label=title hidden=is_hidden><h3>{title}</h3>{rows.collect_view()}</div> }
     };
@@ -334,6 +377,7 @@ pub(super) fn settings(lab: Lab) -> AnyView {
     unfolded.set(false);
     Effect::new(move |_| {
         if lab
+            .results
             .error
             .read()
             .as_ref()
@@ -360,7 +404,7 @@ pub(super) fn settings(lab: Lab) -> AnyView {
     };
     view! {
         <section class="settings" aria-label="Settings">
-            <div class="heading"><h2>"Settings"</h2>{button("Defaults", "quiet", defaults)}</div>
+            <div class="heading"><h2>"Settings"</h2>{restore(lab)}{button("Defaults", "quiet", defaults)}</div>
             {is_here("profile").then(|| form.profile())}
             {CORE.map(group).into_iter().collect_view()}
             {fold("More settings", "more", unfolded, more.into_any())}

@@ -8,7 +8,7 @@ use crate::formula::{Constraint, member_mathml};
 use crate::manifold::{Variable, Variables};
 use crate::plot::constraint_colour;
 use crate::text::number::read_number;
-use crate::ui::controls::{NumberField, fold, number_field};
+use crate::ui::controls::{NumberField, coded, fold, number_field};
 use crate::ui::state::Lab;
 
 /// The most constraints and data that are written out.
@@ -115,13 +115,8 @@ fn variables(outline: &Outline) -> Vec<AnyView> {
         .collect()
 }
 
-/// What a note has between backticks is code.
 fn note(text: &str) -> AnyView {
-    let part = |(index, part): (usize, &str)| match index % 2 {
-        0 => part.to_owned().into_any(),
-        _ => view! { <code>{part.to_owned()}</code> }.into_any(),
-    };
-    view! { <p class="note">{text.split('`').enumerate().map(part).collect_view()}</p> }.into_any()
+    view! { <p class="note">{coded(text)}</p> }.into_any()
 }
 
 /// The problem as the solvers see it.
@@ -195,7 +190,8 @@ fn slider(
     let key = StoredValue::new(name.clone());
     let value = Memo::new(move |_| {
         let from_file = || {
-            lab.outline
+            lab.results
+                .outline
                 .read()
                 .as_ref()?
                 .sliders
@@ -203,7 +199,8 @@ fn slider(
                 .find(|slider| slider.name == *key.read_value())
                 .map(|slider| slider.value)
         };
-        lab.adjustments
+        lab.state
+            .adjustments
             .read()
             .sliders
             .get(&*key.read_value())
@@ -215,11 +212,9 @@ fn slider(
         read_number(text).map_err(|message| format!("{}: {message}", *key.read_value()))
     };
     let set = move |number: f64| {
-        lab.stir();
-        lab.adjustments
-            .write()
-            .sliders
-            .insert(key.get_value(), number);
+        lab.display.stir();
+        lab.state
+            .adjust(|all| _ = all.sliders.insert(key.get_value(), number));
     };
     let step = step.unwrap_or(10f64.powf(((max - min) / 100.0).log10().floor()));
     let field = NumberField::of_value(
@@ -237,7 +232,7 @@ fn slider(
 pub(super) fn sliders(lab: Lab, in_card: bool) -> AnyView {
     // A slider's element has to outlive the changes of its value, or a drag would end at once.
     let sliders = Memo::new(move |_| {
-        let outline = lab.outline.read();
+        let outline = lab.results.outline.read();
         outline
             .iter()
             .flat_map(|outline| &outline.sliders)
@@ -257,7 +252,7 @@ pub(super) fn sliders(lab: Lab, in_card: bool) -> AnyView {
 pub(super) fn statement(lab: Lab) -> impl IntoView {
     // Moving a slider gives a new outline, which is costly to lay out and mostly reads the same.
     let stated = Memo::new_with_compare(
-        move |_| lab.outline.get(),
+        move |_| lab.results.outline.get(),
         |old, new| match (old, new) {
             (Some(Some(old)), Some(Some(new))) => wording(old) != wording(new),
             _ => true,
@@ -281,7 +276,7 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
         <section class="statement" aria-label="Statement">
             <div class="formulas">
                 {move || stated.read().as_deref().map(formulas)}
-                <span class="data">{move || lab.outline.read().as_deref().map(data)}</span>
+                <span class="data">{move || lab.results.outline.read().as_deref().map(data)}</span>
             </div>
             {move || is_free.get().then(|| sliders(lab, false))}
         </section>

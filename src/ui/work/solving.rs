@@ -9,7 +9,7 @@ use super::pool::WorkerPool;
 use super::quick::QuickSolver;
 use crate::experiment::Run;
 use crate::solver::Iteration;
-use crate::ui::browser::Timer;
+use crate::ui::browser::{Timer, set_if_new};
 use crate::ui::state::search::Search;
 use crate::ui::state::{Activity, Fault, Input, Lab};
 
@@ -20,6 +20,9 @@ const GRACE: u32 = 80;
 /// Milliseconds of rest between two pictures of a long run, so that drawing never fills the page's time.
 const REST: u32 = 150;
 
+/// Milliseconds for which the runs of an earlier input may stand unmarked, so that quick changes do not flicker.
+const LATE: u32 = 150;
+
 struct Solving {
     lab: Lab,
     quick: QuickSolver,
@@ -28,6 +31,8 @@ struct Solving {
     current: Option<Input>,
     next: Option<Input>,
     grace: Option<Timer>,
+    /// Marks the runs as old, unless the workers answer first.
+    late: Option<Timer>,
     /// Each run waits here until the other has something to show as well.
     waiting: [Option<Run>; 2],
     published: bool,
@@ -47,7 +52,7 @@ impl Solving {
     fn request(&mut self, input: Input) {
         let handle = self.handle;
         self.next = Some(input);
-        self.lab.activity.set(Activity::Reading);
+        self.lab.results.activity.set(Activity::Reading);
         if !self.pool.is_busy() {
             self.begin();
         } else if self.grace.is_none() {
@@ -69,6 +74,13 @@ impl Solving {
             self.published = true;
             return self.finish();
         }
+        let results = self.lab.results;
+        let give_notice = move || {
+            set_if_new(results.is_late, true);
+            set_if_new(results.error, None);
+        };
+        self.late
+            .get_or_insert_with(|| Timer::new(LATE, give_notice));
         for panel in 0..2 {
             let job = Job::Solve {
                 panel,
@@ -80,9 +92,10 @@ impl Solving {
     }
 
     fn finish(&mut self) {
-        self.quick.learn(&self.lab.runs.read_untracked());
+        self.late = None;
+        self.quick.learn(&self.lab.results.runs.read_untracked());
         self.lab.settle_view();
-        self.lab.activity.set(Activity::Idle);
+        self.lab.results.activity.set(Activity::Idle);
     }
 
     /// Once all starts of a run are in, has the best solved again in full, and then concludes it.
@@ -91,6 +104,7 @@ impl Solving {
         let lab = self.lab;
         for (panel, tally) in search.tallies.iter().enumerate() {
             let shown = lab
+                .results
                 .runs
                 .read_untracked()
                 .get(panel)
@@ -100,7 +114,8 @@ impl Solving {
                 continue;
             };
             if shown == tally.best {
-                lab.runs
+                lab.results
+                    .runs
                     .update(|runs| runs[panel].conclude(tally.clone(), search.seconds));
                 lab.settle_view();
                 continue;
@@ -114,7 +129,7 @@ impl Solving {
                 start_index: tally.best,
             };
             (self.waiting, self.published) = ([None, None], true);
-            lab.activity.set(Activity::Solving);
+            lab.results.activity.set(Activity::Solving);
             self.pool.send(panel, document, adjustments, job);
         }
     }
@@ -124,6 +139,7 @@ impl Solving {
         for (panel, rows) in self.rows.iter_mut().enumerate() {
             if !rows.is_empty() {
                 self.lab
+                    .results
                     .runs
                     .update(|runs| rows.drain(..).for_each(|row| runs[panel].push(row)));
             }
@@ -137,8 +153,8 @@ impl Solving {
         } else {
             self.pool.cancel()
         }
-        (self.next, self.grace) = (None, None);
-        self.lab.activity.set(activity);
+        (self.next, self.grace, self.late) = (None, None, None);
+        self.lab.results.activity.set(activity);
     }
 
     fn receive(&mut self, panel: usize, reply: Result<Reply, Fault>) {
@@ -146,7 +162,10 @@ impl Solving {
         match reply {
             Err(fault) => return self.halt(Activity::Crashed(fault)),
             Ok(Reply::Began | Reply::Trials(_)) => return,
-            Ok(Reply::Refused(error)) if self.next.is_none() => lab.error.set(Some(error)),
+            Ok(Reply::Refused(error)) if self.next.is_none() => {
+                self.late = None;
+                lab.results.error.set(Some(error));
+            }
             Ok(Reply::Refused(_)) => {}
             Ok(Reply::Rows(rows)) => {
                 match &mut self.waiting[panel] {
@@ -160,7 +179,7 @@ impl Solving {
             }
             Ok(Reply::Run(reply)) if self.published => {
                 self.rows[panel].clear();
-                lab.runs.update(|runs| runs[panel] = reply.1)
+                lab.results.runs.update(|runs| runs[panel] = reply.1)
             }
             Ok(Reply::Run(reply)) => {
                 let (outline, run) = *reply;
@@ -172,14 +191,14 @@ impl Solving {
                         None,
                         self.waiting.iter_mut().flat_map(Option::take).collect(),
                     );
-                    self.published = true;
+                    (self.published, self.late) = (true, None);
                 }
             }
         }
         match (self.pool.is_busy(), &self.next) {
             (false, Some(_)) => self.begin(),
             (false, None) => self.finish(),
-            (true, None) if self.published => lab.activity.set(Activity::Solving),
+            (true, None) if self.published => lab.results.activity.set(Activity::Solving),
             (true, _) => {}
         }
     }
@@ -198,6 +217,7 @@ pub(crate) fn keep_solved(lab: Lab) {
         current: None,
         next: None,
         grace: None,
+        late: None,
         waiting: [None, None],
         published: false,
         rows: Default::default(),
@@ -205,21 +225,19 @@ pub(crate) fn keep_solved(lab: Lab) {
         handle,
     }));
     Effect::new(move |_| {
-        lab.again.track();
-        let input = Input {
-            document: lab.document.get(),
-            adjustments: lab.adjustments.get(),
-        };
+        lab.results.again.track();
+        let input = lab.state.input();
         // Before a lesson's file has arrived, there is no problem yet.
-        if lab.fetching.get_untracked() == 0 || !input.document.text.is_empty() {
+        if lab.state.revision.get_untracked() > 0 {
             with(handle, |solving| solving.request(input));
         }
     });
     Effect::new(move |_| {
-        let is_calm = lab.activity.get() == Activity::Idle && lab.map_progress[3].get().is_none();
-        let search = is_calm.then(|| lab.search.get()).flatten();
-        if let Some(search) =
-            search.filter(|search| lab.solved.read_untracked().as_ref() == Some(&search.input))
+        let is_calm = lab.results.activity.get() == Activity::Idle
+            && lab.results.map_progress[3].get().is_none();
+        let search = is_calm.then(|| lab.results.search.get()).flatten();
+        if let Some(search) = search
+            .filter(|search| lab.results.solved.read_untracked().as_ref() == Some(&search.input))
         {
             with(handle, |solving| solving.show_best(&search));
         }
@@ -227,11 +245,9 @@ pub(crate) fn keep_solved(lab: Lab) {
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
         with(handle, |solving| {
             if solving.pool.is_busy() {
-                solving.halt(Activity::Stopped {
-                    outdated: !solving.published || solving.next.is_some(),
-                });
+                solving.halt(Activity::Stopped);
             }
         });
     };
-    Effect::watch(move || lab.stop.track(), stop, false);
+    Effect::watch(move || lab.results.stop.track(), stop, false);
 }

@@ -155,6 +155,7 @@ impl Scheduler {
             _ => {
                 self.halt();
                 self.lab
+                    .results
                     .activity
                     .set(Activity::Crashed(reply.err().unwrap_or(Fault::Died)));
             }
@@ -173,34 +174,43 @@ impl Scheduler {
 }
 
 pub(crate) fn keep_maps_filled(lab: Lab) {
-    let basins = Handle::new(lab, lab.basins, lab.map_progress[0]);
-    let sweep = Handle::new(lab, lab.sweep, lab.map_progress[1]);
+    let basins = Handle::new(lab, lab.results.basins, lab.results.map_progress[0]);
+    let sweep = Handle::new(lab, lab.results.sweep, lab.results.map_progress[1]);
 
     // Each map leaves out of its input what it varies itself, so a click on it does not restart it.
     let map = Memo::new(move |_| {
-        let mut input = lab.solved.get().filter(|_| lab.show.get().maps_starts())?;
+        let mut input = lab
+            .results
+            .solved
+            .get()
+            .filter(|_| lab.state.show.get().maps_starts())?;
         input.adjustments.start = None;
-        let (show, camera, size) = (lab.show.get(), lab.main_camera(), lab.picture_size.get());
+        let (show, camera, size) = (
+            lab.state.show.get(),
+            lab.main_camera(),
+            lab.display.picture_size.get(),
+        );
         Some((
             input,
             lab.with_renderer(|renderer| renderer.basins(show, camera, size))??,
         ))
     });
     Effect::new(move |_| {
-        lab.again.track();
+        lab.results.again.track();
         let map = map.get();
         if map.is_none() {
-            lab.basins.set(None);
+            lab.results.basins.set(None);
         }
-        basins.restart(map.map(|(input, empty)| (vec![input], begin(lab.basins, empty))));
+        basins.restart(map.map(|(input, empty)| (vec![input], begin(lab.results.basins, empty))));
     });
 
     let grid = Memo::new(move |_| {
         let mut input = lab
+            .results
             .solved
             .get()
-            .filter(|_| lab.show.get().has(Layer::Sweep))?;
-        let empty = Sweep::new(lab.swept.read().as_ref(), &lab.runs.read())?;
+            .filter(|_| lab.state.show.get().has(Layer::Sweep))?;
+        let empty = Sweep::new(lab.state.swept.read().as_ref(), &lab.results.runs.read())?;
         for panel in &mut input.adjustments.panels {
             panel
                 .settings
@@ -209,18 +219,21 @@ pub(crate) fn keep_maps_filled(lab: Lab) {
         Some((input, empty))
     });
     Effect::new(move |_| {
-        lab.again.track();
+        lab.results.again.track();
         let grid = grid.get();
-        lab.sweep.set(grid.as_ref().map(|(_, empty)| empty.clone()));
-        sweep.restart(grid.map(|(input, empty)| (vec![input], begin(lab.sweep, empty))));
+        lab.results
+            .sweep
+            .set(grid.as_ref().map(|(_, empty)| empty.clone()));
+        sweep.restart(grid.map(|(input, empty)| (vec![input], begin(lab.results.sweep, empty))));
     });
 
     // The scoreboard depends on nothing that the user sets, so it is kept once it is complete.
-    let scoreboard = Handle::new(lab, lab.scoreboard, lab.map_progress[2]);
-    let is_wanted = Memo::new(move |_| lab.show.get().has(Layer::Scoreboard));
+    let scoreboard = Handle::new(lab, lab.results.scoreboard, lab.results.map_progress[2]);
+    let is_wanted = Memo::new(move |_| lab.state.show.get().has(Layer::Scoreboard));
     Effect::new(move |_| {
-        lab.again.track();
+        lab.results.again.track();
         let is_complete = lab
+            .results
             .scoreboard
             .read_untracked()
             .as_ref()
@@ -237,44 +250,49 @@ pub(crate) fn keep_maps_filled(lab: Lab) {
             );
             (
                 PRESETS.iter().map(input).collect(),
-                begin(lab.scoreboard, empty),
+                begin(lab.results.scoreboard, empty),
             )
         }));
     });
 
-    let search = Handle::new(lab, lab.search, lab.map_progress[3]);
+    let search = Handle::new(lab, lab.results.search, lab.results.map_progress[3]);
     Effect::new(move |_| {
-        lab.again.track();
-        let empty = lab.solved.get().and_then(|input| {
-            let runs = lab.runs.read_untracked();
+        lab.results.again.track();
+        let empty = lab.results.solved.get().and_then(|input| {
+            let runs = lab.results.runs.read_untracked();
             let starts = [runs.first()?, runs.last()?].map(|run| run.plan.settings.starts());
-            let outline = lab.outline.get_untracked().filter(|_| starts != [1, 1])?;
+            let outline = lab
+                .results
+                .outline
+                .get_untracked()
+                .filter(|_| starts != [1, 1])?;
             Some(Search::new(input, &outline, starts))
         });
-        lab.search.set(empty.clone());
+        lab.results.search.set(empty.clone());
         search.restart(empty.map(|empty| {
             let inputs = vec![empty.input.clone()];
             (
                 inputs,
-                Box::new(move || begin(lab.search, empty.begun())()) as Begin,
+                Box::new(move || begin(lab.results.search, empty.begun())()) as Begin,
             )
         }));
     });
 
     let stop = move |_: &(), _: Option<&()>, _: Option<()>| {
         if lab
+            .results
             .map_progress
             .iter()
             .any(|progress| progress.get_untracked().is_some())
-            && lab.activity.get_untracked() == Activity::Idle
+            && lab.results.activity.get_untracked() == Activity::Idle
         {
-            lab.activity.set(Activity::Stopped { outdated: false });
+            lab.results.activity.set(Activity::Stopped);
         }
         [basins, sweep, scoreboard, search]
             .into_iter()
             .for_each(|handle| handle.with(Scheduler::halt));
     };
-    Effect::watch(move || lab.stop.track(), stop, false);
+    Effect::watch(move || lab.results.stop.track(), stop, false);
 }
 
 fn begin<S: TrialMap + Send + Sync + 'static>(map: RwSignal<Option<S>>, empty: S) -> Begin {

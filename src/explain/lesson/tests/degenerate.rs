@@ -75,7 +75,7 @@ fn beside_the_pole(page: &Page) {
         -end.cost > 1000.0 * end.violation,
     );
     let mut restated = page.screen.setup.clone();
-    restated.document.text = restated
+    std::sync::Arc::make_mut(&mut restated.document).text = restated
         .document
         .text
         .replace("z >= height", "x = 0\", \"y = 0");

@@ -17,7 +17,7 @@ mod practice;
 use std::cell::RefCell;
 
 use super::{LESSONS, LessonFile, Screen, adjusted};
-use crate::experiment::{Detail, Experiment, InnerStep, Run, Shared};
+use crate::experiment::{Detail, Experiment, InnerStep, PageState, Run};
 use crate::problem::Problem;
 use crate::solver::{Iteration, Status};
 use crate::text::syntax;
@@ -248,11 +248,11 @@ impl Page {
     }
 }
 
-fn open(lab: &Shared) -> Experiment {
+fn open(lab: &PageState) -> Experiment {
     Experiment::open(&lab.document, &lab.adjustments.sliders).unwrap()
 }
 
-fn solve(lab: &Shared) -> [Run; 2] {
+fn solve(lab: &PageState) -> [Run; 2] {
     let experiment = open(lab);
     let plans = experiment.plans(&lab.adjustments).unwrap();
     plans.map(|plan| experiment.run(&plan, Detail::Full, &mut |_| true).unwrap())

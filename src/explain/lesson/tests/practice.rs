@@ -242,7 +242,7 @@ fn unbounded(page: &Page) {
     );
     let [fence] = page.quote("put the fence x ≤ 1 back");
     let mut corrected = page.screen.setup.clone();
-    corrected.document.text = corrected
+    std::sync::Arc::make_mut(&mut corrected.document).text = corrected
         .document
         .text
         .replace("<= x\"", &format!("<= x <= {fence}\""));

@@ -1,6 +1,7 @@
 //! The top of the page: the pickers and the menus.
 
 mod export;
+mod share;
 mod theme;
 
 use leptos::prelude::*;
@@ -8,16 +9,15 @@ use leptos::prelude::*;
 use super::lesson;
 use crate::experiment::{PRESETS, Preset};
 use crate::ui::controls::{Choice, button, select};
-use crate::ui::state::{Lab, Origin, address};
+use crate::ui::saving::navigation::{open_draft, open_preset};
+use crate::ui::state::Lab;
 
-fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
+fn pickers(lab: Lab) -> impl IntoView {
     let family = Memo::new(move |_| {
-        let origin = lab.origin.read();
-        let preset = PRESETS
-            .iter()
-            .find(|preset| matches!(&*origin, Origin::Preset(id) if id == preset.id));
+        let preset = lab.state.preset.read().as_deref().and_then(Preset::find);
         let solved = || {
-            lab.outline
+            lab.results
+                .outline
                 .read()
                 .as_ref()
                 .map_or("sphere", |outline| outline.manifold.group())
@@ -33,19 +33,19 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
     });
     let choose_manifold = Callback::new(move |name: String| {
         if let Some(preset) = PRESETS.iter().find(|preset| preset.manifold() == name) {
-            address::choose(lab, &format!("preset={}", preset.id));
+            open_preset(lab, preset.id);
         }
     });
 
-    let problem = Memo::new(move |_| match lab.origin.get() {
-        Origin::Preset(id) => id,
-        Origin::Draft(id) if lab.is_kept.get() => format!("draft={id}"),
-        _ => String::new(),
+    let problem = Memo::new(move |_| match lab.state.draft() {
+        Some(id) if lab.kept.has_draft(&id) => format!("draft={id}"),
+        Some(_) => String::new(),
+        None => lab.state.preset.get().unwrap_or_default(),
     });
     let problems = Memo::new(move |_| {
         let mut presets: Vec<Choice> = Vec::new();
         if problem.read().is_empty() {
-            let title = lab.document.read().title();
+            let title = lab.state.document.read().title();
             presets.push((
                 String::new(),
                 if title.is_empty() {
@@ -61,7 +61,9 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
                 .filter(|preset| preset.manifold() == *family.read())
                 .map(|preset| (preset.id.into(), preset.title().into())),
         );
-        let own: Vec<Choice> = drafts
+        let own: Vec<Choice> = lab
+            .kept
+            .drafts
             .get()
             .into_iter()
             .map(|(id, name)| (format!("draft={id}"), name))
@@ -71,15 +73,9 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
             .filter(|(_, choices)| !choices.is_empty())
             .collect()
     });
-    let choose_problem = Callback::new(move |id: String| {
-        address::choose(
-            lab,
-            &if id.starts_with("draft=") {
-                id
-            } else {
-                format!("preset={id}")
-            },
-        );
+    let choose_problem = Callback::new(move |value: String| match value.strip_prefix("draft=") {
+        Some(id) => open_draft(lab, id),
+        None => open_preset(lab, &value),
     });
     view! {
         <div class="picker" data-help=family><span aria-hidden="true">"Manifold"</span>{select("Manifold", "manifold", manifolds, family, choose_manifold)}</div>
@@ -87,21 +83,21 @@ fn pickers(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
     }
 }
 
-pub(super) fn header(lab: Lab, drafts: RwSignal<Vec<Choice>>) -> impl IntoView {
+pub(super) fn header(lab: Lab) -> impl IntoView {
     let is_opening = Memo::new(move |_| {
-        matches!(&*lab.origin.read(), Origin::Preset(id) if id == PRESETS[0].id)
-            && lab.reading.read().is_none()
+        lab.state.preset.read().as_deref() == Some(PRESETS[0].id)
+            && lab.state.lesson.read().is_none()
     });
     view! {
         <header>
             <h1>"Riemann Lab"</h1>
-            {pickers(lab, drafts)}
+            {pickers(lab)}
             <nav aria-label="Tools">
                 {lesson::menu(lab)}
-                <button type="button" aria-expanded=move || lab.editing.get().to_string() on:click=move |_| lab.editing.update(|on| *on = !*on)>
+                <button type="button" aria-expanded=move || lab.display.editing.get().to_string() on:click=move |_| lab.display.editing.update(|on| *on = !*on)>
                     "Edit"
                 </button>
-                {export::share(lab)}
+                {share::share(lab)}
                 {export::export(lab)}
                 {theme::switch(lab)}
             </nav>

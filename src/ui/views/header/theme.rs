@@ -4,11 +4,10 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 
 use crate::plot::Theme;
-use crate::ui::browser::media_matches;
+use crate::ui::browser::{media_matches, storage};
 use crate::ui::state::Lab;
-use crate::ui::state::storage::storage;
 
-const KEY: &str = "riemann-lab.theme";
+const KEY: &str = "riemann-lab.display.theme";
 const DARK: &str = "(prefers-color-scheme: dark)";
 
 pub(super) fn switch(lab: Lab) -> impl IntoView {
@@ -26,7 +25,7 @@ pub(super) fn switch(lab: Lab) -> impl IntoView {
     let dark = Memo::new(move |_| chosen.get().unwrap_or(system.get()));
     let name = |dark: bool| if dark { "dark" } else { "light" };
     Effect::new(move |_| {
-        lab.theme.set(if dark.get() {
+        lab.display.theme.set(if dark.get() {
             Theme::DARK
         } else {
             Theme::LIGHT

@@ -73,7 +73,7 @@ pub(super) fn chart_canvas(
                 &format!("{}, at the cursor: {}.", title.get(), lines.join("; ")),
             )
             .ok()?;
-        let (theme, ratio) = (lab.theme.get(), lab.pixel_ratio.get());
+        let (theme, ratio) = (lab.display.theme.get(), lab.display.pixel_ratio.get());
         let draw = move || {
             let drawing = shown.try_with_value(|chart| Some(chart.as_ref()?.draw(size, &theme)));
             drawing
@@ -121,7 +121,8 @@ pub(super) fn chart_canvas(
 fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
     let caption = Memo::new(move |_| {
         quantity.caption(
-            &lab.runs
+            &lab.results
+                .runs
                 .read()
                 .iter()
                 .take(lab.panels())
@@ -135,16 +136,16 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
     };
     let extent = Memo::new(move |_| Extent {
         cursor: lab.k(),
-        by_evaluations: lab.show.get().has(Layer::Evaluations),
+        by_evaluations: lab.state.show.get().has(Layer::Evaluations),
         hides_future: lab.hides_future(),
     });
     let chart = Callback::new(move |()| {
-        let runs = lab.runs.read();
+        let runs = lab.results.runs.read();
         Some(history_chart(
             quantity,
             &runs.iter().take(lab.panels()).collect::<Vec<_>>(),
             extent.get(),
-            &lab.theme.get(),
+            &lab.display.theme.get(),
         ))
     });
     let clicked = Callback::new(move |x: f64| {
@@ -170,10 +171,10 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
 
 pub(super) fn charts(lab: Lab) -> impl IntoView {
     let shown = Memo::new(move |_| {
-        let chosen = lab.embed.get().and_then(|embed| embed.charts);
+        let chosen = lab.display.embed.get().and_then(|embed| embed.charts);
         let chosen = chosen.or_else(|| lab.card(|screen, _| screen.charts.clone()));
         let is_shown = |(index, quantity): &(usize, Quantity)| match &chosen {
-            _ if lab.show.get().has(Layer::MoreCharts) => true,
+            _ if lab.state.show.get().has(Layer::MoreCharts) => true,
             Some(names) => names.iter().any(|name| name == quantity.names().0),
             None => *index < 3,
         };

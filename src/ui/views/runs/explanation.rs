@@ -2,14 +2,13 @@
 
 use leptos::html::Section;
 use leptos::prelude::*;
-use web_sys::Event;
 
 use crate::explain::{Part, explain, explain_inner, headline_of};
 use crate::plot::Layer;
 use crate::solver::{Profile, Status};
 use crate::ui::browser::observe::in_sight;
-use crate::ui::browser::{REST, Timer, listen};
-use crate::ui::controls::{button, prose};
+use crate::ui::browser::{REST, Timer};
+use crate::ui::controls::{button, coded, prose};
 use crate::ui::state::Lab;
 use crate::ui::views::settings::choose_profile;
 
@@ -44,10 +43,6 @@ pub(super) struct Accounts {
 
 impl Accounts {
     pub fn new(lab: Lab) -> Self {
-        let is_dragging = RwSignal::new(false);
-        for name in ["pointerdown", "pointerup", "pointercancel"] {
-            listen(name, move |_: Event| is_dragging.set(name == "pointerdown"));
-        }
         let workings = NodeRef::new();
         let is_in_sight = in_sight(workings);
         let runs = [0, 1].map(|panel| {
@@ -55,7 +50,8 @@ impl Accounts {
             // Each run of the effect drops the timer of the one before.
             Effect::new(move |_: Option<Option<Timer>>| {
                 let of_step = inner_headline(lab, panel);
-                let (k, runs, outline) = (lab.k(), lab.runs.read(), lab.outline.get()?);
+                let (k, runs, outline) =
+                    (lab.k(), lab.results.runs.read(), lab.results.outline.get()?);
                 let run = runs.get(panel)?;
                 let k = k.min(run.history.len() - 1);
                 let place = if k == 0 {
@@ -71,7 +67,10 @@ impl Accounts {
                 let typeset = move || parts.set(working(lab, panel).unwrap_or_default());
                 // Laying out the formulas takes a browser much of a frame.
                 Some(
-                    match is_dragging.get() || lab.playing.get() || !is_in_sight.get() {
+                    match lab.display.is_pressed.get()
+                        || lab.display.playing.get()
+                        || !is_in_sight.get()
+                    {
                         true => Timer::new(REST, typeset),
                         false => Timer::after_frame(typeset),
                     },
@@ -91,7 +90,7 @@ impl Accounts {
             let headline = move || {
                 self.runs[panel].0.get().map(|(place, sentence, formulas)| {
                     view! {
-                        <p class="headline"><i class="key" /><b>{place}</b>{prose(&sentence)}</p>
+                        <p class="headline"><i class="key" /><b>{move || lab.is_old().then_some("Old: ")}{place}</b>{prose(&sentence)}</p>
                         <div class="formulas" inner_html=formulas />
                     }
                 })
@@ -102,19 +101,12 @@ impl Accounts {
     }
 
     pub fn workings(self, lab: Lab) -> impl IntoView {
-        // They would spell out a number that a lesson's question hides.
-        let are_withheld = move || {
-            lab.hides_future()
-                && lab
-                    .card(|screen, _| screen.hidden.first().map(drop))
-                    .is_some()
-        };
-        let is_skipped = move || lab.is_rough.get() && !self.is_in_sight.get();
+        let is_skipped = move || lab.display.is_rough.get() && !self.is_in_sight.get();
         let side = move |panel: usize| {
             view! { <div class=["explanation left", "explanation right"][panel]>{move || self.runs[panel].1.get().into_iter().map(part).collect_view()}</div> }
         };
         view! {
-            <section class="pair explanations" aria-labelledby="explanation-title" hidden=are_withheld node_ref=self.workings class:skipped=is_skipped>
+            <section class="pair explanations" aria-labelledby="explanation-title" hidden=move || lab.withholds_numbers() node_ref=self.workings class:skipped=is_skipped>
                 <h2 class="unseen" id="explanation-title">"Explanation"</h2>
                 {side(0)}
                 {side(1)}
@@ -125,7 +117,7 @@ impl Accounts {
 
 fn working(lab: Lab, panel: usize) -> Option<Vec<Part>> {
     untrack(|| {
-        let (runs, outline) = (lab.runs.read(), lab.outline.get()?);
+        let (runs, outline) = (lab.results.runs.read(), lab.results.outline.get()?);
         let run = runs.get(panel)?;
         Some(explain(run, lab.k().min(run.history.len() - 1), &outline).parts)
     })
@@ -148,9 +140,11 @@ fn inner_headline(lab: Lab, panel: usize) -> Option<Headline> {
 /// The verdict's reason, if there is more to say than that the run has converged.
 fn advice(lab: Lab, panel: usize) -> impl IntoView {
     let ending = Memo::new(move |_| {
-        let runs = lab.runs.read();
+        let runs = lab.results.runs.read();
         // What to do about a failure is often the very thing that a lesson asks.
-        let run = runs.get(panel).filter(|_| !lab.hides_future())?;
+        let run = runs
+            .get(panel)
+            .filter(|_| !lab.hides_future() && !lab.is_old())?;
         Some((run.verdict.clone()?, run.plan.settings.profile()))
     });
     move || {
@@ -167,6 +161,6 @@ fn advice(lab: Lab, panel: usize) -> impl IntoView {
         } else {
             verdict.reason.split_once(". ")?.1
         };
-        Some(view! { <p class="advice">{words.to_owned()}" "{offer}</p> })
+        Some(view! { <p class="advice">{coded(words)}" "{offer}</p> })
     }
 }

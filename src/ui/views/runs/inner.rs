@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::transport::counter;
-use crate::experiment::Stage;
+use crate::experiment::{Stage, View};
 use crate::plot::{Layer, Layers};
 use crate::text::number::read_number;
 use crate::ui::controls::{NumberField, button, number_field, segments};
@@ -14,7 +14,7 @@ const LONGEST: f64 = 2.0;
 
 /// The most inner steps that a run takes in iteration `k`.
 fn steps(lab: Lab, k: usize) -> usize {
-    let runs = lab.runs.read();
+    let runs = lab.results.runs.read();
     runs.iter()
         .take(lab.panels())
         .filter_map(|run| run.history.get(k))
@@ -25,12 +25,12 @@ fn steps(lab: Lab, k: usize) -> usize {
 
 fn cursor(lab: Lab) -> AnyView {
     let last = Memo::new(move |_| steps(lab, lab.k()));
-    let value = Memo::new(move |_| lab.inner.get().unwrap_or(usize::MAX).min(last.get()));
+    let value = Memo::new(move |_| lab.state.inner.get().unwrap_or(usize::MAX).min(last.get()));
     let go = move |k: usize, done: usize| {
-        lab.playing.set(false);
+        lab.display.playing.set(false);
         lab.seek(k);
-        lab.inner
-            .set(Some(done).filter(|&done| done < steps(lab, k)));
+        let inner = Some(done).filter(|&done| done < steps(lab, k));
+        lab.state.change_view(|view| view.inner = inner);
     };
     // The last inner iterate of one iteration is the first of the next.
     let earlier = move || match (value.get(), lab.k()) {
@@ -57,17 +57,17 @@ fn stages(lab: Lab) -> AnyView {
         ["retraction", "Retraction", "retraction-map"],
         ["transport", "Transport", "transport"],
     ];
-    let chosen = Memo::new(move |_| Stage::ALL[lab.step.get().stage as usize].1.to_owned());
+    let chosen = Memo::new(move |_| Stage::ALL[lab.state.step.get().stage as usize].1.to_owned());
     let choose = Callback::new(move |name: String| {
-        lab.step
-            .update(|step| step.stage = Stage::named(&name).unwrap_or_default())
+        let stage = Stage::named(&name).unwrap_or_default();
+        lab.state.change_view(|view| view.step.stage = stage);
     });
     segments("Stage of the step", "stage", &choices, chosen, choose)
 }
 
 /// Shows the step at this length, which the stage of the gradient would not.
 pub(super) fn set_length(lab: Lab, length: f64) {
-    lab.step.update(|step| {
+    lab.state.change_view(|View { step, .. }| {
         step.length = Some(length);
         if step.stage == Stage::Gradient {
             step.stage = Stage::Retraction;

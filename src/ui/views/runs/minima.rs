@@ -41,7 +41,7 @@ fn html(tally: &Tally, shown: usize) -> String {
 
 pub(super) fn minima(lab: Lab, panel: usize) -> impl IntoView {
     let items = Memo::new(move |_| {
-        let (runs, search) = (lab.runs.read(), lab.search.read());
+        let (runs, search) = (lab.results.runs.read(), lab.results.search.read());
         let tally = &search.as_ref()?.tallies[panel];
         let shown = runs.get(panel)?.start_index;
         (tally.starts() > 1 && !lab.hides_future()).then(|| html(tally, shown))

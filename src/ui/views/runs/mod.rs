@@ -4,9 +4,11 @@ mod charts;
 mod explanation;
 mod inner;
 mod minima;
+mod numbers;
 mod panel;
 mod picture;
 mod playback;
+mod readouts;
 mod scoreboard;
 mod section;
 mod sweep;
@@ -33,6 +35,7 @@ pub(super) fn runs(lab: Lab) -> impl IntoView {
             {layers::when(lab, Layer::Section, section::sections)}
             {layers::when(lab, Layer::Sweep, sweep::sweeps)}
             {charts::charts(lab)}
+            {numbers::numbers(lab)}
             {accounts.workings(lab)}
         </div>
     }

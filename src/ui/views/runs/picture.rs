@@ -11,7 +11,7 @@ use crate::ui::browser::canvas::{self, SizedCanvas};
 use crate::ui::browser::{position, reason};
 use crate::ui::controls::button;
 use crate::ui::controls::tooltip::Tooltip;
-use crate::ui::state::Lab;
+use crate::ui::state::{Lab, Notice, Topic};
 use crate::ui::views::layers::switch_layer;
 
 /// How near a handle, in pixels, a pointer takes hold of it.
@@ -55,17 +55,17 @@ impl Picture {
         let Some((canvas, _)) = self.sized.ready() else {
             return;
         };
-        let guess = self.lab.guess.get().filter(|_| self.asks_for_guess());
+        let guess = self.lab.state.guess.get().filter(|_| self.asks_for_guess());
         let (truth, glide) = (
             guess.as_ref().and_then(|_| self.lab.truth()),
-            self.lab.glide.get(),
+            self.lab.display.glide.get(),
         );
         let Some((rendering, words)) = self.ask(|renderer, view| {
             let guess = guess.as_deref().map(|guess| (guess, truth.as_deref()));
             Some((
                 renderer.paint(&PanelView {
                     glide,
-                    is_rough: self.lab.is_rough.get(),
+                    is_rough: self.lab.display.is_rough.get(),
                     guess,
                     ..*view
                 }),
@@ -74,8 +74,8 @@ impl Picture {
         }) else {
             return;
         };
-        let ratio = self.lab.pixel_ratio.get();
-        let is_fleeting = self.lab.is_rough.get() && self.lab.shows(Layer::Subproblem);
+        let ratio = self.lab.display.pixel_ratio.get();
+        let is_fleeting = self.lab.display.is_rough.get() && self.lab.shows(Layer::Subproblem);
         canvas::after_effects(move || {
             let overlay = &rendering.overlay;
             let painted = match &rendering.backdrop {
@@ -87,10 +87,10 @@ impl Picture {
                 None => canvas::paint(&canvas, None, overlay, ratio),
             };
             if let Err(error) = painted.and_then(|()| canvas.set_attribute("aria-label", &words)) {
-                self.lab.notice.set(Some(format!(
-                    "The picture could not be drawn: {}.",
-                    reason(&error)
-                )));
+                let text = format!("The picture could not be drawn: {}.", reason(&error));
+                self.lab.tell(Notice::error(Topic::Drawing, text));
+            } else {
+                self.lab.dismiss(Topic::Drawing);
             }
         });
     }
@@ -100,15 +100,17 @@ impl Picture {
         let Some(camera) = self.ask(|renderer, view| Some(moved(renderer, view))) else {
             return;
         };
-        if self.lab.show.get_untracked().has(Layer::Follow) {
+        if self.lab.state.show.get_untracked().has(Layer::Follow) {
             let scene = self.lab.scene();
             switch_layer(self.lab, Layer::Follow, false);
             if scene != self.lab.scene() {
                 switch_layer(self.lab, Layer::Unrolled, true);
             }
         }
-        self.lab.stir();
-        self.lab.camera.set(Some(camera));
+        self.lab.display.stir();
+        self.lab
+            .state
+            .change_view(|view| view.camera = Some(camera));
     }
 
     fn move_start(self, to: Xy) {
@@ -116,8 +118,8 @@ impl Picture {
             // A camera that followed the iterate would run away from the pointer.
             self.move_camera(&|renderer, view| renderer.framed(view).camera);
             self.lab
-                .adjustments
-                .update(|adjustments| adjustments.start = Some(start));
+                .state
+                .adjust(|adjustments| adjustments.start = Some(start));
         }
     }
 
@@ -142,8 +144,8 @@ impl Picture {
             return;
         };
         if self.asks_for_guess() && self.lab.truth().is_none() {
-            self.lab.guess.set(Some(point));
-        } else if self.lab.show.get().maps_starts() {
+            self.lab.state.change_view(|view| view.guess = Some(point));
+        } else if self.lab.state.show.get().maps_starts() {
             self.move_start(at);
         }
     }
@@ -248,7 +250,7 @@ impl Picture {
     fn has_camera(self) -> bool {
         self.lab
             .scene()
-            .zip(self.lab.outline.get())
+            .zip(self.lab.results.outline.get())
             .is_some_and(|(scene, outline)| scene.has_camera(&outline))
     }
 
@@ -319,8 +321,8 @@ pub(super) fn arrow(event: &KeyboardEvent) -> Option<Xy> {
 
 fn recentre(lab: Lab) {
     switch_layer(lab, Layer::Follow, false);
-    lab.camera
-        .set(lab.card(|screen, _| screen.setup.view.camera));
+    let camera = lab.card(|screen, _| screen.setup.view.camera);
+    lab.state.change_view(|view| view.camera = camera);
     lab.go_home();
 }
 
@@ -336,10 +338,15 @@ pub(super) fn picture(lab: Lab, panel: usize) -> impl IntoView {
     };
     Effect::new(move |_| picture.draw());
     if panel == 0 {
-        Effect::new(move |_| sized.ready().map(|(_, size)| lab.picture_size.set(size)));
+        Effect::new(move |_| {
+            sized
+                .ready()
+                .map(|(_, size)| lab.display.picture_size.set(size))
+        });
     }
     let is_moved = Memo::new(move |_| {
-        lab.camera
+        lab.state
+            .camera
             .get()
             .is_some_and(|camera| Some(camera) != lab.card(|screen, _| screen.setup.view.camera))
     });

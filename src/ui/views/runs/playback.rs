@@ -23,7 +23,7 @@ fn duration(lab: Lab, k: usize, is_still: bool) -> f64 {
     let motion = lab
         .with_views([0.0; 2], |renderer, views| renderer.motion(&views[0], k))
         .unwrap_or(0.0);
-    let changes_rho = lab.runs.read().iter().any(
+    let changes_rho = lab.results.runs.read().iter().any(
         |run| matches!(run.history.get(k - 1..=k), Some([before, row]) if before.rho != row.rho),
     );
     let is_magnified = [Layer::Follow, Layer::Section, Layer::Step]
@@ -47,7 +47,7 @@ fn advance(lab: Lab, mut share: f64, mut elapsed: f64, is_still: bool) -> f64 {
             return share + elapsed / duration;
         }
         if k >= lab.last() {
-            lab.playing.set(false);
+            lab.display.playing.set(false);
             return 1.0;
         }
         (elapsed, share) = (elapsed - (1.0 - share) * duration, 0.0);
@@ -72,15 +72,16 @@ pub(super) fn keep_playing(lab: Lab, speed: RwSignal<f64>) {
         // A tab that was out of sight goes on where it was.
         let elapsed = (now - then).clamp(0.0, 250.0) * speed.get_untracked();
         let share = lab
+            .display
             .playing
             .get()
             .then(|| untrack(|| advance(lab, share, elapsed, is_still)))
-            .filter(|_| lab.playing.get());
+            .filter(|_| lab.display.playing.get());
         let moved = share
             .filter(|_| !is_still)
             .map_or(1.0, |share| (share / MOVING).min(1.0));
         let eased = moved * moved * (3.0 - 2.0 * moved);
-        set_if_new(lab.glide, eased);
+        set_if_new(lab.display.glide, eased);
         Some((now, share?, Timer::frame(move || frame.notify())))
     });
 }

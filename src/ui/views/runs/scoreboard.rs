@@ -10,7 +10,8 @@ use crate::plot::{Outcome, Scoreboard};
 use crate::solver::{Method, Profile};
 use crate::text::format::escaped;
 use crate::ui::browser::{bring_into_sight, within};
-use crate::ui::state::{Lab, address};
+use crate::ui::saving::navigation::open_case;
+use crate::ui::state::Lab;
 
 const PROFILES: [&str; 2] = ["Textbook", "Tuned"];
 
@@ -115,7 +116,12 @@ fn open(lab: Lab, event: &MouseEvent) -> Option<()> {
         .collect::<Vec<_>>()
         .try_into()
         .ok()?;
-    let outcomes = lab.scoreboard.read().as_ref()?.outcomes(case, profile);
+    let outcomes = lab
+        .results
+        .scoreboard
+        .read()
+        .as_ref()?
+        .outcomes(case, profile);
     let rank = |other: &usize| match outcomes[*other] {
         Outcome::Solved { evaluations, .. } => evaluations,
         Outcome::Refused => usize::MAX,
@@ -135,14 +141,15 @@ fn open(lab: Lab, event: &MouseEvent) -> Option<()> {
     for (panel, method) in adjustments.panels.iter_mut().zip([method, rival]) {
         (panel.run, panel.method) = (Some(0), Some(Method::ALL[method]));
     }
-    address::open_case(lab, preset, adjustments);
+    open_case(lab, preset, adjustments);
     bring_into_sight(".stage-top");
     Some(())
 }
 
 pub(super) fn scoreboard(lab: Lab) -> AnyView {
     let html = move |write: &dyn Fn(&Scoreboard) -> String| {
-        lab.scoreboard
+        lab.results
+            .scoreboard
             .read()
             .as_ref()
             .map(write)
@@ -150,7 +157,8 @@ pub(super) fn scoreboard(lab: Lab) -> AnyView {
     };
     let profile = move |profile: usize| {
         let chart = Callback::new(move |()| {
-            lab.scoreboard
+            lab.results
+                .scoreboard
                 .read()
                 .as_ref()
                 .map(|board| board.profile_chart(profile))

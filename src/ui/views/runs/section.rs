@@ -27,7 +27,7 @@ fn figure(lab: Lab, sections: Sections, panel: usize) -> impl IntoView {
         )
     };
     let name = Memo::new(move |_| {
-        let runs = lab.runs.read();
+        let runs = lab.results.runs.read();
         runs.get(panel)
             .map_or("", |run| subproblem_name(run.last()))
     });

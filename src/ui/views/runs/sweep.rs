@@ -14,10 +14,16 @@ use crate::ui::controls::tooltip::Tooltip;
 use crate::ui::state::Lab;
 
 fn apply(lab: Lab, cell: [usize; 2]) {
-    let Some(values) = lab.sweep.read().as_ref().map(|sweep| sweep.values(cell)) else {
+    let Some(values) = lab
+        .results
+        .sweep
+        .read()
+        .as_ref()
+        .map(|sweep| sweep.values(cell))
+    else {
         return;
     };
-    lab.adjustments.update(|adjustments| {
+    lab.state.adjust(|adjustments| {
         for panel in &mut adjustments.panels {
             panel
                 .settings
@@ -31,7 +37,7 @@ fn map(lab: Lab, panel: usize) -> impl IntoView {
     let chosen = RwSignal::new(None::<[usize; 2]>);
     Effect::new(move |_| {
         let (canvas, size) = sized.ready()?;
-        let (sweep, runs) = (lab.sweep.read(), lab.runs.read());
+        let (sweep, runs) = (lab.results.sweep.read(), lab.results.runs.read());
         let (sweep, settings) = (sweep.as_ref()?, &runs.get(panel)?.plan.settings);
         canvas
             .set_attribute("aria-label", &sweep.describe(panel))
@@ -39,13 +45,20 @@ fn map(lab: Lab, panel: usize) -> impl IntoView {
         paint(
             &canvas,
             None,
-            &sweep.draw(panel, settings, chosen.get(), size, &lab.theme.get()),
-            lab.pixel_ratio.get(),
+            &sweep.draw(
+                panel,
+                settings,
+                chosen.get(),
+                size,
+                &lab.display.theme.get(),
+            ),
+            lab.display.pixel_ratio.get(),
         )
         .ok()
     });
     let words = move |cell: [usize; 2]| {
-        lab.sweep
+        lab.results
+            .sweep
             .read()
             .as_ref()
             .map(|sweep| sweep.describe_cell(cell, panel))
@@ -90,7 +103,8 @@ fn map(lab: Lab, panel: usize) -> impl IntoView {
 
 fn axis(lab: Lab, axis: usize) -> AnyView {
     let keys = move || {
-        lab.sweep
+        lab.results
+            .sweep
             .read()
             .as_ref()
             .map_or(["rho", "theta_rho"], |sweep| {
@@ -98,7 +112,7 @@ fn axis(lab: Lab, axis: usize) -> AnyView {
             })
     };
     let choices = Memo::new(move |_| {
-        let runs = lab.runs.read();
+        let runs = lab.results.runs.read();
         let used = |key: &str| {
             keys()[axis] == key
                 || runs
@@ -127,7 +141,7 @@ fn axis(lab: Lab, axis: usize) -> AnyView {
             keys.reverse();
         }
         keys[axis] = key;
-        lab.swept.set(Some(keys));
+        lab.state.change_view(|view| view.sweep = Some(keys));
     });
     select(
         ["Sweep across", "Sweep up"][axis],

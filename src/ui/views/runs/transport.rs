@@ -9,15 +9,15 @@ use crate::ui::controls::{button, select};
 use crate::ui::state::Lab;
 
 fn step(lab: Lab, by: isize) {
-    lab.playing.set(false);
+    lab.display.playing.set(false);
     lab.seek(lab.k().saturating_add_signed(by));
 }
 
 fn toggle(lab: Lab) {
-    if !lab.playing.get() && lab.k() == lab.last() {
+    if !lab.display.playing.get() && lab.k() == lab.last() {
         lab.seek(0);
     }
-    lab.playing.update(|playing| *playing = !*playing);
+    lab.display.playing.update(|playing| *playing = !*playing);
 }
 
 fn listen_for_keys(lab: Lab) {
@@ -77,15 +77,15 @@ pub(super) fn transport(lab: Lab) -> impl IntoView {
     });
     let set_speed = Callback::new(move |text: String| speed.set(text.parse().unwrap_or(1.0)));
     let seek = Callback::new(move |k: usize| {
-        lab.playing.set(false);
+        lab.display.playing.set(false);
         lab.seek(k);
     });
     view! {
-        <div class="transport" role="group" aria-label="Transport" hidden=move || lab.leaves_out("transport") && lab.reading.read().is_none()>
+        <div class="transport" role="group" aria-label="Transport" hidden=move || lab.leaves_out("transport") && lab.reading().is_none()>
             {button("Reset", "", move || seek.run(0))}
             {button("Back", "", move || step(lab, -1))}
             {button("Step", "", move || step(lab, 1))}
-            <button type="button" class="primary" on:click=move |_| toggle(lab)>{move || if lab.playing.get() { "Pause" } else { "Run" }}</button>
+            <button type="button" class="primary" on:click=move |_| toggle(lab)>{move || if lab.display.playing.get() { "Pause" } else { "Run" }}</button>
             <span data-help="speed">{select("Speed", "speed", speeds, Memo::new(move |_| speed.get().to_string()), set_speed)}</span>
             {counter("Iteration", "iteration", Memo::new(move |_| lab.k()), Memo::new(move |_| lab.last()), seek)}
         </div>

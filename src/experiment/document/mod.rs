@@ -1,15 +1,11 @@
 //! A problem file with its tables, all in memory.
 
-use std::io::Cursor;
+pub(super) mod tables;
 
 use serde::{Deserialize, Serialize};
 
-use super::file::data::Tables;
-use crate::table::Source;
-use crate::text::format::quote;
-
 /// A problem file and its tables by name.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Document {
     pub text: String,
     #[serde(default)]
@@ -38,24 +34,23 @@ impl Document {
     }
 }
 
-/// A browser hands over files without their folders, so `data/A.csv` is also found as `a.csv`.
-impl Tables for Document {
-    fn open(&self, name: &str) -> Result<Box<dyn Source + '_>, String> {
-        fn last(path: &str) -> &str {
-            path.rsplit(['/', '\\']).next().unwrap_or(path)
-        }
-        let exact = self.files.iter().find(|(known, _)| known == name);
-        let loose = || {
-            self.files
-                .iter()
-                .find(|(known, _)| last(known).eq_ignore_ascii_case(last(name)))
+/// Whether a file is a problem and not a table, whatever its name ends in.
+#[cfg(any(feature = "web", test))]
+pub(crate) fn is_problem_file(name: &str, text: &str) -> bool {
+    const KEYS: [&str; 5] = [
+        "manifold",
+        "minimize",
+        "maximize",
+        "subject_to",
+        "[variables]",
+    ];
+    let has_key = |line: &str| {
+        let key = match line.split_once('=') {
+            Some((key, _)) => key,
+            None if line.contains('[') => line.split('#').next().unwrap_or(line),
+            None => return false,
         };
-        match exact.or_else(loose) {
-            Some((_, text)) => Ok(Box::new(Cursor::new(text))),
-            None => Err(format!(
-                "the table {} is not here; open it together with the problem file",
-                quote(name)
-            )),
-        }
-    }
+        key.len() < 40 && crate::text::names::find(key, &KEYS).is_some()
+    };
+    name.to_lowercase().ends_with(".toml") || text.lines().any(has_key)
 }

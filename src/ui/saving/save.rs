@@ -1,0 +1,106 @@
+//! Saves the state whenever it changes: a draft in the browser's storage, and anything else in the address.
+
+use leptos::prelude::*;
+use web_sys::Event;
+
+use super::drafts;
+use super::fragment::{Address, address};
+use super::history::{self, Entry};
+use crate::experiment::Document;
+use crate::ui::browser::{Timer, listen};
+use crate::ui::state::Lab;
+
+/// Safari allows a page 100 changes of its address in ten seconds. So this many saves may come at
+/// once, and after them one in so many milliseconds.
+const BURST: f64 = 40.0;
+const INTERVAL: f64 = 250.0;
+
+/// The milliseconds between two saves during a drag or while Run plays, when each frame counts.
+const INTERVAL_IN_MOTION: u32 = 1000;
+
+/// The length from which Firefox refuses an address.
+pub(crate) const FIREFOX_LINK: usize = 1 << 20;
+
+/// Saves the state now, if it has changed.
+pub(super) fn save(lab: Lab) {
+    let revision = lab.state.revision.get_untracked();
+    if std::mem::replace(&mut *lab.kept.revision.write_value(), revision) != revision {
+        drafts::store(lab);
+        write_address(lab, Entry::Present);
+    }
+}
+
+pub(super) fn write_address(lab: Lab, entry: Entry) {
+    let Some(Address { held, shown }) = address(lab) else {
+        // The reader's changes have outgrown any address, as a start of a million entries does.
+        lab.state.origin.set(drafts::fresh(lab));
+        drafts::store(lab);
+        return write_address(lab, Entry::New);
+    };
+    if entry == Entry::New || lab.kept.fragment.read_value().as_ref() != Some(&held) {
+        history::write(entry, &held, &shown);
+        lab.kept.fragment.set_value(Some(held));
+    }
+}
+
+/// Takes in a change to the problem's text or tables. The first makes the problem a draft.
+pub(crate) fn edit(lab: Lab, document: Document) {
+    if untrack(|| lab.state.draft()).is_none() {
+        save(lab);
+        lab.state.origin.set(drafts::fresh(lab));
+        lab.state.change(|state| state.lesson = None);
+        write_address(lab, Entry::New);
+    }
+    lab.state.change(|state| state.edit(document));
+}
+
+/// The whole link with this fragment. The address shows it until the next change, for those who
+/// copy it from there, while a reload still opens the draft or the lesson.
+pub(crate) fn show_link(lab: Lab, fragment: &str) -> String {
+    save(lab);
+    let link = history::link(fragment);
+    if let Some(Address { held, .. }) = address(lab).filter(|_| link.len() < FIREFOX_LINK) {
+        history::write(Entry::Present, &held, fragment);
+        lab.kept.fragment.set_value(None);
+    }
+    link
+}
+
+pub(super) fn keep_saved(lab: Lab) {
+    let waiting = StoredValue::new_local(None::<Timer>);
+    let wait = move |milliseconds: u32| {
+        let later = move || {
+            waiting.set_value(None);
+            save(lab);
+        };
+        waiting
+            .write_value()
+            .get_or_insert_with(|| Timer::new(milliseconds, later));
+    };
+    // The time by which the saves so far would have been made, at one in each interval.
+    let due = StoredValue::new(0.0_f64);
+    Effect::new(move |_| {
+        let is_moving = lab.display.is_pressed.get() | lab.display.playing.get();
+        let now = js_sys::Date::now();
+        if lab.state.revision.get() == lab.kept.revision.get_value() {
+            return;
+        }
+        if is_moving {
+            wait(INTERVAL_IN_MOTION);
+        } else if due.get_value() > now + BURST * INTERVAL {
+            wait(INTERVAL as u32);
+        } else {
+            due.set_value(due.get_value().max(now) + INTERVAL);
+            untrack(|| save(lab));
+        }
+    });
+    for name in ["pagehide", "visibilitychange"] {
+        listen(name, move |_: Event| save(lab));
+    }
+    listen("beforeunload", move |event: Event| {
+        save(lab);
+        if lab.kept.is_at_risk.get_untracked() {
+            event.prevent_default();
+        }
+    });
+}
