@@ -143,3 +143,35 @@ fn the_tip_of_the_cone_is_part_of_its_edge() {
         assert_eq!(verdict.reason.contains("edge"), is_at_edge, "{verdict}");
     }
 }
+
+#[test]
+fn rounding_at_the_edge_makes_no_saddle_of_a_convex_fit() {
+    // The least squares fit is indefinite, so the best positive semidefinite one is singular.
+    for step in 0..60 {
+        let text = format!(
+            "manifold = 'spd(2)'\nminimize = 'norm(B - p*A)^2'\nstart = 'eye(2)*(1 + {step}/1000)'\n\
+             [data]\nA = [[3, -2, 0], [3, -3, -2]]\nB = [[-3, 0, 4], [-3, -1, -1]]"
+        );
+        let experiment = file(&text);
+        let verdict = experiment
+            .solver(&tuned(Method::Alm))
+            .unwrap()
+            .solve()
+            .verdict;
+        assert!(
+            verdict.status == Status::Converged && !verdict.saddle,
+            "{step}: {verdict}"
+        );
+    }
+}
+
+#[test]
+fn a_saddle_at_the_edge_is_still_found() {
+    // The last entry tends to 0, and the first stays at a maximum of the cosine.
+    let text = "manifold = 'spd(2)'\nminimize = 'p[2, 2] + cos(p[1, 1] - 1)'\nstart = 'eye(2)'";
+    let solution = file(text).solve().unwrap();
+    assert!(
+        solution.point[3] < 1e-5 && solution.verdict.saddle,
+        "{solution:?}"
+    );
+}

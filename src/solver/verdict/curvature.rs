@@ -3,8 +3,8 @@
 //! Up to [`SMALL`] dimensions the search is exhaustive, and up to as many active constraints their
 //! normals are found one by one.
 
-use crate::kernel::{Eigen, View, axpy, scale};
-use crate::manifold::{orthogonalize, random_direction};
+use crate::kernel::{Eigen, View, axpy, dot, scale};
+use crate::manifold::{NEAR_EDGE, orthogonalize, random_direction};
 use crate::solver::subproblem::hessian::Hessian;
 use crate::solver::subproblem::penalty::Scales;
 use crate::solver::subproblem::sample::Sample;
@@ -118,6 +118,10 @@ fn search(
             least.curvature = least
                 .curvature
                 .max(search.over_a_longer_reach(&least.direction));
+        }
+        if least.is_negative() && search.subproblem.manifold.edge_gap(&search.at.p) < NEAR_EDGE {
+            let by_values = search.by_values(&least.direction);
+            least.curvature = least.curvature.max(by_values.unwrap_or(f64::MIN));
         }
         if !least.is_negative() {
             return Some(least);
@@ -265,6 +269,20 @@ impl Search<'_, '_> {
         let measured = self.measure(x, &mut x.to_vec());
         self.hessian.reach /= 100.0;
         measured.map_or(0.0, |(curvature, _)| curvature)
+    }
+
+    /// The curvature along the unit vector `x` by a second difference of the Lagrangian's values.
+    /// Near the manifold's edge the metric magnifies the rounding in a difference of gradients, but
+    /// not in this one.
+    fn by_values(&mut self, x: &[f64]) -> Option<f64> {
+        let t = 1e-2 * self.subproblem.length_scale(self.at);
+        let lagrangian = |at: &Sample| at.f + dot(&self.hessian.weights, &at.constraints);
+        let mut nearby = self.at.clone();
+        let rises = [t, -t].map(|t| {
+            self.subproblem.visit(&self.at.p, x, t, &mut nearby);
+            lagrangian(&nearby) - lagrangian(self.at)
+        });
+        Some((rises[0] + rises[1]) / (t * t)).filter(|curvature| curvature.is_finite())
     }
 
     /// ⟨x, Hx⟩ and ‖Hx‖
