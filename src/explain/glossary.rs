@@ -87,9 +87,8 @@ const ENTRIES: &[Entry] = entries! {
         "Puts the problem's sliders and its start back to where the problem file has them. \
          Defaults does the same for the solvers' settings.";
     "rho": "ρ", "penalty",
-        "How dearly a subproblem charges for breaking a constraint. A larger ρ holds the iterates \
-         closer to the feasible set, but makes the valley narrower and harder to search. \
-         Type auto to leave it to the method.";
+        "How dearly a subproblem charges for breaking a constraint; type auto to leave it to the \
+         method. A larger ρ holds the iterates nearer the feasible set, but is harder to search.";
     "theta_rho": "θ" _ "ρ", "growth factor",
         "When ρ grows, it is divided by this number. The smaller it is, the larger the jump.";
     "rho_max": "ρ" _ "max", "largest penalty",

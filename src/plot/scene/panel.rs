@@ -171,7 +171,7 @@ impl<'a> PanelView<'a> {
     }
 
     /// How many inner steps are done, if the cursor stands before the end of the subproblem.
-    #[cfg(any(feature = "web", test))]
+    #[cfg(feature = "web")]
     pub fn inner_steps_done(&self) -> Option<usize> {
         let is_within = self.show.has_inner_cursor() && self.cursor <= self.k();
         (self.inner).filter(|&done| is_within && done < self.row().inner_iterations)
