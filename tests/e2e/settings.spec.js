@@ -57,6 +57,17 @@ test("a bad setting's field and error come back with its method", async ({ lab }
   await expect(lab.verdicts).toHaveText([/^converged/, /^converged/]);
 });
 
+test("a bad setting that Back returns to has a way out, though the last problem had no such field", async ({ lab, page }) => {
+  await lab.open();
+  await lab.type("height", "0.5");
+  await lab.type("u", "0");
+  await lab.choose("Problem", "two-penalties");
+  await page.goBack();
+  await lab.press("Use the file's settings");
+  await expect(lab.verdicts).toHaveText([/^converged/, /^converged/]);
+  await expect(lab.field("height")).toHaveValue("0.5");
+});
+
 test("Random start begins where the formulas are finite", async ({ lab }) => {
   await lab.open("preset=entropy");
   await lab.unfold("More settings");

@@ -154,9 +154,10 @@ test("a draft keeps its layers, its cursor and its camera", async ({ lab }) => {
   await expect(lab.button("Recentre")).toBeVisible();
 });
 
-test("a draft that is too large to store is not left without asking", async ({ lab, page }) => {
+/** Opens a draft that the browser's storage has no room for. */
+async function unstored(lab) {
   await lab.open();
-  await page.evaluate(() => {
+  await lab.page.evaluate(() => {
     for (let size = 1 << 22; size > 0; size >>= 1) {
       try {
         localStorage.setItem(`filling ${size}`, "x".repeat(size));
@@ -167,6 +168,35 @@ test("a draft that is too large to store is not left without asking", async ({ l
   });
   await lab.edit(OWN);
   await expect(lab.alert).toContainText("no room");
+}
+
+test("a draft that did not fit is stored once another tab makes room", async ({ lab }) => {
+  await unstored(lab);
+  await (await lab.otherTab()).page.evaluate(() => localStorage.clear());
+  await expect(drafts(lab)).toHaveText([/^Mine/]);
+  await expect(lab.alert).toHaveCount(0);
+});
+
+test("after Share, a draft that did not fit outlasts a reload as the link", async ({ lab }) => {
+  await unstored(lab);
+  await lab.share();
+  await lab.reload();
+  await lab.press("Edit");
+  await expect(lab.source).toHaveValue(OWN);
+});
+
+test("after a damaged link, the next change brings the draft back into the address", async ({ lab, page }) => {
+  await lab.open();
+  await lab.edit(OWN);
+  await page.goto(`${lab.url}#state=1.eJy&embed`);
+  await expect(lab.alert).toContainText("cut off");
+  await lab.edit(`${OWN}# more`);
+  await lab.reload();
+  await expect(lab.source).toHaveValue(`${OWN}# more`);
+});
+
+test("a draft that is too large to store is not left without asking", async ({ lab, page }) => {
+  await unstored(lab);
   let questions = 0;
   page.on("dialog", (dialog) => (questions++, dialog.dismiss()));
   const ways = [() => lab.choose("Problem", "triangle"), () => lab.drop({ "b.toml": "# another" }), () => page.evaluate(() => history.back())];

@@ -79,6 +79,9 @@ test("a table that is removed or replaced can be brought back", async ({ lab }) 
   await expect(lab.alert).toHaveCount(0);
   await lab.drop({ "data.csv": "7" });
   await expectCost(lab, 7);
+  await lab.press("Remove");
+  await lab.press("Undo");
+  await expect(lab.alert).toHaveText("Replaced data.csv.");
   await lab.press("Undo");
   await expectCost(lab, 3);
 });

@@ -64,16 +64,16 @@ impl PageState {
     pub fn edit(&mut self, document: Document) {
         let old = std::mem::replace(&mut self.document, Arc::new(document));
         self.preset = None;
-        let before = self.last_stated.take();
-        if is_default(&self.adjustments) && self.view.camera.is_none() {
-            return;
-        }
-        let before = before.or_else(|| Stated::read(&old.text));
+        let known = self.last_stated.take();
+        let before = || known.or_else(|| Stated::read(&old.text));
         let Some(after) = Stated::read(&self.document.text) else {
-            self.last_stated = before;
+            self.last_stated = before();
             return;
         };
-        let before = before.unwrap_or_default();
+        let has_adjustments = !is_default(&self.adjustments) || self.view.camera.is_some();
+        let Some(before) = has_adjustments.then(before).flatten() else {
+            return;
+        };
         after.overrule(&before, &mut self.adjustments);
         self.view
             .camera

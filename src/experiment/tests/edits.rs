@@ -94,6 +94,21 @@ fn a_text_that_is_broken_for_a_while_is_compared_with_the_last_whole_one() {
 }
 
 #[test]
+fn mending_an_error_keeps_what_was_adjusted_while_it_stood() {
+    let broken = format!("{FILE}oops");
+    for first in [FILE, &broken] {
+        let mut state = PageState {
+            document: Arc::new(document(first)),
+            ..PageState::default()
+        };
+        state.edit(document(&broken));
+        state.adjustments = adjustments();
+        state.edit(document(FILE));
+        assert_eq!(state.adjustments, adjustments());
+    }
+}
+
+#[test]
 fn a_saved_file_keeps_the_valid_settings_and_names_the_others() {
     let typed = [
         ("rho", "7"),

@@ -182,7 +182,7 @@ impl Renderer {
     /// Those of the point under the cursors. The records have them for the outer iterates alone.
     pub fn cost_and_violation(&mut self, view: &PanelView) -> Option<(f64, f64)> {
         match view.inner_steps_done() {
-            Some(_) => self.evaluate(view.point()),
+            Some(_) => self.evaluate(view.inner_trail().pop()?),
             None => Some((view.row().cost, view.row().violation)),
         }
     }

@@ -98,9 +98,8 @@ fn add_tables(lab: Lab, tables: Vec<Text>) {
         .filter_map(|(name, table)| document.attach(&name, table))
         .collect();
     replaced.retain(|old| !document.files.contains(old));
-    save::edit(lab, document);
+    edit_with_undo(lab, document, "Replaced", &replaced);
     lab.display.editing.set(true);
-    offer_undo(lab, "Replaced", replaced);
     let (awaiting, earlier) = AWAITING_PROBLEM.take();
     if awaiting.as_ptr() == Arc::as_ptr(&before) {
         added.extend(earlier);
@@ -132,18 +131,20 @@ fn point_out_unused(lab: Lab, added: &[String]) -> Vec<String> {
     all
 }
 
-/// Offers to bring back tables that the problem has just lost, for as long as its tables stay as they are.
-fn offer_undo(lab: Lab, verb: &str, tables: Vec<Text>) {
-    if tables.is_empty() {
+/// Takes in a change that drops some tables, and offers to undo it for as long as the tables stay as they are.
+fn edit_with_undo(lab: Lab, document: Document, verb: &str, dropped: &[Text]) {
+    let before = lab.state.document.get_untracked();
+    let earlier = lab.notice(Topic::Undo);
+    save::edit(lab, document);
+    if dropped.is_empty() {
         return;
     }
-    let names = listed(tables.iter().map(|(name, _)| quote(name)));
     let undo = move || {
-        let mut document = Document::clone(&lab.state.document.read_untracked());
-        for (name, table) in &tables {
-            document.attach(name, table.clone());
-        }
-        save::edit(lab, document);
+        let text = lab.state.document.read_untracked().text.clone();
+        let files = before.files.clone();
+        save::edit(lab, Document { text, files });
+        // The change before this one is the next to undo.
+        earlier.iter().for_each(|notice| lab.tell(notice.clone()));
     };
     // The draft is stored first, since that may make it a copy with another origin.
     save::save(lab);
@@ -152,6 +153,7 @@ fn offer_undo(lab: Lab, verb: &str, tables: Vec<Text>) {
     let holds = move || {
         *lab.state.origin.read() == origin && lab.state.document.read().files == after.files
     };
+    let names = listed(dropped.iter().map(|(name, _)| quote(name)));
     let notice = Notice::new(Topic::Undo, format!("{verb} {names}."));
     lab.tell(notice.with_action("Undo", undo).holds_while(holds));
 }
@@ -159,8 +161,7 @@ fn offer_undo(lab: Lab, verb: &str, tables: Vec<Text>) {
 pub(crate) fn remove_table(lab: Lab, index: usize) {
     let mut document = Document::clone(&lab.state.document.read_untracked());
     let removed = document.files.remove(index);
-    save::edit(lab, document);
-    offer_undo(lab, "Removed", vec![removed]);
+    edit_with_undo(lab, document, "Removed", &[removed]);
 }
 
 /// Opens files. With `as_table`, the one file is the table that the problem calls so.

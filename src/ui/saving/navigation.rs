@@ -76,17 +76,19 @@ fn open(
     route: Route,
     amend: Amendment,
 ) {
-    let embed = Embed::read(|key| Fragment(fragment).value(key));
-    set_if_new(lab.display.embed, embed);
     let (origin, mut state, json) = match opened {
         Ok(opened) => opened,
         Err(message) => {
             if lab.state.revision.get_untracked() == 0 {
                 open(lab, fragment, read(lab, Fragment("")), route, amend);
             }
+            // The next change writes over the address that could not be read.
+            lab.kept.fragment.set_value(None);
             return lab.tell(Notice::error(Topic::Opening, message));
         }
     };
+    let embed = Embed::read(|key| Fragment(fragment).value(key));
+    set_if_new(lab.display.embed, embed);
     if state.lesson.is_some() || json.is_some() {
         lab.display.editing.set(state.lesson.is_none());
     }

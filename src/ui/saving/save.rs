@@ -21,11 +21,14 @@ const INTERVAL_IN_MOTION: u32 = 1000;
 /// The length from which Firefox refuses an address.
 pub(crate) const FIREFOX_LINK: usize = 1 << 20;
 
-/// Saves the state now, if it has changed.
+/// Saves the state now if it has changed, and tries again to store a draft that did not fit.
 pub(super) fn save(lab: Lab) {
     let revision = lab.state.revision.get_untracked();
-    if std::mem::replace(&mut *lab.kept.revision.write_value(), revision) != revision {
+    let is_new = std::mem::replace(&mut *lab.kept.revision.write_value(), revision) != revision;
+    if is_new || lab.kept.is_at_risk.get_untracked() {
         drafts::store(lab);
+    }
+    if is_new {
         write_address(lab, Entry::Present);
     }
 }
@@ -60,7 +63,13 @@ pub(crate) fn show_link(lab: Lab, fragment: &str) -> String {
     save(lab);
     let link = history::link(fragment);
     if let Some(Address { held, .. }) = address(lab).filter(|_| link.len() < FIREFOX_LINK) {
-        history::write(Entry::Present, &held, fragment);
+        // Of a draft that the browser has not stored, the link is the only copy.
+        let held = if lab.kept.is_at_risk.get_untracked() {
+            fragment
+        } else {
+            &held
+        };
+        history::write(Entry::Present, held, fragment);
         lab.kept.fragment.set_value(None);
     }
     link
@@ -94,7 +103,8 @@ pub(super) fn keep_saved(lab: Lab) {
             untrack(|| save(lab));
         }
     });
-    for name in ["pagehide", "visibilitychange"] {
+    // Another tab that changes the storage may have made room in it.
+    for name in ["pagehide", "visibilitychange", "storage"] {
         listen(name, move |_: Event| save(lab));
     }
     listen("beforeunload", move |event: Event| {

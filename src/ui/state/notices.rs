@@ -75,6 +75,11 @@ impl Lab {
         self.notices.write().push(notice);
     }
 
+    pub fn notice(self, topic: Topic) -> Option<Notice> {
+        let notices = self.notices.read_untracked();
+        notices.iter().find(|notice| notice.topic == topic).cloned()
+    }
+
     pub fn dismiss(self, topic: Topic) {
         self.keep_notices(&|notice| notice.topic != topic);
     }

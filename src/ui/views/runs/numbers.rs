@@ -19,11 +19,14 @@ fn listing(lab: Lab, panel: usize, most: usize) -> Option<(String, String)> {
         let row = view.row();
         let (place, numbers) = match view.inner_steps_done() {
             Some(done) => {
-                let (point, mu, lambda) = (view.point(), &[], &[]);
-                (
-                    format!(", inner iterate {done}"),
-                    Numbers { point, mu, lambda },
-                )
+                let point = view.inner_trail().pop().unwrap_or_default();
+                let (mu, lambda) = (&[], &[]);
+                // Of a long subproblem, the record keeps only some iterates.
+                let place = match row.inner_path.len() > row.inner_iterations {
+                    true => format!(", inner iterate {done}"),
+                    false => format!(", the stored inner iterate nearest to {done}"),
+                };
+                (place, Numbers { point, mu, lambda })
             }
             None => {
                 let (point, mu, lambda) = (&row.point, &row.mu, &row.lambda);

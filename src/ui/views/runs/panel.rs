@@ -117,7 +117,8 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
     let ending = Memo::new(move |_| {
         let runs = lab.results.runs.read();
         let run = runs.get(panel).filter(|_| !is_withheld.get())?;
-        Some((run.short_verdict().zip(run.status()), run.last().k))
+        let status = run.verdict.as_ref().map(|verdict| verdict.status);
+        Some((run.short_verdict().zip(status), run.last().k))
     });
     let status = move || Some(ending.get()?.0.filter(|_| !lab.is_old())?.1);
     let verdict = Memo::new(move |_| {
