@@ -69,7 +69,7 @@ test("only the page and its module are fetched before the lab is live, and nothi
   const { painted, live, fetched, shift } = await visitSlowly(page, host.url);
   host.close();
   expect(painted).toBeLessThan(live);
-  expect(fetched.map((address) => address.replace(host.url, "")).sort()).toEqual(["", expect.stringMatching(/^page.*\.js$/), expect.stringMatching(/^page.*\.wasm$/)]);
+  expect(fetched.map((address) => address.replace(host.url, "")).sort()).toEqual(["", expect.stringMatching(/\/page-.*\.js$/), expect.stringMatching(/\/page-.*\.wasm$/)]);
   expect(shift).toBeLessThan(0.001);
 });
 

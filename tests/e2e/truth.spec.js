@@ -87,17 +87,19 @@ test("the readouts follow the inner cursor", async ({ lab, page }) => {
 
 test("every entry of the solution and every multiplier is shown on request, and copied", async ({ lab, page, context }) => {
   await context.grantPermissions(["clipboard-read", "clipboard-write"]);
-  const report = JSON.parse(command("solve", "portfolio", "--json"));
-  await lab.open("preset=portfolio");
-  await lab.unfold("Solution and multipliers");
-  const side = page.locator(".numbers .left");
-  await side.getByRole("button", { name: "Copy" }).click();
-  await expect(side).toContainText("Copied");
-  const text = await page.evaluate(() => navigator.clipboard.readText());
-  expect(text).toContain(await side.locator("pre").textContent());
-  const numbersOf = (name) => [...text.matchAll(new RegExp(`^${name}\\S* = (.*)`, "gm"))].flatMap((match) => JSON.parse(match[1]));
-  expect(report.point.length).toBeGreaterThan(3);
-  for (const [name, values] of [["p", report.point], ["mu", report.mu], ["lambda", report.lambda]]) {
-    expect(numbersOf(name)).toEqual(values.map((value) => expect.closeTo(value, 4)));
+  for (const id of ["nonnegative-pca", "entropy"]) {
+    const report = JSON.parse(command("solve", id, "--json"));
+    await lab.open(`preset=${id}`);
+    await lab.unfold("Solution and multipliers");
+    const side = page.locator(".numbers .left");
+    await side.getByRole("button", { name: "Copy" }).click();
+    await expect(side).toContainText("Copied");
+    const text = await page.evaluate(() => navigator.clipboard.readText());
+    expect(text).toContain(await side.locator("pre").textContent());
+    const numbersOf = (name) => [...text.matchAll(new RegExp(`^${name}\\S* = (.*)`, "gm"))].flatMap((match) => JSON.parse(match[1]));
+    expect(report.point.length).toBeGreaterThan(3);
+    for (const [name, values] of [["p", report.point], ["mu", report.mu], ["lambda", report.lambda]]) {
+      expect(numbersOf(name)).toEqual(values.map((value) => expect.closeTo(value, 8)));
+    }
   }
 });
