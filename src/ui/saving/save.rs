@@ -8,7 +8,7 @@ use super::fragment::{Address, address};
 use super::history::{self, Entry};
 use crate::experiment::Document;
 use crate::ui::browser::{Timer, listen};
-use crate::ui::state::Lab;
+use crate::ui::state::{Input, Lab};
 
 /// Safari allows a page 100 changes of its address in ten seconds. So this many saves may come at
 /// once, and after them one in so many milliseconds.
@@ -88,20 +88,24 @@ pub(super) fn keep_saved(lab: Lab) {
     };
     // The time by which the saves so far would have been made, at one in each interval.
     let due = StoredValue::new(0.0_f64);
-    Effect::new(move |_| {
-        let is_moving = lab.display.is_pressed.get() | lab.display.playing.get();
+    Effect::new(move |before: Option<Input>| {
+        let (input, display) = (lab.state.input(), lab.display);
+        let is_moving = display.is_pressed.get() | display.playing.get();
+        let is_browsing = display.is_rough.get() && before.as_ref() == Some(&input);
+        let is_saved = lab.state.revision.get() == lab.kept.revision.get_value();
         let now = js_sys::Date::now();
-        if lab.state.revision.get() == lab.kept.revision.get_value() {
-            return;
+        match (is_saved, is_moving) {
+            (true, _) => {}
+            (_, true) => wait(INTERVAL_IN_MOTION),
+            // A quick series of steps or turns is saved when it comes to rest.
+            _ if is_browsing => {}
+            _ if due.get_value() > now + BURST * INTERVAL => wait(INTERVAL as u32),
+            _ => {
+                due.set_value(due.get_value().max(now) + INTERVAL);
+                untrack(|| save(lab));
+            }
         }
-        if is_moving {
-            wait(INTERVAL_IN_MOTION);
-        } else if due.get_value() > now + BURST * INTERVAL {
-            wait(INTERVAL as u32);
-        } else {
-            due.set_value(due.get_value().max(now) + INTERVAL);
-            untrack(|| save(lab));
-        }
+        input
     });
     // Another tab that changes the storage may have made room in it.
     for name in ["pagehide", "visibilitychange", "storage"] {
