@@ -50,13 +50,14 @@ test("the Export menu fits a phone", async ({ lab, page }) => {
   for (const kind of ["PNG", "SVG", "CSV", "JSON"]) await expect(lab.button(kind)).toBeInViewport({ ratio: 1 });
 });
 
-test("no tooltip covers the button under the pointer", async ({ lab, page }) => {
+test("the tooltip of a focused field leaves the button that the pointer moves to", async ({ lab, page }) => {
+  await page.setViewportSize({ width: 1366, height: 2400 });
   await lab.open();
   await lab.unfold("More settings");
-  for (const [focused, name] of [[lab.field("rho"), "Defaults"], [page.getByRole("combobox", { name: "Speed" }), "Run"]]) {
-    await focused.focus();
-    await expect(page.getByRole("tooltip")).toBeVisible();
-    await page.mouse.move(...(await lab.at(lab.button(name), 0.5, 0.5)), { steps: 4 });
-    await expect(page.getByRole("tooltip")).toHaveCount(0);
-  }
+  await lab.field("seed").click();
+  const [tip, button] = [await page.getByRole("tooltip").boundingBox(), await lab.button("Random start").boundingBox()];
+  const [x, y] = [button.x + button.width - 4, button.y + button.height / 2];
+  expect([x > tip.x && x < tip.x + tip.width, y > tip.y && y < tip.y + tip.height]).toEqual([true, true]);
+  await page.mouse.move(x, y);
+  await expect(page.getByRole("tooltip")).toHaveCount(0, { timeout: 3000 });
 });
