@@ -59,6 +59,8 @@ test("after Share, a reload opens the draft as it was changed, and the link stay
   const link = await lab.share();
   await lab.reload();
   await expect(lab.button("Delete draft")).toBeVisible();
+  await lab.type("rho", "3");
+  expect(lab.page.url()).toContain("#draft=");
   await lab.share();
   await lab.type("rho", "4");
   await lab.reload();
@@ -83,6 +85,16 @@ test("a lesson's page, answer and guess outlast a reload, and go with both of Sh
   }
   await lab.press("Next");
   await expect(card(lab)).toContainText("page 2");
+});
+
+test("Back returns to the settings that a lesson's answer has replaced", async ({ lab, page }) => {
+  await lab.open("lesson=multipliers&screen=2");
+  await lab.unfold("All settings");
+  await lab.type("rho", "50");
+  await lab.press("Show the answer");
+  await expect(lab.field("rho")).not.toHaveValue("50");
+  await page.goBack();
+  await expect(lab.field("rho")).toHaveValue("50");
 });
 
 test("a case of the scoreboard opens beside the lesson, also after a reload", async ({ lab, page }) => {

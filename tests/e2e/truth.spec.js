@@ -64,6 +64,7 @@ test("the last answer is marked as old while a solve is slow, and when its worke
   await expect(lab.alert).toContainText("could not be loaded");
   await expect(lab.verdicts).toHaveText([/^old/, /^old/]);
   await expect(page.locator(".verdict.good")).toHaveCount(0);
+  await expect(page.locator(".statement")).toContainText(/^old/);
   await lab.edit(OWN);
   await expect(page.locator(".outdated:visible")).toHaveCount(0);
 });

@@ -98,6 +98,16 @@ impl Axis {
                     .map(|value| (value, value.to_string()))
                     .collect();
             }
+            // One label alone gives no scale, so the threes are added.
+            if last <= first {
+                let values = (first - 1..=first).flat_map(|exponent| {
+                    [1.0, 3.0].map(|digit| digit * 10f64.powi(exponent as i32))
+                });
+                return values
+                    .filter(|value| (self.low..=self.high).contains(&value.log10()))
+                    .map(|value| (value, printed(&rounded(value, 1))))
+                    .collect();
+            }
             let step = (last - first) / room as i64 + 1;
             let exponents = (first..=last).filter(|exponent| exponent % step == 0);
             return exponents
@@ -152,6 +162,8 @@ mod tests {
             labels(Axis::logarithmic([1e-7, 2.0], 1e-12)),
             "10⁻⁶ 10⁻⁴ 10⁻² 1"
         );
+        assert_eq!(labels(Axis::logarithmic([1.0, 3.3], 1e-12)), "1 3");
+        assert_eq!(labels(Axis::logarithmic([3.0, 33.0], 1e-12)), "3 10 30");
     }
 
     #[test]

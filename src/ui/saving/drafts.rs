@@ -121,12 +121,13 @@ fn name_of(id: &str, state: &PageState) -> String {
     let title = state.document.title();
     let date = js_sys::Date::new(&id.parse::<f64>().unwrap_or(0.0).into());
     format!(
-        "{} ({:02}-{:02} {:02}:{:02})",
+        "{} ({:02}-{:02} {:02}:{:02}:{:02})",
         if title.is_empty() { "Untitled" } else { &title },
         date.get_month() + 1,
         date.get_date(),
         date.get_hours(),
         date.get_minutes(),
+        date.get_seconds(),
     )
 }
 

@@ -10,18 +10,19 @@ pub(super) enum Entry {
     Present,
 }
 
-/// The fragment of the present entry, without `#`.
+/// The fragment that the address shows, without `#`.
+pub(super) fn shown() -> String {
+    let hash = window().location().hash().unwrap_or_default();
+    // Mail and chat programs escape the separators.
+    let hash = js_sys::decode_uri_component(&hash).map_or(hash, String::from);
+    hash.trim_start_matches('#').into()
+}
+
+/// The fragment that the present entry holds, without `#`.
 pub(super) fn fragment() -> String {
     let held = window().history().and_then(|history| history.state()).ok();
-    let held = held.and_then(|state| state.as_string());
-    let hash = held
-        .filter(|held| held.starts_with('#'))
-        .unwrap_or_else(|| {
-            let hash = window().location().hash().unwrap_or_default();
-            // Mail and chat programs escape the separators.
-            js_sys::decode_uri_component(&hash).map_or(hash, String::from)
-        });
-    hash.trim_start_matches('#').into()
+    let held = held.and_then(|state| Some(state.as_string()?.strip_prefix('#')?.to_owned()));
+    held.unwrap_or_else(shown)
 }
 
 /// The page's address with another fragment.

@@ -104,7 +104,10 @@ fn open(
 
     let held = fragment::address(lab).map(|address| address.held);
     match route {
-        Route::Arrived if history::fragment() == fragment => lab.kept.fragment.set_value(held),
+        Route::Arrived if history::fragment() == fragment => {
+            let is_shown = history::shown() == fragment;
+            lab.kept.fragment.set_value(held.filter(|_| is_shown));
+        }
         Route::Chosen(Entry::New) if held != Some(history::fragment()) => {
             write_address(lab, Entry::New);
         }
@@ -208,12 +211,21 @@ pub(crate) fn reveal_answer(lab: Lab) {
         answered: true,
         ..place
     });
-    let Some(mut revealed) = reading.lesson.screens[reading.screen].reveal.clone() else {
+    let screen = &reading.lesson.screens[reading.screen];
+    let Some(mut revealed) = screen.reveal.clone() else {
         return lab.state.change(|state| state.lesson = lesson);
     };
     (revealed.lesson, revealed.view.guess) = (lesson, before.view.guess);
     let amend = Arc::new(move |state: &mut PageState| state.clone_from(&revealed));
-    follow(lab, name, Route::Chosen(Entry::Present), amend);
+    // What the reader has tried stays within reach of Back.
+    let has_tried = before.adjustments != screen.setup.adjustments;
+    let entry = if has_tried {
+        Entry::New
+    } else {
+        Entry::Present
+    };
+    save(lab);
+    follow(lab, name, Route::Chosen(entry), amend);
 }
 
 /// Keeps the problem as it is, under an address that no longer names the lesson.

@@ -156,6 +156,13 @@ impl Lab {
         self.results.renderer.write_value().as_mut().map(act)
     }
 
+    /// Whether the outline is that of the present text and tables.
+    pub fn has_solved_document(self) -> bool {
+        let solved = self.results.solved.read();
+        (solved.as_ref())
+            .is_some_and(|solved| Arc::ptr_eq(&solved.document, &self.state.document.read()))
+    }
+
     /// Whether the runs belong to an earlier problem, or to earlier settings.
     pub fn is_stale(self) -> bool {
         let solved = self.results.solved.read();

@@ -1,7 +1,5 @@
 //! How an error is worded on the page, and which part of the page reports it.
 
-use std::sync::Arc;
-
 use leptos::prelude::*;
 
 use crate::experiment::Adjustments;
@@ -28,11 +26,8 @@ pub(super) fn sentence(message: &str) -> String {
 /// Whether the user's settings may be at fault while their fields are not on the page.
 pub(super) fn is_out_of_reach(lab: Lab, error: &InputError) -> bool {
     // The fields are those of the problem that was last solved.
-    let solved = lab.results.solved.read();
-    let has_fields = (solved.as_ref())
-        .is_some_and(|solved| Arc::ptr_eq(&solved.document, &lab.state.document.read()));
     error.place.is_none()
-        && (!has_fields || lab.is_embedded())
+        && (!lab.has_solved_document() || lab.is_embedded())
         && *lab.state.adjustments.read() != Adjustments::default()
 }
 

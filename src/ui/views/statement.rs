@@ -259,6 +259,7 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
         },
     );
     let is_free = Memo::new(move |_| lab.card(|_, _| Some(())).is_none());
+    let is_earlier = Memo::new(move |_| lab.is_old() && !lab.has_solved_document());
     let shows_rewritten = RwSignal::new(false);
     let words = move || {
         stated.get().map(|outline| {
@@ -273,8 +274,9 @@ pub(super) fn statement(lab: Lab) -> impl IntoView {
         })
     };
     view! {
-        <section class="statement" aria-label="Statement">
+        <section class="statement" aria-label="Statement" class:earlier=is_earlier>
             <div class="formulas">
+                {move || is_earlier.get().then(|| view! { <span class="age">"old"</span> })}
                 {move || stated.read().as_deref().map(formulas)}
                 <span class="data">{move || lab.results.outline.read().as_deref().map(data)}</span>
             </div>

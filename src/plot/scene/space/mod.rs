@@ -169,8 +169,8 @@ impl Space {
         match self {
             Self::Sphere(_) => Projection::solid(whole, camera),
             Self::Torus => {
-                let room =
-                    ((size[0] / 2.0 - 7.0) / (RING + TUBE)).min((size[1] / 2.0 - 7.0) / 0.96);
+                // At the steepest tilt of a first view, the torus reaches 1 above its centre.
+                let room = ((size[0] / 2.0 - 7.0) / (RING + TUBE)).min(size[1] / 2.0 - 7.0);
                 Projection::solid(
                     whole,
                     Camera {
