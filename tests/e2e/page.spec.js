@@ -10,6 +10,8 @@ test("opens on a solved example that fits a laptop's screen", async ({ lab, page
   await expect(lab.alert).toHaveCount(0);
 });
 
+const outcome = ({ status, iterations, evaluations, cost, point }) => ({ status, iterations, evaluations, cost, point });
+
 for (const id of idsIn("presets")) {
   test(`preset ${id} shows the command line's numbers, and steps`, async ({ lab }) => {
     const report = JSON.parse(command("solve", id, "--json"));
@@ -21,6 +23,13 @@ for (const id of idsIn("presets")) {
     await lab.press("Reset");
     await lab.expectRedrawn(() => lab.press("Step"));
     await expect(lab.iteration).toHaveValue("1");
+
+    // The page and the command do the same arithmetic, so their runs agree to the last bit.
+    await lab.press("Export");
+    const [left, right] = JSON.parse(await lab.saved("JSON"));
+    expect(outcome(left)).toEqual(outcome(report));
+    // `solve` reaches only a method's first run, but `compare` prints the counts of every run.
+    expect(command("compare", id).split("\n")[4]).toMatch(new RegExp(` ${right.status} .* ${right.iterations} +${right.evaluations} `));
   });
 }
 
