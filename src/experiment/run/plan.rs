@@ -42,7 +42,7 @@ pub(crate) struct Plan {
     pub label: String,
     pub settings: Settings,
     pub start: Vec<f64>,
-    /// Whether the start is another than the file's.
+    /// Whether the start differs from the file's.
     pub is_start_moved: bool,
 }
 

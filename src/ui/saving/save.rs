@@ -86,7 +86,7 @@ pub(super) fn keep_saved(lab: Lab) {
             .write_value()
             .get_or_insert_with(|| Timer::new(milliseconds, later));
     };
-    // The time by which the saves so far would have been made, at one in each interval.
+    // The rate limit: each save moves this time one interval on, and it may run a burst ahead of the clock.
     let due = StoredValue::new(0.0_f64);
     Effect::new(move |before: Option<Input>| {
         let (input, display) = (lab.state.input(), lab.display);

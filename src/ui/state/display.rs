@@ -42,7 +42,7 @@ impl Display {
             set_if_new(display.pixel_ratio, window().device_pixel_ratio());
         });
         listen("pointerdown", move |_: Event| display.is_pressed.set(true));
-        // A native menu can swallow the end of a press, and then its choice stands for that.
+        // When a press opens a native menu, no `pointerup` may follow, so the menu's own events end the press.
         for name in ["pointerup", "pointercancel", "change", "contextmenu"] {
             listen(name, move |_: Event| set_if_new(display.is_pressed, false));
         }
