@@ -25,6 +25,9 @@ pub(super) struct Compare {
     /// Make a scoreboard from so many starts: the file's own, and then random ones [default: 3]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=1000))]
     starts: Option<u16>,
+    /// Print a JSON list with the report of `solve --json` for each run
+    #[arg(long, conflicts_with_all = ["more", "starts"])]
+    json: bool,
 }
 
 impl Compare {
@@ -42,12 +45,22 @@ impl Compare {
             return scoreboard::run(&problems, &self.input.choices, self.starts.map(usize::from));
         }
         let plans = loaded.plans(&self.input.choices)?;
+        let detail = if self.json {
+            Detail::Rows
+        } else {
+            Detail::Last
+        };
         let runs = plans
             .iter()
-            .map(|plan| progress::solve(&loaded.experiment, plan, Detail::Last));
+            .map(|plan| progress::solve(&loaded.experiment, plan, detail));
         let runs = runs
             .collect::<Result<Vec<_>, _>>()
             .map_err(|error| loaded.describe(&error))?;
+        let converged = |run: &Run| run.status() == Some(Status::Converged);
+        if self.json {
+            print(&format!("[{}]\n", loaded.reports(&runs)?.join(",\n")))?;
+            return Ok(runs.iter().all(converged));
+        }
 
         let mut rows = vec![header(&[
             "run",
@@ -71,7 +84,6 @@ impl Compare {
             heading(loaded.experiment.outline()),
             columns(&rows, 4)
         );
-        let converged = |run: &Run| run.status() == Some(Status::Converged);
         let is_doubtful = |run: &Run| {
             run.verdict
                 .as_ref()

@@ -12,8 +12,8 @@ use riemann_core::format::quote;
 use riemann_core::solver::{Method, Profile, Settings};
 use riemann_model::experiment::Experiment;
 use riemann_model::internal::{
-    Folder, PRESETS, Panel, Plan, Preset, check_setting, read_method, read_profile, read_text,
-    setting_key,
+    Definitions, Folder, PRESETS, Panel, Plan, Preset, Run, check_setting, read_method,
+    read_profile, read_text, report_json, setting_key,
 };
 use riemann_model::text::error::{InputError, Place};
 use riemann_model::text::names;
@@ -86,6 +86,7 @@ pub(super) struct Loaded {
     pub experiment: Experiment,
     pub name: String,
     text: String,
+    folder: Folder,
 }
 
 impl Input {
@@ -136,11 +137,13 @@ impl Loaded {
             read_text(File::open(path).map_err(|error| not_opened(&name, &error))?)
         };
         let text = text.map_err(|error| format!("{name}: {error}"))?;
-        match Experiment::open_with(&text, &Folder::of(path), sliders) {
+        let folder = Folder::of(path);
+        match Experiment::open_with(&text, &folder, sliders) {
             Ok(experiment) => Ok(Self {
                 experiment,
                 name,
                 text,
+                folder,
             }),
             Err(error) => Err(describe(&name, &text, &error)),
         }
@@ -148,6 +151,15 @@ impl Loaded {
 
     pub fn describe(&self, error: &InputError) -> String {
         describe(&self.name, &self.text, error)
+    }
+
+    /// Each run's report in JSON.
+    pub fn reports(&self, runs: &[Run]) -> Result<Vec<String>, String> {
+        let outline = self.experiment.outline();
+        let mut definitions = Definitions::read(&self.text, &self.folder, outline)
+            .map_err(|error| self.describe(&error))?;
+        let report = |run| report_json(outline, &mut definitions, run);
+        Ok(runs.iter().map(report).collect())
     }
 
     /// The file's first run or, given a method, its first run of that method.
@@ -179,10 +191,9 @@ impl Loaded {
         })
     }
 
-    /// The two runs that the page would compare, with another method on the right if one is given.
-    pub fn panels(&self, right: Option<Method>, choices: &Choices) -> Result<[Plan; 2], String> {
-        let plans = self.plans_of(&[None, right], choices)?;
-        Ok([0, 1].map(|panel| plans[panel].clone()))
+    /// The file's first run, and the one that the page would show on the right for this method.
+    pub fn pair(&self, right: Method, choices: &Choices) -> Result<Vec<Plan>, String> {
+        self.plans_of(&[None, Some(right)], choices)
     }
 
     fn plans_of(&self, methods: &[Option<Method>], choices: &Choices) -> Result<Vec<Plan>, String> {

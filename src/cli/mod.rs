@@ -40,7 +40,7 @@ enum Command {
     Solve(solve::Solve),
     /// Solve every run of a problem, and print them in one table; of several problems, print a scoreboard
     Compare(compare::Compare),
-    /// Draw the first two runs of a problem as the page does, in an SVG file
+    /// Draw the runs of a problem as the page does, in an SVG file
     Plot(plot::Plot),
     /// List the presets, or print one as a problem file
     Presets(presets::Presets),

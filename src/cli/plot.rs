@@ -10,10 +10,10 @@ use super::solve::verdict;
 use super::terminal::{inert, tell};
 use super::{CommandResult, interrupt, output, progress};
 use riemann_core::solver::{Method, Status};
-use riemann_model::internal::{Detail, Run, read_method, setting_key};
+use riemann_model::internal::{Detail, Plan, Run, read_method, setting_key};
 use riemann_view::plot::{
-    Figure, LAYERS, Layer, Layers, PanelView, Renderer, Sweep, Theme, TrialMap, figure, png_url,
-    svg,
+    Against, Charted, Figure, LAYERS, Layer, Layers, PanelView, Renderer, Sweep, Theme, TrialMap,
+    figure, png_url, svg,
 };
 
 #[derive(Args)]
@@ -23,7 +23,7 @@ pub(super) struct Plot {
     /// The SVG file to write, or `-` for standard output
     #[arg(short, long, value_name = "OUT.svg")]
     output: PathBuf,
-    /// The method of the right panel [default: the file's second run]
+    /// Draw only the file's first run and, in the right panel, this method [default: every run]
     #[arg(long, value_parser = read_method)]
     method: Option<Method>,
     /// What to draw
@@ -32,6 +32,9 @@ pub(super) struct Plot {
     /// Layers and views to switch on, separated by commas
     #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(LAYERS.into_iter().filter(|(layer, _)| !matches!(layer, Layer::Scoreboard | Layer::Algorithm)).map(|(_, name)| name)))]
     show: Vec<String>,
+    /// The horizontal axis of the charts [default: iterations, but evaluations for the KKT error]
+    #[arg(long, value_parser = PossibleValuesParser::new(Against::ALL.map(|(_, name)| name)))]
+    against: Option<String>,
     /// The iteration to show [default: the last]
     #[arg(long, value_name = "K")]
     iteration: Option<usize>,
@@ -62,30 +65,55 @@ impl Plot {
             ));
         }
         let loaded = self.input.load()?;
-        let (experiment, plans) = (
-            &loaded.experiment,
-            loaded.panels(self.method, &self.input.choices)?,
-        );
-        let solve = |panel: usize| {
-            progress::solve(experiment, &plans[panel], Detail::Full)
-                .map_err(|error| loaded.describe(&error))
+        let (experiment, choices) = (&loaded.experiment, &self.input.choices);
+        let mut plans = match self.method {
+            Some(method) => loaded.pair(method, choices)?,
+            None => loaded.plans(choices)?,
         };
-        let runs = [solve(0)?, solve(1)?];
+        let which = Figure::named(&self.figure);
+        if plans.len() > 2 && !which.has_charts() {
+            tell(&format!(
+                "note: this figure shows the first two of {} runs",
+                plans.len()
+            ));
+            plans.truncate(2);
+        }
+        // Only the pictures need the inner paths.
+        let solve = |(index, plan): (usize, &Plan)| {
+            let detail = if index < 2 {
+                Detail::Full
+            } else {
+                Detail::Rows
+            };
+            progress::solve(experiment, plan, detail).map_err(|error| loaded.describe(&error))
+        };
+        let runs = plans
+            .iter()
+            .enumerate()
+            .map(solve)
+            .collect::<Result<Vec<_>, _>>()?;
+        let panels = [&runs[0], &runs[1.min(runs.len() - 1)]];
+        let plans = panels.map(|run| run.plan.clone());
         // A map of starts or a sweep is many further solves, and is of no use unless it is complete.
         interrupt::release();
 
-        let (which, mut show) = (Figure::named(&self.figure), Layers::from_names(&self.show));
+        let mut show = Layers::from_names(&self.show);
+        // Without constraints, the outer iterates alone would be a jump from the start to the end.
+        if panels.iter().all(|run| !run.is_constrained()) {
+            show = show.with(Layer::Inner, true);
+        }
         if which == Figure::Sweep || self.sweep.is_some() {
             show = show.with(Layer::Sweep, true);
         }
         let mut renderer = Renderer::new(experiment.outline().clone().into(), Some(experiment));
-        let camera = renderer.home(&runs.each_ref(), show);
+        let camera = renderer.home(&panels, show);
         let size = which.picture_size(&renderer, show);
         let mut basins = show
             .maps_starts()
             .then(|| renderer.basins(show, camera, size))
             .flatten();
-        let mut sweep = Sweep::new(self.sweep.as_ref(), &runs).filter(|_| show.has(Layer::Sweep));
+        let mut sweep = Sweep::new(self.sweep.as_ref(), &runs[..runs.len().min(2)])
+            .filter(|_| show.has(Layer::Sweep));
         if interrupt::on_ctrl_c().is_requested() && (basins.is_some() || sweep.is_some()) {
             return Err("interrupted before the map was solved, so no figure is written".into());
         }
@@ -104,16 +132,28 @@ impl Plot {
             ));
         }
 
-        let cursor = self
-            .iteration
-            .unwrap_or(usize::MAX)
-            .min(runs[0].last().k.max(runs[1].last().k));
+        let last = runs.iter().map(|run| run.last().k).max().unwrap_or(0);
+        let cursor = self.iteration.unwrap_or(last).min(last);
         let view = PanelView {
             basins: basins.as_ref(),
-            ..PanelView::new(runs.each_ref(), cursor, camera, show, size)
+            ..PanelView::new(panels, cursor, camera, show, size)
+        };
+        let is_chosen = |(_, name): &(Against, &str)| self.against.as_deref() == Some(name);
+        let charted = Charted {
+            runs: &runs.iter().collect::<Vec<_>>(),
+            against: Against::ALL
+                .into_iter()
+                .find(is_chosen)
+                .map(|(axis, _)| axis),
         };
         let file = svg(
-            &figure(which, &mut renderer, &[view, view.twin()], sweep.as_ref())?,
+            &figure(
+                which,
+                &mut renderer,
+                &[view, view.twin()],
+                charted,
+                sweep.as_ref(),
+            )?,
             Theme::LIGHT.paper,
             png_url,
         )?;

@@ -9,7 +9,7 @@ use riemann_core::format::{Notation, count};
 use riemann_core::internal::Family;
 use riemann_core::internal::Variable;
 use riemann_core::solver::{Iteration, Status};
-use riemann_model::internal::{Detail, HistoryRow, Outline, Run, report_json};
+use riemann_model::internal::{Detail, HistoryRow, Outline, Run};
 
 #[derive(Args)]
 pub(super) struct Solve {
@@ -30,7 +30,7 @@ impl Solve {
         let run = run.map_err(|error| loaded.describe(&error))?;
         let outline = loaded.experiment.outline();
         print(&if self.json {
-            report_json(outline, &run) + "\n"
+            loaded.reports(std::slice::from_ref(&run))?.concat() + "\n"
         } else {
             report(outline, &run)
         })?;

@@ -41,6 +41,20 @@ impl Output {
         serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{self:?}"))
     }
 
+    /// The JSON without any field `seconds`, which is all that differs between two solves.
+    pub fn timeless(&self) -> serde_json::Value {
+        fn strip(value: &mut serde_json::Value) {
+            if let Some(fields) = value.as_object_mut() {
+                fields.remove("seconds");
+                fields.values_mut().for_each(strip);
+            }
+            value.as_array_mut().into_iter().flatten().for_each(strip);
+        }
+        let mut value = self.json();
+        strip(&mut value);
+        value
+    }
+
     /// Asserts exit status 2, no report, and `part` in the message.
     #[track_caller]
     pub fn assert_refused(&self, part: &str) {

@@ -26,7 +26,7 @@ fn the_interior_point_method_reports_beta_in_place_of_rho() {
     let row = &report["history"][0];
     assert_eq!(
         keys(row),
-        "beta cost epsilon evaluations inner_iterations k lambda mu point rho stationarity violation"
+        "beta cost epsilon evaluations inner_iterations k lambda mu point rho seconds stationarity violation"
     );
     assert_eq!(
         json!([row["beta"], row["rho"], row["epsilon"]]),
@@ -50,7 +50,7 @@ fn the_report_has_every_field() {
     assert_eq!((output.code, &*output.err), (0, ""));
     assert_eq!(
         keys(&report),
-        "changes cost evaluations history iterations label lambda method minima mu multipliers notes point profile reason saddle seconds settings sliders start stationarity status variables verdict violation"
+        "changes cost defined evaluations history iterations label lambda method minima mu multipliers notes point profile reason saddle seconds settings sliders start stationarity status variables verdict violation"
     );
     assert_eq!(
         [&report["method"], &report["profile"], &report["status"]],
@@ -64,7 +64,7 @@ fn the_report_has_every_field() {
     );
     assert_eq!(
         keys(&history[0]),
-        "cost epsilon evaluations inner_iterations k lambda mu point rho sigma stationarity violation"
+        "cost epsilon evaluations inner_iterations k lambda mu point rho seconds sigma stationarity violation"
     );
     let epm = run("solve cap --json --method epm").json();
     assert_eq!(
@@ -134,7 +134,7 @@ fn without_constraints_the_inner_solver_runs_alone_and_says_so() {
 
 #[test]
 fn options_are_read_as_people_type_them() {
-    let history = |words: &str| run(&format!("solve {words}")).json()["history"].clone();
+    let history = |words: &str| run(&format!("solve {words}")).timeless()["history"].clone();
     let clean = history("cap --json --method epm --set rho=0.5 --set smoothing=huber");
     assert_eq!(clean[0]["rho"], 0.5);
     assert_eq!(

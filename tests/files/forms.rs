@@ -125,7 +125,7 @@ fn spellings_give_the_same_run() {
 
 #[test]
 fn encodings_and_line_ends_give_the_same_run() {
-    let solution = |bytes: Vec<u8>| pipe("solve - --json", bytes).json()["history"].clone();
+    let solution = |bytes: Vec<u8>| pipe("solve - --json", bytes).timeless()["history"].clone();
     let clean = solution(CLEAN.into());
     let windows = format!("\u{FEFF}{}", CLEAN.replace('\n', "\r\n"));
     let curly = CLEAN.replace("\"c'*p\"", "\u{93}c\u{92}*p\u{94}");

@@ -7,6 +7,7 @@ mod docs;
 mod elsewhere;
 mod errors;
 mod forms;
+mod histories;
 mod language;
 mod lessons;
 mod limits;

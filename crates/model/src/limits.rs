@@ -102,5 +102,11 @@ pub(crate) const STATE_BYTES: usize = 16 << 20;
 /// Numbers in the vectors of a run's history. Past it the oldest records keep only their scalars.
 pub(crate) const HISTORY_NUMBERS: usize = 8_000_000;
 
+/// Inner steps in the history of a run without constraints. Past it a record keeps only its end.
+pub(crate) const HISTORY_STEPS: usize = 100_000;
+
+/// Numbers in the values of `[define]` in a report.
+pub(crate) const DEFINED_NUMBERS: usize = 1_000_000;
+
 /// Bytes in one file that is opened in the page, where each worker holds a copy.
 pub const PAGE_FILE_BYTES: usize = 64 << 20;

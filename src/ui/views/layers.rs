@@ -16,7 +16,7 @@ const COLOURINGS: [(Option<Layer>, &str, &str); 4] = [
 ];
 
 /// Each switch, with its key in the glossary, its label, and the part of the page that it changes.
-const SWITCHES: [(Layer, &str, &str, &str); 14] = [
+const SWITCHES: [(Layer, &str, &str, &str); 15] = [
     (Layer::NoCentralPath, "central-path", "Central path", STAGE),
     (
         Layer::Together,
@@ -38,6 +38,12 @@ const SWITCHES: [(Layer, &str, &str, &str); 14] = [
         Layer::Evaluations,
         "by-evaluations",
         "Charts over evaluations",
+        ".charts",
+    ),
+    (
+        Layer::Seconds,
+        "by-seconds",
+        "Charts over seconds",
         ".charts",
     ),
     (Layer::MoreCharts, "more-charts", "More charts", ".charts"),
@@ -91,6 +97,12 @@ fn switch(
     let changed = move |on: bool| {
         switch_layer(lab, layer, on != hides);
         if on {
+            // The charts have one horizontal axis.
+            match layer {
+                Layer::Evaluations => switch_layer(lab, Layer::Seconds, false),
+                Layer::Seconds => switch_layer(lab, Layer::Evaluations, false),
+                _ => {}
+            }
             // At the end of a run the gradient is 0, and there is no step to see.
             if layer == Layer::Step && lab.k() == lab.last() {
                 lab.seek(0);

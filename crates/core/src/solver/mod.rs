@@ -47,6 +47,7 @@ pub(crate) mod internal {
     pub use super::record::decisions::{
         Clip, Comparison, Decisions, MultiplierUpdate, RhoChange, RhoTest, RhoUpdate,
     };
+    pub use super::record::steps::{InnerIterate, Seconds};
     pub use super::starts::{Tally, TrialResult, start_point};
     pub use super::verdict::doubt::Names;
 }

@@ -16,6 +16,7 @@ use super::share::adjustments::Adjustments;
 use super::share::csv::history_csv;
 use super::share::rewrite::write_adjustments;
 use super::share::state::PageState;
+use super::values::Definitions;
 use crate::formula::{self, Array, Scope, Statement, Unknowns};
 use crate::table::{self, Column, Options};
 use crate::text::decode::decode;
@@ -133,12 +134,13 @@ pub fn problem_file(bytes: &[u8]) {
     let Ok(plans) = experiment.plans(&adjustments) else {
         return;
     };
+    let mut definitions = Definitions::of(&document, outline).expect("the file opens");
     for run in plans
         .iter()
         .filter_map(|plan| experiment.run(plan, Detail::Full, &mut |_| true).ok())
     {
         assert!(run.status() != Some(Status::Converged) || run.last().passes_kkt());
-        report_json(outline, &run);
+        report_json(outline, &mut definitions, &run);
         history_csv(&[&run]);
     }
     let (text, left_out) = write_adjustments(&document, &adjustments).expect("the file opens");

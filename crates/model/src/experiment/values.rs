@@ -4,9 +4,12 @@ use std::collections::BTreeMap;
 
 use super::document::Document;
 use super::document::tables::TableIndex;
+use super::file::data::Tables;
 use super::file::formulas::Texts;
 use super::file::{File, data, space};
-use crate::formula::{Array, Unknowns, compile_values};
+use super::outline::Outline;
+use crate::formula::{Array, FormulaProblem, Output, Scope, Unknowns, compile_values};
+use crate::limits::{DEFINED_NUMBERS, PICTURE_NUMBERS};
 use crate::text::error::Result;
 use crate::text::{names, syntax};
 use riemann_core::problem::Problem;
@@ -37,10 +40,7 @@ impl FormulasAt<'_> {
             TableIndex::new(self.document),
         );
         let file = File::read(&entries)?;
-        let mut reader = data::Reader::new(&tables, file.empty_scope());
-        reader.define_sliders(file.sliders, self.sliders)?;
-        reader.define_data(file.data)?;
-        let mut scope = reader.scope;
+        let mut scope = constants(&file, &tables, self.sliders)?;
         let variables = space::variables(&file.variables, &scope)?;
         let written = Texts::read(&file, &variables, &scope)?;
         for (name, column) in self.further {
@@ -51,15 +51,122 @@ impl FormulasAt<'_> {
         }
         let (unknowns, statement) = (Unknowns::Variables(&variables), written.statement());
         let value = |formula: &&str| {
-            let (mut tape, outputs) =
-                compile_values(unknowns, &scope, statement, self.point_name, &[formula])
-                    .map_err(|error| error.message)?;
+            let (mut tape, outputs) = compile_values(
+                unknowns,
+                &scope,
+                statement,
+                self.point_name,
+                &[formula],
+                PICTURE_NUMBERS,
+            )
+            .map_err(|error| error.message)?;
             let mut entries = vec![0.0; tape.equalities()];
             tape.evaluate(self.point, &mut [], &mut entries);
             let rows = outputs[0].rows;
             Ok(Evaluated { rows, entries })
         };
         Ok(formulas.iter().map(value).collect())
+    }
+}
+
+/// The file's sliders and data.
+fn constants(file: &File, tables: &dyn Tables, sliders: &BTreeMap<String, f64>) -> Result<Scope> {
+    let mut reader = data::Reader::new(tables, file.empty_scope());
+    reader.define_sliders(file.sliders, sliders)?;
+    reader.define_data(file.data)?;
+    Ok(reader.scope)
+}
+
+/// The value of an entry of `[define]`, column by column.
+pub(super) struct Defined {
+    pub entries: Vec<f64>,
+    /// The rows and the columns of the value or, in a list, of each item.
+    pub shape: (usize, usize),
+    pub is_list: bool,
+}
+
+/// The formulas of `[define]`, compiled for their values. A problem's own tape does not keep those.
+#[derive(Default)]
+pub struct Definitions {
+    names: Vec<String>,
+    /// Each tape gives the next few values. One that is too large for a report has none.
+    tapes: Vec<Option<(FormulaProblem, Vec<Output>)>>,
+}
+
+impl Definitions {
+    /// Those of the document that was opened as `outline`, with its sliders.
+    pub fn of(document: &Document, outline: &Outline) -> Result<Self> {
+        Self::read(&document.text, &TableIndex::new(document), outline)
+    }
+
+    /// The same for a text whose tables lie elsewhere.
+    pub fn read(text: &str, tables: &dyn Tables, outline: &Outline) -> Result<Self> {
+        let entries = syntax::parse(text)?;
+        let file = File::read(&entries)?;
+        if file.definitions.is_empty() {
+            return Ok(Self::default());
+        }
+        let mut sliders = BTreeMap::new();
+        for slider in &outline.sliders {
+            sliders.insert(slider.name.clone(), slider.value);
+        }
+        let scope = constants(&file, tables, &sliders)?;
+        let variables = space::variables(&file.variables, &scope)?;
+        let written = Texts::read(&file, &variables, &scope)?;
+        let point_name = match variables.are_named {
+            true => "p",
+            false => &outline.manifold.list[0].name,
+        };
+        let compile = |names: &[&str]| {
+            let (unknowns, statement) = (Unknowns::Variables(&variables), written.statement());
+            compile_values(
+                unknowns,
+                &scope,
+                statement,
+                point_name,
+                names,
+                DEFINED_NUMBERS,
+            )
+            .ok()
+        };
+        let names: Vec<&str> = written
+            .definitions
+            .iter()
+            .map(|(name, _)| &**name)
+            .collect();
+        Ok(Self {
+            tapes: match compile(&names) {
+                None => names.chunks(1).map(compile).collect(),
+                all => vec![all],
+            },
+            names: file
+                .definitions
+                .iter()
+                .map(|entry| entry.key.to_string())
+                .collect(),
+        })
+    }
+
+    /// Each name as the file writes it, with its value at the point.
+    pub(super) fn at(&mut self, point: &[f64]) -> Vec<(&str, Option<Defined>)> {
+        let mut values = Vec::new();
+        for compiled in &mut self.tapes {
+            let Some((tape, outputs)) = compiled else {
+                values.push(None);
+                continue;
+            };
+            let mut entries = vec![0.0; tape.equalities()];
+            tape.evaluate(point, &mut [], &mut entries);
+            let mut entries = entries.into_iter();
+            for output in outputs {
+                values.push(Some(Defined {
+                    entries: (&mut entries).take(output.rows * output.columns).collect(),
+                    shape: output.item.unwrap_or((output.rows, output.columns)),
+                    is_list: output.item.is_some(),
+                }));
+            }
+        }
+        self.names.iter().map(String::as_str).zip(values).collect()
     }
 }
 

@@ -1,20 +1,20 @@
 //! Figures for export: the page's own pictures and charts, set out with their titles.
 
 use super::chart::Chart;
-use super::chart::history::{Extent, Quantity, history_chart};
+use super::chart::history::{Against, Extent, Quantity, history_chart};
 use super::chart::sweep::Sweep;
-use super::draw::colour::{BAD, DOUBTFUL, RUNS};
+use super::draw::colour::{BAD, DOUBTFUL, Theme};
 use super::draw::drawing::{Drawing, Marker, Pen, fitted};
 use super::draw::geometry::Xy;
 use super::draw::lettering::Style;
 use super::layers::{Layer, Layers};
 use super::layout::{MARGIN, SAMPLE, Sheet, TEXT, TITLE_HEIGHT, titled, wrapped};
-use super::sample::subproblem;
 use super::scene::Renderer;
 use super::scene::panel::PanelView;
 use super::statement;
 use crate::explain::printed;
-use riemann_model::internal::{Outline, Tone};
+use riemann_core::format::count;
+use riemann_model::internal::{Outline, Run, Tone};
 
 /// The width between the margins of a figure, and of one that has a single chart or picture.
 const WIDE: f64 = 1008.0;
@@ -64,6 +64,11 @@ impl Figure {
         }))
     }
 
+    /// Whether it has charts of the history, which can show more runs than the two of the panels.
+    pub fn has_charts(self) -> bool {
+        matches!(self, Self::Lab | Self::Charts | Self::Chart(_))
+    }
+
     /// The size of its pictures. One that holds both runs has the figure's whole width, unless
     /// charts stand beside it.
     pub fn picture_size(self, renderer: &Renderer, show: Layers) -> Xy {
@@ -74,6 +79,15 @@ impl Figure {
             _ => PICTURE,
         }
     }
+}
+
+/// What the captions and the charts of a figure are about.
+#[derive(Clone, Copy)]
+pub struct Charted<'a> {
+    /// At least one. The first two are those of the panels, and only they have pictures.
+    pub runs: &'a [&'a Run],
+    /// The horizontal axis of every chart, if it is not left to the layers.
+    pub against: Option<Against>,
 }
 
 /// The items in print, with a semicolon after each but the last.
@@ -110,9 +124,9 @@ fn heading(sheet: &mut Sheet, outline: &Outline, view: &PanelView) {
 }
 
 /// A run's line, label and verdict, and under them how it was solved.
-fn caption(view: &PanelView, width: f64) -> Drawing {
+fn caption(index: usize, run: &Run, theme: Theme, width: f64) -> Drawing {
     const SIZE: f64 = 15.0;
-    let (run, theme, room) = (view.run, view.theme, width - SAMPLE);
+    let room = width - SAMPLE;
     let (verdict, colour) = match run.short_verdict() {
         Some((text, Tone::Good)) => (text, theme.ink),
         Some((text, Tone::Doubtful)) => (text, DOUBTFUL),
@@ -122,18 +136,19 @@ fn caption(view: &PanelView, width: f64) -> Drawing {
     let label = fitted(&printed(&run.plan.label), SIZE, 3.0 * room) + ":";
     let settings = &run.plan.settings;
     let method = settings.method().definition().label;
-    let solver = match label.contains(method) {
-        true => format!("{} profile", settings.profile()),
-        false => format!("{method}, {} profile", settings.profile()),
-    };
-    let details = listed([vec![solver], run.changed_settings()].concat());
+    let mut details = vec![format!("{} profile", settings.profile())];
+    if !run.is_constrained() {
+        // The inner solver runs alone, so the method plays no part.
+        let steps = run.history.iter().map(|row| row.inner_iterations).sum();
+        details.insert(0, count(steps, "inner step"));
+    } else if !label.contains(method) {
+        details[0].insert_str(0, &format!("{method}, "));
+    }
+    details.extend(run.changed_settings());
+    let details = listed(details);
 
     let mut sheet = Sheet::new(width, theme);
-    sheet.sample(
-        0.0,
-        Pen::of_run(view.panel, 2.2),
-        Some(Marker::nth(view.panel)),
-    );
+    sheet.sample(0.0, Pen::of_run(index, 2.2), Some(Marker::nth(index)));
     sheet.lines(
         SAMPLE,
         &wrapped(&[label, verdict], SIZE, room),
@@ -156,15 +171,15 @@ fn position(view: &PanelView) -> String {
     }
 }
 
-/// A picture for each run, or one for both.
-fn pictures(renderer: &mut Renderer, views: &[PanelView; 2], size: Xy) -> Vec<Drawing> {
-    let [left, right] = views;
-    let titles = match renderer.is_together(left.show) {
-        false => views
-            .each_ref()
-            .map(|view| format!("At {}", position(view)))
-            .to_vec(),
-        true => {
+/// A picture for each panel, or one for both. With `names_runs`, each title says whose it is.
+fn pictures(
+    renderer: &mut Renderer,
+    views: &[PanelView],
+    size: Xy,
+    names_runs: bool,
+) -> Vec<Drawing> {
+    let titles = match views {
+        [left, right] if renderer.is_together(left.show) => {
             let [first, second] = [left, right].map(|view| &view.run.plan.label);
             let has_own_colours = left.show.maps_starts() || left.show.has(Layer::Subproblem);
             let whose = match has_own_colours {
@@ -174,16 +189,41 @@ fn pictures(renderer: &mut Renderer, views: &[PanelView; 2], size: Xy) -> Vec<Dr
             let [here, there] = [left, right].map(position);
             vec![format!("{first} at {here}; {second} at {there}{whose}")]
         }
+        _ => {
+            let title = |view: &PanelView| match names_runs {
+                true => format!("{} at {}", view.run.plan.label, position(view)),
+                false => format!("At {}", position(view)),
+            };
+            views.iter().map(title).collect()
+        }
     };
     let picture = |(view, title): (&PanelView, String)| {
         let rendering = renderer.paint(&PanelView { size, ..*view });
         (title, rendering.flattened())
     };
-    titled(views.iter().zip(titles).map(picture), left.theme)
+    titled(views.iter().zip(titles).map(picture), views[0].theme)
 }
 
-/// The cross-sections with their key. Returns whether there are any.
-fn sections(sheet: &mut Sheet, renderer: &mut Renderer, views: &[PanelView; 2]) -> bool {
+/// A chart above the key to those of its curves that are not the own lines of `runs`.
+fn keyed(chart: &Chart, runs: &[&Run], size: Xy, theme: Theme) -> Drawing {
+    let (drawing, key) = (chart.draw(size, &theme), chart.key(runs, &theme));
+    if key.is_empty() {
+        return drawing;
+    }
+    let entries: Vec<_> = key
+        .into_iter()
+        .map(|(name, pen)| (name, pen, None))
+        .collect();
+    let mut sheet = Sheet::new(size[0], theme);
+    sheet.row(&[drawing]);
+    sheet.skip(4.0 - MARGIN);
+    sheet.key(&entries);
+    sheet.skip(-MARGIN);
+    sheet.finish()
+}
+
+/// The cross-sections of the first `panels`.
+fn sections(renderer: &mut Renderer, views: &[PanelView; 2], panels: usize) -> Vec<Drawing> {
     let theme = views[0].theme;
     let section = |(view, section): (&PanelView, Option<(String, Chart)>)| {
         let (name, chart) = section?;
@@ -192,128 +232,119 @@ fn sections(sheet: &mut Sheet, renderer: &mut Renderer, views: &[PanelView; 2]) 
             view.run.plan.label,
             view.k()
         );
-        Some((title, chart.draw([HALF, 260.0], &theme)))
+        Some((title, keyed(&chart, &[], [HALF, 260.0], theme)))
     };
-    let both = views.iter().zip(renderer.sections(views));
-    let cells = titled(both.filter_map(section), theme);
-    if cells.is_empty() {
-        return false;
-    }
-    sheet.row(&cells);
-    let mut key = vec![("cost".into(), Pen::new(theme.muted, 1.6), None)];
-    if !views.iter().all(|view| view.run.is_interior()) {
-        let pen = Pen::new(theme.ink, 1.6).dashed();
-        key.push(("exact penalty".into(), pen, None));
-    }
-    for (view, side) in views.iter().zip(["left", "right"]) {
-        let name = format!("{side} {}", subproblem::name(view.row()));
-        key.push((name, Pen::new(RUNS[view.panel], 2.6), None));
-    }
-    sheet.key(&key);
-    true
+    let both = views[..panels].iter().zip(renderer.sections(views));
+    titled(both.filter_map(section), theme)
 }
 
 /// Rows of `across` charts, each of which fills the sheet's width.
 fn charts(
     sheet: &mut Sheet,
-    views: &[PanelView; 2],
+    view: &PanelView,
+    Charted { runs, against }: Charted,
     quantities: &[Quantity],
-    across: usize,
-    height: f64,
+    (across, height): (usize, f64),
 ) {
-    let PanelView {
-        theme,
-        show,
-        cursor,
-        ..
-    } = views[0];
-    let runs = views.each_ref().map(|view| view.run);
-    let extent = Extent {
-        cursor,
-        by_evaluations: show.has(Layer::Evaluations),
-        hides_future: false,
-    };
+    let mut extent = Extent::new(view.cursor, view.inner, view.show);
+    extent.against = against.or(extent.against);
     for row in quantities.chunks(across) {
         let size = [(sheet.width() + MARGIN) / row.len() as f64 - MARGIN, height];
         let chart = |&quantity: &Quantity| {
-            let drawing = history_chart(quantity, &runs, extent, &theme).draw(size, &theme);
-            (quantity.caption(&runs).title.into(), drawing)
+            let chart = history_chart(quantity, runs, extent, &view.theme);
+            let title = quantity.caption(runs).title;
+            (title.into(), keyed(&chart, runs, size, view.theme))
         };
-        sheet.row(&titled(row.iter().map(chart), theme));
+        sheet.row(&titled(row.iter().map(chart), view.theme));
     }
 }
 
-fn chart_key(sheet: &mut Sheet, views: &[PanelView; 2], quantities: &[Quantity]) {
-    let of_run = |view: &PanelView| {
-        let (pen, marker) = (Pen::of_run(view.panel, 2.2), Marker::nth(view.panel));
-        (printed(&view.run.plan.label), pen, Some(marker))
-    };
-    let mut key: Vec<_> = views.iter().map(of_run).collect();
-    let mut rows = views.iter().flat_map(|view| &view.run.history);
-    if quantities[0] == Quantity::Violation && rows.any(|row| row.sigma.is_some()) {
-        let name = match quantities.len() {
-            1 => "σ",
-            _ => "σ, and in the KKT error 10 × violation",
-        };
-        key.push((
-            name.into(),
-            Pen::new(views[0].theme.ink, 2.0).dotted(),
-            None,
-        ));
-    }
-    sheet.key(&key);
-}
-
-/// Draws a figure of both panels, or says why there is none.
+/// Draws a figure, or says why there is none. With a single run, the second view is not shown.
 pub fn figure(
     figure: Figure,
     renderer: &mut Renderer,
     views: &[PanelView; 2],
+    charted: Charted,
     sweep: Option<&Sweep>,
 ) -> Result<Drawing, String> {
-    let PanelView { theme, show, .. } = views[0];
+    let (PanelView { theme, show, .. }, runs) = (views[0], charted.runs);
+    let panels = &views[..runs.len().min(2)];
+    let (has_further, has_one_picture) = (
+        runs.len() > 2,
+        runs.len() == 1 || renderer.is_together(show),
+    );
     let wants = |part: Figure, layer: Option<Layer>| {
         figure == part || (figure == Figure::Lab && layer.is_none_or(|layer| show.has(layer)))
     };
     let size = figure.picture_size(renderer, show);
     let width = match figure {
         Figure::Chart(_) => NARROW,
-        Figure::Pictures if renderer.is_together(show) => size[0],
+        Figure::Pictures if has_one_picture => size[0],
         _ => WIDE,
     };
-    let (quantities, across, height) = match &figure {
-        Figure::Chart(quantity) => (std::slice::from_ref(quantity), 1, 360.0),
-        _ if !wants(Figure::Charts, None) => (&[][..], 1, 0.0),
-        _ if show.has(Layer::MoreCharts) => (&Quantity::ALL[..], 4, 190.0),
-        _ => (&Quantity::ALL[..5], 5, 190.0),
+    let quantities = match figure {
+        Figure::Chart(quantity) => vec![quantity],
+        _ if figure.has_charts() => Quantity::shown(None, show, runs, 5),
+        _ => Vec::new(),
     };
-    let mut below = quantities;
+    // The curves of many runs need larger charts.
+    let rows = match quantities.len() {
+        1 => (1, 360.0),
+        ..=3 => (3, 260.0),
+        _ if has_further => (3, 240.0),
+        5 => (5, 190.0),
+        _ => (4, 190.0),
+    };
+    let mut below = &quantities[..];
 
     let mut sheet = Sheet::new(width, theme);
     heading(&mut sheet, &renderer.outline, &views[0]);
-    sheet.row(&views.map(|view| caption(&view, (width - MARGIN) / 2.0)));
+    let room = if runs.len() == 1 {
+        width
+    } else {
+        (width - MARGIN) / 2.0
+    };
+    let captions = runs
+        .iter()
+        .enumerate()
+        .map(|(index, run)| caption(index, run, theme, room));
+    for (row, pair) in captions.collect::<Vec<_>>().chunks(2).enumerate() {
+        sheet.skip(if row > 0 { -MARGIN / 2.0 } else { 0.0 });
+        sheet.row(pair);
+    }
+    if has_further && figure == Figure::Lab {
+        let note = format!(
+            "The charts show all {} runs, and the pictures the first two.",
+            runs.len()
+        );
+        sheet.lines(0.0, &wrapped(&[note], TEXT, width), TEXT, theme.muted);
+        sheet.skip(MARGIN / 2.0);
+    }
     if wants(Figure::Pictures, None) {
-        let mut cells = pictures(renderer, views, size);
-        // Four charts take the place of the second picture.
+        let mut cells = pictures(renderer, panels, size, has_further);
+        // Two rows of charts take the place of the second picture.
         if let ([picture], true) = (&cells[..], size[0] < width) {
+            let across = if quantities.len() < 4 { 1 } else { 2 };
+            let (first, rest) = quantities.split_at(2 * across);
             let height = (picture.size[1] - MARGIN) / 2.0 - TITLE_HEIGHT;
             let mut beside = Sheet::new(HALF, theme);
-            charts(&mut beside, views, &quantities[..4], 2, height);
+            charts(&mut beside, &views[0], charted, first, (across, height));
             beside.skip(-MARGIN);
             cells.push(beside.finish());
-            below = &quantities[4..];
+            below = rest;
         }
         sheet.row(&cells);
     }
-    if wants(Figure::Section, Some(Layer::Section))
-        && !sections(&mut sheet, renderer, views)
-        && figure == Figure::Section
-    {
-        return Err("there is no cross-section: it needs a constraint whose gradient is not zero at the iterate".into());
+    if wants(Figure::Section, Some(Layer::Section)) {
+        let cells = sections(renderer, views, panels.len());
+        if cells.is_empty() && figure == Figure::Section {
+            return Err("there is no cross-section: it needs a constraint whose gradient is not zero at the iterate".into());
+        }
+        sheet.row(&cells);
     }
     if wants(Figure::Sweep, Some(Layer::Sweep)) {
         let sweep = sweep.ok_or("there is no sweep: switch it on, over two different settings")?;
-        let maps = views.map(|view| {
+        let maps = panels.iter().map(|view| {
             let plan = &view.run.plan;
             let map = sweep.draw(view.panel, &plan.settings, None, [HALF, 320.0], &theme);
             (plan.label.clone(), map)
@@ -321,8 +352,12 @@ pub fn figure(
         sheet.row(&titled(maps, theme));
     }
     if !quantities.is_empty() {
-        charts(&mut sheet, views, below, across, height);
-        chart_key(&mut sheet, views, quantities);
+        charts(&mut sheet, &views[0], charted, below, rows);
+        let entry = |(index, run): (usize, &&Run)| {
+            let (pen, marker) = (Pen::of_run(index, 2.2), Marker::nth(index));
+            (printed(&run.plan.label), pen, Some(marker))
+        };
+        sheet.key(&runs.iter().enumerate().map(entry).collect::<Vec<_>>());
     }
 
     let content = sheet.finish();

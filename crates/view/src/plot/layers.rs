@@ -12,6 +12,7 @@ pub enum Layer {
     Section,
     Sweep,
     Evaluations,
+    Seconds,
     MoreCharts,
     Step,
     Metric,
@@ -23,7 +24,7 @@ pub enum Layer {
 }
 
 /// Every layer with its name in links, in lessons and on the command line.
-pub const LAYERS: [(Layer, &str); 17] = [
+pub const LAYERS: [(Layer, &str); 18] = [
     (Layer::Subproblem, "subproblem"),
     (Layer::Basins, "basins"),
     (Layer::Work, "work"),
@@ -34,6 +35,7 @@ pub const LAYERS: [(Layer, &str); 17] = [
     (Layer::Section, "section"),
     (Layer::Sweep, "sweep"),
     (Layer::Evaluations, "evaluations"),
+    (Layer::Seconds, "seconds"),
     (Layer::MoreCharts, "more-charts"),
     (Layer::Step, "step"),
     (Layer::Metric, "metric"),

@@ -10,8 +10,8 @@ use crate::ui::controls::{button, coded, menu, select};
 use crate::ui::saving::files::file_name;
 use crate::ui::state::Lab;
 use crate::ui::views::messages::sentence;
-use riemann_model::internal::{Run, history_csv, report_json};
-use riemann_view::plot::{Drawing, Figure, Image, PICTURE, PanelView, Theme, figure, svg};
+use riemann_model::internal::{Definitions, Run, history_csv, report_json};
+use riemann_view::plot::{Charted, Drawing, Figure, Image, PICTURE, PanelView, Theme, figure, svg};
 
 /// Pixels of a PNG for each pixel of the figure.
 const PNG_RATIO: f64 = 2.0;
@@ -71,6 +71,10 @@ pub(super) fn export(lab: Lab) -> AnyView {
                     theme: Theme::LIGHT,
                     ..view
                 }),
+                Charted {
+                    runs: &views.map(|view| view.run)[..lab.panels()],
+                    against: None,
+                },
                 lab.results.sweep.read().as_ref(),
             )
         });
@@ -97,8 +101,11 @@ pub(super) fn export(lab: Lab) -> AnyView {
     };
     let as_json = move || {
         let (outline, runs) = (lab.results.outline.get(), lab.results.runs.read());
-        let report = |run| Some(report_json(outline.as_ref()?, run));
-        let reports: Vec<String> = runs.iter().filter_map(report).collect();
+        let outline = outline.ok_or("nothing has been solved yet")?;
+        let mut definitions =
+            Definitions::of(&lab.state.document.read(), &outline).map_err(|error| error.message)?;
+        let report = |run| report_json(&outline, &mut definitions, run);
+        let reports: Vec<String> = runs.iter().map(report).collect();
         Ok(format!("[{}]\n", reports.join(",\n")).into_bytes())
     };
     let choose = Callback::new(move |name| {

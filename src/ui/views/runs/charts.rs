@@ -10,17 +10,24 @@ use crate::ui::browser::{REST, Timer};
 use crate::ui::controls::dialog::dialog;
 use crate::ui::controls::tooltip::Tooltip;
 use crate::ui::state::Lab;
+use crate::ui::views::layers::switch_layer;
+use riemann_model::internal::Run;
 use riemann_view::explain::in_print;
-use riemann_view::plot::{Chart, Colour, Extent, Layer, Quantity, Xy, history_chart};
+use riemann_view::plot::{Chart, Colour, Extent, Layer, Pen, Quantity, history_chart};
 
-/// The style of an `<i class="line">` that is a sample of a curve.
-pub(super) fn stroke(colour: Colour, dash: Option<Xy>) -> String {
-    let style = match dash {
-        None => "solid",
-        Some([dash, _]) if dash < 1.0 => "dotted",
-        Some(_) => "dashed",
+/// A chart's key, for its caption. `help` gives the glossary's entry on a curve of some name.
+pub(super) fn legend(
+    key: Memo<Vec<(String, Pen)>>,
+    help: impl Fn(&str) -> &'static str + Send + 'static,
+) -> AnyView {
+    let entries = move || {
+        let entry = |(name, pen): (String, Pen)| {
+            let help = help(&name);
+            view! { <span data-help=help><i class="line" style=pen.css() />{name}</span> }
+        };
+        key.get().into_iter().map(entry).collect_view()
     };
-    format!("border-top:3px {style} {}", colour.css())
+    view! { <span class="legend">{entries}</span> }.into_any()
 }
 
 /// Each series at the point nearest to `x`, or at its cursor.
@@ -93,7 +100,7 @@ fn large(lab: Lab, plot: Plot) -> AnyView {
             .into_iter()
             .flat_map(|chart| chart.series);
         all.filter(|series| !series.label.is_empty())
-            .map(|series| (stroke(series.pen.colour, series.pen.dash), series.label))
+            .map(|series| (series.pen.css(), series.label))
             .collect::<Vec<_>>()
     });
     let key =
@@ -188,45 +195,48 @@ fn canvas(lab: Lab, plot: Plot) -> AnyView {
     .into_any()
 }
 
+/// Does something with the runs that have a panel.
+fn with_runs<R>(lab: Lab, act: impl FnOnce(&[&Run]) -> R) -> R {
+    let runs = lab.results.runs.read();
+    act(&runs.iter().take(lab.panels()).collect::<Vec<_>>())
+}
+
 fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
-    let caption = Memo::new(move |_| {
-        quantity.caption(
-            &lab.results
-                .runs
-                .read()
-                .iter()
-                .take(lab.panels())
-                .collect::<Vec<_>>(),
-        )
-    });
+    let caption = Memo::new(move |_| with_runs(lab, |runs| quantity.caption(runs)));
     let title = Signal::derive(move || caption.get().title.to_owned());
-    let legend = move || {
-        let (key, name) = caption.get().dotted?;
-        Some(view! { <span class="legend" data-help=key><i class="line dotted" />{name}</span> })
-    };
     let extent = Memo::new(move |_| Extent {
-        cursor: lab.k(),
-        by_evaluations: lab.state.show.get().has(Layer::Evaluations),
         hides_future: lab.hides_future(),
+        ..Extent::new(lab.k(), lab.state.inner.get(), lab.state.show.get())
     });
-    let chart = Callback::new(move |()| {
-        let runs = lab.results.runs.read();
-        Some(history_chart(
-            quantity,
-            &runs.iter().take(lab.panels()).collect::<Vec<_>>(),
-            extent.get(),
-            &lab.display.theme.get(),
-        ))
+    let draw = move |_: Option<&_>| {
+        let theme = lab.display.theme.get();
+        with_runs(lab, |runs| {
+            let chart = history_chart(quantity, runs, extent.get(), &theme);
+            (chart.key(runs, &theme), chart)
+        })
+    };
+    let drawn = Memo::new_with_compare(draw, |_, _| true);
+    let chart = Callback::new(move |()| Some(drawn.read().1.clone()));
+    let legend = legend(Memo::new(move |_| drawn.read().0.clone()), move |name| {
+        if name == "σ" {
+            "sigma"
+        } else {
+            quantity.names().0
+        }
     });
     let clicked = Callback::new(move |x: f64| {
-        let nearest = chart.run(()).and_then(|chart| {
-            chart
-                .series
-                .iter()
-                .filter_map(|series| series.nearest(x))
-                .max()
-        });
-        nearest.into_iter().for_each(|k| lab.seek(k));
+        let Some((k, inner)) = with_runs(lab, |runs| extent.get().nearest(quantity, runs, x))
+        else {
+            return;
+        };
+        lab.seek(k);
+        // The pictures can stand at an inner step only while they show the inner iterates.
+        if inner.is_some() {
+            if !lab.state.show.get().has_inner_cursor() {
+                switch_layer(lab, Layer::Inner, true);
+            }
+            lab.state.change_view(|view| view.inner = inner);
+        }
     });
     view! {
         <figure>
@@ -245,7 +255,9 @@ pub(super) fn charts(lab: Lab) -> impl IntoView {
         let chosen = chosen.or_else(|| lab.card(|screen, _| screen.charts.clone()));
         // The presenter shows only the charts that were asked for.
         let chosen = chosen.or_else(|| lab.display.is_presenting.get().then(Vec::new));
-        Quantity::shown(chosen.as_deref(), lab.state.show.get())
+        with_runs(lab, |runs| {
+            Quantity::shown(chosen.as_deref(), lab.state.show.get(), runs, 3)
+        })
     });
     view! {
         <section class="charts" aria-label="Charts" hidden=move || shown.read().is_empty() style=move || format!("--count:{}", shown.read().len().min(4))>

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use web_sys::MouseEvent;
 
-use super::charts::{Plot, chart_canvas, stroke};
+use super::charts::{Plot, chart_canvas};
 use crate::ui::browser::{bring_into_sight, within};
 use crate::ui::saving::navigation::open_case;
 use crate::ui::state::Lab;
@@ -35,7 +35,7 @@ fn standings(board: &Scoreboard, profile: usize) -> String {
         let pen = Scoreboard::pen(index);
         html += &format!(
             "<tr><th scope=row><i class=line style='{}'></i>{label}<td>{} of {}<td>{}<td>{}",
-            stroke(pen.colour, pen.dash),
+            pen.css(),
             standing.solved(),
             standing.taken,
             standing.within(1.0),

@@ -2,9 +2,9 @@
 
 use leptos::prelude::*;
 
-use super::charts::{Plot, chart_canvas};
+use super::charts::{Plot, chart_canvas, legend};
 use crate::ui::state::Lab;
-use riemann_view::plot::{Chart, subproblem_name};
+use riemann_view::plot::Chart;
 
 /// Each run's chart, after the name of the constraint that it crosses.
 type Sections = Memo<Option<[Option<(String, Chart)>; 2]>>;
@@ -26,10 +26,10 @@ fn figure(lab: Lab, sections: Sections, panel: usize) -> impl IntoView {
             |name| format!("Across {name}"),
         )
     };
-    let name = Memo::new(move |_| {
-        let runs = lab.results.runs.read();
-        runs.get(panel)
-            .map_or("", |run| subproblem_name(run.last()))
+    let key = Memo::new(move |_| {
+        let (both, theme) = (sections.read(), lab.display.theme.get());
+        let section = both.as_ref().and_then(|both| both[panel].as_ref());
+        section.map_or(Vec::new(), |(_, chart)| chart.key(&[], &theme))
     });
     let title = Signal::derive(move || {
         let (runs, both) = (lab.results.runs.read(), sections.read());
@@ -43,11 +43,7 @@ fn figure(lab: Lab, sections: Sections, panel: usize) -> impl IntoView {
         <figure class=["left", "right"][panel] class:blank=move || crossed.read().is_none()>
             <figcaption>
                 <span tabindex="0" data-help="section">{caption}</span>
-                <span class="legend">
-                    <i class="line muted" />"cost"
-                    <span hidden=move || name.get() != "subproblem"><i class="line dashed" />"exact penalty"</span>
-                    <i class="line run" />{name}
-                </span>
+                {legend(key, |_| "section")}
             </figcaption>
             {chart_canvas(lab, Plot { title, chart, clicked: None, follows_cursor: true })}
         </figure>

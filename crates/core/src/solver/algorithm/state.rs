@@ -20,6 +20,8 @@ pub(crate) struct SolverState {
     pub drawn: Vec<Range<usize>>,
     /// Whether records keep the inner iterates.
     pub keeps_path: bool,
+    /// Whether those of a run without constraints keep the values of its inner steps.
+    pub keeps_steps: bool,
     /// The iterate, with the multipliers of the last record.
     pub at: Sample,
     /// The start, or the last restart. A subproblem begins there unless it has a warm start.
@@ -70,6 +72,7 @@ impl SolverState {
             names: Names::default(),
             drawn: Vec::new(),
             keeps_path: false,
+            keeps_steps: false,
             at: Sample::default(),
             start,
             first_k: 0,
@@ -90,6 +93,7 @@ impl SolverState {
             inner_stop: self.inner_stop.take(),
             names: std::mem::take(&mut self.names),
             keeps_path: self.keeps_path,
+            keeps_steps: self.keeps_steps,
             ..Self::new(self.parameters.clone(), self.start.clone())
         }
     }

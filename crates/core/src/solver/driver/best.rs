@@ -42,6 +42,7 @@ impl Best {
         if is_best {
             let record = Iteration {
                 inner_path: Vec::new(),
+                inner_steps: Vec::new(),
                 ..record.clone()
             };
             self.0 = Some((record, course));

@@ -119,6 +119,7 @@ impl Run {
             step,
             inner_iterations,
             inner_path: cut.inner_path,
+            inner_steps: cut.inner_steps,
             ..record
         }
     }

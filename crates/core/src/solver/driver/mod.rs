@@ -292,6 +292,14 @@ impl<'a, P: Parts<'a>> Solver<'a, P> {
         self
     }
 
+    /// Keeps each record's `inner_steps`, if the problem has no constraints.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_inner_steps(mut self, keep: bool) -> Self {
+        self.run.state.keeps_steps = keep;
+        self
+    }
+
     /// Stops the run by this criterion instead of by the setting `stop`.
     ///
     /// The run still ends at `max_iterations`, and on finding the problem infeasible or unbounded.

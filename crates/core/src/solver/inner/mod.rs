@@ -165,7 +165,7 @@ impl InnerSolver {
                 std::mem::swap(at, &mut self.search.found);
                 iterations += 1;
                 if let Some(path) = &mut path {
-                    path.offer(iterations, &at.p);
+                    path.offer(iterations, at, objective.evaluator);
                 }
                 if goal.has_diverged(objective.evaluator, at) {
                     break InnerStop::Diverged;

@@ -159,9 +159,10 @@ impl OuterLoop {
         });
 
         let from = run.state.at.clone();
-        let mut path = run.state.keeps_path.then(|| Path::new(&from.p));
-        let inner = self.minimize(run, path.as_mut());
-        let inner_path = path.map_or(Vec::new(), |path| path.end_at(&run.state.at.p));
+        let keeps_steps = run.state.keeps_steps && !run.state.parameters.constrained;
+        let mut path = Path::new(&from.p, run.state.keeps_path, keeps_steps);
+        let inner = self.minimize(run, &mut path);
+        let (inner_path, inner_steps) = path.end_at(&run.state.at.p);
 
         let solve = self.examine(run, from, inner);
         if run.overrides.subproblem.is_some() {
@@ -171,6 +172,7 @@ impl OuterLoop {
         let mut record = Iteration {
             inner_iterations: solve.inner.iterations,
             inner_path,
+            inner_steps,
             ..self.describe(run)
         };
         run.state.describe_step(run.evaluator, last, &mut record);
@@ -178,14 +180,17 @@ impl OuterLoop {
     }
 
     /// Runs the inner solver, or the user's own, from the iterate.
-    fn minimize(&mut self, run: &mut Context, path: Option<&mut Path>) -> InnerResult {
+    fn minimize(&mut self, run: &mut Context, path: &mut Path) -> InnerResult {
         let objective = &mut Objective::new(run.evaluator, &self.outer.penalty)
             .replaced_by(run.overrides.subproblem.as_deref_mut());
         let (at, stop) = (&mut run.state.at, run.state.inner_stop.as_ref());
         let goal = &self.outer.current.goal;
         match &mut run.overrides.inner_solver {
             Some(solver) => run_custom(solver, objective, at, goal.tolerance),
-            None => self.outer.inner.minimize(objective, at, goal, stop, path),
+            None => self
+                .outer
+                .inner
+                .minimize(objective, at, goal, stop, Some(path)),
         }
     }
 

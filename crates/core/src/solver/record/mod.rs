@@ -6,6 +6,7 @@ pub(super) mod decisions;
 pub(super) mod observer;
 pub(super) mod solution;
 pub(super) mod status;
+pub(super) mod steps;
 pub(super) mod stop;
 
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use self::accuracy::Accuracy;
 use self::barrier::BarrierStep;
 use self::decisions::Decisions;
+use self::steps::{InnerIterate, Seconds};
 use self::stop::Stop;
 use super::evaluator::Scales;
 use super::parameters::Tolerance;
@@ -74,6 +76,13 @@ pub struct Iteration {
     pub evaluations: usize,
     /// The inner iterates from first to last, if asked for. A path of over 255 steps may be thinned evenly.
     pub inner_path: Vec<Vec<f64>>,
+    /// The steps of the inner solver, if they were asked for and the run has no constraints. Of very many,
+    /// every second, fourth and so on is kept.
+    #[doc(hidden)]
+    pub inner_steps: Vec<InnerIterate>,
+    /// The time since the solve began. It is left to whoever steps the solver to fill it in.
+    #[doc(hidden)]
+    pub seconds: Seconds,
     /// The subproblem that was solved, with the multipliers as they were before the update.
     pub penalty: Penalty,
     /// What was decided after the subproblem. Record 0 has none.
@@ -130,6 +139,8 @@ impl Iteration {
             inner_iterations: 0,
             evaluations: 0,
             inner_path: Vec::new(),
+            inner_steps: Vec::new(),
+            seconds: Seconds::default(),
             penalty,
             decisions: None,
             barrier_step: None,

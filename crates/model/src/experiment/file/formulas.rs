@@ -6,6 +6,7 @@ use super::File;
 use super::data::formula_text;
 use super::start::other_count;
 use crate::formula::{self, Compiled, FormulaProblem, Output, Scope, Source, Statement, Unknowns};
+use crate::limits::PICTURE_NUMBERS;
 use crate::text::error::Result;
 use crate::text::syntax::{Entry, Node, Value};
 use riemann_core::format::quote;
@@ -86,15 +87,22 @@ pub(crate) fn compile(
         .iter()
         .map(|node| text_or_list(node, "a formula", scope))
         .collect::<Result<_>>()?;
-    let values = formula::compile_values(unknowns, scope, statement, &compiled.point_name, &texts)
-        .map_err(|error| {
-            let node = match error.source {
-                Source::Constraint(i) => drawn[i],
-                Source::Definition(i) => &file.definitions[i].node,
-                _ => drawn[0],
-            };
-            node.error_within(&error.span, error.message)
-        })?;
+    let values = formula::compile_values(
+        unknowns,
+        scope,
+        statement,
+        &compiled.point_name,
+        &texts,
+        PICTURE_NUMBERS,
+    )
+    .map_err(|error| {
+        let node = match error.source {
+            Source::Constraint(i) => drawn[i],
+            Source::Definition(i) => &file.definitions[i].node,
+            _ => drawn[0],
+        };
+        node.error_within(&error.span, error.message)
+    })?;
     Ok((compiled, Some(values)))
 }
 

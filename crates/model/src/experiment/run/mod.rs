@@ -1,5 +1,6 @@
 //! A solve as a value: its history, its verdict and what it cost.
 
+pub(super) mod iterates;
 mod label;
 pub(super) mod plan;
 pub(super) mod report;
@@ -16,7 +17,7 @@ use crate::experiment::run::row::HistoryRow;
 use crate::limits;
 use crate::text::error::Result;
 use riemann_core::clock;
-use riemann_core::internal::{Tally, TrialResult, start_point};
+use riemann_core::internal::{Seconds, Tally, TrialResult, start_point};
 use riemann_core::problem::Problem;
 use riemann_core::solver::{Interrupt, Iteration, Method, SendSolver, Verdict};
 
@@ -63,6 +64,8 @@ pub struct Run {
     stored: usize,
     /// How many records after the start have lost their vectors.
     thinned: usize,
+    /// How many inner steps the records have come with.
+    steps: usize,
 }
 
 impl Run {
@@ -78,6 +81,7 @@ impl Run {
             seconds: 0.0,
             stored: 0,
             thinned: 0,
+            steps: 0,
         }
     }
 
@@ -144,15 +148,20 @@ impl Run {
         self.tally.is_none() && self.plan.settings.starts() > 1
     }
 
-    /// Drops every record between the start and the last.
+    /// Drops every record and inner step between the start and the last record.
     fn abridge(&mut self) {
         let last = self.history.len() - 1;
+        self.history[last].inner_steps = Vec::new();
         self.history.drain(1..last.max(1));
         (self.stored, self.thinned) = (0, 0);
     }
 
     /// Adds a record, and keeps the history within its bound.
-    pub fn push(&mut self, record: Iteration) {
+    pub fn push(&mut self, mut record: Iteration) {
+        self.steps += record.inner_steps.len();
+        if self.steps > limits::HISTORY_STEPS {
+            record.inner_steps = Vec::new();
+        }
         self.stored += record.stored_numbers();
         self.history.push(record);
         while self.stored > limits::HISTORY_NUMBERS && self.thinned + 2 < self.history.len() {
@@ -262,10 +271,10 @@ fn plan_solver<'a>(
     super::solver(outline, problem, &plan.settings, (&start, drawn))
 }
 
-/// Steps a solver to its end, and keeps its records. The run's time counts from `since`.
+/// Steps a solver to its end, and keeps its records. The run's time counts from `origin`.
 fn follow(
     solver: SendSolver,
-    mut since: f64,
+    mut origin: f64,
     negate: bool,
     start_index: usize,
     plan: &Plan,
@@ -273,34 +282,37 @@ fn follow(
     progress: &mut dyn FnMut(&Run) -> bool,
 ) -> Run {
     let paths = detail == Detail::Full && plan.start.len() <= SMALL_POINT;
-    let mut solver = solver.with_inner_path(paths);
-    let own = |record: &Iteration| {
+    let mut solver = solver
+        .with_inner_path(paths)
+        .with_inner_steps(detail != Detail::Last);
+    // Subtracting from zero keeps a cost of 0 from showing as -0.
+    let signed = |cost: f64| if negate { 0.0 - cost } else { cost };
+    // The clock less `origin` is the time spent solving, which leaves out that spent in `progress`.
+    let own = |record: &Iteration, origin: f64| {
         let mut record = record.clone();
-        // Subtracting from zero keeps a cost of 0 from showing as -0.
-        record.cost = if negate {
-            0.0 - record.cost
-        } else {
-            record.cost
-        };
+        (record.cost, record.seconds) = (signed(record.cost), Seconds(clock::now() - origin));
+        for step in &mut record.inner_steps {
+            (step.cost, step.seconds) = (signed(step.cost), Seconds(step.seconds.0 - origin));
+        }
         thin(&mut record.inner_path, PATH_NUMBERS / record.point.len());
         record
     };
-    let mut run = Run::new(plan.clone(), own(solver.current()));
+    let mut run = Run::new(plan.clone(), own(solver.current(), origin));
     run.start_index = start_index;
     loop {
         run.verdict = solver.verdict().cloned();
         run.evaluations = solver.evaluations();
-        run.seconds += clock::now() - since;
+        run.seconds = clock::now() - origin;
         if !progress(&run) || run.verdict.is_some() {
             return run;
         }
-        since = clock::now();
+        origin = clock::now() - run.seconds;
         if let Some(record) = solver.step() {
             if detail == Detail::Last {
                 run.history.truncate(1);
                 run.stored = 0;
             }
-            run.push(own(record));
+            run.push(own(record, origin));
         }
     }
 }

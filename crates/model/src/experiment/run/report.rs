@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 use super::Run;
 use crate::experiment::outline::Outline;
 use crate::experiment::run::row::HistoryRow;
+use crate::experiment::values::{Defined, Definitions};
 use riemann_core::internal::Family;
 use riemann_core::internal::TrialResult;
 use riemann_core::internal::{Kind, Variables};
@@ -26,6 +27,7 @@ struct Report<'a> {
     reason: Option<&'a str>,
     point: Point<'a>,
     variables: Named<'a>,
+    defined: ByName<'a>,
     cost: f64,
     violation: f64,
     stationarity: f64,
@@ -51,6 +53,9 @@ struct Minimum<'a> {
 #[derive(Serialize)]
 struct Row<'a> {
     k: usize,
+    /// For a run without constraints.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step: Option<usize>,
     point: Option<Point<'a>>,
     cost: f64,
     violation: f64,
@@ -68,6 +73,7 @@ struct Row<'a> {
     lambda: Option<&'a [f64]>,
     inner_iterations: usize,
     evaluations: usize,
+    seconds: f64,
 }
 
 /// A list, or a matrix as a list of rows.
@@ -115,6 +121,28 @@ enum Value<'a> {
     Switch(bool),
 }
 
+/// An object from each name in `[define]` to its value.
+struct ByName<'a>(&'a [(&'a str, Option<Defined>)]);
+
+impl<'a> Serialize for ByName<'a> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let value = |defined: &'a Defined| {
+            let (rows, cols) = defined.shape;
+            let item = |entries: &'a [f64]| match entries {
+                &[number] => Value::Number(number),
+                _ => Value::Point(Point::new(entries, (rows, cols))),
+            };
+            let items = defined.entries.chunks((rows * cols).max(1));
+            match defined.is_list {
+                true => Value::List(items.map(item).collect()),
+                false => item(&defined.entries),
+            }
+        };
+        let all = self.0.iter();
+        serializer.collect_map(all.map(|(name, defined)| (name, defined.as_ref().map(value))))
+    }
+}
+
 /// An object of the settings that differ from their defaults, as a problem file would give them.
 struct Changed<'a>(&'a Settings);
 
@@ -152,19 +180,21 @@ impl<'a> Serialize for Named<'a> {
 }
 
 /// The report of `riemann-lab solve --json`. A number that is not finite is `null`.
-pub fn report_json(outline: &Outline, run: &Run) -> String {
+pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) -> String {
     let variables = &outline.manifold;
     let single = variables.single().filter(|_| !variables.are_named);
     let shape = single.map_or((0, 1), Kind::shape);
     let point = |entries| Point::new(entries, shape);
-    let history = run.history.iter().skip(1).map(|record| {
+    let history = run.iterates().into_iter().skip(1).map(|row| {
+        let record = row.record;
         let kept = !record.point.is_empty();
         Row {
             k: record.k,
-            point: kept.then(|| point(&record.point)),
-            cost: record.cost,
+            step: (!run.is_constrained()).then_some(row.total.steps),
+            point: (!row.point.is_empty()).then(|| point(row.point)),
+            cost: row.cost,
             violation: record.violation,
-            stationarity: record.stationarity,
+            stationarity: row.stationarity,
             rho: run.if_penalised(record.rho),
             epsilon: run.if_penalised(record.epsilon),
             beta: run.is_interior().then(|| record.barrier()),
@@ -172,8 +202,9 @@ pub fn report_json(outline: &Outline, run: &Run) -> String {
             sigma: record.sigma,
             mu: kept.then_some(&record.mu),
             lambda: kept.then_some(&record.lambda),
-            inner_iterations: record.inner_iterations,
-            evaluations: record.evaluations,
+            inner_iterations: row.own.steps,
+            evaluations: row.own.evaluations,
+            seconds: row.seconds,
         }
     });
     let (last, verdict) = (run.last(), run.verdict.as_ref());
@@ -188,6 +219,7 @@ pub fn report_json(outline: &Outline, run: &Run) -> String {
         point: Point::new(&minimum.point, shape),
     });
     let sliders = outline.sliders.iter();
+    let defined = definitions.at(&last.point);
     let report = Report {
         label: &run.plan.label,
         method: run.plan.settings.method().name(),
@@ -203,6 +235,7 @@ pub fn report_json(outline: &Outline, run: &Run) -> String {
         reason: verdict.map(|verdict| verdict.reason.as_str()),
         point: point(&last.point),
         variables: Named(variables, &last.point),
+        defined: ByName(&defined),
         cost: last.cost,
         violation: last.violation,
         stationarity: last.stationarity,

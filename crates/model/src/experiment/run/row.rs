@@ -61,6 +61,9 @@ impl HistoryRow for Iteration {
             *vector = Vec::new();
         }
         self.inner_path = Vec::new();
+        for step in &mut self.inner_steps {
+            step.point = Vec::new();
+        }
         if let Some(lifted) = &mut self.lifted {
             (lifted.point, lifted.mu) = (Vec::new(), Vec::new());
         }
@@ -70,7 +73,9 @@ impl HistoryRow for Iteration {
         let Penalty {
             mu, lambda, scales, ..
         } = &self.penalty;
+        let steps = self.inner_steps.iter();
         self.point.len() * (1 + self.inner_path.len())
+            + steps.map(|step| step.point.len()).sum::<usize>()
             + 3 * (self.g.len() + self.h.len())
             + (mu.len() + lambda.len() + scales.g.len() + scales.h.len())
             + self

@@ -1,30 +1,29 @@
 //! Histories as CSV.
 
 use crate::experiment::run::Run;
+use crate::experiment::run::iterates::Iterate;
 use crate::experiment::run::row::HistoryRow;
 use riemann_core::format::write_number;
-use riemann_core::solver::Iteration;
 
 /// Spreadsheets stop at 16,384 columns, so a longer vector than this is left out of the CSV.
 const WIDEST_VECTOR: usize = 5000;
 
-type Vector = fn(&Iteration) -> &[f64];
+type Vector = for<'a> fn(&Iterate<'a>) -> &'a [f64];
 
-/// One row for each record of each run, the start included. An empty cell has no finite value.
+/// The [rows](Run::iterates) of each run, the start included. An empty cell has no finite value.
 pub fn history_csv(runs: &[&Run]) -> String {
     let vectors: [(&str, Vector); 3] = [
-        ("p", |r| &r.point),
-        ("mu", |r| &r.mu),
-        ("lambda", |r| &r.lambda),
+        ("p", |row| row.point),
+        ("mu", |row| &row.record.mu),
+        ("lambda", |row| &row.record.lambda),
     ];
+    let histories: Vec<_> = runs.iter().map(|run| run.iterates()).collect();
     let widths = vectors.map(|(_, of)| {
-        let width = runs
-            .iter()
-            .map(|run| of(run.last()).len())
-            .max()
-            .unwrap_or(0);
+        let ends = histories.iter().filter_map(|rows| rows.last());
+        let width = ends.map(|end| of(end).len()).max().unwrap_or(0);
         if width > WIDEST_VECTOR { 0 } else { width }
     });
+    let has_steps = runs.iter().any(|run| !run.is_constrained());
     let has_beta = runs.iter().any(|run| run.is_interior());
     // Without the byte-order mark, Excel reads a label such as ρ = 10 as Windows-1252.
     let mut csv = format!(
@@ -34,6 +33,11 @@ pub fn history_csv(runs: &[&Run]) -> String {
     for ((name, _), width) in vectors.iter().zip(widths) {
         csv.extend((1..=width).map(|i| format!(",{name}{i}")));
     }
+    csv += if has_steps {
+        ",seconds,step"
+    } else {
+        ",seconds"
+    };
     let cell = |x: Option<f64>| {
         format!(
             ",{}",
@@ -42,14 +46,15 @@ pub fn history_csv(runs: &[&Run]) -> String {
                 .unwrap_or_default()
         )
     };
-    for run in runs {
+    for (run, rows) in runs.iter().zip(&histories) {
         let (label, method) = (
             text_cell(&run.plan.label.replace('\n', " ")),
             run.plan.settings.method(),
         );
-        for r in &run.history {
+        for row in rows {
+            let r = row.record;
             csv += &format!("\r\n{label},{method},{}", r.k);
-            let numbers = [r.cost, r.violation, r.stationarity].map(Some);
+            let numbers = [row.cost, r.violation, row.stationarity].map(Some);
             let parameters = [
                 run.if_penalised(r.rho),
                 run.if_penalised(r.epsilon),
@@ -58,10 +63,12 @@ pub fn history_csv(runs: &[&Run]) -> String {
             ];
             csv.extend(numbers.into_iter().chain(parameters).map(cell));
             csv.extend(has_beta.then(|| cell(r.barrier())));
-            csv += &format!(",{},{}", r.inner_iterations, r.evaluations);
+            csv += &format!(",{},{}", row.own.steps, row.own.evaluations);
             for ((_, of), width) in vectors.iter().zip(widths) {
-                csv.extend((0..width).map(|i| cell(of(r).get(i).copied())));
+                csv.extend((0..width).map(|i| cell(of(row).get(i).copied())));
             }
+            csv += &cell(Some(row.seconds));
+            csv.extend(has_steps.then(|| format!(",{}", row.total.steps)));
         }
     }
     csv + "\r\n"

@@ -117,3 +117,36 @@ fn a_preset_knows_whether_it_maximises_before_it_is_read() {
         );
     }
 }
+
+#[test]
+fn the_csv_of_an_unconstrained_run_has_its_steps_and_its_new_columns_last() {
+    let experiment =
+        Experiment::parse("manifold = 'sphere(2)'\nminimize = 'x^2 + 5*y^2 + z'").unwrap();
+    let [plan, _] = experiment.plans(&Adjustments::default()).unwrap();
+    let solve = || experiment.run(&plan, Detail::Rows, &mut |_| true).unwrap();
+    let run = solve();
+    assert_eq!(run.history, solve().history);
+    let text = history_csv(&[&run]);
+    let rows: Vec<Vec<_>> = text.lines().map(|row| row.split(',').collect()).collect();
+    assert_eq!(
+        rows[0][10..],
+        [
+            "inner_iterations",
+            "evaluations",
+            "p1",
+            "p2",
+            "p3",
+            "seconds",
+            "step"
+        ]
+    );
+    let column = |at: usize| {
+        rows[1..]
+            .iter()
+            .map(move |row| row[at].parse::<f64>().unwrap())
+    };
+    let steps = run.last().inner_iterations;
+    assert!(steps > 3 && column(16).eq((0..=steps).map(|step| step as f64)));
+    assert_eq!(column(11).sum::<f64>(), run.evaluations as f64);
+    assert!(column(15).is_sorted() && column(3).is_sorted_by(|a, b| a >= b));
+}

@@ -7,7 +7,6 @@ use crate::formula::problem::FormulaProblem;
 use crate::formula::scope::Scope;
 use crate::formula::syntax::check_length;
 use crate::formula::tape::{Roots, Tape};
-use crate::limits::PICTURE_NUMBERS;
 use riemann_core::format::quote;
 
 /// What a formula gives. A list has a column for each item.
@@ -15,17 +14,20 @@ use riemann_core::format::quote;
 pub(crate) struct Output {
     pub rows: usize,
     pub columns: usize,
+    /// If it is a list, the rows and the columns of an item.
+    pub item: Option<(usize, usize)>,
     pub is_constant: bool,
 }
 
 /// Compiles `texts` with the names of the problem `statement`, as a problem whose equalities are
-/// their entries. An error has the place of a text among the constraints.
+/// their entries, of which there may be `most`. An error has the place of a text among the constraints.
 pub(crate) fn compile_values(
     unknowns: Unknowns,
     scope: &Scope,
     statement: Statement,
     point_name: &str,
     texts: &[&str],
+    most: usize,
 ) -> Result<(FormulaProblem, Vec<Output>)> {
     let survey = statement.survey(scope);
     let mut reading = Reading::new(unknowns, scope, survey.origin, point_name);
@@ -44,9 +46,9 @@ pub(crate) fn compile_values(
         length = check_length(length, text).map_err(|error| error.within(source))?;
         let (_, value) = reading.checker.expression(text, source)?;
         numbers += value.shape.size();
-        if numbers > PICTURE_NUMBERS as f64 {
+        if numbers > most as f64 {
             let message = format!(
-                "with {} the picture passes its limit of {PICTURE_NUMBERS} numbers",
+                "with {} the picture passes its limit of {most} numbers",
                 quote(text)
             );
             return statement.refuse(source, message);
@@ -55,6 +57,7 @@ pub(crate) fn compile_values(
         outputs.push(Output {
             rows: value.shape.rows,
             columns: value.shape.cols,
+            item: value.item.map(|item| (item.rows, item.cols)),
             is_constant: reading.checker.builder.graph[value.id].is_constant,
         });
     }

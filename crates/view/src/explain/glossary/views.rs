@@ -60,6 +60,9 @@ pub(super) const VIEWS: &[Entry] = entries! {
         "Solves again over a grid of values of two settings, to show which work and at what cost.";
     "by-evaluations": "Charts over evaluations", "charts over evaluations",
         "Runs the charts over work done instead of iterations, which compares methods fairly.";
+    "by-seconds": "Charts over seconds", "charts over seconds",
+        "Runs the charts over the time spent solving, which counts all of a step's work. Times differ \
+         from one solve to the next, and mean little for a small problem.";
     "more-charts": "More charts", "more charts",
         "Adds charts of the cost, the multipliers, the inner tolerance ϵ, the smoothing width u and \
          the stationarity.";

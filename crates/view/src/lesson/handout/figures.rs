@@ -4,8 +4,8 @@ use crate::explain::algorithm_html;
 use crate::lesson::Screen;
 use crate::lesson::values::Solved;
 use crate::plot::{
-    Drawing, Extent, Layer, Layers, PanelView, Quantity, Renderer, Sweep, Theme, TrialMap, Xy,
-    history_chart, png_url, svg,
+    Chart, Drawing, Extent, Layer, Layers, PanelView, Quantity, Renderer, Sweep, Theme, TrialMap,
+    Xy, history_chart, png_url, svg,
 };
 use riemann_core::format::escaped;
 use riemann_model::internal::Run;
@@ -32,6 +32,22 @@ fn row(figures: impl IntoIterator<Item = (String, Drawing)>) -> Result<String, S
     } else {
         format!("<div class=\"figures\">{figures}</div>")
     })
+}
+
+/// A chart under its title and the key to those of its curves that are not the own lines of `runs`.
+fn keyed(title: &str, chart: &Chart, runs: &[&Run], size: Xy) -> (String, Drawing) {
+    let mut caption = escaped(title).to_string();
+    for (name, pen) in chart.key(runs, &Theme::LIGHT) {
+        let style = format!(
+            "display:inline-block;width:1.4em;margin:0 .3em .25em .6em;{}",
+            pen.css()
+        );
+        caption += &format!(
+            " <span style=\"white-space:nowrap\"><i style=\"{style}\"></i>{}</span>",
+            escaped(&name)
+        );
+    }
+    (caption, chart.draw(size, &Theme::LIGHT))
 }
 
 /// The run's name in its colour, where the cursor stands in it, and its verdict unless that is still to come.
@@ -119,9 +135,11 @@ pub(super) fn html(screen: &Screen, solved: &Solved, hides_future: bool) -> Resu
             .take(runs.len())
             .flatten();
         html += &row(sections.map(|(name, chart)| {
-            (
-                format!("Cross-section across {}", escaped(&name)),
-                chart.draw(SECTION, &Theme::LIGHT),
+            keyed(
+                &format!("Cross-section across {name}"),
+                &chart,
+                &[],
+                SECTION,
             )
         }))?;
     }
@@ -139,22 +157,16 @@ pub(super) fn html(screen: &Screen, solved: &Solved, hides_future: bool) -> Resu
     }
 
     let extent = Extent {
-        cursor,
-        by_evaluations: show.has(Layer::Evaluations),
         hides_future,
+        ..Extent::new(cursor, view.inner, show)
     };
     // A chart that ends at the start has no curve.
-    let quantities = Quantity::shown(screen.charts.as_deref(), show)
+    let quantities = Quantity::shown(screen.charts.as_deref(), show, &runs, 3)
         .into_iter()
         .filter(|_| !hides_future || cursor > 0);
     let charts = row(quantities.map(|quantity| {
-        let caption = quantity.caption(&runs);
-        let dotted = caption.dotted.map(|(_, name)| format!(" (dotted: {name})"));
         let chart = history_chart(quantity, &runs, extent, &Theme::LIGHT);
-        (
-            caption.title.to_owned() + &dotted.unwrap_or_default(),
-            chart.draw(CHART, &Theme::LIGHT),
-        )
+        keyed(quantity.caption(&runs).title, &chart, &runs, CHART)
     }))?;
     Ok(html + &charts)
 }

@@ -2,6 +2,7 @@
 
 mod frame;
 pub(super) mod history;
+mod key;
 pub(super) mod scoreboard;
 pub(super) mod section;
 pub(super) mod slider_range;

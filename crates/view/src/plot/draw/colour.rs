@@ -81,6 +81,16 @@ pub(crate) const DOUBTFUL: Colour = Colour::hex(0x8f6a00);
 
 pub(crate) const RUNS: [Colour; 2] = [Colour::hex(0x1f77d0), Colour::hex(0xd9540b)];
 
+/// The colour of any run of a file. Those after the two panels' come from Okabe and Ito's palette for
+/// colour-blind readers.
+pub(crate) fn run(index: usize) -> Colour {
+    const FURTHER: [u32; 5] = [0x009e73, 0x000000, 0xcc79a7, 0xe69f00, 0x56b4e9];
+    match index % (RUNS.len() + FURTHER.len()) {
+        panel @ 0..2 => RUNS[panel],
+        index => Colour::hex(FURTHER[index - RUNS.len()]),
+    }
+}
+
 /// The colour of entry `index` of `subject_to`, dark enough to carry white text.
 pub fn constraint(index: usize) -> Colour {
     const COLOURS: [u32; 6] = [0x00835e, 0xb83c92, 0x8f6a00, 0x7450cc, 0x0f7f8e, 0x96583c];

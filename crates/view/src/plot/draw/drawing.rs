@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::colour::{Colour, RUNS, WHITE};
+use super::colour::{self, Colour, WHITE};
 use super::geometry::{Rect, Xy, distance_to_segment, shifted};
 use super::lettering::{Glyph, legible, letter_width};
 
@@ -31,12 +31,30 @@ impl Pen {
         }
     }
 
-    /// The line of a run: the second is dashed, for readers who cannot tell the colours apart.
-    pub fn of_run(panel: usize, width: f64) -> Self {
+    /// The line of a run. All but the first are dashed, for readers who cannot tell the colours apart.
+    /// With seven colours, five dashes and four markers, no two of a file's runs look the same.
+    pub fn of_run(index: usize, width: f64) -> Self {
+        const DASHES: [Option<Xy>; 5] = [
+            None,
+            Some([3.2, 2.0]),
+            Some([7.0, 2.2]),
+            Some([2.6, 3.4]),
+            Some([1.3, 1.9]),
+        ];
         Self {
-            dash: (panel == 1).then_some([3.2 * width, 2.0 * width]),
-            ..Self::new(RUNS[panel], width)
+            dash: DASHES[index % DASHES.len()].map(|dash| dash.map(|length| length * width)),
+            ..Self::new(colour::run(index), width)
         }
+    }
+
+    /// The style of an HTML element that is a sample of the line.
+    pub fn css(self) -> String {
+        let style = match self.dash {
+            None => "solid",
+            Some([dash, _]) if dash < 1.0 => "dotted",
+            Some(_) => "dashed",
+        };
+        format!("border-top:3px {style} {}", self.colour.css())
     }
 
     pub fn dashed(self) -> Self {

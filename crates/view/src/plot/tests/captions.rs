@@ -97,7 +97,7 @@ fn a_figure_and_the_report_state_every_change_and_no_default() {
         );
     }
 
-    let report = report_json(experiment.outline(), &runs[0]);
+    let report = report_json(experiment.outline(), &mut Default::default(), &runs[0]);
     let report: serde_json::Value = serde_json::from_str(&report).unwrap();
     assert_eq!(report["changes"], serde_json::json!(changes));
     assert_eq!(report["start"], serde_json::json!([0.0, 0.0, 1.0]));

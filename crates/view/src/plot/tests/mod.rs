@@ -3,6 +3,7 @@
 mod axes;
 mod barrier;
 mod captions;
+mod charts;
 mod colours;
 mod formulas;
 mod pairs;
@@ -61,6 +62,10 @@ fn lab(
         Figure::Lab,
         &mut renderer,
         &[view, view.twin()],
+        Charted {
+            runs: &runs.each_ref(),
+            against: None,
+        },
         Sweep::new(None, runs).as_ref(),
     )
     .unwrap()
@@ -72,7 +77,18 @@ fn drawn(which: Figure, experiment: &Experiment, runs: &[Run; 2], show: Layers) 
     let camera = renderer.home(&runs.each_ref(), show);
     let view = PanelView::new(runs.each_ref(), usize::MAX, camera, show, PICTURE);
     let sweep = Sweep::new(None, runs);
-    figure(which, &mut renderer, &[view, view.twin()], sweep.as_ref()).unwrap()
+    let charted = Charted {
+        runs: &runs.each_ref(),
+        against: None,
+    };
+    figure(
+        which,
+        &mut renderer,
+        &[view, view.twin()],
+        charted,
+        sweep.as_ref(),
+    )
+    .unwrap()
 }
 
 /// What one panel draws over its backdrop.
@@ -157,8 +173,8 @@ fn a_chart_holds_the_records_own_numbers() {
         &runs.each_ref(),
         Extent {
             cursor: 3,
-            by_evaluations: true,
-            hides_future: false,
+            against: Some(Against::Evaluations),
+            ..Extent::default()
         },
         &Theme::LIGHT,
     );

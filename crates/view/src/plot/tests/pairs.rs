@@ -51,8 +51,8 @@ fn the_kkt_error_reaches_its_tolerance_long_after_epms_violation_is_gone() {
 fn a_chart_that_hides_the_future_is_that_of_runs_cut_off_at_the_cursor() {
     let shown = Extent {
         cursor: 3,
-        by_evaluations: false,
         hides_future: true,
+        ..Extent::default()
     };
     let ((_, whole), (_, cut)) = (solved(CAP), solved_up_to(CAP, 4));
     for quantity in Quantity::ALL {

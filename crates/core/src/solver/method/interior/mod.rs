@@ -216,7 +216,7 @@ impl Algorithm for InteriorPoint {
         if self.is_moved {
             self.strategy.begin(run, kkt);
         }
-        let path = run.state.keeps_path.then(|| Path::new(&run.state.at.p));
+        let path = Path::new(&run.state.at.p, run.state.keeps_path, false);
         let step = self.strategy.step(run, kkt);
         let (at, manifold) = (&mut run.state.at, run.evaluator.manifold);
         // The residual cannot fall along a ray on which the cost is linear, so the run gets stuck there.
@@ -236,7 +236,7 @@ impl Algorithm for InteriorPoint {
         let (beta, blocked) = (kkt.beta, kkt.is_blocked && manifold.is_embedded());
         let mut record = Iteration {
             inner_iterations: 1,
-            inner_path: path.map_or(Vec::new(), |path| path.end_at(&run.state.at.p)),
+            inner_path: path.end_at(&run.state.at.p).0,
             barrier_step: step,
             ..self.describe(run, beta)
         };
