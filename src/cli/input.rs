@@ -12,8 +12,8 @@ use riemann_core::format::quote;
 use riemann_core::solver::{Method, Profile, Settings};
 use riemann_model::experiment::Experiment;
 use riemann_model::internal::{
-    Definitions, Folder, PRESETS, Panel, Plan, Preset, Run, check_setting, read_method,
-    read_profile, read_text, report_json, setting_key,
+    Adjustments, Definitions, Folder, PRESETS, Panel, Plan, Preset, ProblemFile, Run,
+    check_setting, read_method, read_profile, read_text, report_json, setting_key,
 };
 use riemann_model::text::error::{InputError, Place};
 use riemann_model::text::names;
@@ -90,6 +90,20 @@ pub(super) struct Loaded {
 }
 
 impl Input {
+    /// The options as the page would hold them, with each panel's method if one is chosen.
+    pub fn adjustments(&self, methods: [Option<Method>; 2]) -> Adjustments {
+        Adjustments {
+            sliders: self.slider.iter().cloned().collect(),
+            start: None,
+            profile: self.choices.profile,
+            panels: methods.map(|method| Panel {
+                run: None,
+                method,
+                settings: self.choices.set.iter().cloned().collect(),
+            }),
+        }
+    }
+
     /// Opens FILE, and prints its notes to standard error.
     pub fn load(&self) -> Result<Loaded, String> {
         let loaded = Loaded::open(&self.file, &self.slider.iter().cloned().collect())?;
@@ -149,6 +163,10 @@ impl Loaded {
         }
     }
 
+    pub fn file(&self) -> ProblemFile<'_> {
+        ProblemFile::Text(&self.text, &self.folder)
+    }
+
     pub fn describe(&self, error: &InputError) -> String {
         describe(&self.name, &self.text, error)
     }
@@ -156,8 +174,8 @@ impl Loaded {
     /// Each run's report in JSON.
     pub fn reports(&self, runs: &[Run]) -> Result<Vec<String>, String> {
         let outline = self.experiment.outline();
-        let mut definitions = Definitions::read(&self.text, &self.folder, outline)
-            .map_err(|error| self.describe(&error))?;
+        let mut definitions =
+            Definitions::of(self.file(), outline).map_err(|error| self.describe(&error))?;
         let report = |run| report_json(outline, &mut definitions, run);
         Ok(runs.iter().map(report).collect())
     }

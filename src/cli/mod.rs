@@ -14,6 +14,7 @@ mod score;
 mod scoreboard;
 mod solve;
 mod terminal;
+mod trace;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -42,6 +43,8 @@ enum Command {
     Compare(compare::Compare),
     /// Draw the runs of a problem as the page does, in an SVG file
     Plot(plot::Plot),
+    /// Solve at even steps of a slider or a setting, and print the solutions as CSV
+    Trace(trace::Trace),
     /// List the presets, or print one as a problem file
     Presets(presets::Presets),
     /// Solve a folder of problems, and score it against its answers.json
@@ -62,6 +65,7 @@ pub fn main() -> ExitCode {
         Command::Solve(command) => command.run(),
         Command::Compare(command) => command.run(),
         Command::Plot(command) => command.run(),
+        Command::Trace(command) => command.run(),
         Command::Presets(command) => command.run(),
         Command::Score(command) => command.run(),
         Command::Lesson(command) => command.run(),

@@ -1,5 +1,6 @@
 //! `riemann-lab plot`.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -12,8 +13,8 @@ use super::{CommandResult, interrupt, output, progress};
 use riemann_core::solver::{Method, Status};
 use riemann_model::internal::{Detail, Plan, Run, read_method, setting_key};
 use riemann_view::plot::{
-    Against, Charted, Figure, LAYERS, Layer, Layers, PanelView, Renderer, Sweep, Theme, TrialMap,
-    figure, png_url, svg,
+    Against, Charted, Figure, LAYERS, Layer, Layers, Options, PanelView, Renderer, Sweep, Theme,
+    Trace, TrialMap, ViewOption, figure, png_url, svg,
 };
 
 #[derive(Args)]
@@ -41,6 +42,17 @@ pub(super) struct Plot {
     /// The two settings of a sweep [default: rho,theta_rho, or beta for an interior-point run]
     #[arg(long, value_name = "KEY,KEY", value_parser = read_keys)]
     sweep: Option<[String; 2]>,
+    /// An option of the trace, the slice or the rate, such as slice-angle=30 or "trace-value=cost; mu[1]"
+    #[arg(long, value_name = "OPTION=VALUE", value_parser = read_option)]
+    view: Vec<(&'static ViewOption, String)>,
+}
+
+fn read_option(text: &str) -> Result<(&'static ViewOption, String), String> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("write an option, `=` and a value, such as slice-angle=30")?;
+    let option = ViewOption::choose(name.trim())?;
+    Ok((option, option.check(value)?))
 }
 
 fn read_keys(text: &str) -> Result<[String; 2], String> {
@@ -105,6 +117,14 @@ impl Plot {
         if which == Figure::Sweep || self.sweep.is_some() {
             show = show.with(Layer::Sweep, true);
         }
+        if let Figure::Diagram(layer) = which {
+            show = show.with(layer, true);
+        }
+        let mut options = BTreeMap::new();
+        for (option, value) in &self.view {
+            show = show.with(option.layer, true);
+            options.insert(option.name.into(), value.clone());
+        }
         let mut renderer = Renderer::new(experiment.outline().clone().into(), Some(experiment));
         let camera = renderer.home(&panels, show);
         let size = which.picture_size(&renderer, show);
@@ -114,7 +134,9 @@ impl Plot {
             .flatten();
         let mut sweep = Sweep::new(self.sweep.as_ref(), &runs[..runs.len().min(2)])
             .filter(|_| show.has(Layer::Sweep));
-        if interrupt::on_ctrl_c().is_requested() && (basins.is_some() || sweep.is_some()) {
+        if interrupt::on_ctrl_c().is_requested()
+            && (basins.is_some() || sweep.is_some() || show.has(Layer::Trace))
+        {
             return Err("interrupted before the map was solved, so no figure is written".into());
         }
         basins
@@ -136,8 +158,14 @@ impl Plot {
         let cursor = self.iteration.unwrap_or(last).min(last);
         let view = PanelView {
             basins: basins.as_ref(),
+            options: Options(&options),
             ..PanelView::new(panels, cursor, camera, show, size)
         };
+        let trace = show.has(Layer::Trace).then(|| {
+            let problem = (loaded.file(), &self.input.adjustments([None, self.method]));
+            let runs = (&panels[..runs.len().min(2)], cursor);
+            Trace::solved(problem, experiment.outline(), runs, view.options)
+        });
         let is_chosen = |(_, name): &(Against, &str)| self.against.as_deref() == Some(name);
         let charted = Charted {
             runs: &runs.iter().collect::<Vec<_>>(),
@@ -152,7 +180,7 @@ impl Plot {
                 &mut renderer,
                 &[view, view.twin()],
                 charted,
-                sweep.as_ref(),
+                (sweep.as_ref(), trace.as_ref()),
             )?,
             Theme::LIGHT.paper,
             png_url,

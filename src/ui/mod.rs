@@ -25,6 +25,7 @@ fn page() -> impl IntoView {
     saving::start(lab);
     work::keep_solved(lab);
     work::keep_maps_filled(lab);
+    work::keep_trace_filled(lab);
 
     // A poster stays until there are runs to take its place.
     let is_live = Memo::new(move |was_live: Option<&bool>| {

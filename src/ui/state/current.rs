@@ -3,6 +3,7 @@
 //! The signals can only be read. Every change goes through [`State::change`], so the views, the
 //! address and the draft cannot disagree.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use leptos::prelude::*;
@@ -77,6 +78,7 @@ pub(crate) struct State {
     pub show: ReadSignal<Layers>,
     pub swept: ReadSignal<Option<[String; 2]>>,
     pub step: ReadSignal<StepView>,
+    pub options: ReadSignal<BTreeMap<String, String>>,
     pub guess: ReadSignal<Option<Vec<f64>>>,
 }
 
@@ -115,6 +117,7 @@ impl State {
             ),
             swept: part(all, |state| state.view.sweep.clone(), PartialEq::eq),
             step: part(all, |state| state.view.step, PartialEq::eq),
+            options: part(all, |state| state.view.options.clone(), PartialEq::eq),
             guess: part(all, |state| state.view.guess.clone(), PartialEq::eq),
             value: StoredValue::default(),
             updates: StoredValue::new(updates),

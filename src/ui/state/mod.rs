@@ -23,7 +23,7 @@ use self::results::Results;
 pub(super) use self::results::{Activity, Fault};
 use riemann_core::solver::Method;
 use riemann_model::internal::{Camera, PageState};
-use riemann_view::plot::{Layer, PanelView, Renderer, Scene, Xy};
+use riemann_view::plot::{Layer, Options, PanelView, Renderer, Scene, Xy};
 
 #[derive(Clone, Copy)]
 pub(super) struct Lab {
@@ -86,7 +86,10 @@ impl Lab {
     ) -> Option<T> {
         let (runs, basins) = (self.results.runs.read(), self.results.basins.read());
         let [run, other] = &runs[..] else { return None };
+        let options = self.state.options.read();
         let left = PanelView {
+            options: Options(&options),
+            hides_future: self.hides_future(),
             inner: self.state.inner.get(),
             is_turned: self.state.camera.read().is_some(),
             step: self.state.step.get(),

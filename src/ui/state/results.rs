@@ -9,9 +9,9 @@ use super::current::Input;
 use super::search::Search;
 use crate::ui::browser::set_if_new;
 use riemann_model::experiment::Experiment;
-use riemann_model::internal::{Camera, Outline, Run};
+use riemann_model::internal::{Camera, Outline, ProblemFile, Run};
 use riemann_model::text::error::InputError;
-use riemann_view::plot::{Basins, Renderer, Scoreboard, Sweep};
+use riemann_view::plot::{Basins, Renderer, Scoreboard, Sweep, Trace};
 
 /// The most operations that the page itself may spend on opening a problem and on one evaluation of
 /// it, and the most text that it may read. A costlier problem is drawn from its records alone.
@@ -54,6 +54,8 @@ pub(crate) struct Results {
     pub search: RwSignal<Option<Search>>,
     pub basins: RwSignal<Option<Basins>>,
     pub sweep: RwSignal<Option<Sweep>>,
+    /// While it is switched on: the trace, or why there is none.
+    pub trace: RwSignal<Option<Result<Trace, String>>>,
     pub scoreboard: RwSignal<Option<Scoreboard>>,
     /// What is wrong with the present input.
     pub error: RwSignal<Option<InputError>>,
@@ -61,8 +63,8 @@ pub(crate) struct Results {
     pub activity: RwSignal<Activity>,
     /// Whether the runs of a newer input have kept the reader waiting.
     pub is_late: RwSignal<bool>,
-    /// The share of the map, the sweep, the scoreboard and the starts that is done, while each is under way.
-    pub map_progress: [RwSignal<Option<f64>>; 4],
+    /// The share of the map, the sweep, the scoreboard, the starts and the trace that is done, while each is under way.
+    pub map_progress: [RwSignal<Option<f64>>; 5],
     pub stop: Trigger,
     pub again: Trigger,
 }
@@ -79,6 +81,7 @@ impl Results {
             search: RwSignal::default(),
             basins: RwSignal::default(),
             sweep: RwSignal::default(),
+            trace: RwSignal::default(),
             scoreboard: RwSignal::default(),
             error: RwSignal::default(),
             activity: RwSignal::new(Activity::Reading),
@@ -91,12 +94,16 @@ impl Results {
 }
 
 impl Input {
-    /// The problem with this outline, unless working with it would freeze the page.
-    pub fn open_if_light(&self, outline: &Outline) -> Option<Experiment> {
-        let is_light = outline.setup <= LIGHT_SETUP
+    /// Whether the page can work with the problem that has this outline, without freezing.
+    fn is_light(&self, outline: &Outline) -> bool {
+        outline.setup <= LIGHT_SETUP
             && outline.work <= LIGHT_WORK
-            && self.document.size() <= LIGHT_BYTES;
-        is_light.then(|| Experiment::open(&self.document, &self.adjustments.sliders).ok())?
+            && self.document.size() <= LIGHT_BYTES
+    }
+
+    pub fn open_if_light(&self, outline: &Outline) -> Option<Experiment> {
+        (self.is_light(outline))
+            .then(|| Experiment::open(&self.document, &self.adjustments.sliders).ok())?
     }
 }
 
@@ -155,6 +162,20 @@ impl Lab {
 
     pub fn with_renderer<T>(self, act: impl FnOnce(&mut Renderer) -> T) -> Option<T> {
         self.results.renderer.write_value().as_mut().map(act)
+    }
+
+    /// The trace, with its markers at the cursor.
+    pub fn trace(self) -> Option<Result<Trace, String>> {
+        let (input, outline) = (self.results.solved.get()?, self.results.outline.get()?);
+        let runs = self.results.runs.read();
+        let marked = if input.is_light(&outline) {
+            self.panels()
+        } else {
+            0
+        };
+        let runs: Vec<&Run> = runs.iter().take(marked).collect();
+        let file = ProblemFile::Document(&input.document);
+        Some((self.results.trace.get()?).map(|trace| trace.marked(file, &outline, &runs, self.k())))
     }
 
     /// Whether the outline is that of the present text and tables.

@@ -16,7 +16,7 @@ const COLOURINGS: [(Option<Layer>, &str, &str); 4] = [
 ];
 
 /// Each switch, with its key in the glossary, its label, and the part of the page that it changes.
-const SWITCHES: [(Layer, &str, &str, &str); 15] = [
+const SWITCHES: [(Layer, &str, &str, &str); 19] = [
     (Layer::NoCentralPath, "central-path", "Central path", STAGE),
     (
         Layer::Together,
@@ -28,10 +28,14 @@ const SWITCHES: [(Layer, &str, &str, &str); 15] = [
     (Layer::Metric, "metric", "Unit balls", STAGE),
     (Layer::Inner, "inner-path", "Inner iterates", STAGE),
     (Layer::Forces, "forces", "Forces", STAGE),
+    (Layer::Cones, "cones", "Cones", STAGE),
     (Layer::Follow, "follow", "Follow the iterate", STAGE),
     (Layer::Unrolled, "unrolled", "Unroll the torus", STAGE),
     (Layer::Algorithm, "algorithm", "Algorithm", ".algorithms"),
     (Layer::Section, "section", "Cross-section", ".sections"),
+    (Layer::Slice, "slice", "Slice", ".slices"),
+    (Layer::Trace, "trace", "Trace", ".traces"),
+    (Layer::Rate, "rate-view", "Rate", ".rates"),
     (Layer::Sweep, "sweep", "Sweep", ".sweeps"),
     (Layer::Scoreboard, "scoreboard", "Scoreboard", ".scoreboard"),
     (
@@ -97,10 +101,12 @@ fn switch(
     let changed = move |on: bool| {
         switch_layer(lab, layer, on != hides);
         if on {
-            // The charts have one horizontal axis.
+            // The charts have one horizontal axis, and the iterate has room for one set of arrows.
             match layer {
                 Layer::Evaluations => switch_layer(lab, Layer::Seconds, false),
                 Layer::Seconds => switch_layer(lab, Layer::Evaluations, false),
+                Layer::Forces => switch_layer(lab, Layer::Cones, false),
+                Layer::Cones => switch_layer(lab, Layer::Forces, false),
                 _ => {}
             }
             // At the end of a run the gradient is 0, and there is no step to see.

@@ -9,6 +9,7 @@ mod layers;
 mod lesson;
 mod messages;
 mod named;
+mod options;
 mod runs;
 mod settings;
 mod statement;

@@ -2,13 +2,13 @@
 
 use leptos::prelude::*;
 
-use super::{layers, runs, settings};
+use super::{layers, options, runs, settings};
 use crate::ui::controls::coded;
 use crate::ui::state::Lab;
 use riemann_core::format::quote;
 use riemann_view::plot::Quantity;
 
-/// The control of a setting, the profile, a layer or an inner step.
+/// The control of a setting, the profile, a layer, a view's option or an inner step.
 pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
     // `inner` is both a layer and a setting. It names the layer's switch, and this the setting's menu.
     let key = if name == "inner-solver" {
@@ -18,6 +18,7 @@ pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
     };
     layers::control(lab, name)
         .or_else(|| settings::control(lab, key))
+        .or_else(|| options::control(lab, name))
         .or_else(|| runs::step_control(lab, name))
 }
 

@@ -8,7 +8,7 @@ use super::lesson_job::LessonJob;
 use riemann_core::solver::Iteration;
 use riemann_model::internal::{Adjustments, Document, Outline, Run};
 use riemann_model::text::error::InputError;
-use riemann_view::plot::{Trial, TrialResults};
+use riemann_view::plot::{TracePlan, TracePoint, Trial, TrialResults};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Request {
@@ -26,6 +26,11 @@ pub(super) enum Job {
         start_index: usize,
     },
     Trials(Vec<(usize, Trial)>),
+    /// The chain of solves of a panel's run.
+    Trace {
+        plan: TracePlan,
+        panel: usize,
+    },
     Lesson(LessonJob),
 }
 
@@ -38,6 +43,11 @@ pub(super) enum Reply {
     /// Further iterations of the run.
     Rows(Vec<Iteration>),
     Trials(Vec<(usize, TrialResults)>),
+    /// Further points of a trace.
+    Traced {
+        points: Vec<TracePoint>,
+        is_last: bool,
+    },
     /// The packed result of a [`LessonJob`].
     Lesson(Vec<u8>),
     Refused(InputError),
@@ -47,6 +57,7 @@ impl Reply {
     pub fn is_last(&self) -> bool {
         match self {
             Self::Began | Self::Rows(_) => false,
+            Self::Traced { is_last, .. } => *is_last,
             Self::Run(run) => run.1.verdict.is_some(),
             Self::Trials(_) | Self::Lesson(_) | Self::Refused(_) => true,
         }

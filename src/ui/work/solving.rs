@@ -210,7 +210,7 @@ impl Solving {
         let lab = self.lab;
         match reply {
             Err(fault) => return self.halt(Activity::Crashed(fault)),
-            Ok(Reply::Began | Reply::Trials(_) | Reply::Lesson(_)) => return,
+            Ok(Reply::Began | Reply::Traced { .. } | Reply::Trials(_) | Reply::Lesson(_)) => return,
             Ok(Reply::Refused(error)) if self.next.is_none() => {
                 self.late = None;
                 lab.results.error.set(Some(error));

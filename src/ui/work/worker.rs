@@ -8,7 +8,7 @@ use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
 use super::message::{Job, Reply, Request, pack, unpack};
 use super::opened::LastOpened;
 use riemann_model::experiment::Experiment;
-use riemann_model::internal::{Adjustments, Detail, Document, PageState, Plan, Run};
+use riemann_model::internal::{Adjustments, Detail, Document, PageState, Plan, ProblemFile, Run};
 use riemann_model::text::error::InputError;
 use riemann_view::lesson::Lesson;
 use riemann_view::plot::Trial;
@@ -16,6 +16,8 @@ use riemann_view::plot::Trial;
 /// The least milliseconds between two reports of a run. Stop ends the worker, and so loses whatever it
 /// has not reported.
 const REPORT_EVERY: f64 = 2.0;
+/// The same for a trace, whose every report is drawn.
+const TRACE_EVERY: f64 = 90.0;
 
 #[derive(Default)]
 struct WorkerState {
@@ -51,6 +53,28 @@ impl WorkerState {
                 let attempt =
                     |(number, trial): &(usize, Trial)| (*number, trial.attempt(experiment, &plans));
                 Ok(Reply::Trials(trials.iter().map(attempt).collect()))
+            }
+            Job::Trace { plan, panel } => {
+                let (mut points, mut reported) = (Vec::new(), js_sys::Date::now());
+                plan.solve(
+                    ProblemFile::Document(&self.document),
+                    &adjustments,
+                    panel,
+                    &mut |point| {
+                        points.push(point);
+                        if js_sys::Date::now() - reported > TRACE_EVERY {
+                            send(Reply::Traced {
+                                points: std::mem::take(&mut points),
+                                is_last: false,
+                            });
+                            reported = js_sys::Date::now();
+                        }
+                    },
+                );
+                Ok(Reply::Traced {
+                    points,
+                    is_last: true,
+                })
             }
             Job::Solve { panel, start_index } => {
                 let (experiment, plans) = self.open(&adjustments)?;

@@ -33,7 +33,7 @@ pub(crate) mod internal {
     pub use super::family::{Family, arc};
     pub use super::kind::{Kind, MOST_SIZES};
     pub use super::matrix::exponential;
-    pub use super::motion::travel;
+    pub use super::motion::{orthogonalize, random_direction, travel};
     pub use super::variables::{PRODUCT, Variable, Variables};
 }
 

@@ -15,7 +15,7 @@ pub(crate) fn normal_entries(count: usize, seed: u64) -> Vec<f64> {
 }
 
 /// A random tangent vector at `p`, of length 1 unless the tangent space is a single point.
-pub(crate) fn random_direction(manifold: &dyn Manifold, p: &[f64], seed: u64) -> Vec<f64> {
+pub fn random_direction(manifold: &dyn Manifold, p: &[f64], seed: u64) -> Vec<f64> {
     let mut x = normal_entries(p.len(), seed);
     manifold.project(p, &mut x);
     let length = manifold.norm(p, &x);
@@ -26,12 +26,7 @@ pub(crate) fn random_direction(manifold: &dyn Manifold, p: &[f64], seed: u64) ->
 }
 
 /// Removes from `x` its parts along the orthonormal `basis`, and returns the length left.
-pub(crate) fn orthogonalize(
-    manifold: &dyn Manifold,
-    p: &[f64],
-    basis: &[Vec<f64>],
-    x: &mut [f64],
-) -> f64 {
+pub fn orthogonalize(manifold: &dyn Manifold, p: &[f64], basis: &[Vec<f64>], x: &mut [f64]) -> f64 {
     for vector in basis {
         axpy(-manifold.inner(p, vector, x), vector, x);
     }

@@ -16,7 +16,7 @@ use super::share::adjustments::Adjustments;
 use super::share::csv::history_csv;
 use super::share::rewrite::write_adjustments;
 use super::share::state::PageState;
-use super::values::Definitions;
+use super::values::{Definitions, ProblemFile};
 use crate::formula::{self, Array, Scope, Statement, Unknowns};
 use crate::table::{self, Column, Options};
 use crate::text::decode::decode;
@@ -134,7 +134,8 @@ pub fn problem_file(bytes: &[u8]) {
     let Ok(plans) = experiment.plans(&adjustments) else {
         return;
     };
-    let mut definitions = Definitions::of(&document, outline).expect("the file opens");
+    let mut definitions =
+        Definitions::of(ProblemFile::Document(&document), outline).expect("the file opens");
     for run in plans
         .iter()
         .filter_map(|plan| experiment.run(plan, Detail::Full, &mut |_| true).ok())

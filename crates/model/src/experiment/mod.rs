@@ -44,15 +44,16 @@ pub(crate) mod internal {
     pub use super::inner_step::InnerStep;
     pub use super::outline::{Mark, MarkKind, Marks, Outline, Picture, Slider};
     pub use super::presets::{PRESETS, Preset};
+    pub use super::run::chain::{Chain, Parameter};
     pub use super::run::iterates::Iterate;
     pub use super::run::plan::{Panel, Plan};
     pub use super::run::row::HistoryRow;
     pub use super::run::{Detail, Run, report::report_json, run_plan, summary::Tone};
-    pub use super::share::csv::{history_csv, text_cell};
+    pub use super::share::csv::{history_csv, text_cell, trace_csv};
     pub use super::share::rewrite::{without_key, write_adjustments};
     pub use super::share::state::{LessonPlace, PageState, View};
     pub use super::share::{adjustments::Adjustments, numbers::Numbers};
-    pub use super::values::{Definitions, Evaluated, FormulasAt};
+    pub use super::values::{Definitions, Evaluated, FormulasAt, ProblemFile};
     pub use super::view::{Camera, Stage, StepView};
 }
 

@@ -21,9 +21,33 @@ pub struct Evaluated {
     pub entries: Vec<f64>,
 }
 
+/// The text of a problem, and where its tables are.
+#[derive(Clone, Copy)]
+pub enum ProblemFile<'a> {
+    Document(&'a Document),
+    Text(&'a str, &'a dyn Tables),
+}
+
+impl ProblemFile<'_> {
+    pub(super) fn read<T>(self, read: impl FnOnce(&str, &dyn Tables) -> T) -> T {
+        match self {
+            Self::Document(document) => read(&document.text, &TableIndex::new(document)),
+            Self::Text(text, tables) => read(text, tables),
+        }
+    }
+
+    /// Whether the problem gives this name a meaning of its own.
+    pub fn has_name(self, name: &str) -> bool {
+        self.read(|text, _| {
+            let entries = syntax::parse(text).unwrap_or_default();
+            File::read(&entries).is_ok_and(|file| has_name(&file, name))
+        })
+    }
+}
+
 /// A problem at one of its points.
 pub struct FormulasAt<'a> {
-    pub document: &'a Document,
+    pub file: ProblemFile<'a>,
     pub sliders: &'a BTreeMap<String, f64>,
     /// What the problem's formulas call the point, as its outline says.
     pub point_name: &'a str,
@@ -35,12 +59,19 @@ pub struct FormulasAt<'a> {
 impl FormulasAt<'_> {
     /// Each formula's value, or what is wrong with it.
     pub fn evaluate(&self, formulas: &[&str]) -> Result<Vec<Result<Evaluated, String>>> {
-        let (entries, tables) = (
-            syntax::parse(&self.document.text)?,
-            TableIndex::new(self.document),
-        );
+        self.file
+            .read(|text, tables| self.evaluate_in(text, tables, formulas))
+    }
+
+    fn evaluate_in(
+        &self,
+        text: &str,
+        tables: &dyn Tables,
+        formulas: &[&str],
+    ) -> Result<Vec<Result<Evaluated, String>>> {
+        let entries = syntax::parse(text)?;
         let file = File::read(&entries)?;
-        let mut scope = constants(&file, &tables, self.sliders)?;
+        let mut scope = constants(&file, tables, self.sliders)?;
         let variables = space::variables(&file.variables, &scope)?;
         let written = Texts::read(&file, &variables, &scope)?;
         for (name, column) in self.further {
@@ -94,13 +125,12 @@ pub struct Definitions {
 }
 
 impl Definitions {
-    /// Those of the document that was opened as `outline`, with its sliders.
-    pub fn of(document: &Document, outline: &Outline) -> Result<Self> {
-        Self::read(&document.text, &TableIndex::new(document), outline)
+    /// Those of the file that was opened as `outline`, with its sliders.
+    pub fn of(file: ProblemFile, outline: &Outline) -> Result<Self> {
+        file.read(|text, tables| Self::read(text, tables, outline))
     }
 
-    /// The same for a text whose tables lie elsewhere.
-    pub fn read(text: &str, tables: &dyn Tables, outline: &Outline) -> Result<Self> {
+    fn read(text: &str, tables: &dyn Tables, outline: &Outline) -> Result<Self> {
         let entries = syntax::parse(text)?;
         let file = File::read(&entries)?;
         if file.definitions.is_empty() {
@@ -179,12 +209,4 @@ fn has_name(file: &File, name: &str) -> bool {
         .chain(variables);
     entries
         .any(|entry| entry.key == name || !entry.key.is_ascii() && names::fold(&entry.key) == name)
-}
-
-impl Document {
-    /// Whether the problem gives this name a meaning of its own.
-    pub fn has_name(&self, name: &str) -> bool {
-        let entries = syntax::parse(&self.text).unwrap_or_default();
-        File::read(&entries).is_ok_and(|file| has_name(&file, name))
-    }
 }

@@ -6,6 +6,7 @@ use super::marking::is_met;
 use super::values::{Solved, asks_for_right};
 use super::{Exercise, Lesson, Result, Screen, Task};
 use crate::explain::rounded;
+use crate::plot::{DIAGRAMS, Layers};
 use riemann_core::format::count;
 use riemann_core::solver::Status;
 use riemann_model::internal::{Detail, PageState, Run};
@@ -103,11 +104,43 @@ impl Lesson {
         {
             self.solve(screen, reveal, Detail::Last)?;
         }
+        for state in [Some(&screen.setup), screen.reveal.as_ref()]
+            .into_iter()
+            .flatten()
+        {
+            self.check_diagrams(screen, state, notes)?;
+        }
         let endings = solved.runs.iter().map(|run| {
             let verdict = run.short_verdict().map(|(words, _)| words);
             format!("{} {}", run.plan.label, verdict.unwrap_or_default())
         });
         Ok(endings.collect::<Vec<_>>().join("; "))
+    }
+
+    /// Points out each trace, slice and rate that a state of the page asks for and that cannot be drawn.
+    fn check_diagrams(
+        &self,
+        screen: &Screen,
+        state: &PageState,
+        notes: &mut Vec<InputError>,
+    ) -> Result<()> {
+        let show = Layers::from_names(&state.view.show);
+        if !DIAGRAMS.iter().any(|(layer, ..)| show.has(*layer)) {
+            return Ok(());
+        }
+        let (solved, _) = self.solve(screen, state, Detail::Full)?;
+        let (mut renderer, view) = solved.view(screen, [0.0; 2]);
+        let trace = solved.trace(screen, &view);
+        for (layer, _, name) in DIAGRAMS.into_iter().filter(|(layer, ..)| show.has(*layer)) {
+            if let [Err(why), _] = renderer.diagrams(layer, &[view, view.twin()], trace.as_ref()) {
+                let note = self.error(
+                    &screen.span,
+                    format!("this page has no {}: {why}", name.to_lowercase()),
+                );
+                notes.extend(Some(note).filter(|note| !notes.contains(note)));
+            }
+        }
+        Ok(())
     }
 
     fn check_exercise(

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::plot::ending::is_in_name;
 use riemann_core::format::quote;
 use riemann_model::limits::LESSON_NESTING;
 
@@ -49,11 +50,6 @@ fn between<'t>(text: &'t str, cuts: &[Range<usize>]) -> Vec<&'t str> {
         .zip(ends)
         .map(|(start, end)| text[start..end].trim())
         .collect()
-}
-
-/// Whether a character can be part of a name.
-pub(super) fn is_in_name(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
 }
 
 fn split_at_word<'t>(text: &'t str, word: &str) -> Vec<&'t str> {

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::goal::Goal;
-use super::values::{RUN_NAMES, Solved, asks_for_right, mentions};
+use super::values::{Solved, asks_for_right};
 use super::{Exercise, Formula, Lesson, Result, Screen, Task};
+use crate::plot::ending::{RUN_NAMES, mentions};
 use riemann_core::internal::Key;
-use riemann_model::internal::{Detail, Document, PageState, Slider, read_profile};
+use riemann_model::internal::{Detail, Document, PageState, ProblemFile, Slider, read_profile};
 use riemann_model::limits::LESSON_SECONDS;
 use riemann_model::text::decode::decode;
 use riemann_model::text::number::read_number;
@@ -224,7 +225,8 @@ pub(super) fn is_met(goal: &Formula, screen: &Screen, state: &PageState) -> Resu
     // The problem's own names come first, so a student's file could otherwise define `converged`.
     let is_redefined = |name: &String| {
         let is_asked = mentions(&goal.text, name);
-        is_asked && state.document.has_name(name) && !screen.setup.document.has_name(name)
+        let has_name = |state: &PageState| ProblemFile::Document(&state.document).has_name(name);
+        is_asked && has_name(state) && !has_name(&screen.setup)
     };
     let mut names = RUN_NAMES
         .iter()

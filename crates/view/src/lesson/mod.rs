@@ -32,7 +32,7 @@ pub use self::marking::Mark;
 pub use self::progress::Progress;
 pub use self::read::markdown::is_web_page;
 pub use self::template::template;
-pub use self::values::Ending;
+pub use crate::plot::ending::Ending;
 use riemann_core::format::write_number;
 use riemann_model::internal::{PageState, Slider};
 use riemann_model::text::error::InputError;

@@ -1,5 +1,6 @@
 //! The file with which a new lesson begins.
 
+use crate::plot::{DIAGRAMS, Options};
 use riemann_core::format::write_number;
 use riemann_model::internal::{PageState, Stage, write_adjustments};
 use riemann_model::text::syntax::write_string;
@@ -41,6 +42,23 @@ pub fn template(state: &PageState) -> String {
             .as_ref()
             .map(|keys| format!("sweep = {}", list(keys))),
     );
+    for (layer, ..) in DIAGRAMS
+        .into_iter()
+        .filter(|(layer, ..)| view.show.iter().any(|name| name == layer.name()))
+    {
+        let entry = |name: &String| {
+            let key = name.strip_prefix(layer.name())?.strip_prefix('-')?;
+            Some(format!(
+                "{key} = {}",
+                write_string(&Options(&view.options).text(name)?)
+            ))
+        };
+        let entries: Vec<String> = view.options.keys().filter_map(entry).collect();
+        open.extend(
+            (!entries.is_empty())
+                .then(|| format!("{} = {{ {} }}", layer.name(), entries.join(", "))),
+        );
+    }
     open.extend(view.inner.map(|done| format!("inner = {done}")));
     open.extend(
         (view.step.stage != Stage::default())

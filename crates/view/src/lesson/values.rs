@@ -1,58 +1,16 @@
 //! Solving a page, and evaluating a lesson's formulas where its runs end.
 
-use serde::{Deserialize, Serialize};
-
-use super::goal::is_in_name;
-use super::{LiveValue, Result};
+use super::{LiveValue, Result, Screen};
 use crate::explain::in_print;
+use crate::plot::ending::{self, Ending};
+use crate::plot::{Layer, Layers, Options, PanelView, Renderer, Trace, Xy};
 use riemann_core::solver::Status;
 use riemann_model::experiment::Experiment;
-use riemann_model::internal::{Detail, Evaluated, FormulasAt, PageState, Run};
+use riemann_model::internal::{Detail, Evaluated, PageState, ProblemFile, Run};
 use riemann_model::limits::LESSON_SECONDS;
-
-/// What a formula may ask of a run, in the order of [`Ending::quantities`].
-pub(super) const RUN_NAMES: [&str; 9] = [
-    "cost",
-    "violation",
-    "stationarity",
-    "mu",
-    "lambda",
-    "rho",
-    "iterations",
-    "evaluations",
-    "converged",
-];
 
 /// The most entries of an array that are written out in prose.
 const SHOWN: usize = 12;
-
-/// Where a run has ended.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Ending {
-    point: Vec<f64>,
-    quantities: [Vec<f64>; 9],
-}
-
-impl Ending {
-    pub fn of(run: &Run) -> Self {
-        let last = run.last();
-        let is_converged = run.status() == Some(Status::Converged);
-        Self {
-            point: last.point.clone(),
-            quantities: [
-                vec![last.cost],
-                vec![last.violation],
-                vec![last.stationarity],
-                last.mu_estimate.clone(),
-                last.lambda_estimate.clone(),
-                run.if_penalised(last.rho).into_iter().collect(),
-                vec![last.k as f64],
-                vec![run.evaluations as f64],
-                vec![f64::from(is_converged)],
-            ],
-        }
-    }
-}
 
 /// A state of the lab, with the left run or both.
 pub(super) struct Solved {
@@ -93,15 +51,68 @@ impl Solved {
         LiveValue::texts(values, &self.state, self.point_name(), &endings)
     }
 
+    /// The runs that a page shows.
+    pub fn shown(&self, screen: &Screen) -> Vec<&Run> {
+        self.runs
+            .iter()
+            .take(if screen.is_single { 1 } else { 2 })
+            .collect()
+    }
+
+    /// What the page's left panel shows, and a renderer for it.
+    pub fn view(&self, screen: &Screen, size: Xy) -> (Renderer, PanelView<'_>) {
+        let (runs, view) = (self.shown(screen), &self.state.view);
+        let (both, show) = (
+            [runs[0], runs[runs.len() - 1]],
+            Layers::from_names(&view.show),
+        );
+        let mut renderer = Renderer::new(
+            self.experiment.outline().clone().into(),
+            Some(&self.experiment),
+        );
+        let camera = view.camera.unwrap_or_else(|| renderer.home(&both, show));
+        let last = both[0].last().k.max(both[1].last().k);
+        let left = PanelView {
+            inner: view.inner,
+            step: view.step,
+            options: Options(&view.options),
+            is_turned: view.camera.is_some(),
+            ..PanelView::new(
+                both,
+                view.cursor.unwrap_or(last).min(last),
+                camera,
+                show,
+                size,
+            )
+        };
+        (renderer, left)
+    }
+
+    /// The page's trace, if it shows one.
+    pub fn trace(&self, screen: &Screen, view: &PanelView) -> Option<Result<Trace, String>> {
+        view.show.has(Layer::Trace).then(|| {
+            let mut adjustments = self.state.adjustments.clone();
+            // The time limit is for each chain as a whole.
+            for panel in &mut adjustments.panels {
+                let limit = || (LESSON_SECONDS / 40.0).to_string();
+                panel
+                    .settings
+                    .entry("max_seconds".into())
+                    .or_insert_with(limit);
+            }
+            let problem = (ProblemFile::Document(&self.state.document), &adjustments);
+            Trace::solved(
+                problem,
+                self.experiment.outline(),
+                (&self.shown(screen), view.cursor),
+                view.options,
+            )
+        })
+    }
+
     fn point_name(&self) -> &str {
         &self.experiment.outline().manifold.list[0].name
     }
-}
-
-/// Whether a formula has this name, other than after `right.`.
-pub(super) fn mentions(formula: &str, name: &str) -> bool {
-    let formula = formula.replace("right.", "right_");
-    formula.split(|c| !is_in_name(c)).any(|word| word == name)
 }
 
 pub(super) fn asks_for_right(formula: &str) -> bool {
@@ -114,43 +125,14 @@ fn evaluate(
     endings: &[Ending],
     formulas: &[&str],
 ) -> Vec<Result<Evaluated, String>> {
-    // A name cannot hold a full stop, so `right.cost` is evaluated as `right_cost`.
-    let further: Vec<(String, Vec<f64>)> = (["", "right_"].iter().zip(endings))
-        .flat_map(|(side, ending)| {
-            let names = RUN_NAMES.map(|name| format!("{side}{name}"));
-            names.into_iter().zip(ending.quantities.clone())
-        })
-        .collect();
-    let renamed: Vec<String> = formulas
-        .iter()
-        .map(|formula| formula.replace("right.", "right_"))
-        .collect();
-    let at = FormulasAt {
-        document: &state.document,
-        sliders: &state.adjustments.sliders,
+    let file = ProblemFile::Document(&state.document);
+    ending::evaluate(
+        file,
+        &state.adjustments.sliders,
         point_name,
-        point: &endings[0].point,
-        further: &further,
-    };
-    let values = at.evaluate(&renamed.iter().map(String::as_str).collect::<Vec<_>>());
-    let values = values.unwrap_or_else(|error| vec![Err(error.message); formulas.len()]);
-    let explain = |formula: &str, message: String| {
-        let is_missing = |(name, column): &&(String, Vec<f64>)| {
-            mentions(formula, name) && (column.is_empty() || !column.iter().all(|x| x.is_finite()))
-        };
-        let missing = further
-            .iter()
-            .find(is_missing)
-            .filter(|(name, _)| !state.document.has_name(name));
-        let message = missing.map_or(message, |(name, _)| {
-            format!("the run has no value of `{name}`")
-        });
-        message.replace("right_", "right.")
-    };
-    let explained = |(value, formula): (Result<_, String>, &String)| {
-        value.map_err(|message| explain(formula, message))
-    };
-    values.into_iter().zip(&renamed).map(explained).collect()
+        endings,
+        formulas,
+    )
 }
 
 impl LiveValue {

@@ -3,6 +3,8 @@
 use super::chart::Chart;
 use super::chart::history::{Against, Extent, Quantity, history_chart};
 use super::chart::sweep::Sweep;
+use super::diagram::trace::Trace;
+use super::diagram::{DIAGRAMS, Diagram};
 use super::draw::colour::{BAD, DOUBTFUL, Theme};
 use super::draw::drawing::{Drawing, Marker, Pen, fitted};
 use super::draw::geometry::Xy;
@@ -34,7 +36,8 @@ pub enum Figure {
     Pictures,
     Charts,
     Chart(Quantity),
-    Section,
+    /// One of the [`DIAGRAMS`].
+    Diagram(Layer),
     Sweep,
 }
 
@@ -52,16 +55,20 @@ impl Figure {
             (Self::Lab, "lab", "Pictures and charts"),
             (Self::Pictures, "pictures", "Pictures"),
             (Self::Charts, "charts", "Charts"),
-            (Self::Section, "section", "Cross-section"),
             (Self::Sweep, "sweep", "Sweep"),
         ];
-        groups.into_iter().chain(Quantity::ALL.map(|quantity| {
-            (
-                Self::Chart(quantity),
-                quantity.names().0,
-                quantity.names().1,
-            )
-        }))
+        let diagrams =
+            DIAGRAMS.map(|(layer, _, title)| (Self::Diagram(layer), layer.name(), title));
+        groups
+            .into_iter()
+            .chain(diagrams)
+            .chain(Quantity::ALL.map(|quantity| {
+                (
+                    Self::Chart(quantity),
+                    quantity.names().0,
+                    quantity.names().1,
+                )
+            }))
     }
 
     /// Whether it has charts of the history, which can show more runs than the two of the panels.
@@ -222,20 +229,26 @@ fn keyed(chart: &Chart, runs: &[&Run], size: Xy, theme: Theme) -> Drawing {
     sheet.finish()
 }
 
-/// The cross-sections of the first `panels`.
-fn sections(renderer: &mut Renderer, views: &[PanelView; 2], panels: usize) -> Vec<Drawing> {
-    let theme = views[0].theme;
-    let section = |(view, section): (&PanelView, Option<(String, Chart)>)| {
-        let (name, chart) = section?;
-        let title = format!(
-            "{}, iteration {}: across {name}",
-            view.run.plan.label,
-            view.k()
-        );
-        Some((title, keyed(&chart, &[], [HALF, 260.0], theme)))
-    };
-    let both = views[..panels].iter().zip(renderer.sections(views));
-    titled(both.filter_map(section), theme)
+/// A run's diagram with its title, and with its key and its note under it.
+fn noted(diagram: Diagram, view: &PanelView, size: Xy) -> (String, Drawing) {
+    let mut sheet = Sheet::new(size[0], view.theme);
+    sheet.row(&[keyed(&diagram.chart, &[], size, view.theme)]);
+    sheet.skip(4.0 - MARGIN);
+    let note = printed(&diagram.note);
+    let sentences: Vec<&str> = note.split_inclusive(". ").map(str::trim_end).collect();
+    sheet.lines(
+        0.0,
+        &wrapped(&sentences, TEXT, size[0]),
+        TEXT,
+        view.theme.ink,
+    );
+    let title = format!(
+        "{}, iteration {}. {}",
+        view.run.plan.label,
+        view.k(),
+        diagram.title
+    );
+    (title, sheet.finish())
 }
 
 /// Rows of `across` charts, each of which fills the sheet's width.
@@ -265,7 +278,7 @@ pub fn figure(
     renderer: &mut Renderer,
     views: &[PanelView; 2],
     charted: Charted,
-    sweep: Option<&Sweep>,
+    (sweep, trace): (Option<&Sweep>, Option<&Result<Trace, String>>),
 ) -> Result<Drawing, String> {
     let (PanelView { theme, show, .. }, runs) = (views[0], charted.runs);
     let panels = &views[..runs.len().min(2)];
@@ -279,6 +292,7 @@ pub fn figure(
     let size = figure.picture_size(renderer, show);
     let width = match figure {
         Figure::Chart(_) => NARROW,
+        Figure::Diagram(_) if runs.len() == 1 => NARROW,
         Figure::Pictures if has_one_picture => size[0],
         _ => WIDE,
     };
@@ -335,10 +349,31 @@ pub fn figure(
         }
         sheet.row(&cells);
     }
-    if wants(Figure::Section, Some(Layer::Section)) {
-        let cells = sections(renderer, views, panels.len());
-        if cells.is_empty() && figure == Figure::Section {
-            return Err("there is no cross-section: it needs a constraint whose gradient is not zero at the iterate".into());
+    for (layer, _, name) in DIAGRAMS {
+        if !wants(Figure::Diagram(layer), Some(layer)) {
+            continue;
+        }
+        let size = if width == NARROW {
+            [NARROW, 360.0]
+        } else {
+            [HALF, 280.0]
+        };
+        let diagrams = renderer.diagrams(layer, views, trace);
+        let why = diagrams[0].as_ref().err().cloned();
+        let cell =
+            |(diagram, view): (Result<Diagram, String>, _)| Some(noted(diagram.ok()?, view, size));
+        let cells = titled(diagrams.into_iter().zip(panels).filter_map(cell), theme);
+        if let (Some(why), true) = (why, cells.is_empty()) {
+            let why = format!("there is no {}: {why}", name.to_lowercase());
+            match figure {
+                Figure::Lab => sheet.lines(
+                    0.0,
+                    &wrapped(&[format!("T{}.", &why[1..])], TEXT, width),
+                    TEXT,
+                    theme.muted,
+                ),
+                _ => return Err(why),
+            }
         }
         sheet.row(&cells);
     }

@@ -21,10 +21,14 @@ pub enum Layer {
     /// A run with a barrier shows its central path unless this is on.
     NoCentralPath,
     Algorithm,
+    Cones,
+    Trace,
+    Slice,
+    Rate,
 }
 
 /// Every layer with its name in links, in lessons and on the command line.
-pub const LAYERS: [(Layer, &str); 18] = [
+pub const LAYERS: [(Layer, &str); 22] = [
     (Layer::Subproblem, "subproblem"),
     (Layer::Basins, "basins"),
     (Layer::Work, "work"),
@@ -43,7 +47,18 @@ pub const LAYERS: [(Layer, &str); 18] = [
     (Layer::Scoreboard, "scoreboard"),
     (Layer::NoCentralPath, "no-central-path"),
     (Layer::Algorithm, "algorithm"),
+    (Layer::Cones, "cones"),
+    (Layer::Trace, "trace"),
+    (Layer::Slice, "slice"),
+    (Layer::Rate, "rate"),
 ];
+
+impl Layer {
+    pub fn name(self) -> &'static str {
+        let entry = LAYERS.iter().find(|(layer, _)| *layer == self);
+        entry.expect("every layer is listed").1
+    }
+}
 
 /// A set of layers.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

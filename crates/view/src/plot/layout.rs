@@ -127,8 +127,10 @@ impl Sheet {
     pub fn sample(&mut self, left: f64, pen: Pen, marker: Option<Marker>) {
         let at = |x: f64| -> Xy { [left + x, self.bottom + LINE / 2.0] };
         let (ends, middle) = ([at(0.0), at(32.0)], at(16.0));
-        self.drawing.line(ends, pen);
-        if let Some(marker) = marker {
+        if pen.dots.is_none() {
+            self.drawing.line(ends, pen);
+        }
+        if let Some(marker) = marker.or(pen.dots) {
             self.drawing.rimmed(middle, marker, 4.0, pen.colour);
         }
     }

@@ -10,7 +10,7 @@ use crate::ui::controls::{button, coded, menu, select};
 use crate::ui::saving::files::file_name;
 use crate::ui::state::Lab;
 use crate::ui::views::messages::sentence;
-use riemann_model::internal::{Definitions, Run, history_csv, report_json};
+use riemann_model::internal::{Definitions, ProblemFile, Run, history_csv, report_json};
 use riemann_view::plot::{Charted, Drawing, Figure, Image, PICTURE, PanelView, Theme, figure, svg};
 
 /// Pixels of a PNG for each pixel of the figure.
@@ -62,6 +62,7 @@ pub(super) fn export(lab: Lab) -> AnyView {
     });
     let drawing = move || {
         let which = Figure::named(&chosen.read());
+        let trace = lab.trace();
         // Figures are for paper and slides, so they are light in either theme.
         let draw = lab.with_views(PICTURE, |renderer, views| {
             figure(
@@ -75,7 +76,7 @@ pub(super) fn export(lab: Lab) -> AnyView {
                     runs: &views.map(|view| view.run)[..lab.panels()],
                     against: None,
                 },
-                lab.results.sweep.read().as_ref(),
+                (lab.results.sweep.read().as_ref(), trace.as_ref()),
             )
         });
         draw.unwrap_or_else(|| Err("nothing has been solved yet".into()))
@@ -103,7 +104,8 @@ pub(super) fn export(lab: Lab) -> AnyView {
         let (outline, runs) = (lab.results.outline.get(), lab.results.runs.read());
         let outline = outline.ok_or("nothing has been solved yet")?;
         let mut definitions =
-            Definitions::of(&lab.state.document.read(), &outline).map_err(|error| error.message)?;
+            Definitions::of(ProblemFile::Document(&lab.state.document.read()), &outline)
+                .map_err(|error| error.message)?;
         let report = |run| report_json(&outline, &mut definitions, run);
         let reports: Vec<String> = runs.iter().map(report).collect();
         Ok(format!("[{}]\n", reports.join(",\n")).into_bytes())

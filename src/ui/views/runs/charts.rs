@@ -36,16 +36,12 @@ fn values(chart: &Chart, x: Option<f64>) -> Vec<(Option<Colour>, String)> {
     for series in chart
         .series
         .iter()
-        .filter(|series| series.points.len() > 1 || chart.counted)
+        .filter(|series| !series.label.is_empty() && (series.points.len() > 1 || chart.counted))
     {
-        let index = x.map_or(
-            Some(
-                series
-                    .cursor
-                    .map_or(series.points.len() / 2, |(index, _)| index),
-            ),
-            |x| series.nearest(x),
-        );
+        let index = match (x, series.cursor) {
+            (None, Some((index, _))) => Some(index),
+            _ => x.or(chart.focus).and_then(|x| series.nearest(x)),
+        };
         if let Some(&[at, value]) = index
             .and_then(|index| series.points.get(index))
             .filter(|point| !point[1].is_nan())
@@ -145,7 +141,10 @@ fn canvas(lab: Lab, plot: Plot) -> AnyView {
         canvas
             .set_attribute(
                 "aria-label",
-                &format!("{}, at the cursor: {}.", title.get(), lines.join("; ")),
+                &match lines.is_empty() {
+                    true => title.get(),
+                    false => format!("{}, at the cursor: {}.", title.get(), lines.join("; ")),
+                },
             )
             .ok()?;
         let (theme, ratio) = (lab.display.theme.get(), lab.display.pixel_ratio.get());

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod charts;
+mod diagrams;
 mod explanation;
 mod inner;
 mod minima;
@@ -11,7 +12,6 @@ mod picture;
 mod playback;
 mod readouts;
 mod scoreboard;
-mod section;
 mod sweep;
 mod transport;
 
@@ -34,7 +34,7 @@ pub(super) fn runs(lab: Lab) -> impl IntoView {
             </div>
             {layers::when(lab, Layer::Algorithm, algorithm::algorithms)}
             {accounts.headlines(lab)}
-            {layers::when(lab, Layer::Section, section::sections)}
+            {diagrams::diagrams(lab)}
             {layers::when(lab, Layer::Sweep, sweep::sweeps)}
             {charts::charts(lab)}
             {numbers::numbers(lab)}

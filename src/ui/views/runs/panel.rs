@@ -10,7 +10,7 @@ use crate::ui::state::{Activity, Lab};
 use riemann_core::solver::{Method, Status};
 use riemann_model::internal::Tone;
 use riemann_view::explain::{in_words, printed};
-use riemann_view::plot::Layer;
+use riemann_view::plot::{DIAGRAMS, Layer};
 
 /// The file's runs and then the other methods, each with its value in the select.
 fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
@@ -164,7 +164,7 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
         has_several
             || (has_room
                 && lab.panels() == 2
-                && !lab.shows(Layer::Section)
+                && !DIAGRAMS.iter().any(|(layer, ..)| lab.shows(*layer))
                 && !lab.shows(Layer::Together))
     });
     view! {

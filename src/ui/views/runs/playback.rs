@@ -40,7 +40,7 @@ fn is_listed(lab: Lab, k: usize) -> bool {
 /// The milliseconds that iteration `k` takes.
 fn duration(lab: Lab, k: usize, is_still: bool) -> f64 {
     let (motion, is_visible) = change(lab, k);
-    let is_magnified = [Layer::Follow, Layer::Section, Layer::Step]
+    let is_magnified = [Layer::Follow, Layer::Section, Layer::Step, Layer::Rate]
         .into_iter()
         .any(|layer| lab.shows(layer));
     match (is_visible || is_magnified, is_still) {

@@ -154,7 +154,8 @@ impl Penalty {
     }
 
     /// Writes each term's second derivative, for the inequalities and then the equalities.
-    pub(crate) fn curvatures(&self, g: &[f64], h: &[f64], out: &mut [f64]) {
+    #[doc(hidden)]
+    pub fn curvatures(&self, g: &[f64], h: &[f64], out: &mut [f64]) {
         for (i, (&value, out)) in g.iter().chain(h).zip(out).enumerate() {
             let scale = self.scales.of(i, g.len());
             let (rho, equality) = (self.unscaled_rho(scale), i >= g.len());

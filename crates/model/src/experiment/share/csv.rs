@@ -3,6 +3,7 @@
 use crate::experiment::run::Run;
 use crate::experiment::run::iterates::Iterate;
 use crate::experiment::run::row::HistoryRow;
+use riemann_core::Status;
 use riemann_core::format::write_number;
 
 /// Spreadsheets stop at 16,384 columns, so a longer vector than this is left out of the CSV.
@@ -38,14 +39,6 @@ pub fn history_csv(runs: &[&Run]) -> String {
     } else {
         ",seconds"
     };
-    let cell = |x: Option<f64>| {
-        format!(
-            ",{}",
-            x.filter(|x| x.is_finite())
-                .map(write_number)
-                .unwrap_or_default()
-        )
-    };
     for (run, rows) in runs.iter().zip(&histories) {
         let (label, method) = (
             text_cell(&run.plan.label.replace('\n', " ")),
@@ -72,6 +65,57 @@ pub fn history_csv(runs: &[&Run]) -> String {
         }
     }
     csv + "\r\n"
+}
+
+/// One row for each value of a trace, with how its run ended. A value at which the problem is invalid has no run.
+pub fn trace_csv(solves: &[(f64, Option<Run>)]) -> String {
+    let vectors = |run: &Run| {
+        let last = run.last();
+        [&last.mu_estimate, &last.lambda_estimate, &last.point].map(Vec::clone)
+    };
+    let mut widths = [0; 3];
+    for all in solves
+        .iter()
+        .filter_map(|(_, run)| run.as_ref().map(vectors))
+    {
+        widths = [0, 1, 2].map(|index| widths[index].max(all[index].len()));
+    }
+    let widths = widths.map(|width| if width > WIDEST_VECTOR { 0 } else { width });
+    let mut csv = String::from(
+        "value,status,saddle,cost,violation,stationarity,iterations,evaluations,seconds",
+    );
+    for (name, width) in ["mu", "lambda", "p"].iter().zip(widths) {
+        csv.extend((1..=width).map(|i| format!(",{name}{i}")));
+    }
+    for (value, run) in solves {
+        let verdict = run.as_ref().and_then(|run| run.verdict.as_ref());
+        let status = verdict.map_or("invalid", |verdict| verdict.status.name());
+        let saddle = verdict.is_some_and(|verdict| verdict.saddle);
+        csv += &format!("\r\n{},{status},{saddle}", write_number(*value));
+        // Where a solve failed there is no solution, so a chart of its columns has a gap.
+        let solved = run
+            .as_ref()
+            .filter(|run| run.status() == Some(Status::Converged));
+        let numbers = [
+            solved.map(|run| run.last().cost),
+            run.as_ref().map(|run| run.last().violation),
+            run.as_ref().map(|run| run.last().stationarity),
+            run.as_ref().map(|run| run.last().k as f64),
+            run.as_ref().map(|run| run.evaluations as f64),
+            run.as_ref().map(|run| run.seconds),
+        ];
+        csv.extend(numbers.map(cell));
+        for (vector, width) in solved.map(vectors).unwrap_or_default().iter().zip(widths) {
+            csv.extend((0..width).map(|i| cell(vector.get(i).copied())));
+        }
+    }
+    csv + "\r\n"
+}
+
+/// A comma and a number, if it is finite.
+fn cell(x: Option<f64>) -> String {
+    let number = x.filter(|x| x.is_finite()).map(write_number);
+    format!(",{}", number.unwrap_or_default())
 }
 
 /// A cell that no spreadsheet runs as a formula, even one that splits rows at semicolons, and so at

@@ -1,5 +1,6 @@
 //! All that the reader of the page has done, as one value. The address, a draft and a link are views of it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -40,6 +41,9 @@ pub struct View {
     /// The keys of the two settings that are swept.
     pub sweep: Option<[String; 2]>,
     pub step: StepView,
+    /// What has been chosen for the trace, the slice and the rate, by the options' names.
+    #[serde(skip_serializing_if = "is_default")]
+    pub options: BTreeMap<String, String>,
     /// The point that the reader has picked, where a lesson asks for one.
     #[serde(skip_serializing_if = "is_default")]
     pub guess: Option<Vec<f64>>,

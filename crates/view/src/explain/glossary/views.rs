@@ -56,6 +56,34 @@ pub(super) const VIEWS: &[Entry] = entries! {
         "Plots the cost, the exact penalty and the subproblem along a cut through the iterate p, \
          across the constraint that pushes hardest, with f(p) subtracted from each. For the interior-point method it plots the \
          barrier function, plus λᵀh if there are equalities.";
+    "cones": "Cones", "cones",
+        "Draws the directions that keep the active constraints to first order, and the cone of their \
+         gradients. A feasible point is a KKT point if the cost's pull, −grad f, lies in the second.";
+    "trace": "Trace", "trace",
+        "Solves at many values of a slider or a setting, and plots any value of the solutions against it. \
+         The marker is the iterate under the cursor, and a solve that fails leaves a gap.";
+    "trace-value": "Value", "traced value",
+        "Formulas with semicolons between them, such as cost; mu[1]; x. They may use the problem's names, and the run's \
+         cost, violation, stationarity, mu, lambda, rho, iterations and evaluations.";
+    "trace-slope": "Slope", "tangent's slope",
+        "A formula, such as mu[1], for the slope of a line through the marker. If the line touches the curve, \
+         that formula is the curve's derivative.";
+    "slice": "Slice", "slice",
+        "Plots a function along the geodesic that leaves the iterate in a unit direction v. Its slope there \
+         is ⟨grad, v⟩ and its curvature ⟨v, Hess v⟩, which make its first- and second-order models.";
+    "slice-angle": "Turn", "slice's angle",
+        "Turns the slice's direction by so many degrees. In more than two dimensions it turns towards the \
+         direction of the greatest curvature.";
+    "slice-reach": "Reach", "slice's reach",
+        "How far along the geodesic the slice goes, which is also the line search's first trial.";
+    "slice-line": "Straight line", "straight line",
+        "Adds the same function along p + t·v, the straight line in the point's entries, which may leave the manifold.";
+    "slice-armijo": "Line search", "backtracking",
+        "Halves the step from the slice's reach until the function lies under the Armijo line, whose slope is c \
+         times the tangent's. It illustrates the rule, and the run keeps the steps that its own search found.";
+    "rate-view": "Rate", "rate plot",
+        "Plots each error against the one before, in logarithmic axes. The slope of the points is the order of \
+         convergence, and the farther they lie under the diagonal, the smaller is the factor.";
     "sweep": "Sweep", "sweep",
         "Solves again over a grid of values of two settings, to show which work and at what cost.";
     "by-evaluations": "Charts over evaluations", "charts over evaluations",

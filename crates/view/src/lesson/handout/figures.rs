@@ -4,8 +4,8 @@ use crate::explain::algorithm_html;
 use crate::lesson::Screen;
 use crate::lesson::values::Solved;
 use crate::plot::{
-    Chart, Drawing, Extent, Layer, Layers, PanelView, Quantity, Renderer, Sweep, Theme, TrialMap,
-    Xy, history_chart, png_url, svg,
+    Chart, DIAGRAMS, Drawing, Extent, Layer, PanelView, Quantity, Sweep, Theme, TrialMap, Xy,
+    history_chart, png_url, svg,
 };
 use riemann_core::format::escaped;
 use riemann_model::internal::Run;
@@ -13,7 +13,8 @@ use riemann_model::internal::Run;
 const PICTURE: Xy = [330.0, 250.0];
 const WIDE_PICTURE: Xy = [480.0, 280.0];
 const CHART: Xy = [220.0, 130.0];
-const SECTION: Xy = [330.0, 170.0];
+const DIAGRAM: Xy = [330.0, 190.0];
+const WIDE_DIAGRAM: Xy = [480.0, 230.0];
 
 /// A row of figures, each with its caption in HTML.
 fn row(figures: impl IntoIterator<Item = (String, Drawing)>) -> Result<String, String> {
@@ -70,19 +71,20 @@ fn caption(view: &PanelView, hides_future: bool) -> String {
 
 /// With `hides_future`, nothing beyond the cursor is shown.
 pub(super) fn html(screen: &Screen, solved: &Solved, hides_future: bool) -> Result<String, String> {
-    let Solved {
-        state,
-        experiment,
+    let (
+        Solved {
+            state, experiment, ..
+        },
         runs,
-    } = solved;
-    let runs: Vec<&Run> = runs
-        .iter()
-        .take(if screen.is_single { 1 } else { 2 })
-        .collect();
-    let both = [runs[0], runs[runs.len() - 1]];
-    let (view, show) = (&state.view, Layers::from_names(&state.view.show));
-    let mut renderer = Renderer::new(experiment.outline().clone().into(), Some(experiment));
-    let camera = view.camera.unwrap_or_else(|| renderer.home(&both, show));
+    ) = (solved, solved.shown(screen));
+    let (mut renderer, left) = solved.view(screen, PICTURE);
+    let (view, both) = (&state.view, [left.run, left.other]);
+    let PanelView {
+        show,
+        camera,
+        cursor,
+        ..
+    } = left;
     let pictures = if renderer.is_together(show) {
         1
     } else {
@@ -98,16 +100,11 @@ pub(super) fn html(screen: &Screen, solved: &Solved, hides_future: bool) -> Resu
     basins
         .iter_mut()
         .for_each(|basins| basins.complete(experiment, &plans));
-    let cursor = view
-        .cursor
-        .unwrap_or(usize::MAX)
-        .min(both[0].last().k.max(both[1].last().k));
     let left = PanelView {
-        inner: view.inner,
-        step: view.step,
-        is_turned: view.camera.is_some(),
         basins: basins.as_ref(),
-        ..PanelView::new(both, cursor, camera, show, size)
+        hides_future,
+        size,
+        ..left
     };
     let views = [left, left.twin()];
     let captions: Vec<String> = views[..runs.len()]
@@ -128,20 +125,30 @@ pub(super) fn html(screen: &Screen, solved: &Solved, hides_future: bool) -> Resu
         let listings: String = runs.iter().map(listing).collect();
         html += &format!("<div class=\"figures\">{listings}</div>");
     }
-    if show.has(Layer::Section) {
-        let sections = renderer
-            .sections(&views)
+    let trace = solved.trace(screen, &left);
+    for (layer, ..) in DIAGRAMS.into_iter().filter(|(layer, ..)| show.has(*layer)) {
+        let size = if runs.len() == 1 {
+            WIDE_DIAGRAM
+        } else {
+            DIAGRAM
+        };
+        let diagrams = renderer.diagrams(layer, &views, trace.as_ref());
+        html += &row(diagrams
             .into_iter()
             .take(runs.len())
-            .flatten();
-        html += &row(sections.map(|(name, chart)| {
-            keyed(
-                &format!("Cross-section across {name}"),
-                &chart,
-                &[],
-                SECTION,
-            )
-        }))?;
+            .flatten()
+            .map(|diagram| {
+                // A page that hides a readout, and has its answer still to come, does not spell out numbers.
+                let is_withheld =
+                    !screen.hidden.is_empty() && (hides_future || !screen.has_answer());
+                let note = if is_withheld { "" } else { &diagram.note };
+                keyed(
+                    &format!("{}. {note}", diagram.title),
+                    &diagram.chart,
+                    &[],
+                    size,
+                )
+            }))?;
     }
     if let Some(mut sweep) =
         Sweep::new(view.sweep.as_ref(), &solved.runs).filter(|_| show.has(Layer::Sweep))

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use super::markdown::Fence;
 use crate::lesson::{READOUTS, Result, Screen};
-use crate::plot::{LAYERS, Quantity, Sweep};
+use crate::plot::{LAYERS, Quantity, Sweep, VIEW_OPTIONS, ViewOption};
 use riemann_core::format::quote;
 use riemann_core::internal::KEYS;
 use riemann_model::experiment::Experiment;
 use riemann_model::internal::{
-    Camera, Document, PageState, Stage, check_setting, read_profile, setting_key, without_key,
+    Camera, Document, PageState, Parameter, Stage, check_setting, read_profile, setting_key,
+    without_key,
 };
 use riemann_model::limits::LESSON_PROBLEM_BYTES;
 use riemann_model::text::error::{InputError, too_large};
@@ -194,6 +195,9 @@ impl<'t> Labs<'t> {
             if !lab.adjustments.start.as_ref().is_none_or(fits) {
                 return Err(node.error("this start is no point of the manifold"));
             }
+            if let Some(name) = lab.view.options.get("trace-over") {
+                Parameter::find(experiment.outline(), name).map_err(|why| node.error(why))?;
+            }
             let plans = experiment.plans(&lab.adjustments);
             plans
                 .map_err(|error| node.error(error.message))
@@ -211,6 +215,7 @@ impl<'t> Labs<'t> {
         let known_controls: Vec<&str> = (sliders.iter().copied())
             .chain(KEYS.iter().map(|key| key.name))
             .chain(LAYERS.map(|(_, name)| name))
+            .chain(VIEW_OPTIONS.iter().map(|option| option.name))
             .chain(OTHER_CONTROLS)
             .collect();
         let list = |node: Option<&Node>, what, known| {
@@ -274,6 +279,22 @@ fn iteration(node: &Node) -> Result<Option<usize>> {
         .transpose()
 }
 
+/// An entry of the table `trace`, `slice` or `rate`, with its value as it is stored.
+fn view_option(layer: &str, entry: &Entry) -> Result<(&'static ViewOption, String)> {
+    let key = |option: &ViewOption| option.name.strip_prefix(layer)?.strip_prefix('-');
+    let known: Vec<&str> = VIEW_OPTIONS.iter().filter_map(key).collect();
+    let name = known_name("key", &entry.key, &known).map_err(|why| entry.error(why))?;
+    let option = ViewOption::find(&format!("{layer}-{name}")).expect("the key is known");
+    // Several formulas may be given as a list.
+    let texts = entry
+        .node
+        .items()
+        .iter()
+        .map(|item| item.text("a value").unwrap_or(item.raw));
+    let text = option.check(&texts.collect::<Vec<_>>().join("; "));
+    Ok((option, text.map_err(|why| entry.node.error(why))?))
+}
+
 /// The lab after the changes of an `open` or a `reveal`, for a problem with these sliders.
 pub(in crate::lesson) fn adjusted(
     from: &PageState,
@@ -282,7 +303,7 @@ pub(in crate::lesson) fn adjusted(
 ) -> Result<PageState> {
     let keys = [
         "cursor", "show", "sweep", "sliders", "settings", "profile", "start", "inner", "stage",
-        "length", "camera",
+        "length", "camera", "trace", "slice", "rate",
     ];
     let [
         cursor,
@@ -296,6 +317,9 @@ pub(in crate::lesson) fn adjusted(
         stage,
         length,
         camera,
+        trace,
+        slice,
+        rate,
     ] = fields(changes, keys)?;
     let mut lab = from.clone();
     let PageState {
@@ -337,6 +361,15 @@ pub(in crate::lesson) fn adjusted(
     }
     if let Some(node) = show {
         view.show = chosen(node, "layer", &LAYERS.map(|(_, name)| name))?;
+    }
+    for (layer, node) in [("trace", trace), ("slice", slice), ("rate", rate)] {
+        let Some(node) = node else { continue };
+        for entry in node.entries("{ key = value }")? {
+            let (option, text) = view_option(layer, entry)?;
+            view.options.insert(option.name.into(), text);
+        }
+        view.show
+            .extend(Some(layer.to_owned()).filter(|layer| !view.show.contains(layer)));
     }
     if let Some(node) = sweep {
         let known: Vec<&str> = KEYS.iter().map(|key| key.name).collect();

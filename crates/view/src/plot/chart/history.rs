@@ -395,7 +395,9 @@ pub fn history_chart(quantity: Quantity, runs: &[&Run], shown: Extent, theme: &T
             Against::Iterations => "iteration",
             Against::Evaluations => "evaluations",
             Against::Seconds => "seconds",
-        },
+        }
+        .into(),
+        focus: None,
         counted: against != Against::Seconds,
         series,
         rules,

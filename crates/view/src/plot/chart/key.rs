@@ -21,7 +21,11 @@ impl Chart {
     /// elsewhere. A further curve that runs have, such as σ, is listed once and in the text's colour.
     pub fn key(&self, runs: &[&Run], theme: &Theme) -> Vec<(String, Pen)> {
         let mut key: Vec<(String, Pen)> = Vec::new();
-        for series in self.series.iter().filter(|series| series.points.len() > 1) {
+        for series in self
+            .series
+            .iter()
+            .filter(|series| series.points.len() > usize::from(series.pen.dots.is_none()))
+        {
             let pen = series.pen;
             let (name, colour) = match symbol(series, runs) {
                 Some(_) if (0..runs.len()).any(|run| pen == Pen::of_run(run, pen.width)) => {

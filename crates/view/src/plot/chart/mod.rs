@@ -4,7 +4,6 @@ mod frame;
 pub(super) mod history;
 mod key;
 pub(super) mod scoreboard;
-pub(super) mod section;
 pub(super) mod slider_range;
 pub(super) mod sweep;
 
@@ -37,7 +36,7 @@ pub struct Series {
 pub struct Chart {
     pub x: Axis,
     pub y: Axis,
-    pub x_name: &'static str,
+    pub x_name: String,
     /// Whether x is a count.
     pub counted: bool,
     pub series: Vec<Series>,
@@ -47,9 +46,26 @@ pub struct Chart {
     pub marks: Vec<(f64, Pen)>,
     /// Whether each series has its label written beside its last point.
     pub labelled: bool,
+    /// The x at which a screen reader is given the series that have no cursor.
+    pub focus: Option<f64>,
 }
 
 impl Chart {
+    /// With nothing but its series.
+    pub fn new(x: Axis, y: Axis, x_name: &str, series: Vec<Series>) -> Self {
+        Self {
+            x,
+            y,
+            x_name: x_name.into(),
+            counted: false,
+            series,
+            rules: Vec::new(),
+            marks: Vec::new(),
+            labelled: false,
+            focus: None,
+        }
+    }
+
     pub fn frame(&self, size: Xy) -> Frame {
         let factor = enlargement(size);
         let frame = Frame::within(Rect::sized(size.map(|side| side / factor)), self.x, self.y);
@@ -81,7 +97,7 @@ impl Chart {
             &mut drawing,
             theme,
             Pen::new(theme.grid, 1.0),
-            self.x_name,
+            &self.x_name,
             self.counted,
         );
         drawing.line(
@@ -131,6 +147,12 @@ impl Chart {
             ..
         } in &self.series
         {
+            if let Some(marker) = pen.dots {
+                for &point in points {
+                    drawing.rimmed(frame.at(point), marker, pen.width, pen.colour);
+                }
+                continue;
+            }
             let (past, future) = match cursor {
                 Some((index, _)) if *index < points.len() => {
                     (&points[..=*index], &points[*index..])
@@ -215,6 +237,21 @@ impl Chart {
 }
 
 impl Series {
+    pub fn new(label: &str, points: Vec<Xy>, pen: Pen) -> Self {
+        Self {
+            label: label.into(),
+            points,
+            pen,
+            cursor: None,
+        }
+    }
+
+    /// Points that are marked and not joined.
+    pub fn dots(label: &str, points: Vec<Xy>, pen: Pen, marker: Marker) -> Self {
+        let dots = Some(marker);
+        Self::new(label, points, Pen { dots, ..pen })
+    }
+
     /// The index of the point nearest to `x`.
     pub fn nearest(&self, x: f64) -> Option<usize> {
         (0..self.points.len()).min_by(|&i, &j| {

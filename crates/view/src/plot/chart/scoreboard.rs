@@ -213,16 +213,8 @@ impl Scoreboard {
                     cursor: None,
                 }
             });
-        super::Chart {
-            x: Axis::decades(1.0, WIDEST),
-            y: Axis::linear(0.0, 102.0),
-            x_name: "factor",
-            counted: false,
-            series: series.collect(),
-            rules: Vec::new(),
-            marks: Vec::new(),
-            labelled: false,
-        }
+        let (x, y) = (Axis::decades(1.0, WIDEST), Axis::linear(0.0, 102.0));
+        super::Chart::new(x, y, "factor", series.collect())
     }
 }
 

@@ -74,17 +74,36 @@ impl SliderRange {
         SLIDER_RANGES.iter().copied().find(|range| range.key == key)
     }
 
-    /// The round value at a share of the range.
-    pub fn value(self, share: f64) -> f64 {
+    /// The same setting between other ends. The scale is linear if they are not both positive.
+    pub fn between(self, [low, high]: [f64; 2]) -> Self {
+        Self {
+            low,
+            high,
+            log: self.log && low.min(high) > 0.0,
+            ..self
+        }
+    }
+
+    pub fn is_logarithmic(self) -> bool {
+        self.log
+    }
+
+    /// The value at a share of the range, which is whole if the setting is.
+    pub fn exact(self, share: f64) -> f64 {
         let exact = if self.log {
             self.low * (self.high / self.low).powf(share)
         } else {
             self.low + share * (self.high - self.low)
         };
-        if self.whole {
-            exact.round()
-        } else {
-            rounded(exact, 2).parse().unwrap_or(exact)
+        if self.whole { exact.round() } else { exact }
+    }
+
+    /// The round value at a share of the range.
+    pub fn value(self, share: f64) -> f64 {
+        let exact = self.exact(share);
+        match self.whole {
+            true => exact,
+            false => rounded(exact, 2).parse().unwrap_or(exact),
         }
     }
 

@@ -67,6 +67,18 @@ impl Axis {
         }
     }
 
+    /// The range that holds both, if they have the same kind of scale.
+    pub fn joined(self, other: Self) -> Self {
+        match self.log == other.log {
+            true => Self {
+                low: self.low.min(other.low),
+                high: self.high.max(other.high),
+                ..self
+            },
+            false => self,
+        }
+    }
+
     /// Where `value` lies: 0 at the low end and 1 at the high one.
     pub fn share(self, value: f64) -> f64 {
         let position = match self.log {

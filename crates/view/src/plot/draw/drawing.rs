@@ -20,6 +20,8 @@ pub struct Pen {
     pub width: f64,
     /// The lengths of a dash and of a gap.
     pub dash: Option<Xy>,
+    /// In a chart, it marks each point with this instead of joining them. Its width is then the radius.
+    pub dots: Option<Marker>,
 }
 
 impl Pen {
@@ -28,6 +30,7 @@ impl Pen {
             colour,
             width,
             dash: None,
+            dots: None,
         }
     }
 
@@ -49,6 +52,18 @@ impl Pen {
 
     /// The style of an HTML element that is a sample of the line.
     pub fn css(self) -> String {
+        if let Some(marker) = self.dots {
+            let shape = match marker {
+                Marker::Circle => "border-radius:50%",
+                Marker::Diamond => "rotate:45deg",
+                Marker::Square => "",
+                Marker::Triangle => "clip-path:polygon(50% 0,100% 100%,0 100%)",
+            };
+            let colour = self.colour.css();
+            return format!(
+                "width:.6em;height:.6em;margin-bottom:0;border:0;background:{colour};{shape}"
+            );
+        }
         let style = match self.dash {
             None => "solid",
             Some([dash, _]) if dash < 1.0 => "dotted",

@@ -6,8 +6,8 @@ use super::kind::Scene;
 use super::panel::PanelView;
 use super::point::circle;
 use super::space::Space;
-use super::surface::forces;
 use super::surface::step::{self, ruler};
+use super::surface::{cones, forces};
 use crate::explain::{coordinates, in_print, in_words};
 use crate::plot::draw::geometry::{Xy, between, distance};
 use crate::plot::layers::Layer;
@@ -178,17 +178,27 @@ impl Renderer {
         }
     }
 
-    /// A sentence for the arrows of the forces, and one for those of the inner step.
+    /// A sentence for the arrows of the forces, the cones and the inner step, each if it is shown.
     fn describe_arrows(&mut self, view: &PanelView) -> Vec<String> {
         let is_on = |layer: Layer| view.show.has(layer) && layer.applies(&self.outline, view.show);
         let step = (is_on(Layer::Step) || is_on(Layer::Metric)).then(|| {
             let space = self.projected(view)?.space;
             step::describe(space, view, &self.inner_step(view)?)
         });
+        let shown = self
+            .evaluator
+            .as_ref()
+            .filter(|evaluator| cones::are_shown(view, evaluator));
+        let cones =
+            shown.and_then(|evaluator| cones::describe(&self.projected(view)?, view, evaluator));
         let has_forces = is_on(Layer::Forces) && forces::are_shown(view);
         let evaluator = self.evaluator.as_mut().filter(|_| has_forces);
         let forces = evaluator.map(|evaluator| forces::describe(evaluator, view.row()));
-        forces.into_iter().chain(step.flatten()).collect()
+        forces
+            .into_iter()
+            .chain(cones)
+            .chain(step.flatten())
+            .collect()
     }
 
     /// The text alternative of a panel's picture. It keeps back the `hidden` readouts of a lesson's page.

@@ -78,6 +78,7 @@ impl Layer {
             // These belong to the rewritten problem, which has more dimensions than the picture.
             Self::Subproblem
             | Self::Forces
+            | Self::Cones
             | Self::Section
             | Self::Step
             | Self::Metric
@@ -86,7 +87,12 @@ impl Layer {
             {
                 false
             }
-            Self::Basins | Self::Work | Self::Forces | Self::Follow | Self::NoCentralPath => {
+            Self::Basins
+            | Self::Work
+            | Self::Forces
+            | Self::Cones
+            | Self::Follow
+            | Self::NoCentralPath => {
                 matches!(scene, Scene::Surface(_))
             }
             Self::Subproblem => matches!(scene, Scene::Surface(_) | Scene::Circle | Scene::Line),

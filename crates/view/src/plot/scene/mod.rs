@@ -2,6 +2,7 @@
 
 pub(super) mod basins;
 mod camera;
+mod diagrams;
 mod factors;
 mod interaction;
 mod item;
@@ -28,8 +29,6 @@ use self::surface::Surface;
 use self::surface::boundaries::Boundaries;
 use self::surface::central_path::CentralPaths;
 use self::surface::overlay::{self, Extras};
-use super::chart::Chart;
-use super::chart::section::Sections;
 use super::draw::colour::RUNS;
 use super::draw::drawing::{Drawing, SMALL, fitted};
 use super::draw::geometry::Xy;
@@ -365,14 +364,6 @@ impl Renderer {
             },
         };
         Rendering { backdrop, overlay }
-    }
-
-    /// The cross-section of each run, with a caption that begins with the constraint that it crosses.
-    pub fn sections(&mut self, [left, right]: &[PanelView; 2]) -> [Option<(String, Chart)>; 2] {
-        let rows = [left.row(), right.row()];
-        self.evaluator.as_mut().map_or([None, None], |evaluator| {
-            Sections::new(evaluator, rows).charts(evaluator, rows, &left.theme)
-        })
     }
 
     /// An empty map of the starts that this camera can see, if the manifold is a surface.

@@ -3,6 +3,8 @@
 use std::rc::Rc;
 
 use super::basins::Basins;
+use crate::plot::diagram::options::Options;
+use crate::plot::diagram::slice::Place;
 use crate::plot::draw::colour::Theme;
 use crate::plot::draw::drawing::Drawing;
 use crate::plot::draw::geometry::Xy;
@@ -38,6 +40,9 @@ pub struct PanelView<'a> {
     /// Where the reader expects a run to get, and where it did, once that may be shown.
     pub guess: Option<(&'a [f64], Option<&'a [f64]>)>,
     pub show: Layers,
+    pub options: Options<'a>,
+    /// Whether a question is open, so that nothing beyond the cursor may be shown.
+    pub hides_future: bool,
     pub theme: Theme,
     pub size: Xy,
     pub basins: Option<&'a Basins>,
@@ -68,6 +73,8 @@ impl<'a> PanelView<'a> {
             step: StepView::default(),
             guess: None,
             show,
+            options: Options::default(),
+            hides_future: false,
             theme: Theme::LIGHT,
             size,
             basins: None,
@@ -175,6 +182,15 @@ impl<'a> PanelView<'a> {
     pub fn inner_steps_done(&self) -> Option<usize> {
         let is_within = self.show.has_inner_cursor() && self.cursor <= self.k();
         (self.inner).filter(|&done| is_within && done < self.row().inner_iterations)
+    }
+
+    pub(crate) fn place(&self) -> Place<'a> {
+        Place {
+            run: self.run,
+            k: self.k(),
+            inner: self.inner.filter(|_| self.cursor == self.k()),
+            point: self.point(),
+        }
     }
 
     /// Whether the point shown is an outer iterate, to which the record's multipliers belong.

@@ -7,14 +7,8 @@ use crate::plot::draw::geometry::Xy;
 
 fn chart(x: Axis, y: Axis, counted: bool) -> Chart {
     Chart {
-        x,
-        y,
-        x_name: "evaluations",
         counted,
-        series: Vec::new(),
-        rules: Vec::new(),
-        marks: Vec::new(),
-        labelled: false,
+        ..Chart::new(x, y, "evaluations", Vec::new())
     }
 }
 

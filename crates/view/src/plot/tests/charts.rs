@@ -62,7 +62,12 @@ fn every_curve_of_a_chart_is_in_the_key_of_its_figure() {
 #[test]
 fn every_curve_of_a_cross_section_is_in_its_key() {
     let (experiment, runs) = solved_up_to(CAP, 3);
-    let drawing = drawn(Figure::Section, &experiment, &runs, Layers::default());
+    let drawing = drawn(
+        Figure::Diagram(Layer::Section),
+        &experiment,
+        &runs,
+        Layers::default(),
+    );
     for (name, dash) in [
         ("cost", None),
         ("exact penalty", Some([4.0, 5.0])),

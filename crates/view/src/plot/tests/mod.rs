@@ -66,7 +66,7 @@ fn lab(
             runs: &runs.each_ref(),
             against: None,
         },
-        Sweep::new(None, runs).as_ref(),
+        (Sweep::new(None, runs).as_ref(), None),
     )
     .unwrap()
 }
@@ -77,6 +77,8 @@ fn drawn(which: Figure, experiment: &Experiment, runs: &[Run; 2], show: Layers) 
     let camera = renderer.home(&runs.each_ref(), show);
     let view = PanelView::new(runs.each_ref(), usize::MAX, camera, show, PICTURE);
     let sweep = Sweep::new(None, runs);
+    let trace = TracePlan::new(experiment.outline(), &runs[0], view.options);
+    let trace = trace.map(|plan| Trace::after(None, plan));
     let charted = Charted {
         runs: &runs.each_ref(),
         against: None,
@@ -86,7 +88,7 @@ fn drawn(which: Figure, experiment: &Experiment, runs: &[Run; 2], show: Layers) 
         &mut renderer,
         &[view, view.twin()],
         charted,
-        sweep.as_ref(),
+        (sweep.as_ref(), Some(&trace)),
     )
     .unwrap()
 }

@@ -1,7 +1,7 @@
 //! Two runs are drawn on one scale, or the picture says that they are not.
 
 use super::*;
-use crate::plot::chart::section::Sections;
+use crate::plot::diagram::section::Sections;
 use crate::plot::draw::geometry::Xy;
 use crate::plot::sample::evaluator::Evaluator;
 
@@ -14,7 +14,9 @@ fn cross_sections_share_their_axes_until_one_would_be_too_narrow_to_see() {
         let rows = runs.each_ref().map(|run| &run.history[k]);
         let charts =
             Sections::new(&mut evaluator, rows).charts(&mut evaluator, rows, &Theme::LIGHT);
-        let [(left_name, left), (right_name, right)] = charts.map(Option::unwrap);
+        let [(left_name, left), (right_name, right)] = charts
+            .map(Result::unwrap)
+            .map(|diagram| (diagram.title, diagram.chart));
         let is_shared = (left.x, left.y) == (right.x, right.y);
         assert!(
             [left_name, right_name]

@@ -58,14 +58,9 @@ pub(crate) fn draw(view: &PanelView, evaluator: &mut Evaluator) -> Drawing {
     }
     let x = Axis::linear(xs[0], xs[STEPS]);
     let chart = Chart {
-        x,
-        y,
-        x_name: "x",
-        counted: false,
-        series,
-        rules: Vec::new(),
         marks,
         labelled: true,
+        ..Chart::new(x, y, "x", series)
     };
     let (mut drawing, frame) = (chart.draw(view.size, &view.theme), chart.frame(view.size));
 

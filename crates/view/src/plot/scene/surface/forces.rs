@@ -74,7 +74,9 @@ fn balance(evaluator: &mut Evaluator, row: &Iteration) -> Vec<Force> {
 
 /// Whether the view has arrows for its forces, which are those of the manifold's own metric.
 pub(crate) fn are_shown(view: &PanelView) -> bool {
+    // The cones have arrows of their own, in the same place.
     view.show.has(Layer::Forces)
+        && !view.show.has(Layer::Cones)
         && view.is_at_outer_iterate()
         && view.run.plan.settings.geometry() == Geometry::Manifold
 }
@@ -91,16 +93,16 @@ pub(crate) fn describe(evaluator: &mut Evaluator, row: &Iteration) -> String {
 }
 
 /// The length in the world of the longest arrow.
-fn reach(projection: &Projection) -> f64 {
+pub(super) fn reach(projection: &Projection) -> f64 {
     0.23 * projection.frame.shorter_side() / projection.scale
 }
 
 pub(super) fn tangent_plane(
     drawing: &mut Drawing,
     ProjectedSurface { space, projection }: &ProjectedSurface,
-    row: &Iteration,
+    p: &[f64],
 ) {
-    let world = space.locate(&row.point, projection);
+    let world = space.locate(p, projection);
     let [first, second] = across(space.normal(world));
     let edge = spaced(0.0, std::f64::consts::TAU, 48).map(|t| {
         projection.screen(world + (first * t.cos() + second * t.sin()) * 1.1 * reach(projection))

@@ -6,6 +6,7 @@
 pub(super) mod backdrop;
 pub(super) mod boundaries;
 pub(super) mod central_path;
+pub(super) mod cones;
 pub(super) mod forces;
 mod fragments;
 pub(super) mod labels;

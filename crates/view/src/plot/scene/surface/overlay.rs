@@ -3,10 +3,12 @@
 use std::rc::Rc;
 
 use super::sampled::Boundary;
-use super::{central_path, forces, labels, step, trail, window};
-use crate::plot::chart::section::Sections;
+use super::{central_path, cones, forces, labels, step, trail, window};
+use crate::plot::diagram::section::Sections;
+use crate::plot::diagram::slice::Slice;
 use crate::plot::draw::colour::DARK;
 use crate::plot::draw::drawing::{Drawing, Pen};
+use crate::plot::draw::geometry::{between, distance, spaced};
 use crate::plot::draw::legend;
 use crate::plot::layers::Layer;
 use crate::plot::sample::evaluator::Evaluator;
@@ -37,7 +39,7 @@ pub(crate) fn draw(
 ) {
     let has_forces = forces::are_shown(view);
     if has_forces && evaluator.is_some() {
-        forces::tangent_plane(drawing, projected, view.row());
+        forces::tangent_plane(drawing, projected, &view.row().point);
     }
     labels::corners(drawing, projected, &view.theme);
     let mut action = labels::action(projected, view);
@@ -71,6 +73,15 @@ pub(crate) fn draw(
     }
     for view in extras.twin.iter().chain([view]) {
         trail::path(drawing, projected, view);
+        if let Some(evaluator) = evaluator.as_deref().filter(|_| view.show.has(Layer::Slice)) {
+            geodesic(drawing, projected, view, evaluator);
+        }
+    }
+    if let Some(evaluator) = evaluator
+        .as_deref()
+        .filter(|evaluator| cones::are_shown(view, evaluator))
+    {
+        cones::draw(drawing, projected, view, evaluator);
     }
     if let Some(evaluator) = evaluator.filter(|_| has_forces) {
         forces::arrows(drawing, projected, evaluator, view.row());
@@ -122,6 +133,42 @@ fn cut(
             Pen::new(DARK, 1.3).dashed(),
             None,
         );
+    }
+}
+
+/// The geodesic of the slice, with an arrow in the direction in which its distance is positive.
+fn geodesic(
+    drawing: &mut Drawing,
+    projected: &ProjectedSurface,
+    view: &PanelView,
+    evaluator: &Evaluator,
+) {
+    let Ok(Slice {
+        local,
+        direction,
+        ends,
+        ..
+    }) = Slice::new(evaluator, view.place(), view.options)
+    else {
+        return;
+    };
+    let (ProjectedSurface { space, projection }, pen) = (projected, Pen::new(DARK, 1.8));
+    let points = spaced(ends[0], ends[1], 24).map(|t| local.along_geodesic(&direction, t));
+    let points: Vec<Vec<f64>> = points
+        .filter(|point| local.manifold.contains(point))
+        .collect();
+    let route = projected.route(&points.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    projected.curve(drawing, &route, pen, Some(pen.faded(0.25).dashed()));
+
+    let (world, way) = (
+        space.locate(&local.point, projection),
+        space.push(&local.point, &direction),
+    );
+    let (from, exposure) = projected.see(world);
+    let towards = projection.screen(world + way.normalize() / projection.scale);
+    if exposure >= 0.0 {
+        let tip = between(from, towards, 36.0 / distance(from, towards).max(0.5));
+        drawing.edged_arrow(from, tip, Pen::new(DARK, 3.0));
     }
 }
 

@@ -1,7 +1,8 @@
 //! A cut along a geodesic through the iterate, across the constraint that matters most there.
 
-use super::{Chart, Series};
+use super::{Diagram, Diagrams, share_axes};
 use crate::explain::in_print;
+use crate::plot::chart::{Chart, Series};
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::colour::{self, RUNS, Theme};
 use crate::plot::draw::drawing::{Marker, Pen};
@@ -63,13 +64,15 @@ impl Sections {
         evaluator: &mut Evaluator,
         rows: [&Iteration; 2],
         theme: &Theme,
-    ) -> [Option<(String, Chart)>; 2] {
+    ) -> Diagrams {
         let offset = match evaluator.outline.maximize {
             true => ", for the cost −f, with −f(p) subtracted",
             false => ", with f(p) subtracted",
         };
         let mut charts = [0, 1].map(|panel| {
-            let cut = self.cuts[panel].as_ref()?;
+            let cut = self.cuts[panel]
+                .as_ref()
+                .ok_or("it needs a constraint whose gradient is not zero at the iterate")?;
             let scale = match &self.cuts[1 - panel] {
                 Some(other) if !self.are_shared && cut.half < other.half => format!(
                     ", own scale: {} times closer",
@@ -78,22 +81,14 @@ impl Sections {
                 Some(_) if !self.are_shared => ", own scale".into(),
                 _ => String::new(),
             };
-            Some((
-                cut.constraint.name() + offset + &scale,
-                cut.chart(evaluator, rows[panel], panel, theme),
-            ))
+            Ok(Diagram {
+                title: format!("Across {}{offset}{scale}", cut.constraint.name()),
+                note: String::new(),
+                chart: cut.chart(evaluator, rows[panel], panel, theme),
+            })
         });
-        if let ([Some((_, left)), Some((_, right))], true) = (&mut charts, self.are_shared) {
-            let both = |a: Axis, b: Axis| {
-                Axis::spanning(
-                    [a, b]
-                        .into_iter()
-                        .flat_map(|axis| [axis.value(0.0), axis.value(1.0)]),
-                    0.0,
-                )
-            };
-            (left.x, left.y) = (both(left.x, right.x), both(left.y, right.y));
-            (right.x, right.y) = (left.x, left.y);
+        if self.are_shared {
+            share_axes(&mut charts);
         }
         charts
     }
@@ -202,18 +197,13 @@ impl Section {
             pen: Pen::new(RUNS[panel], 3.6),
             cursor: Some((0, Marker::nth(panel))),
         });
+        let x = Axis::spanning(self.points.iter().map(|(t, _)| *t), 0.0);
+        let heights = series.iter().flat_map(|s| &s.points).map(|point| point[1]);
+        let y = Axis::spanning(heights, 0.06);
         Chart {
-            x: Axis::spanning(self.points.iter().map(|(t, _)| *t), 0.0),
-            y: Axis::spanning(
-                series.iter().flat_map(|s| &s.points).map(|point| point[1]),
-                0.06,
-            ),
-            x_name: "distance",
-            counted: false,
-            series,
-            rules: Vec::new(),
             marks: nearest.map(|t| (t, pen)).into_iter().collect(),
-            labelled: false,
+            focus: Some(0.0),
+            ..Chart::new(x, y, "distance", series)
         }
     }
 }

@@ -1,0 +1,471 @@
+//! The trace: values at the solution against a slider or a setting, from a [`Chain`] of solves.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Diagram;
+use super::options::Options;
+use crate::explain::{in_print, indexed, lookup, printed, rounded};
+use crate::plot::chart::slider_range::SliderRange;
+use crate::plot::chart::{Chart, Series};
+use crate::plot::draw::axis::Axis;
+use crate::plot::draw::colour::{self, RUNS, Theme};
+use crate::plot::draw::drawing::{Marker, Pen};
+use crate::plot::draw::geometry::{Xy, extent, spaced};
+use crate::plot::sample::ending::{Ending, evaluate};
+use riemann_core::format::quote;
+use riemann_core::solver::{Method, Settings};
+use riemann_model::internal::{Adjustments, Chain, Detail, Outline, Parameter, ProblemFile, Run};
+
+/// The steps from one end of a trace to the other.
+const STEPS: usize = 40;
+const MOST_CURVES: usize = 6;
+
+/// What a trace solves and evaluates.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TracePlan {
+    pub over: Parameter,
+    /// Its values, in the order of the solves.
+    pub values: Vec<f64>,
+    is_logarithmic: bool,
+    pub formulas: Vec<String>,
+    slope: Option<String>,
+}
+
+/// The values of a trace's formulas at one value of its parameter.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct TracePoint {
+    pub at: f64,
+    /// The entries of each formula.
+    pub values: Vec<Vec<f64>>,
+    slope: Option<f64>,
+    /// How the solve ended, if not at a minimum.
+    pub failure: Option<String>,
+    /// What is wrong with a formula or with the problem.
+    pub fault: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trace {
+    pub plan: TracePlan,
+    /// What each run's chain has found so far.
+    pub points: [Vec<TracePoint>; 2],
+    /// What it found before the last change, which is drawn faintly until the new chain is complete.
+    earlier: [Vec<TracePoint>; 2],
+    /// The formulas at the cursor of each run that is shown. Without them, the nearest solve stands in.
+    here: [Option<TracePoint>; 2],
+}
+
+impl TracePlan {
+    /// By default, the cost against the first slider, or else the evaluations against the first run's first setting.
+    pub fn new(outline: &Outline, first: &Run, options: Options) -> Result<Self, String> {
+        let usual = match outline.sliders.first() {
+            Some(slider) => &*slider.name,
+            None if !first.is_constrained() => "tolerance",
+            None if first.plan.settings.method() == Method::InteriorPoint => "beta",
+            None => "rho",
+        };
+        let over = Parameter::find(outline, &options.text("trace-over").unwrap_or(usual.into()))?;
+        let ends = |[low, high]: Xy| {
+            let [from, to] = ["trace-from", "trace-to"].map(|name| options.number(name));
+            [from.unwrap_or(low), to.unwrap_or(high)]
+        };
+        let (mut values, is_logarithmic, usual): (Vec<f64>, _, _) = match &over {
+            Parameter::Slider(name) => {
+                let slider = outline.sliders.iter().find(|slider| slider.name == *name);
+                let slider = slider.expect("the parameter is one of the outline's sliders");
+                let [from, to] = ends([slider.min, slider.max]);
+                // A slider with whole steps may give a size, which must not become a fraction.
+                let whole = slider
+                    .step
+                    .filter(|step| step.fract() == 0.0 && *step > 0.0);
+                let snapped = |x: f64| {
+                    whole.map_or(x, |step| {
+                        slider.min + step * ((x - slider.min) / step).round()
+                    })
+                };
+                (
+                    spaced(from, to, STEPS).map(snapped).collect(),
+                    false,
+                    "cost",
+                )
+            }
+            Parameter::Setting(key) => {
+                let range =
+                    SliderRange::find(key).expect("every number among the settings has a slider");
+                let range = range.between(ends([range.value(0.0), range.value(1.0)]));
+                let values = spaced(0.0, 1.0, STEPS).map(|share| range.exact(share));
+                (values.collect(), range.is_logarithmic(), "evaluations")
+            }
+        };
+        values.dedup();
+        if values.len() < 2 || !values.iter().all(|value| value.is_finite()) {
+            return Err("its two ends must differ".into());
+        }
+        let formulas = options.text("trace-value").unwrap_or(usual.into());
+        Ok(Self {
+            over,
+            values,
+            is_logarithmic,
+            formulas: split(&formulas),
+            slope: options.text("trace-slope"),
+        })
+    }
+
+    /// Solves one run's chain, and hands over each point as it is found.
+    pub fn solve(
+        &self,
+        file: ProblemFile,
+        adjustments: &Adjustments,
+        panel: usize,
+        found: &mut dyn FnMut(TracePoint),
+    ) {
+        let mut chain = Chain::new(file, adjustments, panel, &self.over);
+        for &at in &self.values {
+            let solved = chain.solve(at, &|experiment, plan| {
+                experiment.run_all(plan, Detail::Last, &|_| {})
+            });
+            found(match solved {
+                Ok((experiment, run)) => TracePoint {
+                    failure: failure(&run),
+                    ..self.point(file, experiment.outline(), Ending::of(&run), at)
+                },
+                Err(error) => TracePoint {
+                    at,
+                    failure: Some("invalid".into()),
+                    fault: Some(error.message),
+                    ..TracePoint::default()
+                },
+            });
+        }
+    }
+
+    /// The parameter's value in a run, if the run has one.
+    fn position(&self, outline: &Outline, run: &Run) -> Option<f64> {
+        match &self.over {
+            Parameter::Slider(name) => Some(
+                outline
+                    .sliders
+                    .iter()
+                    .find(|slider| slider.name == *name)?
+                    .value,
+            ),
+            Parameter::Setting(key) => run.plan.settings.number(key),
+        }
+    }
+
+    /// What an option comes to.
+    pub fn option(&self, name: &str) -> Option<String> {
+        let (Parameter::Slider(over) | Parameter::Setting(over)) = &self.over;
+        Some(match name {
+            "trace-over" => over.clone(),
+            "trace-from" => rounded(self.values[0], 4),
+            "trace-to" => rounded(*self.values.last()?, 4),
+            "trace-value" => self.formulas.join("; "),
+            _ => return None,
+        })
+    }
+
+    fn point(&self, file: ProblemFile, outline: &Outline, ending: Ending, at: f64) -> TracePoint {
+        let sliders = outline
+            .sliders
+            .iter()
+            .map(|slider| (slider.name.clone(), slider.value));
+        let sliders: BTreeMap<_, _> = sliders.collect();
+        let formulas: Vec<&str> = (self.formulas.iter().chain(&self.slope))
+            .map(String::as_str)
+            .collect();
+        let results = evaluate(
+            file,
+            &sliders,
+            &outline.manifold.list[0].name,
+            &[ending],
+            &formulas,
+        );
+        let mut point = TracePoint {
+            at,
+            ..TracePoint::default()
+        };
+        for (formula, result) in formulas.iter().zip(results) {
+            let fault = result
+                .as_ref()
+                .err()
+                .map(|why| format!("in {}, {why}", quote(formula)));
+            point.fault = point.fault.or(fault);
+            let entries = result.map_or(Vec::new(), |value| value.entries);
+            point
+                .values
+                .push(entries.into_iter().take(MOST_CURVES).collect());
+        }
+        if self.slope.is_some() {
+            point.slope = point
+                .values
+                .pop()
+                .and_then(|entries| entries.first().copied());
+        }
+        point
+    }
+}
+
+/// The formulas that semicolons separate, but for those within brackets.
+fn split(text: &str) -> Vec<String> {
+    let (mut formulas, mut depth) = (vec![String::new()], 0);
+    for c in text.chars() {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        match c == ';' && depth == 0 {
+            true => formulas.push(String::new()),
+            false => formulas.last_mut().expect("there is a first").push(c),
+        }
+    }
+    let formulas = formulas.iter().map(|formula| formula.trim().to_owned());
+    formulas
+        .filter(|formula| !formula.is_empty())
+        .take(MOST_CURVES)
+        .collect()
+}
+
+fn failure(run: &Run) -> Option<String> {
+    let result = run.result().filter(|result| !result.is_minimum())?;
+    Some(
+        if result.saddle {
+            "saddle"
+        } else {
+            result.status.name()
+        }
+        .into(),
+    )
+}
+
+impl Trace {
+    /// An empty trace, which takes the place of the one `before`.
+    pub fn after(before: Option<Self>, plan: TracePlan) -> Self {
+        let fuller = |before: Self| {
+            let is_complete = before.points[0].len() == before.plan.values.len();
+            if is_complete {
+                before.points
+            } else {
+                before.earlier
+            }
+        };
+        Self {
+            earlier: before
+                .filter(|before| before.plan == plan)
+                .map(fuller)
+                .unwrap_or_default(),
+            plan,
+            points: Default::default(),
+            here: Default::default(),
+        }
+    }
+
+    pub fn share_done(&self, panel: usize) -> f64 {
+        self.points[panel].len() as f64 / self.plan.values.len() as f64
+    }
+
+    /// With its markers at iteration `k` of these runs.
+    pub fn marked(mut self, file: ProblemFile, outline: &Outline, runs: &[&Run], k: usize) -> Self {
+        for (here, run) in self.here.iter_mut().zip(runs) {
+            let place = self.plan.position(outline, run).zip(Ending::at(run, k));
+            *here = place.map(|(at, ending)| self.plan.point(file, outline, ending, at));
+        }
+        self
+    }
+
+    /// The whole trace of these runs, solved here and now, with its markers at iteration `k`.
+    pub fn solved(
+        (file, adjustments): (ProblemFile, &Adjustments),
+        outline: &Outline,
+        (runs, k): (&[&Run], usize),
+        options: Options,
+    ) -> Result<Self, String> {
+        let mut trace = Self::after(None, TracePlan::new(outline, runs[0], options)?);
+        for (panel, points) in trace.points.iter_mut().enumerate().take(runs.len()) {
+            (trace.plan).solve(file, adjustments, panel, &mut |point| points.push(point));
+        }
+        Ok(trace.marked(file, outline, runs, k))
+    }
+
+    pub(crate) fn diagram(
+        &self,
+        (outline, run, panel): (&Outline, &Run, usize),
+        theme: &Theme,
+    ) -> Result<Diagram, String> {
+        let (plan, points) = (&self.plan, &self.points[panel]);
+        let name = match &plan.over {
+            Parameter::Slider(name) => printed(name),
+            Parameter::Setting(key) if !Settings::has(run.plan.settings.method(), key) => {
+                return Err(format!("this method has no setting `{key}`"));
+            }
+            Parameter::Setting(key) => lookup(key).map_or(&**key, |entry| entry.plain).into(),
+        };
+        // A fault that every solve meets is in a formula, and not in a value of the parameter.
+        if let Some(fault) = points.first().and_then(|point| point.fault.clone())
+            && points.iter().all(|point| point.fault.is_some())
+        {
+            return Err(fault);
+        }
+        let position = plan.position(outline, run);
+        let solved = || points.iter().filter(|point| point.failure.is_none());
+        let here = self.here[panel].clone().or_else(|| {
+            let apart = |point: &TracePoint| (point.at - position.unwrap_or(0.0)).abs();
+            position.and(
+                solved()
+                    .min_by(|a, b| apart(a).total_cmp(&apart(b)))
+                    .cloned(),
+            )
+        });
+
+        let entry = |point: &TracePoint, (formula, index): (usize, usize)| {
+            let value = point
+                .values
+                .get(formula)
+                .and_then(|entries| entries.get(index));
+            [
+                point.at,
+                value
+                    .copied()
+                    .filter(|_| point.failure.is_none())
+                    .unwrap_or(f64::NAN),
+            ]
+        };
+        let width = |formula: usize| {
+            solved()
+                .chain(&here)
+                .filter_map(|point| Some(point.values.get(formula)?.len()))
+                .max()
+                .unwrap_or(1)
+        };
+        let curves = (0..plan.formulas.len())
+            .flat_map(|formula| (0..width(formula)).map(move |index| (formula, index)));
+        let (mut series, mut markers, mut readings) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, curve @ (formula, index)) in curves.take(MOST_CURVES).enumerate() {
+            let label = match width(formula) {
+                1 => plan.formulas[formula].clone(),
+                _ => indexed(&plan.formulas[formula], index),
+            };
+            let pen = match number {
+                0 => Pen::new(RUNS[panel], 2.6),
+                _ if number % 2 == 0 => Pen::new(colour::constraint(number - 1), 2.6).dotted(),
+                _ => Pen::new(colour::constraint(number - 1), 2.2).dashed(),
+            };
+            if points.len() < plan.values.len() && !self.earlier[panel].is_empty() {
+                let line = self.earlier[panel]
+                    .iter()
+                    .map(|point| entry(point, curve))
+                    .collect();
+                series.push(Series::new(
+                    "before the change",
+                    line,
+                    Pen::new(theme.muted, 1.2).faded(0.6),
+                ));
+            }
+            let line: Vec<Xy> = points.iter().map(|point| entry(point, curve)).collect();
+            // A solve between two gaps would not show as a line.
+            let is_gap = |at: Option<usize>| {
+                at.and_then(|at| line.get(at))
+                    .is_none_or(|point| point[1].is_nan())
+            };
+            let lone =
+                (0..line.len()).filter(|&at| is_gap(at.checked_sub(1)) && is_gap(Some(at + 1)));
+            markers.push(Series::dots(
+                "",
+                lone.map(|at| line[at]).collect(),
+                Pen::new(pen.colour, 2.4),
+                Marker::Circle,
+            ));
+            if let Some(at) = here
+                .as_ref()
+                .map(|here| entry(here, curve))
+                .filter(|at| at[1].is_finite())
+            {
+                markers.push(Series::dots(
+                    "",
+                    vec![at],
+                    Pen::new(pen.colour, 5.0),
+                    Marker::nth(panel + number),
+                ));
+                readings.push(format!("{label} = {}", in_print(at[1], 4)));
+            }
+            series.push(Series::new(&label, line, pen));
+        }
+
+        let [low, high] = extent(plan.values.iter().copied()).unwrap_or([0.0, 1.0]);
+        let x = match plan.is_logarithmic {
+            true => Axis::decades(low, high),
+            false => Axis::linear(low, high),
+        };
+        let heights = || {
+            series
+                .iter()
+                .flat_map(|series: &Series| &series.points)
+                .map(|point| point[1])
+        };
+        let y = match extent(heights()) {
+            Some([low, high]) if plan.is_logarithmic && low > 0.0 && high > 30.0 * low => {
+                Axis::logarithmic(heights(), 0.0)
+            }
+            _ => Axis::spanning(heights(), 0.12),
+        };
+        if let Some((here, slope)) = here
+            .as_ref()
+            .and_then(|here| Some((entry(here, (0, 0)), here.slope?)))
+        {
+            let tangent = spaced(0.0, 1.0, STEPS)
+                .map(|share| x.value(share))
+                .map(|at| [at, here[1] + slope * (at - here[0])]);
+            let label = format!("slope {}", plan.slope.as_deref().unwrap_or_default());
+            series.push(Series::new(
+                &label,
+                tangent.collect(),
+                Pen::new(theme.ink, 1.4),
+            ));
+            readings.push(format!("slope {}", in_print(slope, 4)));
+        }
+        series.extend(markers);
+
+        let mut note = match &here {
+            Some(here) if !readings.is_empty() => {
+                format!(
+                    "At {name} = {}: {}.",
+                    rounded(here.at, 4).replace('-', "−"),
+                    readings.join(", ")
+                )
+            }
+            _ => String::new(),
+        };
+        let mut failures: Vec<&str> = points
+            .iter()
+            .filter_map(|point| point.failure.as_deref())
+            .collect();
+        let failed = failures.len();
+        failures.sort_unstable();
+        failures.dedup();
+        if failed > 0 {
+            note += &format!(
+                " Gaps: {failed} of {} solves failed ({}).",
+                points.len(),
+                failures.join(", ")
+            );
+        }
+        if points.len() < plan.values.len() {
+            note += &format!(
+                " Unfinished: {} of {} solved.",
+                points.len(),
+                plan.values.len()
+            );
+        }
+        let mut chart = Chart {
+            focus: position,
+            ..Chart::new(x, y, &name, series)
+        };
+        chart
+            .marks
+            .extend(position.map(|at| (at, Pen::new(theme.ink, 1.0).faded(0.6))));
+        Ok(Diagram {
+            title: format!("The solution against {name}"),
+            note: note.trim_start().into(),
+            chart,
+        })
+    }
+}
