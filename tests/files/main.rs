@@ -17,3 +17,4 @@ mod reports;
 mod score;
 mod starts;
 mod stopping;
+mod traces;
