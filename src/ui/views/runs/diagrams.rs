@@ -43,7 +43,7 @@ fn figure(
             <figcaption><span tabindex="0" data-help=help>{move || prose(&caption())}</span></figcaption>
             {legend(key, move |_| help)}
             {chart_canvas(lab, Plot { title, chart, clicked: None, follows_cursor: true })}
-            <p class="note">{note}</p>
+            <p class="finding">{note}</p>
         </figure>
     }
     .into_any()
@@ -89,5 +89,5 @@ pub(super) fn diagrams(lab: Lab) -> impl IntoView {
         let is_on = Memo::new(move |_| lab.shows(entry.0));
         move || is_on.get().then(|| section(lab, entry))
     };
-    DIAGRAMS.map(when_on).into_iter().collect_view()
+    view! { <div class="all-diagrams">{DIAGRAMS.map(when_on).into_iter().collect_view()}</div> }
 }

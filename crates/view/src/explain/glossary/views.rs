@@ -57,7 +57,7 @@ pub(super) const VIEWS: &[Entry] = entries! {
          across the constraint that pushes hardest, with f(p) subtracted from each. For the interior-point method it plots the \
          barrier function, plus λᵀh if there are equalities.";
     "cones": "Cones", "cones",
-        "Draws the directions that keep the active constraints to first order, and the cone of their \
+        "Draws the linearised cone of directions that keep the active constraints to first order, and the cone of their \
          gradients. A feasible point is a KKT point if the cost's pull, −grad f, lies in the second.";
     "trace": "Trace", "trace",
         "Solves at many values of a slider or a setting, and plots any value of the solutions against it. \

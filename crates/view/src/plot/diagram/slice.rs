@@ -110,10 +110,11 @@ impl<'a> Slice<'a> {
         let direction = turned(&local, first, [most, least], angle);
 
         let taken = step.map(|step| local.manifold.distance(&step.from, &step.to));
-        let usual = (0.5 * local.manifold.longest_step()).min(match local.manifold.is_embedded() {
-            true => norm(&local.point).max(1.5),
-            false => 1.5,
-        });
+        let usual =
+            (0.75 * local.manifold.longest_step()).min(match local.manifold.is_embedded() {
+                true => norm(&local.point).max(1.5),
+                false => 1.5,
+            });
         let reach =
             (options.number("slice-reach")).unwrap_or(taken.map_or(usual, |taken| 2.5 * taken));
         let behind = if options.is_on("slice-armijo") {
@@ -281,6 +282,9 @@ impl<'a> Slice<'a> {
         else {
             return own;
         };
+        if self.are_extremes_exact && most - least <= floor {
+            return format!("{own} The curvature is the same in every direction.");
+        }
         let (verb, bound) = match self.are_extremes_exact {
             true => ("run", ""),
             false => ("run at least", "at least "),

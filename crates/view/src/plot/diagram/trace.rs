@@ -463,7 +463,7 @@ impl Trace {
             .marks
             .extend(position.map(|at| (at, Pen::new(theme.ink, 1.0).faded(0.6))));
         Ok(Diagram {
-            title: format!("The solution against {name}"),
+            title: format!("Trace of {} against {name}", plan.formulas.join(" and ")),
             note: note.trim_start().into(),
             chart,
         })

@@ -23,8 +23,8 @@ const NEAR: f64 = 7.0;
 /// Directions count as the same if they differ by no more radians than this.
 const ALIKE: f64 = 5e-3;
 const MOST_ACTIVE: usize = 12;
-const TANGENT: Colour = Colour::hex(0x0b5fa5);
-const GRADIENTS: Colour = Colour::hex(0xc2410c);
+const TANGENT: Colour = Colour::hex(0x6a3fc0);
+const GRADIENTS: Colour = Colour::hex(0xd99a00);
 
 /// A closed convex cone in the plane, as arcs of directions. A ray is an arc without width.
 #[derive(Debug)]
@@ -52,7 +52,12 @@ impl Cone {
             };
             holds(pair[0]).then_some([pair[0], end])
         };
-        Self(edges.windows(2).filter_map(arc).collect())
+        let arcs = edges.windows(2).filter_map(arc);
+        let (wide, mut rays): (Vec<Xy>, Vec<Xy>) = arcs.partition(|[from, to]| to - from > ALIKE);
+        let mut cone = Self(wide);
+        rays.retain(|[angle, _]| !cone.contains(*angle));
+        cone.0.extend(rays);
+        cone
     }
 
     /// Directions of which every other in the cone is a combination with positive weights.
@@ -197,14 +202,14 @@ pub(super) fn draw(
     };
     tangent_plane(drawing, projected, p);
     let both = [
-        (&cones.tangent, TANGENT, "tangent cone, linearised"),
+        (&cones.tangent, TANGENT, "linearised cone"),
         (&cones.gradients, GRADIENTS, "cone of gradients"),
     ];
     for (row, (cone, colour, name)) in both.into_iter().enumerate().filter(|_| cones.is_feasible) {
         for &[from, to] in &cone.0 {
             let rim = spaced(from, to, 32).map(|angle| tip(angle, 1.1));
             drawing.polygon(rim.clone().chain([origin]), colour.faded(0.3));
-            drawing.line(rim, Pen::new(colour, 1.4));
+            drawing.line(rim, Pen::new(colour, 2.0));
             if to - from <= ALIKE {
                 drawing.line(
                     [origin, tip(from, 1.1)],
