@@ -243,7 +243,39 @@ async function memory(lab) {
   }
 }
 
-const parts = { firstLoad, presets, responsiveness, againstNative, memory };
+/**
+ * Switches the trace on, and times it until the page is at rest. Then turns a slice.
+ * @param {Lab} lab
+ */
+async function views(lab) {
+  for (const id of ["cap", "arc", "rosenbrock-disc", "arm", "hyperbolic-mean", "k-means"]) {
+    const [times, pauses] = [/** @type {number[]} */ ([]), /** @type {number[]} */ ([])];
+    for (let turn = 0; turn < 3; turn++) {
+      await lab.open(`preset=${id}`);
+      await lab.unfold("Show");
+      const [time, pause] = await lab.page.getByRole("checkbox", { name: "Trace" }).evaluate(async (/** @type {HTMLElement} */ box) => {
+        const begun = performance.now();
+        let [last, pause] = [begun, 0];
+        box.click();
+        do {
+          await new Promise(requestAnimationFrame);
+          [last, pause] = [performance.now(), Math.max(pause, performance.now() - last)];
+        } while (document.querySelector("main")?.ariaBusy === "true");
+        return [last - begun, pause];
+      });
+      times.push(time);
+      pauses.push(pause);
+    }
+    report(`${id}: a trace of 41 solves of each run`, quantile(times, 0.5), "ms", id === "k-means" ? undefined : 1000);
+    report("  the longest frame meanwhile", quantile(pauses, 0.5), "ms", 100);
+  }
+  await lab.open("preset=cap");
+  await lab.show("Slice");
+  await lab.page.evaluate(timeFrames);
+  reportFrames("a slice, turned", await drag(lab, lab.page.getByRole("slider", { name: "Turn" }), [0.2, 0.8]));
+}
+
+const parts = { firstLoad, presets, responsiveness, views, againstNative, memory };
 const wanted = process.argv.slice(2);
 const [site, browser] = await Promise.all([serve(), chromium.launch(launchOptions())]);
 try {

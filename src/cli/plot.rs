@@ -164,7 +164,7 @@ impl Plot {
         let trace = show.has(Layer::Trace).then(|| {
             let problem = (loaded.file(), &self.input.adjustments([None, self.method]));
             let runs = (&panels[..runs.len().min(2)], cursor);
-            Trace::solved(problem, experiment.outline(), runs, view.options)
+            Trace::solved(problem, experiment.outline(), runs, view.options, None)
         });
         let is_chosen = |(_, name): &(Against, &str)| self.against.as_deref() == Some(name);
         let charted = Charted {

@@ -16,7 +16,7 @@ for (const colorScheme of ["light", "dark"]) {
     await lab.open();
     await expectNoSeriousFinding(page);
     await lab.choose("Problem", "infeasible");
-    for (const layer of ["Inner iterates", "One inner step", "Cross-section", "Sweep", "More charts"]) await lab.show(layer);
+    for (const layer of ["Inner iterates", "One inner step", "Cross-section", "Trace", "Slice", /^Rate/, "Sweep", "More charts"]) await lab.show(layer);
     await lab.unfold("More settings");
     await lab.type("rho", "0");
     await lab.edit("manifold = 3");

@@ -11,7 +11,7 @@ for (const id of idsIn("lessons")) {
       for (const [index, screen] of screens.entries()) {
         await expect(page.locator(".lesson")).toContainText(`page ${index + 1} of ${screens.length}`);
         await expect(lab.verdicts.first()).toHaveText(/\d/);
-        const controls = page.locator(".card-controls :is(.slider, .setting, .switch, .segments), .card-controls > button");
+        const controls = page.locator(".card-controls :is(.slider, .setting, .switch, .segments, .option), .card-controls > button");
         await expect(controls).toHaveCount(JSON.parse(screen.match(/^controls = (.*)/m)?.[1] ?? "[]").length);
         const hasAnswer = screen.includes("### Answer");
         // On a phone, exercises stand above the lab at their full length. The scoreboard does so everywhere.

@@ -60,6 +60,7 @@ impl WorkerState {
                     ProblemFile::Document(&self.document),
                     &adjustments,
                     panel,
+                    None,
                     &mut |point| {
                         points.push(point);
                         if js_sys::Date::now() - reported > TRACE_EVERY {

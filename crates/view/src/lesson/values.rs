@@ -24,12 +24,9 @@ impl Solved {
     pub fn new(state: &PageState, has_right: bool, detail: Detail) -> Result<Self> {
         let experiment = Experiment::open(&state.document, &state.adjustments.sliders)?;
         let plans = experiment.plans(&state.adjustments)?.into_iter();
-        let runs = plans.take(1 + usize::from(has_right)).map(|mut plan| {
-            let own = plan.settings.number("max_seconds");
-            let limit = own.map_or(LESSON_SECONDS, |own| own.min(LESSON_SECONDS));
-            (plan.settings.set("max_seconds", limit)).expect("every method has a time limit");
-            experiment.run_all(&plan, detail, &|_| {})
-        });
+        let runs = plans
+            .take(1 + usize::from(has_right))
+            .map(|plan| experiment.run_all(&plan.within(Some(LESSON_SECONDS)), detail, &|_| {}));
         Ok(Self {
             state: state.clone(),
             runs: runs.collect::<Result<_>>()?,
@@ -91,21 +88,16 @@ impl Solved {
     /// The page's trace, if it shows one.
     pub fn trace(&self, screen: &Screen, view: &PanelView) -> Option<Result<Trace, String>> {
         view.show.has(Layer::Trace).then(|| {
-            let mut adjustments = self.state.adjustments.clone();
-            // The time limit is for each chain as a whole.
-            for panel in &mut adjustments.panels {
-                let limit = || (LESSON_SECONDS / 40.0).to_string();
-                panel
-                    .settings
-                    .entry("max_seconds".into())
-                    .or_insert_with(limit);
-            }
-            let problem = (ProblemFile::Document(&self.state.document), &adjustments);
+            let problem = (
+                ProblemFile::Document(&self.state.document),
+                &self.state.adjustments,
+            );
             Trace::solved(
                 problem,
                 self.experiment.outline(),
                 (&self.shown(screen), view.cursor),
                 view.options,
+                Some(LESSON_SECONDS),
             )
         })
     }

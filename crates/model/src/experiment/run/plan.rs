@@ -49,6 +49,20 @@ pub struct Plan {
     pub drawn: Vec<Range<usize>>,
 }
 
+impl Plan {
+    /// With a time limit of so many seconds, unless it has a shorter one.
+    pub fn within(mut self, seconds: Option<f64>) -> Self {
+        if let Some(seconds) = seconds {
+            let limit = self
+                .settings
+                .number("max_seconds")
+                .map_or(seconds, |own| own.min(seconds));
+            (self.settings.set("max_seconds", limit)).expect("every method has a time limit");
+        }
+        self
+    }
+}
+
 impl Experiment {
     /// The file's run `index`, with a panel's changes.
     #[doc(hidden)]

@@ -35,7 +35,13 @@ fn diagram(text: &str, layer: Layer, cursor: usize, options: &str) -> Result<Dia
     };
     let trace = (layer == Layer::Trace).then(|| {
         let problem = (ProblemFile::Document(&document), &Adjustments::default());
-        Trace::solved(problem, experiment.outline(), (&both[..1], cursor), options)
+        Trace::solved(
+            problem,
+            experiment.outline(),
+            (&both[..1], cursor),
+            options,
+            None,
+        )
     });
     let [left, _] = renderer.diagrams(layer, &[view, view.twin()], trace.as_ref());
     left

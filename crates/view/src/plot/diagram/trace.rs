@@ -14,6 +14,7 @@ use crate::plot::draw::colour::{self, RUNS, Theme};
 use crate::plot::draw::drawing::{Marker, Pen};
 use crate::plot::draw::geometry::{Xy, extent, spaced};
 use crate::plot::sample::ending::{Ending, evaluate};
+use riemann_core::clock;
 use riemann_core::format::quote;
 use riemann_core::solver::{Method, Settings};
 use riemann_model::internal::{Adjustments, Chain, Detail, Outline, Parameter, ProblemFile, Run};
@@ -113,18 +114,21 @@ impl TracePlan {
         })
     }
 
-    /// Solves one run's chain, and hands over each point as it is found.
+    /// Solves one run's chain, and hands over each point as it is found. With a `limit` in seconds, no solve
+    /// takes longer than that or begins later.
     pub fn solve(
         &self,
         file: ProblemFile,
         adjustments: &Adjustments,
         panel: usize,
+        limit: Option<f64>,
         found: &mut dyn FnMut(TracePoint),
     ) {
         let mut chain = Chain::new(file, adjustments, panel, &self.over);
-        for &at in &self.values {
+        let deadline = clock::now() + limit.unwrap_or(f64::INFINITY);
+        for &at in self.values.iter().take_while(|_| clock::now() < deadline) {
             let solved = chain.solve(at, &|experiment, plan| {
-                experiment.run_all(plan, Detail::Last, &|_| {})
+                experiment.run_all(&plan.clone().within(limit), Detail::Last, &|_| {})
             });
             found(match solved {
                 Ok((experiment, run)) => TracePoint {
@@ -278,10 +282,13 @@ impl Trace {
         outline: &Outline,
         (runs, k): (&[&Run], usize),
         options: Options,
+        limit: Option<f64>,
     ) -> Result<Self, String> {
         let mut trace = Self::after(None, TracePlan::new(outline, runs[0], options)?);
         for (panel, points) in trace.points.iter_mut().enumerate().take(runs.len()) {
-            (trace.plan).solve(file, adjustments, panel, &mut |point| points.push(point));
+            (trace.plan).solve(file, adjustments, panel, limit, &mut |point| {
+                points.push(point)
+            });
         }
         Ok(trace.marked(file, outline, runs, k))
     }
