@@ -17,6 +17,7 @@ mod geometry;
 mod homework;
 mod practice;
 mod reading;
+mod syllabus;
 mod words;
 
 use std::cell::RefCell;
