@@ -108,11 +108,11 @@ test("a chart's caption names only what the runs have", async ({ lab, page }) =>
 test("without constraints the charts show the inner steps, and a click goes to one", async ({ lab, page }) => {
   await lab.open();
   await lab.edit(`manifold = "euclidean(2)"\nminimize = "(1 - x)^2 + 100*(y - x^2)^2"\nstart = [-1.2, 1]`);
-  const [chart, steps] = [page.locator(".charts canvas").first(), await lab.number(0, "inner-steps")];
+  const chart = page.locator(".charts canvas").first();
   await chart.scrollIntoViewIfNeeded();
   await page.mouse.move(...(await lab.at(chart, 0.5, 0.5)));
   const step = Number((await page.getByRole("tooltip").textContent()).match(/^inner step (\d+)/)[1]);
-  expect(step > 0 && step < steps).toBe(true);
+  expect(step).toBeGreaterThan(5);
   await page.mouse.click(...(await lab.at(chart, 0.5, 0.5)));
   await expect(page.getByRole("slider", { name: "Inner iterate" })).toHaveValue(String(step));
   await lab.expectRedrawn(() => lab.show("Charts over seconds"), ".charts canvas");

@@ -19,7 +19,7 @@ pub use chart::slider_range::{SLIDER_RANGES, SliderRange};
 pub use chart::sweep::{CELLS, Sweep};
 pub use draw::backend::{FINE, draw_shapes, svg};
 pub use draw::colour::{Colour, Theme, constraint as constraint_colour};
-pub use draw::drawing::{Drawing, Image, Pen};
+pub use draw::drawing::{Drawing, Image};
 pub use draw::geometry::{Xy, distance, shifted};
 pub use draw::png::png_url;
 pub use export::{Charted, Figure, PICTURE, figure};

@@ -13,22 +13,7 @@ use crate::ui::state::Lab;
 use crate::ui::views::layers::switch_layer;
 use riemann_model::internal::Run;
 use riemann_view::explain::in_print;
-use riemann_view::plot::{Chart, Colour, Extent, Layer, Pen, Quantity, history_chart};
-
-/// A chart's key, for its caption. `help` gives the glossary's entry on a curve of some name.
-pub(super) fn legend(
-    key: Memo<Vec<(String, Pen)>>,
-    help: impl Fn(&str) -> &'static str + Send + 'static,
-) -> AnyView {
-    let entries = move || {
-        let entry = |(name, pen): (String, Pen)| {
-            let help = help(&name);
-            view! { <span data-help=help><i class="line" style=pen.css() />{name}</span> }
-        };
-        key.get().into_iter().map(entry).collect_view()
-    };
-    view! { <span class="legend">{entries}</span> }.into_any()
-}
+use riemann_view::plot::{Chart, Colour, Extent, Layer, Quantity, history_chart};
 
 /// Each series at the point nearest to `x`, or at its cursor.
 fn values(chart: &Chart, x: Option<f64>) -> Vec<(Option<Colour>, String)> {
@@ -208,22 +193,19 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
         hides_future: lab.hides_future(),
         ..Extent::new(lab.k(), lab.state.inner.get(), lab.state.show.get())
     });
-    let draw = move |_: Option<&_>| {
+    let key = RwSignal::new(String::new());
+    let chart = Callback::new(move |()| {
         let theme = lab.display.theme.get();
         with_runs(lab, |runs| {
             let chart = history_chart(quantity, runs, extent.get(), &theme);
-            (chart.key(runs, &theme), chart)
+            key.set(chart.key_html(runs, &theme));
+            Some(chart)
         })
-    };
-    let drawn = Memo::new_with_compare(draw, |_, _| true);
-    let chart = Callback::new(move |()| Some(drawn.read().1.clone()));
-    let legend = legend(Memo::new(move |_| drawn.read().0.clone()), move |name| {
-        if name == "σ" {
-            "sigma"
-        } else {
-            quantity.names().0
-        }
     });
+    let help = match quantity {
+        Quantity::Violation => "sigma",
+        _ => quantity.names().0,
+    };
     let clicked = Callback::new(move |x: f64| {
         let Some((k, inner)) = with_runs(lab, |runs| extent.get().nearest(quantity, runs, x))
         else {
@@ -242,7 +224,7 @@ fn figure(lab: Lab, quantity: Quantity) -> impl IntoView {
         <figure>
             <figcaption>
                 <span tabindex="0" data-help=move || caption.get().key>{title}</span>
-                {legend}
+                <span class="legend" data-help=help inner_html=move || key.get() />
             </figcaption>
             {chart_canvas(lab, Plot { title, chart, clicked: Some(clicked), follows_cursor: true })}
         </figure>

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::charts::{Plot, chart_canvas, legend};
+use super::charts::{Plot, chart_canvas};
 use crate::ui::state::Lab;
 use riemann_view::plot::Chart;
 
@@ -26,11 +26,11 @@ fn figure(lab: Lab, sections: Sections, panel: usize) -> impl IntoView {
             |name| format!("Across {name}"),
         )
     };
-    let key = Memo::new(move |_| {
+    let key = move || {
         let (both, theme) = (sections.read(), lab.display.theme.get());
         let section = both.as_ref().and_then(|both| both[panel].as_ref());
-        section.map_or(Vec::new(), |(_, chart)| chart.key(&[], &theme))
-    });
+        section.map_or(String::new(), |(_, chart)| chart.key_html(&[], &theme))
+    };
     let title = Signal::derive(move || {
         let (runs, both) = (lab.results.runs.read(), sections.read());
         let section = both.as_ref().and_then(|both| both[panel].as_ref());
@@ -43,7 +43,7 @@ fn figure(lab: Lab, sections: Sections, panel: usize) -> impl IntoView {
         <figure class=["left", "right"][panel] class:blank=move || crossed.read().is_none()>
             <figcaption>
                 <span tabindex="0" data-help="section">{caption}</span>
-                {legend(key, |_| "section")}
+                <span class="legend" inner_html=key />
             </figcaption>
             {chart_canvas(lab, Plot { title, chart, clicked: None, follows_cursor: true })}
         </figure>

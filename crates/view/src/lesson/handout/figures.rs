@@ -36,17 +36,8 @@ fn row(figures: impl IntoIterator<Item = (String, Drawing)>) -> Result<String, S
 
 /// A chart under its title and the key to those of its curves that are not the own lines of `runs`.
 fn keyed(title: &str, chart: &Chart, runs: &[&Run], size: Xy) -> (String, Drawing) {
-    let mut caption = escaped(title).to_string();
-    for (name, pen) in chart.key(runs, &Theme::LIGHT) {
-        let style = format!(
-            "display:inline-block;width:1.4em;margin:0 .3em .25em .6em;{}",
-            pen.css()
-        );
-        caption += &format!(
-            " <span style=\"white-space:nowrap\"><i style=\"{style}\"></i>{}</span>",
-            escaped(&name)
-        );
-    }
+    let key = chart.key_html(runs, &Theme::LIGHT);
+    let caption = format!("{} <span class=\"legend\">{key}</span>", escaped(title));
     (caption, chart.draw(size, &Theme::LIGHT))
 }
 

@@ -3,6 +3,7 @@
 use super::{Chart, Series};
 use crate::plot::draw::colour::Theme;
 use crate::plot::draw::drawing::{Marker, Pen};
+use riemann_core::format::escaped;
 use riemann_model::internal::Run;
 
 /// If the series is of one of the runs, the rest of its label after that run's.
@@ -35,5 +36,15 @@ impl Chart {
             }
         }
         key
+    }
+
+    /// The same in HTML, where the class `line` is a sample of a curve.
+    pub fn key_html(&self, runs: &[&Run], theme: &Theme) -> String {
+        let mut html = String::new();
+        for (name, pen) in self.key(runs, theme) {
+            let (style, name) = (pen.css(), escaped(&name));
+            html += &format!("<i class=\"line\" style=\"{style}\"></i>{name}");
+        }
+        html
     }
 }

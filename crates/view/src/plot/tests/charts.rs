@@ -1,7 +1,7 @@
 //! Charts of any number of runs, of inner steps, and their keys.
 
 use super::*;
-use crate::plot::draw::drawing::Marker;
+use crate::plot::draw::drawing::{Marker, Pen};
 
 const VALLEY: &str = "manifold = 'euclidean(2)'\nminimize = '(1 - x)^2 + 100*(y - x^2)^2'\n\
     start = [-1.2, 1]\nrun = [{ label = 'L-BFGS' }, { label = 'Newton', inner = 'newton' }]";
