@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::charts::{Plot, chart_canvas, legend};
+use super::charts::{Plot, chart_canvas};
 use crate::ui::controls::{coded, fold, prose};
 use crate::ui::state::Lab;
 use crate::ui::views::messages::sentence;
@@ -18,9 +18,9 @@ fn figure(
     let diagram = move || Some(both.read().as_ref()?[panel].clone());
     let chart = Callback::new(move |()| Some(diagram()?.ok()?.chart));
     let key = Memo::new(move |_| {
-        chart
-            .run(())
-            .map_or(Vec::new(), |chart| chart.key(&[], &lab.display.theme.get()))
+        chart.run(()).map_or(String::new(), |chart| {
+            chart.key_html(&[], &lab.display.theme.get())
+        })
     });
     let words = Memo::new(move |_| match diagram() {
         Some(Ok(Diagram { title, note, .. })) => Ok((title, note)),
@@ -41,7 +41,7 @@ fn figure(
     view! {
         <figure class=["left", "right"][panel] class:blank=move || words.read().is_err()>
             <figcaption><span tabindex="0" data-help=help>{move || prose(&caption())}</span></figcaption>
-            {legend(key, move |_| help)}
+            <span class="legend" inner_html=key />
             {chart_canvas(lab, Plot { title, chart, clicked: None, follows_cursor: true })}
             <p class="finding">{note}</p>
         </figure>
