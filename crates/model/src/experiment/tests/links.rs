@@ -43,7 +43,7 @@ fn fixture() -> PageState {
             show: vec!["forces".into()],
             step: StepView::default(),
             sweep: Some(["rho".into(), "theta_rho".into()]),
-            options: [("slice-angle".into(), "30".into())].into(),
+            options: Default::default(),
             guess: None,
         },
         lesson: None,
