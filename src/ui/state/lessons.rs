@@ -225,13 +225,16 @@ impl Lab {
 
     /// The keys of the readouts that a lesson's page hides for now.
     pub fn hidden_readouts(self) -> Vec<String> {
-        self.card(|screen, answered| (!answered).then(|| screen.hidden.clone()))
-            .unwrap_or_default()
+        let keys = self.card(|screen, answered| {
+            let waiting = screen.hidden.iter().filter(|_| !answered);
+            Some(waiting.chain(&screen.omitted).cloned().collect())
+        });
+        keys.unwrap_or_default()
     }
 
     /// Whether the page hides a readout, which no other view may then spell out.
     pub fn withholds_numbers(self) -> bool {
-        !self.hidden_readouts().is_empty()
+        self.card(|screen, answered| Some(!answered && !screen.hidden.is_empty())) == Some(true)
     }
 
     /// How many of the runs are shown.

@@ -96,7 +96,12 @@ impl SettingsForm {
         let (in_effect, adjustments) = (self.in_effect.read(), self.lab.state.adjustments.read());
         let mut texts: Vec<Option<String>> = Vec::new();
         let mut error = None;
-        for panel in self.panels().filter(|&panel| self.has(panel, key)) {
+        // A lesson's page may show the left run alone.
+        let is_shown = |panel: usize| panel < self.lab.panels().max(self.panels().start + 1);
+        for panel in self
+            .panels()
+            .filter(|&panel| is_shown(panel) && self.has(panel, key))
+        {
             let typed = adjustments.panels[panel].settings.get(key);
             let checked = typed.map(|text| check_setting(key, text));
             let is_auto = matches!(&checked, Some(Ok(Value::Word(word))) if word == AUTO);

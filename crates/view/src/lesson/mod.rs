@@ -98,6 +98,8 @@ pub struct Screen {
     pub charts: Option<Vec<String>>,
     /// Readouts that wait for the answer. On a page without one, they stay hidden.
     pub hidden: Vec<String>,
+    /// Readouts that have no bearing on the page, and are never shown.
+    pub omitted: Vec<String>,
 }
 
 /// A stretch of a page.

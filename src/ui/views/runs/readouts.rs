@@ -62,8 +62,11 @@ pub(super) fn readouts(lab: Lab, panel: usize) -> impl IntoView {
         let read = lab.with_views([0.0; 2], |renderer, views| texts(renderer, &views[panel]));
         let mut texts = read.filter(|_| panel < lab.panels()).unwrap_or_default();
         let withheld = lab.hidden_readouts();
+        let omitted = lab.card(|screen, _| Some(screen.omitted.clone()));
         for (key, text) in READOUTS.into_iter().zip(&mut texts) {
-            if withheld.iter().any(|hidden| hidden == key) {
+            if omitted.iter().flatten().any(|omitted| omitted == key) {
+                *text = None;
+            } else if withheld.iter().any(|hidden| hidden == key) {
                 *text = Some("?".into());
             } else if key == "inner-steps" && !lab.shows(Layer::Inner) {
                 *text = None;

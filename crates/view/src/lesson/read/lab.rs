@@ -19,8 +19,8 @@ use riemann_model::text::error::{InputError, too_large};
 use riemann_model::text::names;
 use riemann_model::text::syntax::{self, Entry, Node, fields};
 
-const LAB_KEYS: [&str; 8] = [
-    "left", "right", "open", "reveal", "controls", "pick", "charts", "hide",
+const LAB_KEYS: [&str; 9] = [
+    "left", "right", "open", "reveal", "controls", "pick", "charts", "hide", "omit",
 ];
 
 /// The controls that are neither sliders, settings nor layers. `inner` is both a layer and a setting,
@@ -178,7 +178,7 @@ impl<'t> Labs<'t> {
     }
 
     fn screen(&mut self, entries: &[Entry], is_solved: bool) -> Result<Screen> {
-        let [_, _, open, reveal, controls, pick, charts, hide] = fields(entries, LAB_KEYS)?;
+        let [_, _, open, reveal, controls, pick, charts, hide, omit] = fields(entries, LAB_KEYS)?;
         let (document, experiment) = self.open()?;
         self.size += document.size();
         if self.size > LESSON_PROBLEM_BYTES {
@@ -234,6 +234,7 @@ impl<'t> Labs<'t> {
             pick: pick.map(|k| k.unwrap_or(u32::MAX as usize)),
             charts: list(charts, "chart", &chart_names)?,
             hidden: list(hide, "readout", &READOUTS)?.unwrap_or_default(),
+            omitted: list(omit, "readout", &READOUTS)?.unwrap_or_default(),
             sliders: experiment.outline().sliders.clone(),
             ..Screen::default()
         })

@@ -8,7 +8,7 @@ use crate::plot::diagram::section::Sections;
 use crate::plot::diagram::slice::Slice;
 use crate::plot::draw::colour::DARK;
 use crate::plot::draw::drawing::{Drawing, Pen};
-use crate::plot::draw::geometry::{between, distance, spaced};
+use crate::plot::draw::geometry::{Xy, between, distance, spaced};
 use crate::plot::draw::legend;
 use crate::plot::layers::Layer;
 use crate::plot::sample::evaluator::Evaluator;
@@ -59,6 +59,11 @@ pub(crate) fn draw(
         action.extend(central_path::curve(drawing, projected, view, path));
     }
     extras.marks.draw(drawing, projected, view.panel, DARK);
+    if let Some(evaluator) = evaluator.as_deref().filter(|_| view.show.has(Layer::Slice)) {
+        for view in extras.twin.iter().chain([view]) {
+            action.extend(geodesic(drawing, projected, view, evaluator));
+        }
+    }
     if extras.step.is_none() {
         labels::start(drawing, projected, view, &action);
     }
@@ -73,9 +78,6 @@ pub(crate) fn draw(
     }
     for view in extras.twin.iter().chain([view]) {
         trail::path(drawing, projected, view);
-        if let Some(evaluator) = evaluator.as_deref().filter(|_| view.show.has(Layer::Slice)) {
-            geodesic(drawing, projected, view, evaluator);
-        }
     }
     if let Some(evaluator) = evaluator
         .as_deref()
@@ -137,12 +139,13 @@ fn cut(
 }
 
 /// The geodesic of the slice, with an arrow in the direction in which its distance is positive.
+/// Returns places along the arrow, which labels should keep clear of.
 fn geodesic(
     drawing: &mut Drawing,
     projected: &ProjectedSurface,
     view: &PanelView,
     evaluator: &Evaluator,
-) {
+) -> Vec<Xy> {
     let Ok(Slice {
         local,
         direction,
@@ -150,7 +153,7 @@ fn geodesic(
         ..
     }) = Slice::new(evaluator, view.place(), view.options)
     else {
-        return;
+        return Vec::new();
     };
     let (ProjectedSurface { space, projection }, pen) = (projected, Pen::new(DARK, 1.8));
     let points = spaced(ends[0], ends[1], 24).map(|t| local.along_geodesic(&direction, t));
@@ -166,10 +169,13 @@ fn geodesic(
     );
     let (from, exposure) = projected.see(world);
     let towards = projection.screen(world + way.normalize() / projection.scale);
+    let tip = between(from, towards, 44.0 / distance(from, towards).max(0.5));
     if exposure >= 0.0 {
-        let tip = between(from, towards, 36.0 / distance(from, towards).max(0.5));
         drawing.edged_arrow(from, tip, Pen::new(DARK, 3.0));
     }
+    spaced(0.0, 1.0, 4)
+        .map(|share| between(from, tip, share))
+        .collect()
 }
 
 /// A length to measure by, once the picture is magnified.
