@@ -11,18 +11,21 @@ mod basics;
 mod choosing;
 mod course;
 mod degenerate;
+mod diagrams;
 mod epm;
 mod equations;
 mod geometry;
 mod homework;
 mod practice;
 mod reading;
+mod syllabus;
 mod words;
 
 use std::cell::RefCell;
 
 use serde_json::{Value, json};
 
+use self::diagrams::{Diagram, Layer, curve};
 use self::words::{find, numbers, words};
 use super::values::{Solved, filled};
 use super::{Course, Lesson, Mark, Role, Screen, Task};
