@@ -11,6 +11,7 @@ mod basics;
 mod choosing;
 mod course;
 mod degenerate;
+mod diagrams;
 mod epm;
 mod equations;
 mod geometry;
@@ -24,6 +25,7 @@ use std::cell::RefCell;
 
 use serde_json::{Value, json};
 
+use self::diagrams::{Diagram, Layer, curve};
 use self::words::{find, numbers, words};
 use super::values::{Solved, filled};
 use super::{Course, Lesson, Mark, Role, Screen, Task};
