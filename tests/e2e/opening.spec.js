@@ -112,7 +112,7 @@ test("lessons or workers that do not arrive are named, and fetched again", async
   await lab.press("Solve again");
   await expect(lab.verdicts).toHaveText([/after 2/, /after 2/]);
   await lab.press("Lessons");
-  await expect(page.locator("#lessons a")).toHaveCount(17);
+  await expect(page.locator("#lessons a")).toHaveCount(28);
 });
 
 test("a small problem that runs long is handed to the workers", async ({ lab, page }) => {

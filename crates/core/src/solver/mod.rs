@@ -49,5 +49,6 @@ pub(crate) mod internal {
     };
     pub use super::record::steps::{InnerIterate, Seconds};
     pub use super::starts::{Tally, TrialResult, start_point};
+    pub use super::subproblem::line_search::{CURVATURE, DECREASE};
     pub use super::verdict::doubt::Names;
 }

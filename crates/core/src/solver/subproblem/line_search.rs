@@ -8,9 +8,9 @@ use crate::kernel::axpy;
 use crate::solver::evaluator::Sample;
 
 /// c₁ of the Wolfe conditions: the cost must fall by this share of what its slope predicts.
-pub(crate) const DECREASE: f64 = 1e-4;
+pub const DECREASE: f64 = 1e-4;
 /// c₂: the slope must rise to at least this share of its first, negative value.
-const CURVATURE: f64 = 0.9;
+pub const CURVATURE: f64 = 0.9;
 const TRIALS: usize = 60;
 /// Once there is a bracket, the search stops after this many trials whose change in value is within rounding.
 const NOISY_TRIALS: usize = 10;

@@ -1,6 +1,6 @@
 //! The unconstrained problem of one outer iteration, and what all inner solvers share.
 
-mod line_search;
+pub(super) mod line_search;
 pub(super) mod penalty;
 pub(super) mod public;
 mod smoothing;

@@ -178,7 +178,7 @@ impl TracePlan {
             .map(|slider| (slider.name.clone(), slider.value));
         let sliders: BTreeMap<_, _> = sliders.collect();
         let formulas: Vec<&str> = (self.formulas.iter().chain(&self.slope))
-            .map(String::as_str)
+            .map(|text| named(text).1)
             .collect();
         let results = evaluate(
             file,
@@ -227,6 +227,16 @@ fn split(text: &str) -> Vec<String> {
         .filter(|formula| !formula.is_empty())
         .take(MOST_CURVES)
         .collect()
+}
+
+/// A curve's name and its formula. The name is what stands before a colon, or else the formula itself.
+fn named(text: &str) -> (&str, &str) {
+    let parts = text
+        .split_once(':')
+        .filter(|(name, _)| !name.contains(['(', '[']));
+    parts.map_or((text, text), |(name, formula)| {
+        (name.trim(), formula.trim())
+    })
 }
 
 fn failure(run: &Run) -> Option<String> {
@@ -348,8 +358,8 @@ impl Trace {
         let (mut series, mut markers, mut readings) = (Vec::new(), Vec::new(), Vec::new());
         for (number, curve @ (formula, index)) in curves.take(MOST_CURVES).enumerate() {
             let label = match width(formula) {
-                1 => plan.formulas[formula].clone(),
-                _ => indexed(&plan.formulas[formula], index),
+                1 => named(&plan.formulas[formula]).0.into(),
+                _ => indexed(named(&plan.formulas[formula]).0, index),
             };
             let pen = match number {
                 0 => Pen::new(RUNS[panel], 2.6),
@@ -421,13 +431,21 @@ impl Trace {
             let tangent = spaced(0.0, 1.0, STEPS)
                 .map(|share| x.value(share))
                 .map(|at| [at, here[1] + slope * (at - here[0])]);
-            let label = format!("slope {}", plan.slope.as_deref().unwrap_or_default());
+            let label = format!(
+                "slope {}",
+                named(plan.slope.as_deref().unwrap_or_default()).0
+            );
             series.push(Series::new(
                 &label,
                 tangent.collect(),
                 Pen::new(theme.ink, 1.4),
             ));
-            readings.push(format!("slope {}", in_print(slope, 4)));
+            // A slope that the chart could not tell from 0 is the solver's error.
+            let is_level = (slope * (high - low)).abs() < 1e-5 * (y.value(1.0) - y.value(0.0));
+            readings.push(format!(
+                "slope {}",
+                in_print(if is_level { 0.0 } else { slope }, 4)
+            ));
         }
         series.extend(markers);
 
@@ -462,6 +480,7 @@ impl Trace {
                 plan.values.len()
             );
         }
+        let names: Vec<&str> = plan.formulas.iter().map(|text| named(text).0).collect();
         let mut chart = Chart {
             focus: position,
             ..Chart::new(x, y, &name, series)
@@ -470,7 +489,7 @@ impl Trace {
             .marks
             .extend(position.map(|at| (at, Pen::new(theme.ink, 1.0).faded(0.6))));
         Ok(Diagram {
-            title: format!("Trace of {} against {name}", plan.formulas.join(" and ")),
+            title: format!("Trace of {} against {name}", names.join(" and ")),
             note: note.trim_start().into(),
             chart,
         })

@@ -51,7 +51,7 @@ fn lower_bound(page: &Page) {
     page.gives("At μ = 0, q is −5", &[0.0, page.runs()[0].last().cost]);
 
     let diagram = page.answer_diagram(Layer::Trace);
-    let traced = curve(&diagram, "cost");
+    let traced = curve(&diagram, "dual");
     page.says("The trace draws q", follows(&traced, q));
     page.says(
         "under the line “primal”",
@@ -82,7 +82,7 @@ fn gap(page: &Page) {
         &[solution.cost, solution.lambda[0]],
     );
 
-    let traced = curve(&page.answer_diagram(Layer::Trace), "cost");
+    let traced = curve(&page.answer_diagram(Layer::Trace), "dual");
     page.says(
         "needs the global minimum",
         follows(&traced, |at| least(|z| (a + at) * z - c * z * z)[0]),
@@ -105,7 +105,7 @@ fn gap(page: &Page) {
 }
 
 fn closing(page: &Page) {
-    let traced = curve(&page.answer_diagram(Layer::Trace), "cost");
+    let traced = curve(&page.answer_diagram(Layer::Trace), "dual");
     page.says("ρ/2 h²", follows(&traced, |at| dual(at, 6.0)[0]));
     let [lambda, top] = peak(&traced);
     page.gives("still at λ = −3", &[lambda]);
@@ -136,7 +136,7 @@ fn closing(page: &Page) {
 
 fn ascent(page: &Page) {
     let [rho] = page.quote("with ρ = 12");
-    let traced = curve(&page.diagram(Layer::Trace, ""), "cost");
+    let traced = curve(&page.diagram(Layer::Trace, ""), "dual");
     let slope = |at: f64| (dual(at + 0.01, rho)[0] - dual(at - 0.01, rho)[0]) / 0.02;
     page.says("on q_ρ", follows(&traced, |at| dual(at, rho)[0]));
     page.gives(

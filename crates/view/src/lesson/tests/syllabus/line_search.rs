@@ -86,11 +86,10 @@ fn halving_ends(page: &Page) {
         let passes = (slice.chart.series.iter()).any(|series| series.label == "accepted");
         page.says("Only from a turn of 90° on", passes == (angle.abs() < 90));
     }
-    let source = file("crates/core/src/solver/subproblem/line_search.rs");
-    page.says("c = 10⁻⁴", source.contains("const DECREASE: f64 = 1e-4;"));
+    page.says("c = 10⁻⁴", riemann_core::internal::DECREASE == 1e-4);
     page.says(
         "Wolfe's curvature condition",
-        source.contains("const CURVATURE: f64 = 0.9;"),
+        riemann_core::internal::CURVATURE == 0.9,
     );
 }
 

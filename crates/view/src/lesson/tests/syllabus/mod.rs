@@ -1,3 +1,12 @@
 //! The lessons on the theory that a course examines, and on writing problems and methods.
 
+mod convexity;
+mod duality;
+mod hessian;
+mod kkt;
+mod line_search;
 mod modelling;
+mod quotient;
+mod rates;
+mod second_order;
+mod sensitivity;
