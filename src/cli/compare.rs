@@ -109,7 +109,7 @@ fn row(run: &Run) -> Vec<String> {
     let (last, settings) = (run.last(), &run.plan.settings);
     vec![
         run.plan.label.clone(),
-        settings.method().to_string(),
+        run.method_name().into(),
         settings.profile().to_string(),
         run.status().map_or("", Status::name).into(),
         cost(last.cost),

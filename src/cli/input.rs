@@ -9,7 +9,7 @@ use clap::Args;
 
 use super::terminal::tell;
 use riemann_core::format::quote;
-use riemann_core::solver::{Method, Profile, Settings};
+use riemann_core::solver::{Method, Profile};
 use riemann_model::experiment::Experiment;
 use riemann_model::internal::{
     Adjustments, Definitions, Folder, PRESETS, Panel, Plan, Preset, ProblemFile, Run,
@@ -18,6 +18,9 @@ use riemann_model::internal::{
 use riemann_model::text::error::{InputError, Place};
 use riemann_model::text::names;
 use riemann_model::text::number::read_number;
+
+pub(super) const ONLY_TEXTBOOK: &str =
+    "a run with a rule is in the textbook profile; leave out --profile";
 
 #[derive(Args)]
 pub(super) struct Input {
@@ -151,6 +154,25 @@ impl Loaded {
             read_text(File::open(path).map_err(|error| not_opened(&name, &error))?)
         };
         let text = text.map_err(|error| format!("{name}: {error}"))?;
+        Self::new(name, text, path, sliders)
+    }
+
+    /// A preset, even if a file has its name.
+    pub fn preset(preset: &Preset) -> Result<Self, String> {
+        Self::new(
+            preset.id.into(),
+            preset.text.into(),
+            Path::new(preset.id),
+            &BTreeMap::new(),
+        )
+    }
+
+    fn new(
+        name: String,
+        text: String,
+        path: &Path,
+        sliders: &BTreeMap<String, f64>,
+    ) -> Result<Self, String> {
         let folder = Folder::of(path);
         match Experiment::open_with(&text, &folder, sliders) {
             Ok(experiment) => Ok(Self {
@@ -227,12 +249,12 @@ impl Loaded {
         let plans = plans
             .collect::<Result<Vec<_>, _>>()
             .map_err(|error| self.describe(&error))?;
+        if choices.profile == Some(Profile::Tuned) && plans.iter().all(|plan| plan.rule.is_some()) {
+            return Err(ONLY_TEXTBOOK.into());
+        }
         // A setting that no run has would be dropped without a word.
         for (key, text) in &choices.set {
-            if !plans
-                .iter()
-                .any(|plan| Settings::has(plan.settings.method(), key))
-            {
+            if !plans.iter().any(|plan| plan.settings.uses(key)) {
                 let refusal = plans[0]
                     .settings
                     .clone()

@@ -41,6 +41,8 @@ enum Command {
     Solve(solve::Solve),
     /// Solve every run of a problem, and print them in one table; of several problems, print a scoreboard
     Compare(compare::Compare),
+    /// Race every method over the presets, and with them the runs of a file that have a rule
+    Scoreboard(scoreboard::Race),
     /// Draw the runs of a problem as the page does, in an SVG file
     Plot(plot::Plot),
     /// Solve at even steps of a slider or a setting, and print the solutions as CSV
@@ -64,6 +66,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse_from(std::env::args_os().map(plain_dashes)).command {
         Command::Solve(command) => command.run(),
         Command::Compare(command) => command.run(),
+        Command::Scoreboard(command) => command.run(),
         Command::Plot(command) => command.run(),
         Command::Trace(command) => command.run(),
         Command::Presets(command) => command.run(),

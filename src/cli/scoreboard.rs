@@ -1,9 +1,14 @@
-//! `riemann-lab compare` over several problems: the page's scoreboard, as text.
+//! `riemann-lab scoreboard`, and `compare` over several problems: the page's scoreboard, as text.
+
+use std::path::PathBuf;
+
+use clap::Args;
 
 use super::CommandResult;
-use super::input::{Choices, Loaded};
+use super::input::{Choices, Loaded, ONLY_TEXTBOOK};
 use super::terminal::{columns, header, inert, print};
 use riemann_core::solver::{Method, Profile};
+use riemann_model::internal::{Entrant, PRESETS};
 use riemann_view::explain::short;
 use riemann_view::plot::{Outcome, Scoreboard, TrialMap};
 
@@ -13,9 +18,70 @@ const FACTORS: [f64; 6] = [1.0, 1.5, 2.0, 5.0, 10.0, 100.0];
 const KEY: &str = "Each number counts evaluations. < marks the fewest, * a worse minimum than another method's, and – a\n\
                    problem that the method does not take. Start 1 is the file's own, and the others are random.";
 
-/// Succeeds if every penalty method converges in every case that it takes. Scripts rely on that,
-/// and the published interior-point method fails from many random starts.
+#[derive(Args)]
+pub(super) struct Race {
+    /// A problem file, whose runs with a [run.rule] enter the race
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    choices: Choices,
+    /// Solve each preset from so many starts: its own, and then random ones [default: 3]
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=1000))]
+    starts: Option<u16>,
+}
+
+impl Race {
+    /// Some presets are there to fail, so it succeeds whatever the outcomes are.
+    pub fn run(self) -> CommandResult {
+        let mut entrants = Vec::new();
+        if let Some(path) = &self.file {
+            let loaded = Loaded::open(path, &Default::default())?;
+            entrants.clone_from(&loaded.experiment.outline().entrants);
+            if entrants.is_empty() {
+                return Err(format!(
+                    "{} has no run with a [run.rule]; leave it out to race the built-in methods alone",
+                    loaded.name
+                ));
+            }
+            if self.choices.profile == Some(Profile::Tuned) {
+                return Err(ONLY_TEXTBOOK.into());
+            }
+        }
+        let presets: Vec<Loaded> = PRESETS
+            .iter()
+            .map(Loaded::preset)
+            .collect::<Result<_, _>>()?;
+        race(
+            &presets,
+            &entrants,
+            &self.choices,
+            self.starts.map(usize::from),
+        )
+        .map(|_| true)
+    }
+}
+
+/// The scoreboard of these problems, which the runs with a rule in any of them enter.
 pub(super) fn run(problems: &[Loaded], choices: &Choices, starts: Option<usize>) -> CommandResult {
+    let mut entrants = Vec::new();
+    for entrant in problems
+        .iter()
+        .flat_map(|loaded| &loaded.experiment.outline().entrants)
+    {
+        if !entrants.contains(entrant) {
+            entrants.push(entrant.clone());
+        }
+    }
+    race(problems, &entrants, choices, starts)
+}
+
+/// Succeeds if every built-in penalty method converges in every case that it takes. Scripts rely on that,
+/// and the published interior-point method fails from many random starts.
+fn race(
+    problems: &[Loaded],
+    entrants: &[Entrant],
+    choices: &Choices,
+    starts: Option<usize>,
+) -> CommandResult {
     let maximize = problems
         .iter()
         .map(|loaded| loaded.experiment.outline().maximize)
@@ -25,6 +91,7 @@ pub(super) fn run(problems: &[Loaded], choices: &Choices, starts: Option<usize>)
         starts.unwrap_or(Scoreboard::STARTS),
         choices.set.iter().cloned().collect(),
     );
+    board.enter(entrants);
     let profiles = || {
         Profile::ALL
             .iter()
@@ -69,8 +136,19 @@ pub(super) fn run(problems: &[Loaded], choices: &Choices, starts: Option<usize>)
     Ok(!outcomes.any(|outcome| matches!(outcome, Outcome::Failed(word) if word != "saddle")))
 }
 
+/// The names of the methods, and then the labels of the runs with a rule.
+fn racers(board: &Scoreboard, profile: usize) -> Vec<String> {
+    let own = board.labels(profile).split_off(Method::NAMES.len());
+    Method::NAMES
+        .iter()
+        .copied()
+        .chain(own)
+        .map(inert)
+        .collect()
+}
+
 fn cases(board: &Scoreboard, profile: usize, names: &[String]) -> String {
-    let mut rows = vec![header(&[&["problem", "start"], Method::NAMES].concat())];
+    let mut rows = vec![[header(&["problem", "start"]), racers(board, profile)].concat()];
     for case in 0..board.cases() {
         let cell = |outcome: Outcome| {
             format!(
@@ -85,7 +163,7 @@ fn cases(board: &Scoreboard, profile: usize, names: &[String]) -> String {
         ];
         rows.push(
             lead.into_iter()
-                .chain(board.outcomes(case, profile).map(cell))
+                .chain(board.outcomes(case, profile).into_iter().map(cell))
                 .collect(),
         );
     }
@@ -102,7 +180,7 @@ fn standings(board: &Scoreboard, profile: usize, names: &[String]) -> String {
             .map(|factor| format!("within {factor}×")),
     );
     let mut wins = String::new();
-    for (standing, method) in standings.iter().zip(Method::NAMES) {
+    for (standing, method) in standings.iter().zip(racers(board, profile)) {
         let mut row = vec![
             method.to_string(),
             format!("{} of {}", standing.solved(), standing.taken),

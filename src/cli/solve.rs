@@ -82,7 +82,7 @@ fn report(outline: &Outline, run: &Run) -> String {
     let solver = if outline.constraints.is_empty() && outline.rewritten.is_none() {
         "the inner solver alone"
     } else {
-        settings.method().name()
+        run.method_name()
     };
     let mut summary = vec![vec!["cost".into(), Notation::FILE.rounded(last.cost, 10)]];
     for (variable, at) in outline.manifold.places().take(2 * SHOWN) {

@@ -81,3 +81,44 @@ fn with_kinks_the_reason_gives_the_violation_as_written() {
         "{reason}"
     );
 }
+
+#[test]
+fn a_run_with_a_rule_is_reported_as_such_and_refuses_what_cannot_act_on_it() {
+    use crate::command::{Folder, assert_near};
+    let folder = Folder::new("rule");
+    folder.write(
+        "mine.toml",
+        "manifold = 'sphere(2)'\nminimize = '3*z - 4*x'\nsubject_to = 'z >= 0.6'\n\
+         [[run]]\nstarts = 4\n[run.rule]\ninequality = 'mu/rho*(exp(rho*g) - 1)'\nmu = 'mu*exp(rho*g)'\nrho = 'rho'",
+    );
+    let report = folder.run("solve mine.toml --json").json();
+    assert_eq!(report["rule"]["mu"], "mu*exp(rho*g)");
+    assert_near(&report["mu"][0], 6.0, 1e-4);
+    let built_in = folder.run("solve mine.toml --method alm --json").json();
+    assert!(built_in["label"] == "ALM" && built_in.get("rule").is_none());
+    assert!(
+        folder
+            .run("compare mine.toml")
+            .out
+            .contains("alm with a rule")
+    );
+
+    assert_eq!(
+        folder
+            .run("plot mine.toml --show subproblem -o mine.svg")
+            .code,
+        0
+    );
+    let figure = std::fs::read_to_string(folder.0.join("mine.svg")).unwrap();
+    assert!(figure.contains("ALM with a rule"));
+
+    folder
+        .run("solve mine.toml --set tau=0.5")
+        .assert_refused("the rule replaces");
+    folder
+        .run("solve mine.toml --profile tuned")
+        .assert_refused("textbook profile");
+    folder
+        .run("scoreboard cap")
+        .assert_refused("no run with a [run.rule]");
+}

@@ -1,5 +1,6 @@
 //! The formula language, through the library's builder.
 
+mod choice;
 mod curvature;
 mod data;
 mod errors;

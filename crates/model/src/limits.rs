@@ -69,6 +69,9 @@ pub(crate) const TABLE_COLUMNS: usize = 1_000_000;
 /// Edges in the picture of a graph.
 pub(crate) const EDGES: usize = 1_000_000;
 
+/// Numbers in the data that one formula of a rule names. A run carries a copy of them.
+pub(crate) const RULE_NUMBERS: usize = 10_000;
+
 /// Numbers in all the points, radii and angles that a picture draws.
 pub(crate) const PICTURE_NUMBERS: usize = 6000;
 

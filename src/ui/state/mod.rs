@@ -108,10 +108,11 @@ impl Lab {
     }
 
     /// The method that the reader has chosen for a panel, whether or not it has been run.
+    /// A run with a rule is none of them.
     pub fn method(self, panel: usize) -> Option<Method> {
         let outline = self.results.outline.read();
-        let methods: Vec<Method> = outline.as_ref()?.runs.iter().map(|run| run.1).collect();
-        Some(self.state.adjustments.read().panels[panel].method_among(&methods, panel))
+        let methods: Vec<_> = outline.as_ref()?.runs.iter().map(|run| run.1).collect();
+        self.state.adjustments.read().panels[panel].method_among(&methods, panel)
     }
 
     /// The last iteration of the longer run.

@@ -5,7 +5,6 @@ use leptos::prelude::*;
 use crate::ui::controls::{Change, NumberField, number_field, select};
 use crate::ui::state::Lab;
 use riemann_core::format::write_number;
-use riemann_core::solver::Settings;
 use riemann_model::text::number::read_number;
 use riemann_view::explain::{in_words, lookup};
 use riemann_view::plot::{Layer, OptionForm, Options, SLIDER_RANGES, VIEW_OPTIONS, ViewOption};
@@ -37,7 +36,7 @@ fn parameters(lab: Lab) -> Vec<(&'static str, Vec<(String, String)>)> {
         .collect();
     let is_offered = |key: &&str| {
         sliders.iter().all(|(name, _)| name != key)
-            && (runs.iter()).any(|run| Settings::has(run.plan.settings.method(), key))
+            && (runs.iter()).any(|run| run.plan.settings.uses(key))
     };
     let keys = SLIDER_RANGES
         .iter()

@@ -67,14 +67,20 @@ impl SettingsForm {
     fn default(self, panel: usize, key: &str) -> Option<Option<Value>> {
         let (method, settings) = self.in_effect.read().get(panel)?.clone();
         let profile = self.lab.state.adjustments.read().profile;
-        let profile = profile.or(settings.map(|settings| settings.profile()));
+        let has_rule = settings
+            .as_ref()
+            .is_some_and(|settings| settings.rule().is_some());
+        let profile =
+            (profile.filter(|_| !has_rule)).or(settings.map(|settings| settings.profile()));
         let defaults = Settings::new(method, profile.unwrap_or(Profile::Textbook));
-        Settings::has(method, key).then(|| defaults.get(key))
+        self.has(panel, key).then(|| defaults.get(key))
     }
 
     fn has(self, panel: usize, key: &str) -> bool {
         let in_effect = self.in_effect.read();
-        (in_effect.get(panel)).is_some_and(|(method, _)| Settings::has(*method, key))
+        in_effect.get(panel).is_some_and(|(method, settings)| {
+            (settings.as_ref()).map_or(Settings::has(*method, key), |settings| settings.uses(key))
+        })
     }
 
     fn set(self, key: &str, text: String) {
@@ -228,13 +234,11 @@ impl SettingsForm {
         let in_effect = Memo::new(move |_| {
             let runs = lab.results.runs.read();
             let of = |(panel, run): (usize, &Run)| {
-                let (method, settings) = (lab.method(panel)?, &run.plan.settings);
-                Some((
-                    method,
-                    (settings.method() == method).then(|| settings.clone()),
-                ))
+                let method = lab.method(panel);
+                let settings = (run.plan.built_in() == method).then(|| run.plan.settings.clone());
+                (method.unwrap_or(Method::Alm), settings)
             };
-            runs.iter().enumerate().filter_map(of).collect::<Vec<_>>()
+            runs.iter().enumerate().map(of).collect::<Vec<_>>()
         });
         let form = Self {
             lab,
@@ -259,19 +263,26 @@ impl SettingsForm {
 
     fn profile(self) -> AnyView {
         let Self { lab, in_effect, .. } = self;
-        let profile = Memo::new(move |_| {
-            let profile = lab.state.adjustments.read().profile.or(in_effect
-                .read()
+        let first = move |has_rule: bool| {
+            let in_effect = in_effect.read();
+            let mut all = in_effect
                 .iter()
-                .find_map(|(_, settings)| Some(settings.as_ref()?.profile())));
+                .filter_map(|(_, settings)| settings.as_ref());
+            all.find(|settings| settings.rule().is_some() == has_rule)
+                .map(Settings::profile)
+        };
+        let profile = Memo::new(move |_| {
+            let profile = lab.state.adjustments.read().profile;
+            let profile = profile.or(first(false)).or(first(true));
             profile.map_or("", Profile::name).to_owned()
         });
+        let is_overruled = move || first(true).is_some_and(|own| own.name() != *profile.read());
         let set_profile = Callback::new(move |name: String| {
             name.parse()
                 .into_iter()
                 .for_each(|profile| choose_profile(lab, profile))
         });
-        segments(
+        let choice = segments(
             "Profile",
             "profile",
             &[
@@ -280,7 +291,8 @@ impl SettingsForm {
             ],
             profile,
             set_profile,
-        )
+        );
+        view! { {choice} <p class="hint" hidden=move || !is_overruled()>"A run with a rule stays in the textbook profile."</p> }.into_any()
     }
 }
 

@@ -271,19 +271,24 @@ pub(crate) fn keep_maps_filled(lab: Lab) {
     Effect::watch(move || lab.results.stop.track(), stop, false);
 }
 
-/// The scoreboard depends on nothing that the user sets. So a release brings it as a file, and only
-/// without that do the workers solve its cases.
+/// The methods' results on the scoreboard depend on nothing that the user sets. So a release brings them
+/// as a file, and the workers solve only the cases of the user's rules, or all if there is no such file.
 fn keep_scoreboard(lab: Lab) -> Handle {
     const FILE: &str = "scoreboard.bin";
     let (board, progress) = (lab.results.scoreboard, lab.results.map_progress[2]);
     let handle = Handle::new(lab, board, progress);
     let is_wanted = Memo::new(move |_| lab.state.show.get().has(Layer::Scoreboard));
+    let entrants = Memo::new(move |_| {
+        let outline = lab.results.outline.read();
+        (outline.as_ref()).map_or(Vec::new(), |outline| outline.entrants.clone())
+    });
     let has_looked = RwSignal::new(false);
     Effect::new(move |_| {
         lab.results.again.track();
-        let is_complete = (board.read_untracked().as_ref()).is_some_and(Scoreboard::is_complete);
-        let is_missing = is_wanted.get() && !is_complete;
-        if is_missing && !has_looked.get() {
+        if !is_wanted.get() {
+            return handle.restart(None);
+        }
+        if !has_looked.get() {
             progress.set(Some(0.0));
             return spawn_local(async move {
                 if let Some(whole) = prepared::fetch(FILE).await {
@@ -292,20 +297,21 @@ fn keep_scoreboard(lab: Lab) -> Handle {
                 has_looked.set(true);
             });
         }
-        handle.restart(is_missing.then(|| {
-            let empty = Scoreboard::new(
-                PRESETS.iter().map(Preset::maximizes).collect(),
-                Scoreboard::STARTS,
-                Default::default(),
-            );
-            (
-                PRESETS.iter().map(Input::of_preset).collect(),
-                begin(board, empty),
-            )
+        let mut known = board.get_untracked().unwrap_or_else(|| {
+            let maximize = PRESETS.iter().map(Preset::maximizes).collect();
+            Scoreboard::new(maximize, Scoreboard::STARTS, Default::default())
+        });
+        known.enter(&entrants.read());
+        board.set(Some(known.clone()));
+        handle.restart((!known.is_complete()).then(|| {
+            let inputs = PRESETS.iter().map(Input::of_preset).collect();
+            (inputs, begin(board, known))
         }));
     });
     Effect::new(move |_| {
-        if let Some(whole) = board.read().as_ref().filter(|board| board.is_complete()) {
+        let is_everyones =
+            |board: &&Scoreboard| board.is_complete() && board.labels(0) == board.labels(1);
+        if let Some(whole) = board.read().as_ref().filter(is_everyones) {
             prepared::keep(FILE, whole);
         }
     });

@@ -41,6 +41,7 @@ pub(crate) mod internal {
     pub use super::parameters::Tolerance;
     pub use super::parameters::choices::Geometry;
     pub use super::parameters::keys::{Form, KEYS, Key};
+    pub use super::parameters::rule::{Rule, RuleCode, RuleInputs, RulePart};
     pub use super::parameters::schedule::Shrink;
     pub use super::record::accuracy::{Accuracy, Doubt, Residual};
     pub use super::record::barrier::{BarrierStep, BetaRule, Merit};

@@ -26,6 +26,7 @@ pub mod fuzz;
 mod inner_step;
 mod outline;
 mod presets;
+mod rule;
 mod run;
 mod share;
 #[cfg(test)]
@@ -44,6 +45,7 @@ pub(crate) mod internal {
     pub use super::inner_step::InnerStep;
     pub use super::outline::{Mark, MarkKind, Marks, Outline, Picture, Slider};
     pub use super::presets::{PRESETS, Preset};
+    pub use super::rule::{Entrant, OwnRule};
     pub use super::run::chain::{Chain, Parameter};
     pub use super::run::iterates::Iterate;
     pub use super::run::plan::{Panel, Plan};
@@ -240,7 +242,7 @@ impl Experiment {
         if is_hurried {
             reader.scope.hurry();
         }
-        let runs = Runs::read(file)?;
+        let mut runs = Runs::read(file)?;
         let sliders = reader.define_sliders(file.sliders, moved)?;
         space::check_early(&file.variables, &reader.scope)?;
         let (data, data_formulas) = reader.define_data(file.data)?.into_iter().unzip();
@@ -257,6 +259,7 @@ impl Experiment {
         let (picture, written) = picture::read(file.picture, &manifold, &mut reader)?;
         let (compiled, drawn) =
             formulas::compile(file, &manifold, &reader.scope, &written.formulas)?;
+        runs.compile_rules(file, &reader.scope)?;
         let (drawn, outputs) = drawn.unzip();
         let marks = written.check(
             &outputs.unwrap_or_default(),
@@ -287,6 +290,7 @@ impl Experiment {
             constraints: compiled.constraints,
             sliders,
             runs: runs.labels(),
+            entrants: runs.entrants(),
             profile: runs.first().profile(),
             notes,
             data,

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::rule::Entrant;
 use crate::formula::{Constraint, Typeset};
 use riemann_core::internal::Variables;
 use riemann_core::solver::{Method, Profile};
@@ -23,8 +24,10 @@ pub struct Outline {
     /// The formulas and the constraints without their kinks, if any were rewritten.
     pub rewritten: Option<(Typeset, Vec<String>)>,
     pub sliders: Vec<Slider>,
-    /// The label and method of each `[[run]]`.
-    pub runs: Vec<(String, Method)>,
+    /// The label and method of each `[[run]]`. One that has a rule is none of the built-in methods.
+    pub runs: Vec<(String, Option<Method>)>,
+    /// The runs that have a rule.
+    pub entrants: Vec<Entrant>,
     pub profile: Profile,
     /// What was assumed or skipped while reading.
     pub notes: Vec<String>,

@@ -16,7 +16,7 @@ pub enum Role {
     Text,
 }
 
-const WORDS: [&str; 5] = ["for", "in", "if", "and", "or"];
+const WORDS: [&str; 6] = ["for", "in", "if", "and", "or", "not"];
 const PROSE: [&str; 4] = ["title", "description", "label", "file"];
 
 /// The stretches that have a role, in order.

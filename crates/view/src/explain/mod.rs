@@ -5,6 +5,7 @@ mod glossary;
 mod inner;
 mod number;
 mod step;
+mod terms;
 mod typeset;
 
 pub use algorithm::{Listing, Mark, Moment, algorithm_html};

@@ -1,7 +1,8 @@
 //! Sets formulas in MathML Core.
 //!
 //! A formula is written much as it reads: `ρ ← ρ/θ_ρ = 1/0.3`. `_` starts a subscript, `^` raises
-//! the next item or `{group}`, `-` is a sign and `−` a subtraction.
+//! the next item or `{group}`, `-` is a sign and `−` a subtraction. A whole `<math>` element, such as a
+//! formula of the user's rule, is taken over as it is.
 
 use super::glossary::{Entry, find_symbol, lookup};
 use super::number::{printed, subscripted, take, take_number};
@@ -61,6 +62,13 @@ impl Typesetter {
 
     fn item(&mut self, rest: &mut &str) -> Option<String> {
         *rest = rest.trim_start();
+        if let Some((set, after)) = rest
+            .strip_prefix("<math>")
+            .and_then(|set| set.split_once("</math>"))
+        {
+            *rest = after;
+            return Some(format!("<mrow>{set}</mrow>"));
+        }
         if let Some((mantissa, exponent)) = take_number(rest) {
             return Some(number(mantissa, exponent));
         }

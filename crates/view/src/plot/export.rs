@@ -142,7 +142,8 @@ fn caption(index: usize, run: &Run, theme: Theme, width: f64) -> Drawing {
     };
     let label = fitted(&printed(&run.plan.label), SIZE, 3.0 * room) + ":";
     let settings = &run.plan.settings;
-    let method = settings.method().definition().label;
+    let method =
+        (run.plan.built_in()).map_or("ALM with a rule", |method| method.definition().label);
     let mut details = vec![format!("{} profile", settings.profile())];
     if !run.is_constrained() {
         // The inner solver runs alone, so the method plays no part.

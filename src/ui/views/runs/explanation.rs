@@ -145,13 +145,15 @@ fn advice(lab: Lab, panel: usize) -> impl IntoView {
         let run = runs
             .get(panel)
             .filter(|_| !lab.hides_future() && !lab.is_old())?;
-        Some((run.verdict.clone()?, run.plan.settings.profile()))
+        let can_be_tuned =
+            run.plan.rule.is_none() && run.plan.settings.profile() == Profile::Textbook;
+        Some((run.verdict.clone()?, can_be_tuned))
     });
     move || {
-        let (verdict, profile) = ending.get()?;
+        let (verdict, can_be_tuned) = ending.get()?;
         let has_failed = verdict.status != Status::Converged || verdict.saddle;
         let is_own_fault = has_failed && !verdict.status.is_stopped();
-        let offer = (is_own_fault && profile == Profile::Textbook).then(|| {
+        let offer = (is_own_fault && can_be_tuned).then(|| {
             button("Try the tuned profile", "small", move || {
                 choose_profile(lab, Profile::Tuned)
             })

@@ -12,8 +12,11 @@ use riemann_model::internal::Tone;
 use riemann_view::explain::{in_words, printed};
 use riemann_view::plot::{DIAGRAMS, Layer};
 
+/// An option of the select, with the file's run that it stands for, and its method unless that run has a rule.
+type Listed = (Choice, Option<usize>, Option<Method>);
+
 /// The file's runs and then the other methods, each with its value in the select.
-fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
+fn methods(lab: Lab) -> Vec<Listed> {
     let runs = lab
         .results
         .outline
@@ -21,15 +24,12 @@ fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
         .as_ref()
         .map(|outline| outline.runs.clone())
         .unwrap_or_default();
-    let mut all: Vec<(Choice, Option<usize>, Method)> = Vec::new();
-    let has = |all: &[(Choice, Option<usize>, Method)], method: Method| {
-        all.iter().any(|known| known.2 == method)
-    };
+    let mut all: Vec<Listed> = Vec::new();
+    let has = |all: &[Listed], method: Method| all.iter().any(|known| known.2 == Some(method));
     for (index, (text, method)) in runs.into_iter().enumerate() {
-        let value = if has(&all, method) {
-            format!("run-{index}")
-        } else {
-            method.name().into()
+        let value = match method {
+            Some(method) if !has(&all, method) => method.name().into(),
+            _ => format!("run-{index}"),
         };
         all.push(((value, text), Some(index), method));
     }
@@ -38,7 +38,7 @@ fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
             all.push((
                 (method.name().into(), method.definition().label.into()),
                 None,
-                method,
+                Some(method),
             ));
         }
     }
@@ -48,7 +48,7 @@ fn methods(lab: Lab) -> Vec<(Choice, Option<usize>, Method)> {
 fn method_select(lab: Lab, panel: usize) -> impl IntoView {
     let chosen = Memo::new(move |_| {
         let wanted = lab.state.adjustments.read().panels[panel].clone();
-        let by_run = |&(_, run, _): &(Choice, Option<usize>, Method)| {
+        let by_run = |&(_, run, _): &Listed| {
             wanted.method.is_none() && run == Some(wanted.run.unwrap_or(panel))
         };
         let found = methods(lab)
@@ -65,7 +65,7 @@ fn method_select(lab: Lab, panel: usize) -> impl IntoView {
         let (chosen, runs) = (chosen.get(), lab.results.runs.read());
         let shown = runs
             .get(panel)
-            .filter(|run| Some(run.plan.settings.method()) == lab.method(panel));
+            .filter(|run| run.plan.built_in() == lab.method(panel));
         let choice = |((value, label), ..): (Choice, _, _)| match shown {
             Some(run) if value == chosen => (value, in_words(&run.plan.label)),
             _ => (value, in_words(&label)),
@@ -79,7 +79,7 @@ fn method_select(lab: Lab, panel: usize) -> impl IntoView {
         {
             lab.state.adjust(|adjustments| {
                 let chosen = &mut adjustments.panels[panel];
-                (chosen.run, chosen.method) = (run, run.is_none().then_some(method));
+                (chosen.run, chosen.method) = (run, method.filter(|_| run.is_none()));
             });
         }
     });
@@ -88,7 +88,7 @@ fn method_select(lab: Lab, panel: usize) -> impl IntoView {
             .runs
             .read()
             .get(panel)
-            .map(|run| run.plan.settings.method().name())
+            .map(|run| run.plan.built_in().map_or("rule", Method::name))
     };
     let label = move || {
         lab.results

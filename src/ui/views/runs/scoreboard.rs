@@ -16,8 +16,8 @@ use riemann_view::plot::{Outcome, Scoreboard};
 
 const PROFILES: [&str; 2] = ["Textbook", "Tuned"];
 
-fn labels() -> impl Iterator<Item = &'static str> {
-    Method::ALL.iter().map(|method| method.definition().label)
+fn labels(board: &Scoreboard, profile: usize) -> impl Iterator<Item = String> {
+    board.labels(profile).into_iter().map(escaped)
 }
 
 /// Each method's line, its counts, and the problems on which it wins.
@@ -29,7 +29,7 @@ fn standings(board: &Scoreboard, profile: usize) -> String {
     for (index, (standing, label)) in board
         .standings(profile)
         .into_iter()
-        .zip(labels())
+        .zip(labels(board, profile))
         .enumerate()
     {
         let pen = Scoreboard::pen(index);
@@ -56,16 +56,18 @@ fn standings(board: &Scoreboard, profile: usize) -> String {
     format!("<table>{html}</table><ul>{wins}</ul>")
 }
 
-/// A button for each run. The keyboard reaches the first of each row.
+/// A button for each run of a built-in method. The keyboard reaches the first of each row.
 fn cases(board: &Scoreboard) -> String {
-    let groups = PROFILES
-        .map(|name| format!("<th scope=colgroup colspan={}>{name}", Method::ALL.len()))
-        .concat();
-    let methods: String = labels()
-        .map(|label| format!("<th scope=col>{label}"))
-        .collect();
+    let (mut groups, mut methods) = (String::new(), String::new());
+    for (profile, name) in PROFILES.into_iter().enumerate() {
+        groups += &format!(
+            "<th scope=colgroup colspan={}>{name}",
+            board.labels(profile).len()
+        );
+        methods.extend(labels(board, profile).map(|label| format!("<th scope=col>{label}")));
+    }
     let mut html = format!(
-        "<table><thead><tr><th scope=col rowspan=2>Problem<th scope=col rowspan=2>Start{groups}<tr>{methods}{methods}<tbody>"
+        "<table><thead><tr><th scope=col rowspan=2>Problem<th scope=col rowspan=2>Start{groups}<tr>{methods}<tbody>"
     );
     for case in 0..board.cases() {
         let start = case % board.starts;
@@ -93,6 +95,10 @@ fn cases(board: &Scoreboard) -> String {
                     _ if outcome.wins() => "wins",
                     _ => "solved",
                 };
+                if method >= Method::ALL.len() {
+                    html += &format!("<td class={class}>{}", outcome.text());
+                    continue;
+                }
                 let order = if method + profile == 0 { 0 } else { -1 };
                 html += &format!(
                     "<td><button type=button class={class} tabindex={order} data-case='{case} {profile} {method}'>{}</button>",
@@ -124,7 +130,7 @@ fn open(lab: Lab, event: &MouseEvent) -> Option<()> {
         Outcome::Refused => usize::MAX,
         _ => usize::MAX - 1,
     };
-    let rival = (0..outcomes.len())
+    let rival = (0..Method::ALL.len())
         .filter(|&other| other != method)
         .min_by_key(rank)?;
     let preset = &PRESETS[case / Scoreboard::STARTS];
@@ -185,7 +191,7 @@ pub(super) fn scoreboard(lab: Lab) -> AnyView {
             </p>
             {profile(0)}
             {profile(1)}
-            <p class="hint">"Evaluations in each case: the fewest are bold, and * marks a worse minimum. Click one to open that run beside its best rival."</p>
+            <p class="hint">"Evaluations in each case: the fewest are bold, and * marks a worse minimum. Click one of a built-in method to open that run beside its best rival."</p>
             <div class="cases" tabindex="0" role="group" aria-label="Cases" inner_html=move || html(&cases) on:click=move |event| _ = open(lab, &event) />
         </section>
     }

@@ -9,7 +9,6 @@ use crate::ui::browser::canvas::{SizedCanvas, paint};
 use crate::ui::controls::tooltip::Tooltip;
 use crate::ui::controls::{prose, select};
 use crate::ui::state::Lab;
-use riemann_core::solver::Settings;
 use riemann_view::explain::{in_words, lookup, rounded};
 use riemann_view::plot::{CELLS, SLIDER_RANGES, Sweep};
 
@@ -123,12 +122,8 @@ fn axis(lab: Lab, axis: usize) -> AnyView {
     };
     let choices = Memo::new(move |_| {
         let runs = lab.results.runs.read();
-        let used = |key: &str| {
-            keys()[axis] == key
-                || runs
-                    .iter()
-                    .any(|run| Settings::has(run.plan.settings.method(), key))
-        };
+        let used =
+            |key: &str| keys()[axis] == key || runs.iter().any(|run| run.plan.settings.uses(key));
         let choice = |key: &str| {
             (
                 key.into(),

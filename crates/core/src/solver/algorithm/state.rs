@@ -196,6 +196,13 @@ impl SolverState {
         (record.g, record.h) = (at.g().to_vec(), at.h().to_vec());
         (record.violation, record.stationarity) = (at.violation(), stationarity);
         record.complementarity = at.complementarity(record.gradient_scale);
+        if self.parameters.rule.is_some() {
+            // Only the term of a rule can give an inequality a negative multiplier.
+            let pulls = at.weights[..at.inequalities]
+                .iter()
+                .map(|mu| -mu / record.gradient_scale);
+            record.complementarity = largest(pulls.chain([record.complementarity]));
+        }
         // Small violations of many rewritten constraints can add up in the one that was written.
         if let Some(written) = evaluator.evaluate_written(&at.p) {
             record.violation = largest([record.violation, written.violation()].into_iter());

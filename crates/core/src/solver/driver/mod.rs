@@ -175,6 +175,11 @@ impl<'a, P: Parts<'a>> Solver<'a, P> {
     /// `constrained` says whether the problem must have constraints, must have none, or may do either.
     fn build(mut parts: P, settings: &Settings, constrained: Option<bool>) -> Result<Self, Error> {
         settings.validate()?;
+        if settings.rule().is_some_and(|rule| !rule.has_code()) {
+            let complaint =
+                "is not stored with the settings; take them from the problem file again";
+            return Err(SettingError::new("rule", complaint).into());
+        }
         let (manifold, problem, _) = parts.lend();
         let seed = settings.number("seed").unwrap_or(0.0) as u64;
         let mut start = prepare(manifold, problem, seed)?;

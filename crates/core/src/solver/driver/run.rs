@@ -9,6 +9,7 @@ use crate::solver::algorithm::{Algorithm, Context, Course, Overrides, SolverStat
 use crate::solver::error::Error;
 use crate::solver::evaluator::{Evaluator, Sample, Units, Written, largest, violations};
 use crate::solver::method::Method;
+use crate::solver::outer::fault::of_terms;
 use crate::solver::parameters::choices::Profile;
 use crate::solver::record::solution::{Solution, State};
 use crate::solver::record::status::Verdict;
@@ -94,7 +95,10 @@ impl Run {
     pub fn load(&mut self, evaluator: &mut Evaluator, saved: State) -> Result<(), Error> {
         saved.penalty.check(evaluator.counts())?;
         let in_range = saved.epsilon > 0.0 && saved.epsilon.is_finite() && saved.k < usize::MAX / 2;
-        let form = |of: &Penalty| (discriminant(&of.term), of.mu.len(), of.lambda.len());
+        let form = |of: &Penalty| {
+            let rule = of.rule.clone().map(|(rule, _)| rule);
+            (discriminant(&of.term), of.mu.len(), of.lambda.len(), rule)
+        };
         if !in_range
             || !saved.units.suit(evaluator.manifold)
             || form(&saved.penalty) != form(&self.save().penalty)
@@ -291,15 +295,19 @@ fn begin(
             }
             return (record, None);
         }
-        Ok(None) => OVERFLOW.into(),
-        Err(fault) => fault,
+        Ok(None) => None,
+        Err(fault) => Some(fault),
     };
     let saved = algorithm.save(run.state.k, Vec::new());
     Objective::new(run.evaluator, &saved.penalty).apply_penalty(&mut run.state.at);
+    let ending = match (fault, of_terms(&saved.penalty, &run.state.at)) {
+        (None, Some(fault)) => Ending::BadRule(fault),
+        (fault, _) => Ending::NonFinite(fault.unwrap_or(OVERFLOW.into())),
+    };
     let record = run
         .state
         .describe(run.evaluator, saved.penalty, saved.epsilon);
-    (record, Some(Ending::NonFinite(fault)))
+    (record, Some(ending))
 }
 
 /// Evaluates the start, or says what is not finite there. The tuned profile first tries to move to a

@@ -1,11 +1,13 @@
 //! The Riemannian augmented Lagrangian method of Liu and Boumal (2019). After each subproblem it updates
 //! the multipliers, and changes ρ according to how fast the measure of infeasibility σ has fallen.
+//! The user's rule may replace each of its terms and updates.
 
 use super::{Definition, RUN_KEYS, SUBPROBLEM_KEYS, grow_if, outer_loop};
 use crate::solver::evaluator::{entry, largest};
 use crate::solver::outer::{Rules, Solved, Update};
 use crate::solver::parameters::Parameters;
 use crate::solver::parameters::choices::PenaltyRule;
+use crate::solver::parameters::rule::{RuleInputs, RulePart};
 use crate::solver::record::decisions::{Clip, Comparison, MultiplierUpdate, RhoChange, RhoTest};
 use crate::solver::subproblem::Penalty;
 
@@ -41,7 +43,30 @@ const RECORDED: usize = 12;
 const NEAR_SOLUTION: f64 = 1e-3;
 
 fn first_penalty(parameters: &Parameters, rho: f64) -> Penalty {
-    Penalty::augmented(rho, parameters.mu.clone(), parameters.lambda.clone())
+    Penalty {
+        rule: parameters.rule.clone().map(|rule| (rule, 1)),
+        ..Penalty::augmented(rho, parameters.mu.clone(), parameters.lambda.clone())
+    }
+}
+
+/// The result of the user's own update, if there is one. It reads the values from before any update.
+fn own(
+    solved: &Solved,
+    part: RulePart,
+    sigma: f64,
+    [constraint, multiplier]: [f64; 2],
+) -> Option<f64> {
+    let rule = solved.parameters.rule.as_ref()?;
+    let inputs = RuleInputs {
+        constraint,
+        multiplier,
+        rho: solved.penalty.rho,
+        k: solved.k,
+        sigma,
+        sigma_before: solved.sigma_before,
+        violation: solved.violation,
+    };
+    Some(rule.evaluate(part, &inputs, 0)?[0])
 }
 
 fn update(solved: &Solved) -> Update {
@@ -108,12 +133,19 @@ pub(super) fn update_from(solved: &Solved, sigma: f64, unscaled: f64) -> Update 
         sigma: Some(sigma),
         ..solved.change_rho(change, test)
     };
-    update_multipliers(solved, &mut update);
+    if let Some(next) = own(solved, RulePart::Rho, sigma, [0.0; 2]) {
+        update.rho.change = match next < solved.penalty.rho {
+            true => RhoChange::Fell,
+            false => grow_if(next != solved.penalty.rho),
+        };
+        (update.rho.test, update.rho.next, update.penalty.rho) = (RhoTest::Own, next, next);
+    }
+    update_multipliers(solved, sigma, &mut update);
     update
 }
 
 /// λ ← clip(λ + ρh, λ_min, λ_max) and μ ← clip(μ + ρg, 0, μ_max)
-fn update_multipliers(solved: &Solved, update: &mut Update) {
+fn update_multipliers(solved: &Solved, sigma: f64, update: &mut Update) {
     let (parameters, penalty, at) = (solved.parameters, solved.penalty, solved.at);
     let at_bound = |step: &MultiplierUpdate| matches!(step.clip, Some(Clip::Lower | Clip::Upper));
     // The record keeps the updates that were clipped at a bound, and after them the largest.
@@ -130,8 +162,15 @@ fn update_multipliers(solved: &Solved, update: &mut Update) {
         };
         let before = *multiplier;
         let rho = penalty.unscaled_rho(penalty.scales.of(i, at.inequalities));
-        let unclipped = before + rho * constraint;
+        let own = own(
+            solved,
+            RulePart::update(equality),
+            sigma,
+            [constraint, before],
+        );
+        let unclipped = own.unwrap_or(before + rho * constraint);
         let (after, clip) = match unclipped {
+            _ if own.is_some() => (unclipped, None),
             _ if unclipped < low => (low, Some(low_clip)),
             _ if unclipped > high => (high, Some(Clip::Upper)),
             _ => (unclipped, None),

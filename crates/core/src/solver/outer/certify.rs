@@ -38,11 +38,23 @@ pub(super) fn certify(
     {
         return;
     }
+    // The term of a rule may slope downwards. The point must then be stationary without that multiplier.
+    let at = &run.state.at;
+    let pulls = run.state.parameters.rule.is_some()
+        && at.weights[..at.inequalities].iter().any(|&mu| mu < 0.0);
+    let without = pulls.then(|| {
+        let (mut without, mut weights) = (at.clone(), at.weights.clone());
+        weights[..at.inequalities]
+            .iter_mut()
+            .for_each(|mu| *mu = mu.max(0.0));
+        run.evaluator.set_multipliers(&mut without, 1.0, &weights);
+        without
+    });
     let first = judge(
         run.evaluator,
-        &run.state.at,
+        without.as_ref().unwrap_or(at),
         tolerance,
-        record.passes_plainly(),
+        record.passes_plainly() && !pulls,
     );
     record.accuracy = first.accuracy;
     run.state.shrinkage = first

@@ -13,6 +13,7 @@
 mod action;
 mod certify;
 mod divergence;
+pub(super) mod fault;
 mod goal;
 mod safeguarding;
 mod state;
@@ -29,6 +30,7 @@ pub(super) use state::OuterState;
 pub(super) use stopping::Stopping;
 pub(super) use update::{Outlook, Solved, Update};
 
+use self::certify::certify;
 use self::divergence::Finding;
 use super::algorithm::{Algorithm, Context, Course, View};
 use super::evaluator::Sample;
@@ -97,7 +99,9 @@ impl Algorithm for OuterLoop {
         }
     }
 
-    fn load(&mut self, saved: State) {
+    fn load(&mut self, mut saved: State) {
+        let rule = self.outer.penalty.rule.as_ref();
+        saved.penalty.restore_rule(rule.map(|(rule, _)| rule));
         (self.outer.penalty, self.outer.epsilon) = (saved.penalty, saved.epsilon);
         self.outer.sigma_before = saved.sigma.unwrap_or(f64::INFINITY);
     }
@@ -236,9 +240,13 @@ impl OuterLoop {
             at: &state.at,
             epsilon: self.outer.epsilon,
             sigma_before: self.outer.sigma_before,
+            k: record.k,
+            violation: record.violation,
         };
         // Once the problem has failed, the iterate's values may be NaN, and would spoil the multipliers.
-        let has_minimum = !solve.inner.diverged() && run.evaluator.state.failure.is_none();
+        let has_minimum = !solve.inner.diverged()
+            && run.evaluator.state.failure.is_none()
+            && (state.parameters.rule.is_none() || state.at.is_finite());
         let update = match self.outer.current.ruling {
             None if has_minimum && state.parameters.constrained => (self.rules.update)(&solved),
             Some(Ruling::Discard) => solved
@@ -267,7 +275,18 @@ impl OuterLoop {
             _ => {}
         }
 
-        let halt = stopping::halt(run.state, &self.outer, solve, record);
+        let (used, at) = (&record.penalty, &run.state.at);
+        let fault = fault::of_terms(used, at)
+            .or_else(|| fault::of_updates(used, &self.outer.penalty, at))
+            .map(Ending::BadRule);
+        // An update that fails at a KKT point, as by dividing by σ = 0, is not needed any more.
+        if fault.is_some() {
+            certify(run, &mut self.safeguards, record, false);
+            if !record.passes_kkt() {
+                return fault;
+            }
+        }
+        let halt = fault.or_else(|| stopping::halt(run.state, &self.outer, solve, record));
         match self.stopping.test(
             run,
             &mut self.safeguards,

@@ -15,6 +15,9 @@ pub(crate) struct Solved<'s> {
     pub epsilon: f64,
     /// The σ of the subproblem before, or ∞ if there is none to compare with.
     pub sigma_before: f64,
+    /// The iteration, and the violation that its record gives.
+    pub k: usize,
+    pub violation: f64,
 }
 
 /// The next subproblem, and the decisions that led to it.
@@ -63,6 +66,7 @@ impl Solved<'_> {
             penalty: Penalty {
                 rho: next,
                 barriers: Vec::new(),
+                rule: self.parameters.rule.clone().map(|rule| (rule, self.k + 1)),
                 ..self.penalty.clone()
             },
             sigma: None,

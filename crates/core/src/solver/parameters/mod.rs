@@ -2,12 +2,14 @@
 
 pub(super) mod choices;
 pub(super) mod keys;
+pub(super) mod rule;
 pub(super) mod schedule;
 pub(super) mod value;
 
 use serde::{Deserialize, Serialize};
 
 use self::choices::{InnerMethod, PenaltyRule, Profile, Smoothing};
+use self::rule::Rule;
 use self::schedule::Schedule;
 
 /// The bounds of the KKT test.
@@ -68,6 +70,8 @@ pub(crate) struct Parameters {
     pub rho_max: f64,
     pub tau: f64,
     pub penalty_rule: PenaltyRule,
+    /// The user's own terms and updates.
+    pub rule: Option<Rule>,
     pub mu: Vec<f64>,
     pub lambda: Vec<f64>,
     pub mu_max: f64,

@@ -23,7 +23,7 @@ pub struct Decisions {
     pub u: Option<Shrink>,
 }
 
-/// One multiplier's update: `after` = clip(`before` + `rho`·`constraint`).
+/// One multiplier's update: `after` = clip(`before` + `rho`·`constraint`), unless the user's rule gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MultiplierUpdate {
     /// Whether this is a λ. Otherwise it is a μ.
@@ -106,6 +106,8 @@ pub enum RhoTest {
     },
     /// The quadratic penalty's ρ grows in every iteration.
     Always,
+    /// The user's rule set ρ.
+    Own,
     /// A [`Safeguard`](super::Safeguard) of this iteration set ρ.
     Safeguard,
     /// There are no constraints, or the subproblem had no solution to update from.

@@ -177,6 +177,23 @@ impl Iteration {
             && self.complementarity <= self.tolerance.kkt
     }
 
+    /// Whether an inequality's multiplier is negative by enough to fail the KKT test, which only the term of a
+    /// rule can cause. In small units, that may be the test's only reason to fail.
+    #[doc(hidden)]
+    pub fn has_pulling_inequality(&self) -> bool {
+        let limit = match self.passes_plainly() && !self.passes_kkt() {
+            true => 0.0,
+            false => -self.tolerance.kkt * self.gradient_scale,
+        };
+        let of_kinks = self.lifted.iter().flat_map(|lifted| &lifted.mu);
+        self.penalty.rule.is_some()
+            && self
+                .mu_estimate
+                .iter()
+                .chain(of_kinks)
+                .any(|&mu| mu < limit)
+    }
+
     /// The largest of the KKT test's three measures, each scaled so that its limit is the setting `tolerance`.
     #[doc(hidden)]
     pub fn kkt_error(&self) -> f64 {

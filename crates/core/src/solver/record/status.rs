@@ -22,7 +22,8 @@ named! {
         Unbounded = "unbounded",
         /// The cost, a constraint or a gradient is NaN or infinite at the start.
         NonFinite = "non-finite",
-        /// One of the problem's own functions reported an error, which is the verdict's `failure`.
+        /// One of the problem's own functions reported an error, or a problem file's rule gave a number
+        /// with which the run cannot go on. That is the verdict's `failure`.
         Failed = "failed",
         /// The time given by the setting `max_seconds` ran out.
         TimeLimit = "time-limit",

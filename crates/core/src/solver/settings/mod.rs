@@ -9,6 +9,7 @@ use super::method::Method;
 use super::parameters::Tolerance;
 use super::parameters::choices::{Geometry, Profile};
 use super::parameters::keys::Key;
+use super::parameters::rule::{Rule, RulePart};
 use super::parameters::value::{SettingError, Value};
 use crate::format::listed;
 
@@ -30,6 +31,8 @@ pub struct Settings {
     profile: Profile,
     /// Sorted by key, so that equal settings compare equal.
     given: Vec<(String, Value)>,
+    #[serde(default)]
+    rule: Option<Rule>,
 }
 
 /// Textbook ALM.
@@ -46,7 +49,31 @@ impl Settings {
             method,
             profile,
             given: Vec::new(),
+            rule: None,
         }
+    }
+
+    /// Replaces parts of textbook ALM, which these settings must be of.
+    #[doc(hidden)]
+    pub fn set_rule(&mut self, rule: Rule) {
+        self.rule = Some(rule);
+    }
+
+    #[doc(hidden)]
+    pub fn rule(&self) -> Option<&Rule> {
+        self.rule.as_ref()
+    }
+
+    /// The part of the rule that takes the place of a setting, if one does.
+    fn replacing(&self, key: &str) -> Option<RulePart> {
+        let rule = self.rule.as_ref()?;
+        RulePart::replacing(key).filter(|&part| rule.replaces(part))
+    }
+
+    /// Whether the method has this setting, and no rule takes its place.
+    #[doc(hidden)]
+    pub fn uses(&self, key: &str) -> bool {
+        Self::has(self.method, key) && self.replacing(key).is_none()
     }
 
     /// The method.
@@ -82,7 +109,7 @@ impl Settings {
     /// The value in effect. It is `None` if the method has no such key, or if the value is left to
     /// be chosen from the problem.
     pub fn get(&self, key: &str) -> Option<Value> {
-        if !Self::has(self.method, key) {
+        if !self.uses(key) {
             return None;
         }
         self.given(key).cloned().or_else(|| self.default_of(key))
@@ -176,6 +203,16 @@ impl Settings {
             let owners = Method::ALL.iter().filter(|&&other| Self::has(other, name));
             let owners = listed(owners.map(|method| method.name().into()));
             let complaint = format!("is a setting of {owners}, not of {}", self.method);
+            return Err(SettingError::new(name, complaint));
+        }
+        // Manopt.jl measures σ after the update of μ, whereas the rule's update may read σ.
+        let is_manopt = name == "penalty_rule" && *value == "manopt".into();
+        let needed = is_manopt.then(|| self.replacing("mu_max")).flatten();
+        if let Some(part) = self.replacing(name).or(needed) {
+            let complaint = format!(
+                "belongs to ALM's update of {}, which the rule replaces",
+                part.name()
+            );
             return Err(SettingError::new(name, complaint));
         }
         key.check(value)

@@ -66,6 +66,7 @@ impl Settings {
             rho_max: number("rho_max", RHO_CEILING),
             tau: number("tau", 1.0),
             penalty_rule: self.choice("penalty_rule").unwrap_or(PenaltyRule::OnStall),
+            rule: self.rule.clone(),
             mu: multipliers(self, "mu", written.0, inequalities, "inequality")?,
             lambda: multipliers(self, "lambda", written.1, equalities, "equality")?,
             mu_max: number("mu_max", f64::INFINITY),

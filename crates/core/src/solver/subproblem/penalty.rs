@@ -7,6 +7,7 @@ use crate::problem::SizeError;
 use crate::solver::error::Error;
 use crate::solver::evaluator::{Scales, entry};
 use crate::solver::parameters::choices::Smoothing;
+use crate::solver::parameters::rule::{Rule, RuleInputs, RulePart};
 
 /// How each constraint enters a subproblem.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +59,9 @@ pub struct Penalty {
     /// strictly satisfied. The barrier then replaces its term wherever gᵢ < 0. Other entries are 0 or absent.
     #[serde(default, rename = "kept")]
     pub(crate) barriers: Vec<f64>,
+    /// The user's rule, whose terms replace the augmented ones, and the iteration that they are of.
+    #[serde(default)]
+    pub(crate) rule: Option<(Rule, usize)>,
 }
 
 /// The scaled slack beyond which a damped barrier is zero.
@@ -90,7 +94,51 @@ impl Penalty {
             lambda,
             scales: Scales::default(),
             barriers: Vec::new(),
+            rule: None,
         }
+    }
+
+    /// Gives the rule the code that it has lost in being serialised.
+    #[doc(hidden)]
+    pub fn restore_rule(&mut self, whole: Option<&Rule>) {
+        if let (Some((rule, _)), Some(whole)) = (&mut self.rule, whole) {
+            rule.clone_from(whole);
+        }
+    }
+
+    /// The rule's term for one constraint, if it has one, with its derivatives up to this order.
+    pub(crate) fn own_term(
+        &self,
+        equality: bool,
+        index: usize,
+        constraint: f64,
+        order: usize,
+    ) -> Option<[f64; 3]> {
+        let (rule, k) = self.rule.as_ref()?;
+        let inputs = RuleInputs {
+            constraint,
+            multiplier: entry(if equality { &self.lambda } else { &self.mu }, index, 0.0),
+            rho: self.rho,
+            k: *k,
+            ..RuleInputs::default()
+        };
+        rule.evaluate(RulePart::term(equality), &inputs, order)
+    }
+
+    pub(crate) fn has_own_term(&self, equality: bool) -> bool {
+        (self.rule.as_ref()).is_some_and(|(rule, _)| rule.replaces(RulePart::term(equality)))
+    }
+
+    /// [`sum_terms`] of the rule's terms for one kind of constraint, if it has them.
+    fn own_terms(&self, equality: bool, values: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        self.has_own_term(equality).then_some(())?;
+        let order = usize::from(!slopes.is_empty());
+        Some(sum_terms(values, &[], slopes, |index, value, _| {
+            let [value, slope, _] = self
+                .own_term(equality, index, value, order)
+                .unwrap_or_default();
+            (value, slope)
+        }))
     }
 
     /// The smoothed exact penalty.
@@ -142,7 +190,10 @@ impl Penalty {
         let parameters = [self.rho, self.u().unwrap_or(1.0), *cost];
         let mut positive = parameters.iter().chain(g).chain(h);
         let is_valid = positive.all(|&x| x > 0.0 && x.is_finite())
-            && self.mu.iter().all(|&mu| mu >= 0.0 && mu.is_finite())
+            && self
+                .mu
+                .iter()
+                .all(|&mu| mu.is_finite() && (mu >= 0.0 || self.rule.is_some()))
             && all_finite(&self.lambda);
         is_valid.then_some(()).ok_or(Error::InvalidPenalty)
     }
@@ -159,7 +210,11 @@ impl Penalty {
         for (i, (&value, out)) in g.iter().chain(h).zip(out).enumerate() {
             let scale = self.scales.of(i, g.len());
             let (rho, equality) = (self.unscaled_rho(scale), i >= g.len());
+            let index = if equality { i - g.len() } else { i };
             *out = match self.term {
+                _ if let Some([.., curvature]) = self.own_term(equality, index, value, 2) => {
+                    curvature
+                }
                 _ if let Some(beta) = self.barrier(i, g) => beta / (value * value),
                 Term::Smoothed { smoothing, u } => {
                     rho * smoothing.curvature(value / scale / u, equality) / u
@@ -211,14 +266,19 @@ impl Penalty {
     /// The constant (‖μ‖² + ‖λ‖²)/2ρ, which the inner solvers leave out. It can be so large
     /// that changes in the cost would be lost in its rounding.
     pub(crate) fn offset(&self) -> f64 {
-        let sum = |multipliers: &[f64], scales: &[f64]| -> f64 {
+        let sum = |equality: bool, multipliers: &[f64], scales: &[f64]| -> f64 {
+            if self.has_own_term(equality) {
+                return 0.0;
+            }
             let terms = multipliers.iter().enumerate();
             terms
                 .map(|(i, m)| 0.5 * m * m / self.unscaled_rho(entry(scales, i, 1.0)))
                 .sum()
         };
         match self.term {
-            Term::Augmented => sum(&self.mu, &self.scales.g) + sum(&self.lambda, &self.scales.h),
+            Term::Augmented => {
+                sum(false, &self.mu, &self.scales.g) + sum(true, &self.lambda, &self.scales.h)
+            }
             Term::Smoothed { .. } | Term::Barrier { .. } => 0.0,
         }
     }
@@ -234,20 +294,23 @@ impl Penalty {
             }
             Term::Augmented => {
                 let half_over_rho = (0.5 / (self.rho * cost)).min(f64::MAX);
-                let inequalities = self.sum_inequalities(g, a, |i, g, scale| {
+                let inequality = |i, g: f64, scale: f64| {
                     let (mu, rho) = (entry(&self.mu, i, 0.0), self.unscaled_rho(scale));
                     let slope = mu + rho * g;
                     // Both cases are computed, which is faster than a branch that cannot be predicted.
                     let active = (0.5 * g * (mu + slope), slope);
                     let inactive = (-(mu * scale).powi(2) * half_over_rho, 0.0);
                     std::hint::select_unpredictable(slope < 0.0, inactive, active)
-                });
-                inequalities
-                    + sum_terms(h, h_scales, b, |j, h, scale| {
-                        let lambda = entry(&self.lambda, j, 0.0);
-                        let slope = lambda + self.unscaled_rho(scale) * h;
-                        (0.5 * h * (lambda + slope), slope)
-                    })
+                };
+                let equality = |j, h: f64, scale| {
+                    let lambda = entry(&self.lambda, j, 0.0);
+                    let slope = lambda + self.unscaled_rho(scale) * h;
+                    (0.5 * h * (lambda + slope), slope)
+                };
+                (self.own_terms(false, g, a))
+                    .unwrap_or_else(|| self.sum_inequalities(g, a, inequality))
+                    + (self.own_terms(true, h, b))
+                        .unwrap_or_else(|| sum_terms(h, h_scales, b, equality))
             }
             Term::Smoothed { smoothing, u } => {
                 let rho = self.rho * cost;

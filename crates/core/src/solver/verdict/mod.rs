@@ -60,6 +60,8 @@ pub(crate) enum Ending {
     NonFinite(String),
     /// One of the problem's functions reported an error.
     Failed(Failure),
+    /// The user's rule gave a number with which the run cannot go on. The text says which, and where.
+    BadRule(String),
     /// The time limit or an interrupt stopped it.
     Halted(Halt),
 }
@@ -76,7 +78,7 @@ impl Ending {
             Self::Infeasible { .. } => Status::Infeasible,
             Self::Unbounded => Status::Unbounded,
             Self::NonFinite(_) => Status::NonFinite,
-            Self::Failed(_) => Status::Failed,
+            Self::Failed(_) | Self::BadRule(_) => Status::Failed,
             Self::Halted(Halt::TimeLimit) => Status::TimeLimit,
             Self::Halted(Halt::Interrupted) => Status::Interrupted,
         }
@@ -112,6 +114,7 @@ impl Ending {
                 | Self::Unbounded
                 | Self::NonFinite(_)
                 | Self::Failed(_)
+                | Self::BadRule(_)
                 | Self::Halted(_)
         )
     }

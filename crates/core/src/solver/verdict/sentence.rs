@@ -3,6 +3,7 @@
 use super::Ending;
 use super::doubt::Names;
 use crate::format::{Notation, count};
+use crate::problem::Failure;
 use crate::solver::parameters::Parameters;
 use crate::solver::parameters::choices::{InnerMethod, PenaltyRule, Profile};
 use crate::solver::record::accuracy::Accuracy;
@@ -46,12 +47,18 @@ pub(crate) fn verdict(
         reason += &format!(" The point is the best of the run, that of iteration {k}.");
     }
     let saddle = matches!(ending, Ending::Converged { saddle, .. } if saddle.is_some());
-    if parameters.profile == Profile::Textbook {
+    let has_given_up = matches!(status, Status::IterationLimit | Status::Stalled);
+    if parameters.rule.is_some() {
+        if has_given_up && parameters.constrained {
+            reason += " Check the rule too: a term should be convex and have no kink, and the update of a \
+                       multiplier should give about that term's slope.";
+        }
+    } else if parameters.profile == Profile::Textbook {
         reason += match ending {
             _ if saddle => " The tuned profile tries to leave such points by itself.",
             Ending::Trapped => " The tuned profile starts afresh from there.",
             Ending::Kink(_) => "",
-            _ if matches!(status, Status::IterationLimit | Status::Stalled) => {
+            _ if has_given_up => {
                 " Or try the tuned profile, which scales the problem and adds safeguards."
             }
             _ => "",
@@ -85,6 +92,7 @@ pub(crate) fn verdict(
         multipliers,
         failure: match ending {
             Ending::Failed(failure) => Some(failure.clone()),
+            Ending::BadRule(fault) => Some(Failure::new(&**fault)),
             _ => None,
         },
     }
@@ -186,6 +194,10 @@ fn cause(ending: &Ending, last: &Iteration, parameters: &Parameters, names: &Nam
         ),
         Ending::Halted(_) => halted(ending.status(), last, names),
         Ending::NonFinite(reason) => reason.clone(),
+        Ending::BadRule(fault) => match last.k {
+            0 => format!("The rule fails at the start: {fault}"),
+            k => format!("The rule fails in iteration {k}: {fault}"),
+        },
         Ending::Failed(failure) => {
             format!("After {iterations} one of the problem's functions failed: {failure}")
         }
@@ -245,7 +257,12 @@ fn shortfall(last: &Iteration, names: &Names) -> String {
         let (value, limit) = (short(value), short(limit));
         format!("the {name} is {value} where the KKT test allows {limit}")
     });
-    texts.collect::<Vec<_>>().join(", and ")
+    match texts.collect::<Vec<_>>().join(", and ") {
+        text if text.is_empty() && last.has_pulling_inequality() => {
+            "an inequality has a negative multiplier".into()
+        }
+        text => text,
+    }
 }
 
 /// The name of the constraint with the largest violation, if that exceeds the tolerance.
@@ -262,6 +279,9 @@ fn most_violated(last: &Iteration, names: &Names) -> Option<String> {
 fn advice(ending: &Ending, last: &Iteration, parameters: &Parameters, names: &Names) -> String {
     if matches!(ending, Ending::Motionless { blocked: true }) {
         return "Every step downhill leaves the domain of a formula: try another start, or a constraint that keeps clear of its edge.".into();
+    }
+    if last.has_pulling_inequality() {
+        return "The term of an inequality slopes downwards, so it pulls the point towards the boundary; its slope must not be negative.".into();
     }
     let out_of_time = ending.status() == Status::IterationLimit;
     // The tuned profile has already tried what other settings could do.
@@ -286,7 +306,13 @@ fn advice(ending: &Ending, last: &Iteration, parameters: &Parameters, names: &Na
     let infeasible = last.whole_violation() > last.tolerance.violation;
     let (inner, clipped) = (&decisions.inner, decisions.clipped);
     let unsolved = inner.gradient_norm > inner.tolerance;
-    if infeasible && clipped > 0 {
+    // Wider bounds do not help if the rule's terms do not read the multipliers.
+    if infeasible
+        && clipped > 0
+        && ![false, true]
+            .map(|kind| last.penalty.has_own_term(kind))
+            .contains(&true)
+    {
         let bounds = "try wider bounds in mu_max, lambda_min and lambda_max";
         format!("Clipping holds {clipped} of the multipliers at a bound: {bounds}.")
     } else if infeasible && parameters.penalty_rule == PenaltyRule::OnProgress {

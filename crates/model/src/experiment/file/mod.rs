@@ -218,6 +218,8 @@ fn check_key(entry: &Entry) -> Result<()> {
         format!("write `{line}`")
     } else if folded == "method" {
         "a method belongs under a line [[run]]".into()
+    } else if folded == "rule" {
+        "a rule belongs to a run: write a line [[run]], and then a line [run.rule]".into()
     } else if setting_key(&entry.key).is_ok() {
         "a setting belongs under a line [settings]".into()
     } else if let Some(near) = names::nearest(&entry.key, &KEYS) {

@@ -3,10 +3,14 @@
 use std::ops::Range;
 
 use super::File;
+use super::data::formula_text;
 use super::settings::{AUTO, check_node, read_method, read_profile, setting_key};
+use crate::experiment::rule::{Entrant, OwnRule};
+use crate::formula::Scope;
 use crate::text::error::{InputError, Result};
 use crate::text::names;
-use crate::text::syntax::{Entry, Node};
+use crate::text::syntax::{Entry, Node, fields};
+use riemann_core::internal::RulePart;
 use riemann_core::solver::{Method, Profile, SettingError, Settings, Value};
 
 #[derive(Clone)]
@@ -25,6 +29,8 @@ pub(crate) struct Recipe {
     pub label: Option<String>,
     pub profile: Option<Profile>,
     pub settings: Vec<Setting>,
+    /// It has no formulas until [`Runs::compile_rules`] has given it them.
+    pub rule: Option<OwnRule>,
 }
 
 impl Recipe {
@@ -35,21 +41,29 @@ impl Recipe {
             label: None,
             profile: None,
             settings: Vec::new(),
+            rule: None,
         }
     }
 
     fn read(node: &Node) -> Result<Self> {
         let mut recipe = Self::plain(Method::Alm);
-        let mut others = Vec::new();
+        let (mut others, mut tuned) = (Vec::new(), None);
         for entry in node.entries("[[run]]")? {
-            let (node, known) = (&entry.node, ["method", "label", "profile"]);
+            let (node, known) = (&entry.node, ["method", "label", "profile", "rule"]);
             match names::find(&entry.key, &known) {
                 Some("method") => {
                     (recipe.method, recipe.span) =
                         (word(node, read_method)?, Some(node.span.clone()))
                 }
                 Some("label") => recipe.label = Some(node.text("the label")?.into()),
-                Some(_) => recipe.profile = Some(word(node, read_profile)?),
+                Some("rule") => recipe.rule = Some(OwnRule::default()),
+                Some(_) => {
+                    recipe.profile = Some(word(node, read_profile)?);
+                    tuned = (recipe.profile == Some(Profile::Tuned)).then_some(node);
+                }
+                None if names::find(&entry.key, &RulePart::NAMES[..2]).is_some() => {
+                    return Err(entry.error("a term belongs under a line [run.rule]"));
+                }
                 None if setting_key(&entry.key).is_err()
                     && names::nearest(&entry.key, &known).is_some() =>
                 {
@@ -59,18 +73,75 @@ impl Recipe {
             }
         }
         recipe.settings = read_settings(&others)?;
+        if recipe.rule.is_some() {
+            if let Some(span) = recipe
+                .span
+                .as_ref()
+                .filter(|_| recipe.method != Method::Alm)
+            {
+                return Err(InputError::at(
+                    span,
+                    "a rule replaces parts of alm, and of no other method; leave `method` out",
+                ));
+            }
+            if let Some(node) = tuned {
+                return Err(
+                    node.error("a run with a rule is in the textbook profile; leave `profile` out")
+                );
+            }
+        }
         Ok(recipe)
     }
 
+    /// Its method, unless a rule makes it the user's own.
+    pub fn built_in(&self) -> Option<Method> {
+        self.rule.is_none().then_some(self.method)
+    }
+
+    /// What it is called unless it has a label.
+    pub fn name(&self) -> &'static str {
+        (self.built_in()).map_or(OwnRule::LABEL, |method| method.definition().label)
+    }
+
+    /// Its settings before any is given.
+    pub fn defaults(&self, profile: Profile) -> Settings {
+        let Some(rule) = &self.rule else {
+            return Settings::new(self.method, self.profile.unwrap_or(profile));
+        };
+        let mut settings = Settings::new(self.method, Profile::Textbook);
+        settings.set_rule(rule.for_solver());
+        settings
+    }
+
     pub fn label(&self) -> String {
-        self.label
-            .clone()
-            .unwrap_or_else(|| self.method.definition().label.into())
+        self.label.clone().unwrap_or_else(|| self.name().into())
     }
 }
 
 fn word<T>(node: &Node, read: fn(&str) -> Result<T, String>) -> Result<T> {
     read(node.text("this value")?).map_err(|why| node.error(why))
+}
+
+/// The rule of a `[[run]]`, if it has one.
+fn read_rule(run: &Node, scope: &Scope) -> Result<Option<OwnRule>> {
+    let mut entries = run.entries("[[run]]")?.iter();
+    let Some(entry) = entries.find(|entry| names::find(&entry.key, &["rule"]).is_some()) else {
+        return Ok(None);
+    };
+    let nodes = fields(entry.node.entries("[run.rule]")?, RulePart::NAMES)?;
+    let mut texts = [None; 5];
+    for (text, node) in texts.iter_mut().zip(nodes) {
+        *text = node
+            .map(|node| formula_text(node, "a formula of the rule", scope))
+            .transpose()?;
+    }
+    OwnRule::new(texts, scope)
+        .map(Some)
+        .map_err(|(part, error)| {
+            nodes[part as usize]
+                .unwrap_or(run)
+                .error_within(&error.span, error.message)
+        })
 }
 
 fn read_settings(entries: &[&Entry]) -> Result<Vec<Setting>> {
@@ -121,19 +192,50 @@ impl Runs {
             recipes,
             first: Settings::new(Method::Alm, profile),
         };
-        let all = runs.recipes.iter().map(|recipe| runs.settings(recipe));
-        runs.first = all.collect::<Result<Vec<_>>>()?.swap_remove(0);
+        runs.check()?;
         Ok(runs)
+    }
+
+    /// Checks the settings of every run, and keeps those of the first.
+    fn check(&mut self) -> Result<()> {
+        let all = self.recipes.iter().map(|recipe| self.settings(recipe));
+        self.first = all.collect::<Result<Vec<_>>>()?.swap_remove(0);
+        Ok(())
+    }
+
+    /// Reads the formulas of the rules, which may name the data and the sliders.
+    pub fn compile_rules(&mut self, file: &File, scope: &Scope) -> Result<()> {
+        if self.recipes.iter().all(|recipe| recipe.rule.is_none()) {
+            return Ok(());
+        }
+        for (recipe, node) in self.recipes.iter_mut().zip(file.runs) {
+            recipe.rule = read_rule(node, scope)?;
+        }
+        self.check()
+    }
+
+    pub fn entrants(&self) -> Vec<Entrant> {
+        let entrant = |recipe: &Recipe| {
+            let settings = recipe.settings.iter();
+            Some(Entrant {
+                rule: recipe.rule.clone()?,
+                label: recipe.label(),
+                settings: settings
+                    .map(|setting| (setting.key.into(), setting.value.to_string()))
+                    .collect(),
+            })
+        };
+        self.recipes.iter().filter_map(entrant).collect()
     }
 
     pub fn first(&self) -> &Settings {
         &self.first
     }
 
-    pub fn labels(&self) -> Vec<(String, Method)> {
+    pub fn labels(&self) -> Vec<(String, Option<Method>)> {
         self.recipes
             .iter()
-            .map(|recipe| (recipe.label(), recipe.method))
+            .map(|recipe| (recipe.label(), recipe.built_in()))
             .collect()
     }
 
@@ -155,13 +257,13 @@ impl Runs {
     }
 
     pub fn settings(&self, recipe: &Recipe) -> Result<Settings> {
-        let mut settings = Settings::new(recipe.method, recipe.profile.unwrap_or(self.profile));
+        let mut settings = recipe.defaults(self.profile);
         let refuse = |error: SettingError| {
             self.place(recipe, InputError::new(error.to_string()).about(&error.key))
         };
+        let defaults = settings.clone();
         let shared = self.shared.iter().filter(|setting| {
-            Settings::has(recipe.method, setting.key)
-                && recipe.settings.iter().all(|own| own.key != setting.key)
+            defaults.uses(setting.key) && recipe.settings.iter().all(|own| own.key != setting.key)
         });
         for Setting { key, value, .. } in shared.chain(&recipe.settings) {
             if !matches!(value, Value::Word(word) if word == AUTO) {

@@ -4,7 +4,7 @@ use crate::experiment::file::runs::{Recipe, Runs};
 use crate::text::names;
 use riemann_core::format::Notation;
 use riemann_core::internal::KEYS;
-use riemann_core::solver::{Settings, Value};
+use riemann_core::solver::Value;
 
 /// The most entries of a list that are written out.
 const ENTRIES: usize = 24;
@@ -84,7 +84,7 @@ impl Runs {
                 _ => None,
             };
             let mut spellings = [key.to_string(), symbol(key)].into_iter().chain(word);
-            Settings::has(written.method, key)
+            before.uses(key)
                 && (others().any(|other| own(other, key) != own(written, key))
                     || spellings.any(|name| mentions(label, &name)))
         };
@@ -100,7 +100,7 @@ impl Runs {
         let is_outdated = keys.iter().any(is_overridden)
             || (has_own_profile && after.profile() != before.profile());
         is_outdated.then(|| {
-            let mut parts = vec![written.method.definition().label.to_owned()];
+            let mut parts = vec![written.name().to_owned()];
             parts.extend(has_own_profile.then(|| after.profile().name().to_owned()));
             let given = keys
                 .iter()

@@ -9,7 +9,7 @@ pub(super) mod row;
 mod starts;
 pub(super) mod summary;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use self::plan::Plan;
 use super::Experiment;
@@ -41,6 +41,7 @@ const PATH_NUMBERS: usize = 1 << 16;
 
 /// A solve, finished or under way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub struct Run {
     pub plan: Plan,
     /// Which of the plan's starts it is from. 0 is the given one.
@@ -69,6 +70,24 @@ pub struct Run {
     steps: usize,
 }
 
+impl Serialize for Run {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}
+
+/// A rule arrives without its code, which the pictures of the subproblems need.
+impl<'de> Deserialize<'de> for Run {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut run = Self::deserialize(deserializer)?;
+        run.plan.renew_rule();
+        for record in &mut run.history {
+            record.penalty.restore_rule(run.plan.settings.rule());
+        }
+        Ok(run)
+    }
+}
+
 impl Run {
     /// A run that has only its start.
     pub(crate) fn new(plan: Plan, start: Iteration) -> Self {
@@ -89,6 +108,14 @@ impl Run {
     /// The last record, which holds the answer of a finished run.
     pub fn last(&self) -> &Iteration {
         self.history.last().expect("a run has a start")
+    }
+
+    /// The name of its method, as reports give it.
+    pub fn method_name(&self) -> &'static str {
+        match self.plan.rule {
+            Some(_) => "alm with a rule",
+            None => self.plan.settings.method().name(),
+        }
     }
 
     /// Whether it has any constraint: one that was written, a kink's, or the manifold's own.
@@ -163,6 +190,7 @@ impl Run {
         if self.steps > limits::HISTORY_STEPS {
             record.inner_steps = Vec::new();
         }
+        record.penalty.restore_rule(self.plan.settings.rule());
         self.stored += record.stored_numbers();
         self.history.push(record);
         while self.stored > limits::HISTORY_NUMBERS && self.thinned + 2 < self.history.len() {
@@ -264,8 +292,10 @@ fn plan_solver<'a>(
 ) -> Result<SendSolver<'a>> {
     let seed = plan.settings.number("seed").unwrap_or(0.0) as u64;
     let start = start_point(&*outline.manifold.build(), &plan.start, seed, start_index);
+    let mut plan = plan.clone();
+    plan.renew_rule();
     let drawn = if start_index == 0 {
-        plan.drawn.clone()
+        plan.drawn
     } else {
         Vec::new()
     };

@@ -19,6 +19,8 @@ struct Report<'a> {
     method: &'static str,
     profile: &'static str,
     settings: Changed<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rule: Option<BTreeMap<&'a str, &'a str>>,
     sliders: BTreeMap<&'a str, f64>,
     start: Option<Point<'a>>,
     changes: Vec<String>,
@@ -225,6 +227,7 @@ pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) 
         method: run.plan.settings.method().name(),
         profile: run.plan.settings.profile().name(),
         settings: Changed(&run.plan.settings),
+        rule: run.plan.rule.as_ref().map(|rule| rule.texts().collect()),
         sliders: sliders
             .map(|slider| (&*slider.name, slider.value))
             .collect(),

@@ -183,6 +183,12 @@ fn write_run(recipe: &Recipe, with_profile: bool) -> String {
             _ => format!("{key} = {value}\n"),
         };
     }
+    if let Some(rule) = &recipe.rule {
+        text += "\n[run.rule]\n";
+        for (key, formula) in rule.texts() {
+            text += &format!("{key} = {}\n", syntax::write_string(formula));
+        }
+    }
     text
 }
 

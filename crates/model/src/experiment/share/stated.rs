@@ -26,7 +26,8 @@ pub struct Stated {
     profiles: Vec<Profile>,
     /// The settings that all runs share, by key.
     shared: BTreeMap<String, String>,
-    runs: Vec<(Method, BTreeMap<String, String>)>,
+    /// A run that has a rule has no method here.
+    runs: Vec<(Option<Method>, BTreeMap<String, String>)>,
 }
 
 /// A value without its layout: its comments, spaces, quotation marks and the form of its numbers.
@@ -101,7 +102,7 @@ impl Stated {
                 .collect(),
             shared: by_key(&runs.shared),
             runs: recipes
-                .map(|run| (run.method, by_key(&run.settings)))
+                .map(|run| (run.built_in(), by_key(&run.settings)))
                 .collect(),
         })
     }
@@ -131,7 +132,7 @@ impl Stated {
             // As in `Runs::recipe`: the chosen run, or else the first of the chosen method.
             let shown = std::iter::once(panel.run.unwrap_or(side))
                 .chain(0..self.runs.len())
-                .find(|&run| panel.method.is_none() || panel.method == method_of(self, run));
+                .find(|&run| panel.method.is_none() || Some(panel.method) == method_of(self, run));
             panel.settings.retain(|typed, _| {
                 let key = setting_key(typed).unwrap_or(typed);
                 self.setting(shown, key) == before.setting(shown, key)

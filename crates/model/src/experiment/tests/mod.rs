@@ -5,6 +5,7 @@ mod edits;
 mod findings;
 mod inner_steps;
 mod links;
+mod rules;
 mod runs;
 mod tables;
 

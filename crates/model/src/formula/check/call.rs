@@ -23,6 +23,7 @@ impl Checker<'_> {
                 {
                     self.infinity(&argument.span)
                 }
+                _ if function.chooses() && !values.is_empty() => self.branch(argument)?,
                 _ if function.takes_lists => self.array_or_list(argument)?,
                 _ => self.expr(argument)?,
             });

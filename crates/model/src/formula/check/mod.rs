@@ -9,6 +9,7 @@ mod index;
 mod loops;
 mod names;
 mod pasted;
+mod test;
 mod turns;
 
 use std::ops::Range;
@@ -155,6 +156,9 @@ impl<'a> Checker<'a> {
             Form::Call(function, arguments) => self.call(function, arguments, span),
             Form::List(rows) => self.list(rows, span),
             Form::Loop(function, term, clauses) => self.looped(*function, term, clauses, span),
+            Form::Compare(comparison) => self.compare(comparison, span),
+            Form::Not(test) => self.not(test, span),
+            Form::Connect(connective, tests) => self.connect(*connective, tests, span),
         }
     }
 

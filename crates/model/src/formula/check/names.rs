@@ -39,6 +39,8 @@ pub(in crate::formula) struct Names<'a> {
     point: Option<Value>,
     /// The names of the loops around, from the outside in.
     pub(super) loops: Vec<(String, Binding)>,
+    /// What to say of an unknown name, in a formula that is not one of the point.
+    pub advice: Option<String>,
 }
 
 /// The stem and number of `x2` or `x_2`.
@@ -88,6 +90,7 @@ impl<'a> Names<'a> {
             own: HashMap::new(),
             point: None,
             loops: Vec::new(),
+            advice: None,
         }
     }
 
@@ -162,6 +165,7 @@ impl<'a> Names<'a> {
             );
         }
         match (self.point_shape(), entry_number(name)) {
+            _ if let Some(advice) = &self.advice => format!("unknown name {shown}. {advice}"),
             (Some(_), Some(_))
                 if self
                     .point

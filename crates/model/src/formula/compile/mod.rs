@@ -1,6 +1,7 @@
 //! From the text of a cost and its constraints to a problem.
 
 mod naming;
+mod numeric;
 mod probe;
 mod reading;
 mod values;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::numeric::{Numeric, Portable};
 pub(crate) use self::values::{Output, compile_values};
 
 use self::reading::Reading;

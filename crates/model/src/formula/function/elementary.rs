@@ -89,10 +89,10 @@ pub(super) const ATAN2: Binary = Binary {
     name: "atan2",
     value: libm::atan2,
     slopes: [|y, x| over_square(x, y), |y, x| -over_square(y, x)],
-    curvatures: |y, x| {
+    curvatures: Some(|y, x| {
         let (c, s) = (over_square(x, y), over_square(y, x));
         [-2.0 * c * s, s * s - c * c, 2.0 * c * s]
-    },
+    }),
 };
 
 /// a/(a² + b²)

@@ -30,6 +30,7 @@ functions! {
     square,
     spectral,
     kink,
+    choice,
     distance,
     filled,
     random,
@@ -134,6 +135,8 @@ pub(super) enum Notation {
     Prefix(&'static str),
     /// a × b
     Infix(&'static str),
+    /// A brace, with a row for each branch. The first argument is a test.
+    Cases,
 }
 
 impl Function {
@@ -199,6 +202,11 @@ impl Function {
 
     const fn hinting(self, hint: fn(usize) -> Option<&'static str>) -> Self {
         Self { hint, ..self }
+    }
+
+    /// Whether its first argument is a test, and the others are branches of which that chooses one.
+    pub fn chooses(&self) -> bool {
+        matches!(self.notation, Notation::Cases)
     }
 
     pub fn all() -> impl Iterator<Item = &'static Function> {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::fold::NOT_FINITE;
 use super::{Graph, Id};
 use crate::formula::array::Array;
 use crate::formula::error::{FormulaError, Result, fail, varies};
@@ -10,6 +11,7 @@ use crate::formula::shape::Shape;
 use crate::limits::{FORMULA_OPERATIONS, NOTES};
 use riemann_core::format::quote;
 use riemann_core::internal::Kind;
+use riemann_core::kernel::all_finite;
 
 /// A part of the formula that has been checked.
 #[derive(Clone)]
@@ -103,7 +105,7 @@ impl Builder<'_> {
                     "the formulas have too many operations: the limit is {FORMULA_OPERATIONS}. Write them with vectors and matrices"
                 ),
             ),
-            Some(value) if !value.is_finite() => {
+            Some(value) if !value.is_finite() && !self.graph.is_in_branch => {
                 let state = if value.is_nan() {
                     "undefined"
                 } else {
@@ -148,7 +150,10 @@ impl Builder<'_> {
         self.require_number(value, role)?;
         match self.graph[value.id].turns {
             Some(_) => varies(&value.span),
-            None => self.graph.evaluate(value.id),
+            None => match self.graph.evaluate(value.id)? {
+                number if number.is_nan() => fail(&value.span, NOT_FINITE),
+                number => Ok(number),
+            },
         }
     }
 
@@ -161,15 +166,20 @@ impl Builder<'_> {
     /// The entries of a constant. If it differs between the turns of a loop, there is a row for each.
     pub fn entries(&mut self, value: &Value) -> Result<Array> {
         let id = self.stacked(value.id);
-        match self.graph.literal(id) {
-            Some(number) => Ok(Array::scalar(number)),
+        let array = match self.graph.literal(id) {
+            Some(number) => Array::scalar(number),
             None => {
                 self.graph.place.1 = value.span.clone();
                 self.graph.reserve(self.graph[id].dense_bytes(), 0.0)?;
                 let array = self.graph.fold(&[id])?.remove(0).densified();
                 self.graph.budget.bytes -= self.graph[id].dense_bytes();
-                Ok(array)
+                array
             }
+        };
+        // A size, an index or a loop must be finite even in a branch that is not taken.
+        match all_finite(array.stored()) {
+            true => Ok(array),
+            false => fail(&value.span, NOT_FINITE),
         }
     }
 

@@ -16,6 +16,8 @@ use riemann_core::kernel::{Sparse, View, all_finite};
 /// The number of entries that are computed at a time when a result overwrites one of its arguments.
 const CHUNK: usize = 2048;
 
+pub(super) const NOT_FINITE: &str = "this has no finite value: an entry is infinite or undefined";
+
 /// The nodes to compute, in order, and how many times each is still needed.
 #[derive(Clone)]
 struct Schedule {
@@ -121,14 +123,18 @@ impl Graph {
                     }
                 }));
             }
+            if matches!(node.op, Op::Generate(..))
+                && !args.iter().all(|arg| all_finite(arg.stored()))
+            {
+                return Err(node.error(NOT_FINITE.into()));
+            }
             let value = compute(node, args, donor, &mut peak)?;
-            if !all_finite(value.stored()) {
-                let cause = if node.op == Op::Inverse {
-                    "the matrix is singular"
-                } else {
-                    "an entry is infinite or undefined"
+            if !node.is_in_branch && !all_finite(value.stored()) {
+                let message = match node.op {
+                    Op::Inverse => "this has no finite value: the matrix is singular",
+                    _ => NOT_FINITE,
                 };
-                return Err(node.error(format!("this has no finite value: {cause}")));
+                return Err(node.error(message.into()));
             }
             values[schedule.position(id)] = Some(value);
         }

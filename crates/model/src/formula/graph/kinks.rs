@@ -154,6 +154,8 @@ impl Graph {
             }
             Op::WholePower(2..) => Dependence::Squared,
             Op::Power if k == 0 && self.literal(args[1]) > Some(1.0) => Dependence::Squared,
+            // A formula that is written in pieces is differentiated in pieces.
+            _ if op.is_choice() => Dependence::Irrelevant,
             _ if is_bilinear && args[0] == args[1] => Dependence::Squared,
             _ if is_bilinear && self[args[1 - k]].is_constant => {
                 let is_divisor = *op == Op::Divide;

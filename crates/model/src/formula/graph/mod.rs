@@ -13,6 +13,7 @@ mod arrange;
 mod budget;
 mod builder;
 mod chain;
+mod choice;
 mod fold;
 mod kinks;
 mod op;
@@ -23,6 +24,7 @@ use std::collections::{BinaryHeap, HashMap};
 
 pub(super) use budget::Budget;
 pub(super) use builder::{Builder, Value, as_whole};
+pub(super) use choice::{AT_MOST, BOTH, EITHER, EQUAL, LESS, UNEQUAL};
 pub(super) use kinks::Rewritten;
 pub(super) use op::{
     Entrywise, Op, Positions, Reduce, Reduction, elimination_scratch, elimination_work,
@@ -52,6 +54,8 @@ pub(super) struct Node {
     /// [`Graph::vectorised`].
     pub turns: Option<usize>,
     pub is_symmetric: bool,
+    /// Whether it is used only in branches of `where`, so that it need not be finite.
+    is_in_branch: bool,
     /// About how many entries it stores, if it is a sparse constant.
     pub nonzeros: Option<f64>,
     /// Its value, if it is data or a constant that was needed while the graph was built, such as a
@@ -75,6 +79,8 @@ pub(super) struct Graph {
     stacked: HashMap<Id, Id>,
     /// The text that new nodes come from.
     pub place: Place,
+    /// Whether that text is in a branch of `where`.
+    pub is_in_branch: bool,
     pub budget: Budget,
 }
 
@@ -93,6 +99,7 @@ impl Graph {
             shared: HashMap::new(),
             stacked: HashMap::new(),
             place: (Source::Data, 0..0),
+            is_in_branch: false,
             budget,
         }
     }
@@ -110,6 +117,7 @@ impl Graph {
         }
         let key = (op, args.to_vec(), shape);
         if let Some(&id) = self.shared.get(&key) {
+            self.nodes[id].is_in_branch &= self.is_in_branch;
             return id;
         }
         let is_constant =
@@ -138,6 +146,7 @@ impl Graph {
             is_constant,
             turns,
             is_symmetric,
+            is_in_branch: self.is_in_branch,
             nonzeros,
             value: None,
             place,

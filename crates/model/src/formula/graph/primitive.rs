@@ -30,15 +30,17 @@ pub(in crate::formula) struct Elementary {
     pub curvature: fn(x: f64, y: f64, slope: f64) -> f64,
 }
 
-/// A smooth function of two numbers, applied entry by entry.
+/// A function of two numbers, applied entry by entry.
 pub(in crate::formula) struct Binary {
     pub name: &'static str,
     pub value: fn(a: f64, b: f64) -> f64,
     /// The partial derivatives with respect to a and to b.
     pub slopes: [fn(a: f64, b: f64) -> f64; 2],
-    /// The second partial derivatives ∂²/∂a², ∂²/∂a∂b and ∂²/∂b².
-    pub curvatures: fn(a: f64, b: f64) -> [f64; 3],
+    /// The second partial derivatives ∂²/∂a², ∂²/∂a∂b and ∂²/∂b². The tests and masks of `where` have none.
+    pub curvatures: Option<Curvatures>,
 }
+
+type Curvatures = fn(a: f64, b: f64) -> [f64; 3];
 
 /// The square root. It is defined here because the graph itself turns the power ½ into it.
 pub(in crate::formula) const SQRT: Elementary = Elementary {

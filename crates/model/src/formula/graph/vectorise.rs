@@ -34,14 +34,16 @@ impl Graph {
         let (place, is_leaf) = (self.place.clone(), |node: &Node| {
             node.turns.is_none() || node.op == Op::Turn
         });
+        let is_in_branch = self.is_in_branch;
         for part in self.reachable(&[id], is_leaf) {
             if self[part].turns.is_some() && !self.stacked.contains_key(&part) {
                 self.place = self[part].place.clone();
+                self.is_in_branch = self[part].is_in_branch;
                 let stacked = self.stack(part, turns);
                 self.stacked.insert(part, stacked);
             }
         }
-        self.place = place;
+        (self.place, self.is_in_branch) = (place, is_in_branch);
         self.spread(id, turns, self[id].shape.len())
     }
 

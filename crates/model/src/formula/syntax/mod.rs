@@ -19,5 +19,5 @@ pub(super) use parse::{parse_condition, parse_expression};
 pub(super) use survey::{Origin, Survey};
 pub(super) use token::{Known, as_name, check_length};
 pub(super) use tree::{
-    Clause, Comparison, Condition, Expr, Form, Operator, Raise, Relation, Subscript,
+    Clause, Comparison, Condition, Connective, Expr, Form, Operator, Raise, Relation, Subscript,
 };

@@ -87,6 +87,15 @@ impl Display for Expr {
             }
             Form::List(rows) if rows[0].len() == 1 => bracketed(f, rows, |row, f| row[0].fmt(f)),
             Form::List(rows) => bracketed(f, rows, |row, f| bracketed(f, row, Expr::fmt)),
+            Form::Compare(comparison) => comparison.fmt(f),
+            Form::Not(test) => write!(f, "not {}", At(test, Level::Test)),
+            Form::Connect(connective, tests) => {
+                At(&tests[0], Level::Test).fmt(f)?;
+                let word = connective.word();
+                tests[1..]
+                    .iter()
+                    .try_for_each(|test| write!(f, " {word} {}", At(test, Level::Test)))
+            }
             Form::Loop(None, term, clauses) => write!(f, "[{term}{}]", Tail(clauses)),
             Form::Loop(Some(function), term, clauses) => {
                 write!(f, "{}({term}{})", function.name, Tail(clauses))

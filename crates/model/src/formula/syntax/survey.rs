@@ -26,6 +26,8 @@ pub(in crate::formula) struct Origin {
 pub(in crate::formula) struct Survey {
     /// The names that stand for a value, other than those of loops.
     pub names: BTreeSet<String>,
+    /// Every name, whatever it stands for.
+    pub words: BTreeSet<String>,
     /// Whether `x` is indexed.
     pub indexes_x: bool,
     pub origin: Origin,
@@ -93,6 +95,7 @@ impl Survey {
                 Token::Operator(_) | Token::Raise(_) => origin.dotted |= written.starts_with('.'),
                 Token::Name(_) if *before == Token::Sign('.') => origin.numpy = true,
                 Token::Name(name) => {
+                    self.words.insert(name.clone());
                     origin.numpy |= written.contains('.');
                     let has_bracket = matches!(token(at + 1), Token::Sign('(' | '{'));
                     let is_function = Function::named(name).is_some();
@@ -115,8 +118,10 @@ impl Survey {
                     let stem = name.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit());
                     let is_call = (has_bracket && !["x", "y", "z", "p"].contains(&stem))
                         || (is_function && written.starts_with('\\'));
-                    let is_word = ["for", "in", "if", "and", "or", "end", "inf", "Inf", "False"]
-                        .contains(&&**name);
+                    let is_word = [
+                        "for", "in", "if", "and", "or", "not", "end", "inf", "Inf", "False",
+                    ]
+                    .contains(&&**name);
                     let is_order = name.starts_with('_') && *before == Token::Sign('‖');
                     if !(is_call
                         || is_word

@@ -34,6 +34,22 @@ fn trees() -> impl Strategy<Value = Expr> {
         let relation = select(vec![AtMost, AtLeast, Equal, Less, Greater, Unequal]);
         let comparison = (tree.clone(), vec((relation, tree.clone()), 1..3))
             .prop_map(|(first, rest)| Comparison { first, rest });
+        let compared = comparison
+            .clone()
+            .prop_map(|chain| node(Form::Compare(chain.into())));
+        let test = compared.prop_recursive(2, 4, 2, |test| {
+            prop_oneof![
+                test.clone().prop_map(|test| Form::Not(test.into())),
+                (
+                    select(vec![Connective::And, Connective::Or]),
+                    vec(test, 2..4)
+                )
+                    .prop_map(|(connective, tests)| Form::Connect(connective, tests)),
+            ]
+            .prop_map(node)
+        });
+        let (choosing, plain): (Vec<_>, Vec<_>) =
+            Function::all().partition(|function| function.chooses());
         let values = prop_oneof![
             tree.clone().prop_map(Subscript::One),
             vec(tree.clone(), 2..4).prop_map(Subscript::Range),
@@ -78,12 +94,12 @@ fn trees() -> impl Strategy<Value = Expr> {
                 term.into(),
                 tail
             )),
-            (select(Function::all().collect::<Vec<_>>()), vec(tree, 4)).prop_map(
-                |(function, mut arguments)| {
-                    arguments.truncate(function.parameters.split(',').count());
-                    Form::Call(function, arguments)
-                }
-            ),
+            (select(choosing), test, tree.clone(), tree.clone())
+                .prop_map(|(function, test, a, b)| Form::Call(function, vec![test, a, b])),
+            (select(plain), vec(tree, 4)).prop_map(|(function, mut arguments)| {
+                arguments.truncate(function.parameters.split(',').count());
+                Form::Call(function, arguments)
+            }),
             (1..3_usize, vec(entry, 4)).prop_map(|(width, entries)| Form::List(
                 entries.chunks(width).map(<[_]>::to_vec).collect()
             )),
@@ -162,6 +178,10 @@ fn typesetting_keeps_the_meaning_with_the_fewest_brackets() {
         ("theta_max*pi", "sub{θmax}π"),
         ("p'*inv(A)*p", "sup{pT}sup{A−1}p"),
         ("norm(p - c)^2 + dot(c, p)", "sup{‖p−c‖2}+⟨c,p⟩"),
+        (
+            "2*where(x < 0 or not (x > 1 and y = 2), a, where(y >= 0, b, c))",
+            "2({aif\u{a0}x&lt;0\u{a0}or\u{a0}not\u{a0}(x&gt;1\u{a0}and\u{a0}y=2)bif\u{a0}y≥0cotherwise)",
+        ),
         ("sqrt(x + 1)", "sqrt{x+1}"),
         ("2.5e-7*x", "2.5×sup{10−7}x"),
         ("sum(a)*b + sum(a)^2", "(∑a)b+sup{(∑a)2}"),

@@ -30,6 +30,26 @@ pub(in crate::formula) enum Form {
     List(Vec<Vec<Expr>>),
     /// `sum(term for …)` and its kin or, without a function, `[term for …]`.
     Loop(Option<&'static Function>, Box<Expr>, Vec<Clause>),
+    // These three are tests, which stand only in the first argument of `where`.
+    Compare(Box<Comparison>),
+    Not(Box<Expr>),
+    /// Two or more tests.
+    Connect(Connective, Vec<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::formula) enum Connective {
+    And,
+    Or,
+}
+
+impl Connective {
+    pub fn word(self) -> &'static str {
+        match self {
+            Connective::And => "and",
+            Connective::Or => "or",
+        }
+    }
 }
 
 /// A part of a loop's tail. The first is a `for`.
@@ -85,7 +105,7 @@ pub(in crate::formula) enum Relation {
     AtMost,
     AtLeast,
     Equal,
-    // These three are only in a loop's test.
+    // These three are only in a test.
     Less,
     Greater,
     Unequal,
@@ -135,11 +155,14 @@ impl Form {
     pub fn parts(&mut self) -> Vec<&mut Expr> {
         match self {
             Form::Number(_) | Form::Name(_) => Vec::new(),
-            Form::Negate(inner) | Form::Transpose(inner) => vec![inner],
+            Form::Negate(inner) | Form::Transpose(inner) | Form::Not(inner) => vec![inner],
+            Form::Compare(comparison) => comparison.sides().collect(),
             Form::Sum(terms) => terms.iter_mut().map(|term| &mut term.1).collect(),
             Form::Product(factors) => factors.iter_mut().map(|factor| &mut factor.1).collect(),
             Form::Power(base, _, exponent) => vec![base, exponent],
-            Form::Call(_, arguments) => arguments.iter_mut().collect(),
+            Form::Call(_, arguments) | Form::Connect(_, arguments) => {
+                arguments.iter_mut().collect()
+            }
             Form::List(rows) => rows.iter_mut().flatten().collect(),
             Form::Index(base, subscripts) => {
                 let indices = subscripts.iter_mut().flat_map(Subscript::parts);
@@ -156,6 +179,8 @@ impl Form {
 /// How tightly a form holds together, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
+    Connected,
+    Test,
     Sum,
     Product,
     Sign,
@@ -194,6 +219,8 @@ impl Expr {
 
     pub(super) fn level(&self) -> Level {
         match self.form {
+            Form::Connect(..) => Level::Connected,
+            Form::Compare(_) | Form::Not(_) => Level::Test,
             Form::Sum(_) => Level::Sum,
             Form::Product(_) => Level::Product,
             Form::Negate(_) => Level::Sign,

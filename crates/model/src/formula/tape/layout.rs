@@ -107,6 +107,10 @@ impl Tape {
             inequalities: layout.ranges(g),
             equalities: layout.ranges(h),
             kinks: layout.ranges(kinks),
+            has_choice: layout
+                .order
+                .iter()
+                .any(|&id| layout.graph[id].op.is_choice()),
             work,
         };
         Ok((

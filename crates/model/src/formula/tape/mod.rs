@@ -23,7 +23,7 @@ pub(super) use self::sparse::SparseDerivatives;
 use super::graph::{Elementary, Kink, Op, Pull, whole_power};
 use super::multiplier::Multiplier;
 use super::shape::Shape;
-use riemann_core::kernel::{View, axpy};
+use riemann_core::kernel::{View, all_finite, axpy};
 
 /// The position and shape of an array among the values. Its adjoints and tangents have the same
 /// position in their own arrays.
@@ -95,6 +95,8 @@ pub(super) struct Tape {
     /// The positions of the maxima that the problem's smooth reformulation replaces by new
     /// variables.
     kinks: Vec<Range<usize>>,
+    /// Whether it has a `where`, and so may hold values that are not finite and yet do no harm.
+    has_choice: bool,
     /// The estimated number of multiply-adds in one forward sweep.
     pub work: usize,
 }
@@ -207,7 +209,25 @@ impl Tape {
                 }
             }
         }
+        if self.has_choice {
+            self.clear_untaken(v);
+        }
         v[self.cost]
+    }
+
+    /// Makes every step's value finite, if the cost and the constraints are. A branch that was not taken has
+    /// a zero adjoint, but a matrix product would multiply that by the branch's NaN and pass it on.
+    fn clear_untaken(&self, v: &mut [f64]) {
+        let mut results = self.constraints().chain([self.cost]);
+        if !all_finite(&v[self.point.end..]) && results.all(|at| v[at].is_finite()) {
+            for x in &mut v[self.point.end..] {
+                *x = if x.is_nan() {
+                    0.0
+                } else {
+                    x.clamp(f64::MIN, f64::MAX)
+                };
+            }
+        }
     }
 
     /// The gradient of w·f + aᵀg + bᵀh at the point last evaluated.

@@ -163,6 +163,13 @@ impl SecondOrder {
     ) {
         self.tangents[tape.point.clone()].copy_from_slice(x);
         self.forward(tape, &workspace.values);
+        if tape.has_choice {
+            // As with the values, a NaN in a branch that was not taken must not meet a matrix product.
+            let untaken = self.tangents.iter_mut().zip(&self.adjoints);
+            untaken
+                .filter(|(tangent, adjoint)| **adjoint == 0.0 && !tangent.is_finite())
+                .for_each(|(tangent, _)| *tangent = 0.0);
+        }
         fill(0.0, &mut self.adjoint_tangents[tape.point.start..]);
         let mut first = 0;
         for range in tape.inequalities.iter().chain(&tape.equalities) {

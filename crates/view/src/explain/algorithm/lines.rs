@@ -1,8 +1,9 @@
 //! The lines of each method, as in docs/methods.md. Which of them ran is read from an iteration's record.
 
-use riemann_core::internal::{BetaRule, RhoChange, RhoTest};
+use crate::explain::terms::own_terms;
+use riemann_core::internal::{BetaRule, RhoChange, RhoTest, RulePart};
 use riemann_core::solver::{Iteration, Method, Profile, Settings, Term};
-use riemann_model::internal::{Outline, Run};
+use riemann_model::internal::{Outline, OwnRule, Run};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Line {
@@ -15,6 +16,7 @@ pub(super) struct Line {
 struct Draft<'a> {
     row: &'a Iteration,
     settings: &'a Settings,
+    rule: Option<&'a OwnRule>,
     cost: &'static str,
     has_g: bool,
     has_h: bool,
@@ -101,7 +103,13 @@ impl Draft<'_> {
         self.line(change == Some(RhoChange::Stayed), "<b>else</b> keep $ρ$");
     }
 
+    /// The update of `symbol` by the user's rule, if that has this part.
+    fn own(&self, symbol: &str, part: RulePart) -> Option<String> {
+        Some(format!("${symbol} ← {}$", self.rule?.mathml(part)?))
+    }
+
     fn augmented(&mut self, is_classic: bool) {
+        let (lambda, mu) = (self.own("λ", RulePart::Lambda), self.own("μ", RulePart::Mu));
         let (penalty, sigma, update) = match is_classic {
             true => (
                 " − ∑ λ h + (ρ/2) ∑ h^2".into(),
@@ -112,13 +120,21 @@ impl Draft<'_> {
                 self.penalty("(ρ/2)", "(h + λ/ρ)^2", "max(0, g + μ/ρ)^2"),
                 format!("max({})", self.joined("|h_j|", ", ", "|max(g_i, -μ_i/ρ)|")),
                 self.joined(
-                    "$λ ← clip(λ + ρ h, λ_min, λ_max)$",
+                    lambda
+                        .as_deref()
+                        .unwrap_or("$λ ← clip(λ + ρ h, λ_min, λ_max)$"),
                     ", ",
-                    "$μ ← clip(μ + ρ g, 0, μ_max)$",
+                    mu.as_deref().unwrap_or("$μ ← clip(μ + ρ g, 0, μ_max)$"),
                 ),
             ),
         };
-        self.subproblem(&format!("{}, ρ, ϵ", self.joined("λ", ", ", "μ")), &penalty);
+        let terms = own_terms(self.rule, self.has_h, self.has_g);
+        let sums = format!(" + {}", self.joined("∑ ψ(h)", " + ", "∑ φ(g)"));
+        let given = format!("{}, ρ, ϵ", self.joined("λ", ", ", "μ"));
+        self.subproblem(&given, if terms.is_some() { &sums } else { &penalty });
+        for (symbol, term) in terms.into_iter().flatten() {
+            self.lines[self.moving].source += &format!(",<br>${symbol} = {term}$");
+        }
         let mut updates = [format!("$σ ← {sigma}$"), update];
         if self.is_set("penalty_rule", "manopt") {
             updates.reverse();
@@ -127,6 +143,9 @@ impl Draft<'_> {
             self.line(self.row.sigma.is_some(), &source);
         }
         self.schedule();
+        if let Some(source) = self.own("ρ", RulePart::Rho) {
+            return self.line(self.rho_change().is_some(), &source);
+        }
         let grows = match self.is_set("penalty_rule", "on-progress") {
             true => "$σ ≤ θ_ρ σ_old$",
             false => "$σ > τ σ_old$",
@@ -211,6 +230,7 @@ pub(super) fn of(
     let mut draft = Draft {
         row,
         settings,
+        rule: run.plan.rule.as_ref(),
         cost: if outline.maximize { "-f" } else { "f" },
         has_g: outline.rewritten.is_some()
             || outline.constraints.iter().any(|entry| !entry.g.is_empty()),

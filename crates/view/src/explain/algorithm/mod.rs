@@ -107,7 +107,7 @@ impl Listing {
         }
     }
 
-    /// Each line as inline HTML. No text of the user's is in it.
+    /// Each line as inline HTML. The user's text in the formulas of a rule is escaped.
     pub fn typeset(&self) -> Vec<String> {
         let mut typesetter = Typesetter::new(self.is_classic);
         let mut part = |(index, part): (usize, &str)| match index % 2 {

@@ -18,7 +18,8 @@ pub(super) const STATUSES: &[Entry] = entries! {
     "non-finite": "non-finite", "not finite",
         "The cost, a constraint or a gradient is undefined or infinite at the start.";
     "failed": "failed", "a function failed",
-        "One of the problem's own functions reported an error, which ended the run.";
+        "One of the problem's own functions reported an error, or the run's rule gave a number that \
+         cannot be used, such as NaN or a negative ρ. That ended the run.";
     "time-limit": "time-limit", "out of time",
         "The run used up its seconds. The point is the best that it had reached, and need not be \
          a solution.";
@@ -105,7 +106,10 @@ pub(super) const VIEWS: &[Entry] = entries! {
     "together": "Both paths", "both paths", "Lays the paths of both runs on one picture.";
     "scoreboard": "Scoreboard", "scoreboard",
         "Solves every preset with every method, from several starts and in both profiles, and \
-         compares their evaluations.";
+         compares their evaluations. A run of the file that has a rule enters too.";
+    "rule": "Own rule", "a rule of your own",
+        "ALM with the formulas of the file's [run.rule] in place of its terms or its updates. \
+         It runs in the textbook profile.";
     "performance-profile": "Performance profile", "performance profile",
         "For each factor, the share of cases that a method solves within that factor of the fewest \
          evaluations. Its left end counts wins, and its right end counts solved cases.";

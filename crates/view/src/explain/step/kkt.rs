@@ -78,6 +78,7 @@ pub(super) fn part(step: &Step) -> Option<Part> {
         }
     }
     let sentence = match step.verdict {
+        _ if row.has_pulling_inequality() => "Not passed: an inequality pulls, since its term has a negative slope.".into(),
 _ if let Accuracy::Doubtful(doubt) = row.accuracy => format!("Not passed: the residuals are small only in these units, since {}.", doubt.finding(&Names::default())),
 _ if row.passes_kkt() && !faults.is_empty() => "Passed: what exceeds the tolerance is rounding error, since the problem's terms are so large.".into(),
         _ if !row.passes_kkt() && faults.is_empty() => "Not passed: the cost or its gradient is not finite.".into(),
@@ -110,6 +111,8 @@ _ if row.passes_kkt() && !faults.is_empty() => "Passed: what exceeds the toleran
 pub(super) fn why_it_goes_on(row: &Iteration) -> &'static str {
     if row.whole_violation() > row.tolerance.violation || row.passes_kkt() {
         "."
+    } else if row.has_pulling_inequality() {
+        "; it goes on, since an inequality pulls."
     } else if row.passes_plainly() {
         "; it goes on, since the residuals are small only in these units."
     } else if row.complementarity > row.tolerance.kkt {

@@ -5,6 +5,7 @@ mod comparison;
 mod kkt;
 mod multipliers;
 mod parameters;
+mod rule;
 mod safeguards;
 mod subproblem;
 #[cfg(test)]
@@ -14,7 +15,7 @@ use super::number::{printed, short};
 use super::typeset::Typesetter;
 use riemann_core::internal::RhoTest;
 use riemann_core::solver::{Iteration, Method, Profile, Safeguard, Settings, Status, Verdict};
-use riemann_model::internal::{HistoryRow, Outline, Run};
+use riemann_model::internal::{HistoryRow, Outline, OwnRule, Run};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Explanation {
@@ -26,7 +27,7 @@ pub struct Explanation {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Part {
     pub title: &'static str,
-    /// Whole `<math>` elements, short enough for a phone. No text of the user's is in them.
+    /// Whole `<math>` elements, short enough for a phone. The user's text in those of a rule is escaped.
     pub formulas: Vec<String>,
     /// Plain text.
     pub sentence: String,
@@ -60,6 +61,9 @@ impl Part {
 struct Step<'a> {
     row: &'a Iteration,
     settings: &'a Settings,
+    rule: Option<&'a OwnRule>,
+    /// The σ of the record before, or ∞ if that has none.
+    sigma_before: f64,
     /// The run's verdict, if this is its last record.
     verdict: Option<&'a Verdict>,
     maximize: bool,
@@ -77,6 +81,9 @@ impl<'a> Step<'a> {
         Self {
             row: &run.history[k.min(last)],
             settings: &run.plan.settings,
+            rule: run.plan.rule.as_ref(),
+            sigma_before: (run.history[k.min(last).saturating_sub(1)].sigma)
+                .unwrap_or(f64::INFINITY),
             verdict: run.verdict.as_ref().filter(|_| k >= last),
             maximize: outline.maximize,
             has_g: outline.rewritten.is_some()
@@ -225,6 +232,7 @@ fn ending(step: &Step, verdict: &Verdict) -> String {
         Status::NonFinite => {
             "The problem is undefined or infinite at the start, so the run cannot begin.".into()
         }
+        Status::Failed if step.rule.is_some() => "The rule gives a number that cannot be used, so the run ends.".into(),
         _ => verdict.reason.clone(),
     }
 }

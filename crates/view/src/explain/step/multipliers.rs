@@ -3,7 +3,7 @@
 use super::comparison::{apart, digits_apart};
 use super::{Part, Step};
 use crate::explain::number::{indexed, largest, rounded, short};
-use riemann_core::internal::{Clip, Decisions, MultiplierUpdate};
+use riemann_core::internal::{Clip, Decisions, MultiplierUpdate, RulePart};
 use riemann_core::solver::Safeguard;
 
 const TITLE: &str = "Multipliers";
@@ -107,15 +107,15 @@ fn updates(step: &Step, decisions: &Decisions) -> Option<Part> {
     let chief = &all[*largest(&interests, 1).first()?];
 
     let mut formulas = Vec::new();
-    formulas.extend(step.has_g.then(|| "μ ← clip(μ + ρ g)".into()));
-    formulas.extend(step.has_h.then(|| {
-        if step.classic() {
-            "λ ← λ − ρ h"
-        } else {
-            "λ ← clip(λ + ρ h)"
-        }
-        .into()
-    }));
+    let usual = match step.classic() {
+        true => ["", "λ − ρ h"],
+        false => ["clip(μ + ρ g)", "clip(λ + ρ h)"],
+    };
+    for (equality, is_there) in [(false, step.has_g), (true, step.has_h)] {
+        let own = step.own(RulePart::update(equality));
+        let update = own.as_deref().unwrap_or(usual[usize::from(equality)]);
+        formulas.extend(is_there.then(|| format!("{} ← {update}", letter(equality))));
+    }
     formulas.extend(
         largest(&interests, SHOWN)
             .iter()
@@ -159,6 +159,7 @@ fn update_formula(step: &Step, update: &MultiplierUpdate) -> String {
     );
     let symbol = format!("{}_{}", letter(update.equality), update.index + 1);
     match update.clip {
+        _ if let Some(own) = step.own_update(update) => format!("{symbol} ← {own}"),
         Some(_) => format!("{symbol} ← clip({sum}) = {after}"),
         None => format!("{symbol} ← {sum} = {after}"),
     }
@@ -169,6 +170,15 @@ fn update_sentence(step: &Step, update: &MultiplierUpdate) -> String {
     let constraint = indexed(if update.equality { "h" } else { "g" }, update.index);
     let [unclipped, bound] = apart(update.unclipped, update.after);
     match update.clip {
+        _ if step.own(RulePart::update(update.equality)).is_some() => {
+            let [before, after] = apart(update.before, update.after);
+            let change = match before == after {
+                true => format!("leaves {name} at {after}"),
+                false => format!("takes {name} from {before} to {after}"),
+            };
+            let value = short(update.constraint);
+            format!("At {constraint} = {value} the rule {change}, and nothing is clipped.")
+        }
         Some(Clip::Upper) => {
             format!("{name} would be {unclipped}, and is clipped at its upper bound, {bound}.")
         }

@@ -78,6 +78,10 @@ pub(super) fn decision(step: &Step, update: &RhoUpdate) -> String {
             "the violation{whose} is still {}",
             short(step.row.whole_violation())
         ),
+        RhoTest::Own => {
+            let sigma = short(step.row.sigma.unwrap_or(f64::NAN));
+            return format!("σ is {sigma}, and by the rule {outcome}");
+        }
         RhoTest::Safeguard | RhoTest::Skipped => return outcome,
     };
     format!("{reason}, so {outcome}")
@@ -164,6 +168,11 @@ pub(super) fn penalty(step: &Step) -> Option<Part> {
             "without multipliers, only a larger ρ can lower the violation",
         ),
         RhoTest::Safeguard => (Vec::new(), "a safeguard set ρ in place of the usual rule"),
+        RhoTest::Own => {
+            let sentence =
+                "This is the rule's own update, which reads the values from before any update.";
+            return Some(Part::new("Penalty", step.own_rho(update.next)?, sentence));
+        }
         RhoTest::Skipped => return None,
     };
     let (rho, theta, next) = (short(step.row.rho), short(update.theta), short(update.next));

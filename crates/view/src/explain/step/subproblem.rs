@@ -3,6 +3,7 @@
 use super::comparison::{apart, compared};
 use super::{Part, Step, capitalised};
 use crate::explain::number::short;
+use crate::explain::terms::own_terms;
 use riemann_core::format::count;
 use riemann_core::solver::{InnerReport, InnerStop, Smoothing, Term, Value};
 
@@ -37,6 +38,24 @@ fn definition(step: &Step) -> Vec<String> {
     let Some(method) = step.method() else {
         return vec![format!("L = {f}")];
     };
+    if let Some(terms) = own_terms(step.rule, step.has_h, step.has_g) {
+        let sums: String = terms
+            .iter()
+            .map(|(symbol, _)| format!(" + ∑ {symbol}"))
+            .collect();
+        let terms = terms
+            .iter()
+            .map(|(symbol, term)| format!("{symbol} = {term}"));
+        let numbers = [
+            format!("ρ = {}", short(row.rho)),
+            format!("k = {}", row.k.max(1)),
+        ];
+        return [format!("L = {f}{sums}")]
+            .into_iter()
+            .chain(terms)
+            .chain(numbers)
+            .collect();
+    }
     let (weight, h, g) = match row.penalty.term {
         Term::Smoothed { .. } => ("ρ", "S(h)", "S(g)"),
         Term::Augmented if method.definition().keeps_multipliers => {

@@ -6,9 +6,17 @@ use super::*;
 use crate::plot::{Scoreboard, TrialMap};
 use riemann_model::internal::{PRESETS, Preset};
 
-static BOARD: LazyLock<Scoreboard> = LazyLock::new(|| {
+pub(super) static BOARD: LazyLock<Scoreboard> = LazyLock::new(|| {
     let maximize = PRESETS.iter().map(Preset::maximizes).collect();
-    let mut board = Scoreboard::new(maximize, Scoreboard::STARTS, Default::default());
+    completed(Scoreboard::new(
+        maximize,
+        Scoreboard::STARTS,
+        Default::default(),
+    ))
+});
+
+/// A scoreboard of the presets, with the results that it lacked.
+pub(super) fn completed(mut board: Scoreboard) -> Scoreboard {
     let experiments: Vec<_> = PRESETS
         .iter()
         .map(|preset| Experiment::parse(preset.text).unwrap())
@@ -19,7 +27,7 @@ static BOARD: LazyLock<Scoreboard> = LazyLock::new(|| {
         board.record(number, trial.attempt(experiment, &plans));
     }
     board
-});
+}
 
 #[test]
 fn choosing() {
@@ -75,7 +83,7 @@ fn feasible_early(page: &Page) {
 }
 
 fn textbook_board(page: &Page) {
-    let [alm, epm, _, _, interior] = BOARD.standings(0);
+    let [alm, epm, _, _, interior] = BOARD.standings(0).try_into().unwrap();
     let share = |count: usize| count as f64 / alm.cases as f64;
     page.says("from three starts", Scoreboard::STARTS == 3);
     page.says(
@@ -104,7 +112,7 @@ fn textbook_board(page: &Page) {
 }
 
 fn tuned_board(page: &Page) {
-    let [alm, .., interior] = BOARD.standings(1);
+    let [alm, _, _, _, interior] = BOARD.standings(1).try_into().unwrap();
     let share = |count: usize| count as f64 / alm.cases as f64;
     page.says("now seldom fails", share(interior.solved()) > 0.9);
     page.says(

@@ -1,16 +1,21 @@
 //! Every method on several problems, from several starts and in both profiles.
 //!
 //! A case is a problem with a start. A method solves it by converging to a point that is no saddle,
-//! and wins it by doing so in the fewest evaluations of its profile.
+//! and wins it by doing so in the fewest evaluations of its profile. The user's own rules enter after
+//! the methods, in the textbook profile.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::plot::sample::trials::{Trial, TrialMap, TrialResults};
-use riemann_core::solver::Method;
+use riemann_core::solver::{Method, Profile};
+use riemann_model::internal::Entrant;
 
 const METHODS: usize = Method::ALL.len();
+/// Those of the constraints' colours that no method has.
+const ENTRANT_COLOURS: [usize; 3] = [2, 4, 5];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scoreboard {
@@ -18,7 +23,8 @@ pub struct Scoreboard {
     /// Whether each problem's cost is maximised.
     maximize: Vec<bool>,
     settings: BTreeMap<String, String>,
-    /// By problem, start and method, with an outcome for each profile.
+    entrants: Vec<Arc<Entrant>>,
+    /// By method or entrant, problem and start, with an outcome for each profile.
     cells: Vec<Option<TrialResults>>,
 }
 
@@ -39,6 +45,7 @@ pub enum Outcome {
 }
 
 /// How a method did over the cases that some method of its profile solves.
+#[derive(Debug)]
 pub struct Standing {
     /// Its ratio in each case that it solves, rising.
     ratios: Vec<f64>,
@@ -94,19 +101,40 @@ impl Scoreboard {
             starts,
             maximize,
             settings,
+            entrants: Vec::new(),
         }
     }
 
-    pub fn cases(&self) -> usize {
-        self.cells.len() / METHODS
+    /// Enters these runs with rules in place of any others. The methods' results are kept.
+    pub fn enter(&mut self, entrants: &[Entrant]) {
+        if !self.entrants.iter().map(|known| &**known).eq(entrants) {
+            self.entrants = entrants.iter().cloned().map(Arc::new).collect();
+            self.cells.truncate(METHODS * self.cases());
+            self.cells
+                .resize((METHODS + entrants.len()) * self.cases(), None);
+        }
     }
 
-    /// Each method's outcome in one case and one profile.
-    pub fn outcomes(&self, case: usize, profile: usize) -> [Outcome; METHODS] {
-        let cells = &self.cells[case * METHODS..][..METHODS];
+    /// The labels of the methods, and then of the entrants that run in this profile.
+    pub fn labels(&self, profile: usize) -> Vec<&str> {
+        let methods = Method::ALL.iter().map(|method| method.definition().label);
+        let entrants = self.entrants.iter().map(|entrant| &*entrant.label);
+        methods
+            .chain(entrants.filter(|_| Profile::ALL[profile] == Profile::Textbook))
+            .collect()
+    }
+
+    pub fn cases(&self) -> usize {
+        self.maximize.len() * self.starts
+    }
+
+    /// The outcome in one case and one profile for each of the [`labels`](Self::labels).
+    pub fn outcomes(&self, case: usize, profile: usize) -> Vec<Outcome> {
+        let cells = self.cells[case..].iter().step_by(self.cases());
+        let cells = cells.take(self.labels(profile).len());
         let solved = || {
             cells
-                .iter()
+                .clone()
                 .flatten()
                 .filter_map(|results| results[profile].as_ref())
                 .filter(|result| result.is_minimum())
@@ -120,8 +148,8 @@ impl Scoreboard {
         let least = solved()
             .map(|result| sign * result.cost)
             .fold(f64::INFINITY, f64::min);
-        std::array::from_fn(|method| {
-            match cells[method].as_ref().map(|results| &results[profile]) {
+        let outcome =
+            |cell: &Option<TrialResults>| match cell.as_ref().map(|results| &results[profile]) {
                 None => Outcome::Pending,
                 Some(None) => Outcome::Refused,
                 Some(Some(result)) if result.is_minimum() => Outcome::Solved {
@@ -134,18 +162,18 @@ impl Scoreboard {
                 } else {
                     result.status.name()
                 }),
-            }
-        })
+            };
+        cells.map(outcome).collect()
     }
 
-    pub fn standings(&self, profile: usize) -> [Standing; METHODS] {
+    pub fn standings(&self, profile: usize) -> Vec<Standing> {
         let all: Vec<_> = (0..self.cases())
             .map(|case| self.outcomes(case, profile))
             .collect();
-        let counts = |outcomes: &&[Outcome; METHODS]| {
+        let counts = |outcomes: &&Vec<Outcome>| {
             !outcomes.contains(&Outcome::Pending) && outcomes.iter().any(|outcome| outcome.wins())
         };
-        std::array::from_fn(|method| {
+        let standing = |method: usize| {
             let own = || all.iter().filter(counts).map(|outcomes| outcomes[method]);
             let mut ratios: Vec<f64> = own()
                 .filter_map(|outcome| {
@@ -171,7 +199,8 @@ impl Scoreboard {
                 taken: own().filter(|outcome| *outcome != Outcome::Refused).count(),
                 problems: (0..self.maximize.len()).filter(wins).collect(),
             }
-        })
+        };
+        (0..self.labels(profile).len()).map(standing).collect()
     }
 }
 
@@ -187,7 +216,8 @@ impl Scoreboard {
             0 | 1 => Pen::of_run(method, 2.4),
             2 => Pen::new(constraint(3), 2.6).dotted(),
             3 => Pen::new(constraint(0), 1.6),
-            _ => Pen::new(constraint(method - 3), 3.0),
+            ..METHODS => Pen::new(constraint(method - 3), 3.0),
+            _ => Pen::new(constraint(ENTRANT_COLOURS[(method - METHODS) % 3]), 3.0).dashed(),
         }
     }
 
@@ -198,16 +228,16 @@ impl Scoreboard {
         let series = self
             .standings(profile)
             .into_iter()
-            .zip(Method::ALL)
+            .zip(self.labels(profile))
             .enumerate()
-            .map(|(index, (standing, method))| {
+            .map(|(index, (standing, label))| {
                 let share = |factor: f64| {
                     100.0 * standing.within(factor) as f64 / standing.cases.max(1) as f64
                 };
                 let factors =
                     crate::plot::draw::geometry::spaced(0.0, 1.0, 120).map(|t| WIDEST.powf(t));
                 super::Series {
-                    label: method.definition().label.into(),
+                    label: label.into(),
                     points: factors.map(|factor| [factor, share(factor)]).collect(),
                     pen: Self::pen(index),
                     cursor: None,
@@ -219,15 +249,27 @@ impl Scoreboard {
 }
 
 impl TrialMap for Scoreboard {
+    /// Those that have no result yet, case by case.
     fn trials(&self) -> Vec<(usize, Trial)> {
-        let trial = |number: usize| Trial::Case {
-            method: Method::ALL[number % METHODS],
-            start: number / METHODS % self.starts,
-            settings: self.settings.clone(),
-        };
-        (0..self.cells.len())
-            .map(|number| (number, trial(number)))
-            .collect()
+        let (cases, mut trials) = (self.cases(), Vec::new());
+        let numbers = (0..cases).flat_map(|case| (case..self.cells.len()).step_by(cases));
+        for number in numbers.filter(|&number| self.cells[number].is_none()) {
+            let (start, settings) = (number % self.starts, self.settings.clone());
+            let trial = match Method::ALL.get(number / cases) {
+                Some(&method) => Trial::Case {
+                    method,
+                    start,
+                    settings,
+                },
+                None => Trial::RuleCase {
+                    entrant: self.entrants[number / cases - METHODS].clone(),
+                    start,
+                    settings,
+                },
+            };
+            trials.push((number, trial));
+        }
+        trials
     }
 
     fn record(&mut self, number: usize, results: TrialResults) {
@@ -235,7 +277,7 @@ impl TrialMap for Scoreboard {
     }
 
     fn problem(&self, number: usize) -> usize {
-        number / METHODS / self.starts
+        number % self.cases() / self.starts
     }
 }
 
@@ -277,18 +319,13 @@ mod tests {
             ],
             [stalled.clone(), stalled.clone(), None, stalled, None],
         ];
-        for (number, cell) in cells.into_iter().flatten().enumerate() {
+        for ((number, _), cell) in board.trials().into_iter().zip(cells.into_iter().flatten()) {
             board.record(number, [cell, None]);
         }
-        assert_eq!(
-            board.outcomes(0, 0).map(Outcome::text),
-            ["10", "40*", "–", "stalled", "–"]
-        );
-        assert_eq!(
-            board.outcomes(1, 0).map(Outcome::text),
-            ["30*", "10", "–", "saddle", "–"]
-        );
-        let [alm, epm, classic, plain, _] = board.standings(0);
+        let texts = |case| Vec::from_iter(board.outcomes(case, 0).into_iter().map(Outcome::text));
+        assert_eq!(texts(0), ["10", "40*", "–", "stalled", "–"]);
+        assert_eq!(texts(1), ["30*", "10", "–", "saddle", "–"]);
+        let [alm, epm, classic, plain, _] = board.standings(0).try_into().unwrap();
         assert_eq!([1.0, 2.9, 3.0].map(|factor| alm.within(factor)), [1, 1, 2]);
         assert_eq!(
             (alm.cases, alm.problems, epm.problems),

@@ -29,6 +29,7 @@ fn failure(result: &TrialResult) -> Failure {
         Status::Infeasible => ("I", "infeasible"),
         Status::Unbounded => ("U", "unbounded"),
         Status::NonFinite => ("N", "non-finite"),
+        Status::Failed => ("F", "failed"),
         _ => ("S", "stalled"),
     }
     .into()
@@ -42,7 +43,10 @@ impl Sweep {
     /// Over the given keys, or else two that matter to these runs. `None` unless they are two
     /// different numeric settings.
     pub fn new(keys: Option<&[String; 2]>, runs: &[Run]) -> Option<Self> {
+        let has_own_rho =
+            |run: &Run| run.plan.rule.is_some() && !run.plan.settings.uses("theta_rho");
         let usual = match runs.iter().filter(|run| run.is_interior()).count() {
+            0 if runs.iter().any(has_own_rho) => ["rho", "epsilon"],
             0 => ["rho", "theta_rho"],
             1 => ["rho", "beta"],
             _ => ["beta", "theta_beta"],

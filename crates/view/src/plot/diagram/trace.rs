@@ -16,7 +16,7 @@ use crate::plot::draw::geometry::{Xy, extent, spaced};
 use crate::plot::sample::ending::{Ending, evaluate};
 use riemann_core::clock;
 use riemann_core::format::quote;
-use riemann_core::solver::{Method, Settings};
+use riemann_core::solver::Method;
 use riemann_model::internal::{Adjustments, Chain, Detail, Outline, Parameter, ProblemFile, Run};
 
 /// The steps from one end of a trace to the other.
@@ -311,7 +311,7 @@ impl Trace {
         let (plan, points) = (&self.plan, &self.points[panel]);
         let name = match &plan.over {
             Parameter::Slider(name) => printed(name),
-            Parameter::Setting(key) if !Settings::has(run.plan.settings.method(), key) => {
+            Parameter::Setting(key) if !run.plan.settings.uses(key) => {
                 return Err(format!("this method has no setting `{key}`"));
             }
             Parameter::Setting(key) => lookup(key).map_or(&**key, |entry| entry.plain).into(),

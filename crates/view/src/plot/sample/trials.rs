@@ -1,15 +1,16 @@
 //! Many solves of one problem, from different starts or with different settings.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::plot::draw::axis::Axis;
 use crate::plot::draw::geometry::extent;
 pub(crate) use riemann_core::internal::TrialResult;
-use riemann_core::solver::{Method, Profile, Settings};
+use riemann_core::solver::{Method, Profile};
 use riemann_model::experiment::Experiment;
-use riemann_model::internal::{Detail, Panel, Plan};
+use riemann_model::internal::{Detail, Entrant, Panel, Plan};
 
 /// What one solve changes in a run's plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +23,12 @@ pub enum Trial {
     /// A method from a numbered start, with these settings as typed, in each profile instead of each panel.
     Case {
         method: Method,
+        start: usize,
+        settings: BTreeMap<String, String>,
+    },
+    /// Likewise a run with a rule, which has only the textbook profile.
+    RuleCase {
+        entrant: Arc<Entrant>,
         start: usize,
         settings: BTreeMap<String, String>,
     },
@@ -63,12 +70,23 @@ impl Trial {
                     )
                     .ok()?;
             }
+            Self::RuleCase { .. } if profile != Profile::Textbook => return None,
+            Self::RuleCase {
+                entrant,
+                start,
+                settings,
+            } => {
+                let start = experiment.nth_start(*start);
+                plan = experiment
+                    .entrant_plan(entrant, settings, start.as_deref())
+                    .ok()?;
+            }
             Self::Start(start) => plan.start.clone_from(start),
             Self::NthStart(index) if plan.settings.starts() <= 1.max(*index) => return None,
             Self::NthStart(_) => {}
             Self::Settings(changes) => {
                 for (key, value) in changes {
-                    if Settings::has(plan.settings.method(), key) {
+                    if plan.settings.uses(key) {
                         plan.settings.set(key, *value).ok()?;
                     }
                 }

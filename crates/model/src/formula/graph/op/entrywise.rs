@@ -66,7 +66,7 @@ impl Entrywise {
                 ]
             }
             Self::Combine(function) => {
-                let [aa, ab, bb] = (function.curvatures)(a, b);
+                let [aa, ab, bb] = function.curvatures.map_or([0.0; 3], |of| of(a, b));
                 [
                     function.slopes[0](a, b),
                     function.slopes[1](a, b),
@@ -92,8 +92,9 @@ impl Entrywise {
         match self {
             Self::Map(_) | Self::WholePower(_) => [true, false, true, false, false],
             Self::Divide => [true, true, false, true, true],
-            Self::Power | Self::Combine(_) => [true; 5],
-            Self::Larger => [true, true, false, false, false],
+            Self::Combine(function) if function.curvatures.is_some() => [true; 5],
+            Self::Power => [true; 5],
+            Self::Larger | Self::Combine(_) => [true, true, false, false, false],
             Self::Norm | Self::LogSumExp => [true, false, true, false, true],
         }
     }

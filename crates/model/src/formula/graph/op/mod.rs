@@ -93,6 +93,11 @@ impl Op {
         )
     }
 
+    /// Whether it is a test or a mask of `where`.
+    pub fn is_choice(&self) -> bool {
+        matches!(self, Op::Combine(function) if function.curvatures.is_none())
+    }
+
     /// The scratch that [`forward`](Self::forward) and [`pull`](Self::pull) need for this first argument.
     pub fn scratch(&self, first: Shape) -> f64 {
         match self {

@@ -4,6 +4,7 @@
 //! numerator, a base or a script.
 
 mod array;
+mod cases;
 mod loops;
 mod product;
 
@@ -104,7 +105,7 @@ impl Typesetter {
     fn fenced(&mut self, open: &str, close: &str, contents: Contents) {
         let mut inner = Typesetter(String::new());
         contents(&mut inner);
-        let is_tall = inner.0.contains("<mfrac>") || inner.0.contains("<mtable>");
+        let is_tall = inner.0.contains("<mfrac>") || inner.0.contains("<mtable");
         let tag = if is_tall {
             "<mo>"
         } else {
@@ -197,6 +198,11 @@ impl Typesetter {
             Form::Call(function, arguments) => self.call(function, arguments),
             Form::List(rows) => self.list(rows),
             Form::Loop(function, term, clauses) => self.looped(*function, term, clauses),
+            Form::Compare(comparison) => self.comparison(comparison),
+            Form::Not(test) => self.pair("mrow", &|t| t.text("mtext", "not\u{a0}"), &|t| {
+                t.at(test, Level::Atom)
+            }),
+            Form::Connect(connective, tests) => self.connected(*connective, tests),
         }
     }
 
@@ -360,6 +366,7 @@ impl Typesetter {
                 t.at(first, Level::Power)
             }),
             Notation::Infix(sign) => self.joined(arguments, sign, Level::Power),
+            Notation::Cases => self.cases(arguments),
         }
     }
 
@@ -409,6 +416,7 @@ fn typeset_level(expr: &Expr) -> Level {
         Form::Call(function, _) => match function.notation {
             Notation::Exponent(_) => Level::Power,
             Notation::Infix(_) => Level::Product,
+            Notation::Cases => Level::Sum,
             _ => expr.level(),
         },
         _ => expr.level(),

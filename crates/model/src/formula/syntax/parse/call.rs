@@ -152,6 +152,13 @@ impl Parser<'_> {
             Token::Sign('⟨') => '⟩',
             _ => ')',
         };
+        let chooses = Function::named(name).is_some_and(Function::chooses);
+        if chooses && !arguments.is_empty() {
+            return fail(
+                &self.since(start),
+                "write `where(test, a, b)`, with the test first",
+            );
+        }
         let (open, outer) = self.open(Context::Plain);
         let (mut keyword, mut clauses) = (None, Vec::new());
         while *self.peek(0) != Token::Sign(close) {
@@ -164,7 +171,12 @@ impl Parser<'_> {
             }
             match self.peek(0) {
                 Token::Quoted(_) => arguments.extend(self.named_norm(name)?),
+                _ if chooses && arguments.is_empty() => arguments.push(self.test()?),
                 _ => arguments.push(self.sum()?),
+            }
+            if chooses && matches!(self.peek(0), Token::Relation(_)) {
+                let message = "`where` takes a comparison only in its first argument. For 1 or 0, write `where(a > b, 1, 0)`";
+                return fail(&self.lexeme(0).span, message);
             }
             if arguments.len() == 1 {
                 clauses = self.clauses(true)?;

@@ -3,7 +3,7 @@
 use super::{Context, Parser};
 use crate::formula::error::{Result, fail};
 use crate::formula::syntax::token::Token;
-use crate::formula::syntax::tree::{Clause, Comparison, Relation, Subscript};
+use crate::formula::syntax::tree::{Clause, Relation, Subscript};
 use crate::limits::FORMULA_NESTING;
 
 impl Parser<'_> {
@@ -62,18 +62,7 @@ impl Parser<'_> {
         let (follows_and, mut tests) = (self.is_word(0, "and"), Vec::new());
         while tests.is_empty() || self.is_word(0, "or") {
             self.advance();
-            let (first, mut rest) = (self.sum()?, Vec::new());
-            while let Token::Relation(relation) = *self.peek(0) {
-                self.advance();
-                rest.push((relation, self.sum()?));
-            }
-            if rest.is_empty() {
-                return fail(
-                    &first.span,
-                    "a test needs a comparison, as in `if W[i, j] != 0`",
-                );
-            }
-            tests.push(Comparison { first, rest });
+            tests.push(self.comparison("if W[i, j] != 0")?);
         }
         if tests.len() > 1 && (follows_and || self.is_word(0, "and")) {
             let message =

@@ -5,6 +5,7 @@ mod list;
 mod loops;
 mod mistake;
 mod operators;
+mod test;
 
 use std::collections::BTreeSet;
 use std::ops::Range;

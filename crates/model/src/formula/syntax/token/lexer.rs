@@ -315,6 +315,7 @@ impl Lexer<'_> {
             '=' if self.eat(">") => Token::Relation(Relation::AtLeast),
             '<' if self.eat(">") => Token::Relation(Relation::Unequal),
             '!' | '~' if self.eat("=") => Token::Relation(Relation::Unequal),
+            '!' | '~' | '¬' if self.peek(0) == '(' => Token::Name("not".into()),
             '≠' => Token::Relation(Relation::Unequal),
             '<' if self.peek(0) != '=' => Token::Relation(Relation::Less),
             '>' if self.peek(0) != '=' => Token::Relation(Relation::Greater),

@@ -1,5 +1,6 @@
 //! Explanations against values worked out by hand and against the reference traces.
 
+mod rules;
 mod well_formed;
 
 use super::{draft, explain};

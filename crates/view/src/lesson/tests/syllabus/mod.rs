@@ -6,6 +6,7 @@ mod hessian;
 mod kkt;
 mod line_search;
 mod modelling;
+mod own_method;
 mod quotient;
 mod rates;
 mod second_order;
