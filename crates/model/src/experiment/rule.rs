@@ -16,7 +16,7 @@ pub struct OwnRule {
     /// In the order of [`RulePart::ALL`].
     formulas: [Option<Portable>; 5],
     #[serde(skip)]
-    compiled: Arc<OnceLock<[Option<Numeric>; 5]>>,
+    compiled: Arc<OnceLock<Vec<Option<Numeric>>>>,
 }
 
 /// A run with a rule, as it enters a race on other problems.
@@ -81,7 +81,8 @@ impl OwnRule {
         texts: [Option<&str>; 5],
         scope: &Scope,
     ) -> Result<Self, (RulePart, FormulaError)> {
-        let (mut rule, mut compiled) = (Self::default(), <[_; 5]>::default());
+        let (mut rule, mut compiled) = (Self::default(), Vec::new());
+        compiled.resize_with(texts.len(), || None);
         for (part, text) in RulePart::ALL.into_iter().zip(texts) {
             let Some(text) = text else { continue };
             // An `h` in an inequality's formula is a slip, even if the problem has a slider of that name.
@@ -107,14 +108,15 @@ impl OwnRule {
         Ok(rule)
     }
 
-    fn compiled(&self) -> &[Option<Numeric>; 5] {
+    fn compiled(&self) -> &[Option<Numeric>] {
         let compile = |part: RulePart| {
             self.formulas[part as usize]
                 .as_ref()?
                 .compile(&names(part))
                 .ok()
         };
-        self.compiled.get_or_init(|| RulePart::ALL.map(compile))
+        self.compiled
+            .get_or_init(|| RulePart::ALL.into_iter().map(compile).collect())
     }
 
     /// The rule as a solver takes it. Each has a workspace of its own, so that threads need not share one.
@@ -126,10 +128,11 @@ impl OwnRule {
                 .numbers()
                 .for_each(|x| x.to_bits().hash(&mut hasher));
         }
-        let formulas = self
+        let formulas: Vec<_> = self
             .compiled()
-            .each_ref()
-            .map(|formula| Some(Mutex::new(formula.as_ref()?.problem.clone())));
+            .iter()
+            .map(|formula| Some(Mutex::new(formula.as_ref()?.problem.clone())))
+            .collect();
         let code: Arc<RuleCode> = Arc::new(move |part, inputs, order| {
             formulas[part as usize]
                 .as_ref()

@@ -1,5 +1,6 @@
 //! `[settings]` and `[[run]]`: the runs that a file asks for.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::File;
@@ -216,13 +217,14 @@ impl Runs {
 
     pub fn entrants(&self) -> Vec<Entrant> {
         let entrant = |recipe: &Recipe| {
-            let settings = recipe.settings.iter();
+            let (rule, mut settings) = (recipe.rule.clone()?, BTreeMap::new());
+            for setting in &recipe.settings {
+                settings.insert(setting.key.into(), setting.value.to_string());
+            }
             Some(Entrant {
-                rule: recipe.rule.clone()?,
                 label: recipe.label(),
-                settings: settings
-                    .map(|setting| (setting.key.into(), setting.value.to_string()))
-                    .collect(),
+                rule,
+                settings,
             })
         };
         self.recipes.iter().filter_map(entrant).collect()

@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::Run;
 use crate::experiment::outline::Outline;
+use crate::experiment::rule::OwnRule;
 use crate::experiment::run::row::HistoryRow;
 use crate::experiment::values::{Defined, Definitions};
 use riemann_core::internal::Family;
@@ -20,7 +21,7 @@ struct Report<'a> {
     profile: &'static str,
     settings: Changed<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    rule: Option<BTreeMap<&'a str, &'a str>>,
+    rule: Option<Formulas<'a>>,
     sliders: BTreeMap<&'a str, f64>,
     start: Option<Point<'a>>,
     changes: Vec<String>,
@@ -145,6 +146,15 @@ impl<'a> Serialize for ByName<'a> {
     }
 }
 
+/// An object of a rule's formulas.
+struct Formulas<'a>(&'a OwnRule);
+
+impl Serialize for Formulas<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.texts())
+    }
+}
+
 /// An object of the settings that differ from their defaults, as a problem file would give them.
 struct Changed<'a>(&'a Settings);
 
@@ -227,7 +237,7 @@ pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) 
         method: run.plan.settings.method().name(),
         profile: run.plan.settings.profile().name(),
         settings: Changed(&run.plan.settings),
-        rule: run.plan.rule.as_ref().map(|rule| rule.texts().collect()),
+        rule: run.plan.rule.as_ref().map(Formulas),
         sliders: sliders
             .map(|slider| (&*slider.name, slider.value))
             .collect(),

@@ -5,6 +5,14 @@ use super::comparison::digits_apart;
 use crate::explain::number::{rounded, short};
 use riemann_core::internal::{MultiplierUpdate, RuleInputs, RulePart};
 
+/// A typeset formula with its result. After cases, the result would seem to be part of their tests, so it comes first.
+fn equation(formula: &str, result: &str) -> String {
+    match formula.ends_with("</mtable></mrow></math>") {
+        true => format!("{result} = {formula}"),
+        false => format!("{formula} = {result}"),
+    }
+}
+
 impl Step<'_> {
     /// The rule's formula for a part, typeset, if it has one.
     pub(super) fn own(&self, part: RulePart) -> Option<String> {
@@ -37,7 +45,7 @@ impl Step<'_> {
         let digits = Some(digits_apart(update.before, update.after)).filter(|&digits| digits <= 7);
         let (digits, part) = (digits.unwrap_or(3), RulePart::update(update.equality));
         let formula = self.own_at(part, [update.constraint, update.before], digits)?;
-        Some(format!("{formula} = {}", rounded(update.after, digits)))
+        Some(equation(&formula, &rounded(update.after, digits)))
     }
 
     /// The rule's update of ρ as it was written, and with the numbers that gave the `next` ρ.
@@ -48,7 +56,7 @@ impl Step<'_> {
         );
         Some(vec![
             format!("ρ ← {written}"),
-            format!("ρ ← {filled} = {}", short(next)),
+            format!("ρ ← {}", equation(&filled, &short(next))),
         ])
     }
 }

@@ -45,9 +45,9 @@ fn each_formula_is_shown_as_written_and_with_its_numbers() {
         (1, "λ←λ+2h"),
         (1, "λ1←0+2(−1)=−2"),
         (1, "μ1←0+2·0.5=1"),
-        (1, "ρ←{3⋅2if1&lt;∞1otherwise=6"),
+        (1, "ρ←6={3⋅2if1&lt;∞1otherwise"),
         (2, "λ1←−2+2(−0.5)=−3"),
-        (2, "ρ←{3⋅6if0.5&lt;12otherwise=18"),
+        (2, "ρ←18={3⋅6if0.5&lt;12otherwise"),
     ] {
         assert!(
             records[k][0].contains(phrase),
