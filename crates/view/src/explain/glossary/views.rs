@@ -107,7 +107,7 @@ pub(super) const VIEWS: &[Entry] = entries! {
     "scoreboard": "Scoreboard", "scoreboard",
         "Solves every preset with every method, from several starts and in both profiles, and \
          compares their evaluations. A run of the file that has a rule enters too.";
-    "rule": "Own rule", "a rule of your own",
+    "rule": "Own rule", "your own rule",
         "ALM with the formulas of the file's [run.rule] in place of its terms or its updates. \
          It runs in the textbook profile.";
     "performance-profile": "Performance profile", "performance profile",
