@@ -58,9 +58,11 @@ fn a_rule_that_restates_alm_gives_its_iterates() {
     {
         let problem = without_key(&preset(id).text, "run").unwrap();
         let experiment = open(&ruled(&problem, "", ALM));
-        let mut adjustments = Adjustments::default();
-        adjustments.panels = [0, 1].map(|_| panel(None, &[("inner", inner)]));
-        adjustments.profile = Some(Profile::Textbook);
+        let adjustments = Adjustments {
+            panels: [0, 1].map(|_| panel(None, &[("inner", inner)])),
+            profile: Some(Profile::Textbook),
+            ..Adjustments::default()
+        };
         let [own, alm] = solved(&experiment, &adjustments);
         let what = format!("{id}, {inner}");
         assert!(own.plan.rule.is_some() && alm.plan.built_in() == Some(Method::Alm));

@@ -415,3 +415,13 @@ proptest! {
         fuzz::lesson(text.as_bytes());
     }
 }
+
+#[test]
+fn a_side_of_the_lab_may_have_a_rule() {
+    let text = "# T\n\n## P\n\n```problem\nmanifold = 'sphere(2)'\nminimize = 'z'\nsubject_to = 'z >= 0.6'\n```\n\n\
+                ```lab\nleft = { label = \"Mine\", rule = { mu = \"mu + 7\" } }\n```\n";
+    let [mine, _] = solve(&Lesson::parse(text).unwrap().screens[0].setup);
+    assert_eq!((&*mine.plan.label, first(&mine).mu[0]), ("Mine", 8.0));
+    let error = Lesson::parse(&text.replace("+ 7", "+ q")).unwrap_err();
+    assert!(error.message.contains("unknown name `q`") && error.place.unwrap().line == 12);
+}
