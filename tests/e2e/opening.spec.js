@@ -126,7 +126,7 @@ test("a small problem that runs long is handed to the workers", async ({ lab, pa
 test("a built-in lesson opens before the workers arrive, and its values follow", async ({ lab, page }) => {
   const release = await hold(page, /worker/);
   await page.goto(`${lab.url}#lesson=forces&screen=2`);
-  await expect(lab.card).toContainText("Lesson 5, page 2");
+  await expect(lab.card).toContainText("Lesson 9, page 2");
   await expect(lab.verdicts).toHaveText([/^converged/, /^converged/]);
   release();
   await expect(lab.card.locator("[data-value]").first()).toHaveText("0.6");

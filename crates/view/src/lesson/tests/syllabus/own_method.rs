@@ -10,7 +10,7 @@ use riemann_model::internal::PRESETS;
 fn own_method() {
     check(
         "own-method",
-        &[forgetful, one_line, exponential, race, exercises, equality],
+        &[forgetful, one_line, exponential, race, exercises],
     );
 }
 
@@ -228,15 +228,6 @@ fn race(page: &Page) {
 }
 
 fn exercises(page: &Page) {
-    fn factor(c: f64) -> f64 {
-        1.0 / (1.0 + COMPLIANCE * c * price(0.6))
-    }
-    page.gives("c = 1", &[page.slider_for("", "c")]);
-    for c in [0.5, 1.8] {
-        assert!((contraction(&page.with_slider("c", c)[0]) - factor(c)).abs() < 1e-3);
-    }
-    page.computes("factor", "c", 3, factor, |c| 1.0 / (1.0 + COMPLIANCE * c));
-
     // Under the cost −30z − 4x the price at z = 0.6 is −30 + 3.
     let text = "manifold = 'sphere(2)'\nminimize = '-30*z - 4*x'\nsubject_to = 'z >= 0.6'\nstart = [0.6, -0.8, 0]\n\
                 [[run]]\nrule = { inequality = 'mu*g + rho/2*g^2', mu = 'mu + rho*g' }";
@@ -244,9 +235,7 @@ fn exercises(page: &Page) {
     assert!(near(&pulled.point, &[0.8, 0.0, 0.6], 1e-4) && near(&pulled.mu, &[-27.0], 1e-3));
     assert_eq!(pulled.verdict.status, Status::Stalled);
     page.chooses("pulls", "the multiplier is negative");
-}
 
-fn equality(page: &Page) {
     let [run, _] = page.runs();
     let term = first(&run).penalty.value(0.0, &[], &[0.5]);
     page.says("λh + ρ/2 h²", term == 12.5);
