@@ -17,6 +17,7 @@
 //! # Ok::<(), riemann_lab::experiment::InputError>(())
 //! ```
 
+mod chain;
 #[cfg(not(target_arch = "wasm32"))]
 mod disk;
 mod document;
@@ -38,6 +39,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 pub(crate) mod internal {
+    pub use super::chain::{Chain, Parameter};
     #[cfg(not(target_arch = "wasm32"))]
     pub use super::disk::{Folder, read_text};
     pub use super::document::{Document, is_problem_file, tables::TableUse};
@@ -46,7 +48,6 @@ pub(crate) mod internal {
     pub use super::outline::{Mark, MarkKind, Marks, Outline, Picture, Slider};
     pub use super::presets::{PRESETS, Preset};
     pub use super::rule::{Entrant, OwnRule};
-    pub use super::run::chain::{Chain, Parameter};
     pub use super::run::iterates::Iterate;
     pub use super::run::plan::{Panel, Plan};
     pub use super::run::row::HistoryRow;

@@ -1,6 +1,5 @@
 //! A solve as a value: its history, its verdict and what it cost.
 
-pub(super) mod chain;
 pub(super) mod iterates;
 mod label;
 pub(super) mod plan;

@@ -113,7 +113,7 @@ fn along_a_slider_each_solve_starts_at_the_last_solution() {
     // The left well lasts until the tilt is 8/√27 ≈ 1.54, although the start lies above the right one from 1.2 on.
     let text = "manifold = 'euclidean(1)'\nminimize = '(x^2 - 1)^2 - tilt*x'\nstart = [-0.34]\n\
         [sliders]\ntilt = { value = 0, min = 0, max = 2 }";
-    let trace = diagram(text, Layer::Trace, 0, "trace-value=place: [x, 0][1:1]").unwrap();
+    let trace = diagram(text, Layer::Trace, 0, "trace-value=place: p[1:1]").unwrap();
     for &[tilt, x] in curve(&trace, "place") {
         assert!((4.0 * x * (x * x - 1.0) - tilt).abs() < 1e-4);
         assert!(tilt > 1.45 || x < 0.0, "{tilt}");

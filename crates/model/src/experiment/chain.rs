@@ -2,11 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Run;
-use super::plan::Plan;
 use crate::experiment::Experiment;
 use crate::experiment::file::settings::setting_key;
 use crate::experiment::outline::Outline;
+use crate::experiment::run::{Run, plan::Plan};
 use crate::experiment::share::adjustments::Adjustments;
 use crate::experiment::values::ProblemFile;
 use crate::text::error::Result;
