@@ -9,7 +9,7 @@ import { transformSync } from "esbuild";
 
 import { poster } from "./poster.js";
 import { PREPARED, prepare } from "./prepare.js";
-import { optimised, sorted } from "./shrink.js";
+import { optimised, sorted, withBareTraps } from "./shrink.js";
 
 const SERVICE_WORKER = "service-worker.js";
 /** It lies beside the page, where a lecturer replaces it. */
@@ -71,7 +71,7 @@ function shrunk(name, content) {
   if (extname(name) === ".js") return Buffer.from(minified(String(content), "js"));
   if (extname(name) !== ".wasm") return content;
   // The workers' module comes later, and is optimised for speed already.
-  return name.startsWith("worker") ? optimised(content, []) : sorted(optimised(content, ["-O2"]));
+  return name.startsWith("worker") ? optimised(content, []) : sorted(optimised(withBareTraps(Buffer.from(content)), ["-O2", "-O2"]));
 }
 
 /** @param {string} built @param {string} site */

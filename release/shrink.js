@@ -8,6 +8,8 @@ import { fileURLToPath } from "node:url";
 
 const WASM_OPT = fileURLToPath(new URL("../node_modules/binaryen/bin/wasm-opt", import.meta.url));
 const CODE_SECTION = 10;
+const FUNCTION_NAMES = 1;
+const PANICS = /^core(\[\w+\])?::(panicking::|\w+::(unwrap_failed|expect_failed|panic_already_\w+|slice_error_fail|index::slice_index_fail)$)/;
 
 /**
  * @param {Buffer} module
@@ -26,17 +28,51 @@ export function optimised(module, passes) {
 }
 
 /**
+ * Reads the numbers and the sized pieces of a module, from this byte on.
+ * @param {Buffer} bytes
+ */
+function reader(bytes, at = 0) {
+  /** @type {() => number} */
+  const number = () => (bytes[at] < 128 ? bytes[at++] : bytes[at++] - 128 + 128 * number());
+  const piece = (length = number()) => bytes.subarray(at, (at += length));
+  /**
+   * The items of the section that has this ID.
+   * @type {<T>(id: number, item: () => T) => T[]}
+   */
+  const section = (id, item) => {
+    while (number() !== id) piece();
+    number();
+    return Array.from({ length: number() }, () => item());
+  };
+  return { number, piece, section };
+}
+
+/**
  * The bytes of each function.
  * @param {Buffer} module
  */
 function bodies(module) {
-  let at = 8;
-  /** @type {() => number} */
-  const number = () => (module[at] < 128 ? module[at++] : module[at++] - 128 + 128 * number());
-  const piece = (length = number()) => module.subarray(at, (at += length));
-  while (module[at++] !== CODE_SECTION) piece();
-  number();
-  return Array.from({ length: number() }, () => piece());
+  const { piece, section } = reader(module, 8);
+  return section(CODE_SECTION, piece);
+}
+
+/** @param {WebAssembly.Module} module */
+const importedFunctions = (module) => WebAssembly.Module.imports(module).filter(({ kind }) => kind === "function").length;
+
+/**
+ * A panic ends in a trap, and in the page nothing prints its message. So each of Rust's functions that
+ * panic can trap at once, after which Binaryen drops the code that prepares their arguments.
+ * @param {Buffer<ArrayBuffer>} module with names
+ */
+export function withBareTraps(module) {
+  const [compiled, copy] = [new WebAssembly.Module(module), Buffer.from(module)];
+  const { number, piece, section } = reader(Buffer.from(WebAssembly.Module.customSections(compiled, "name")[0]));
+  const [all, imported] = [bodies(copy), importedFunctions(compiled)];
+  for (const { index, name } of section(FUNCTION_NAMES, () => ({ index: number(), name: String(piece()) }))) {
+    // The body keeps its length: no locals, `unreachable` in place of every instruction, and `end`.
+    if (PANICS.test(name)) all[index - imported].fill(0).fill(0x0b, all[index - imported].length - 1);
+  }
+  return copy;
 }
 
 /**
@@ -81,7 +117,7 @@ const sized = (/** @type {number[]} */ bytes) => [...leb128(bytes.length), ...by
  * @param {Buffer<ArrayBuffer>} module without names
  */
 export function sorted(module) {
-  const imported = WebAssembly.Module.imports(new WebAssembly.Module(module)).filter(({ kind }) => kind === "function").length;
+  const imported = importedFunctions(new WebAssembly.Module(module));
   const places = bySimilarity(bodies(module)).map((index, place) => [imported + index, place]).sort(([a], [b]) => a - b);
   const names = places.flatMap(([index, place]) => [...leb128(index), ...sized([...Buffer.from(`f${String(place).padStart(7, "0")}`)])]);
   const section = [0, ...sized([...sized([...Buffer.from("name")]), 1, ...sized([...leb128(places.length), ...names])])];

@@ -26,7 +26,7 @@ test("a trace follows the slider and the cursor, and outlasts a reload, a link a
   await enter(lab, "trace-value", "cost; z");
   await enter(lab, "trace-slope", "mu[1]");
   await enter(lab, "trace-to", "1.5");
-  await expect(finding(page, "traces")).toContainText("solves failed (infeasible)");
+  await expect(finding(page, "traces")).toContainText("solves found no minimum (infeasible)");
   await expect(page.locator(".traces .left .legend")).toHaveText("costzslope mu[1]");
   const sentence = await finding(page, "traces").textContent();
   await page.goto(await lab.share());
@@ -35,7 +35,7 @@ test("a trace follows the slider and the cursor, and outlasts a reload, a link a
 
   await lab.press("Export");
   await lab.choose("Figure", "trace");
-  expect(String(await lab.saved("SVG"))).toContain("solves failed (infeasible)");
+  expect(String(await lab.saved("SVG"))).toContain("solves found no minimum (infeasible)");
 });
 
 test("a wrong formula is named in place of the trace, as text", async ({ lab, page }) => {

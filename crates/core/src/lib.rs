@@ -12,6 +12,8 @@ pub mod clock;
 #[allow(missing_docs)]
 pub mod format;
 #[allow(missing_docs)]
+pub mod gather;
+#[allow(missing_docs)]
 pub mod kernel;
 pub mod manifold;
 pub mod problem;

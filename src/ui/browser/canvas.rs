@@ -9,6 +9,7 @@ use wasm_bindgen::Clamped;
 use wasm_bindgen::prelude::*;
 use web_sys::{CanvasRenderingContext2d, Element, HtmlCanvasElement, ImageData, MouseEvent};
 
+use super::effect;
 use super::observe::Watch;
 use super::{backend, set_if_new};
 use riemann_view::plot::{Drawing, Image, Xy};
@@ -29,7 +30,7 @@ impl SizedCanvas {
             size: RwSignal::new([0.0; 2]),
             zoom: RwSignal::new(1.0),
         };
-        Effect::new(move |_: Option<Option<Watch>>| {
+        effect(move |_: Option<Option<Watch>>| {
             let canvas = sized.node.get()?;
             sized.measure();
             Watch::sizes(&[canvas.into()], Box::new(move || _ = sized.measure()))

@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use leptos::prelude::*;
+use riemann_core::gather::Gather;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
@@ -157,9 +158,18 @@ pub(super) fn stored_under(prefix: &str) -> BTreeMap<String, String> {
         };
         (0..storage.length().unwrap_or(0))
             .filter_map(entry)
-            .collect()
+            .gather()
     };
     storage().map(entries).unwrap_or_default()
+}
+
+/// `Effect::new`, with one copy of its code for all effects, which keeps the page's download small.
+pub(super) fn effect<T: 'static>(mut run: impl FnMut(Option<T>) -> T + 'static) {
+    fn erased(mut run: Box<dyn FnMut()>) {
+        Effect::new(move |_| run());
+    }
+    let mut last = None;
+    erased(Box::new(move || last = Some(run(last.take()))));
 }
 
 /// Asks the reader a question in the browser's own dialog.

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::{Element, IntersectionObserver, IntersectionObserverEntry, ResizeObserver};
 
+use super::effect;
 use super::set_if_new;
 
 /// Calls a function when elements change, until it is dropped.
@@ -57,6 +58,6 @@ where
     E::Output: JsCast + Clone + Into<Element> + 'static,
 {
     let is_in_sight = RwSignal::new(true);
-    Effect::new(move |_: Option<Option<Watch>>| Watch::sight(&node.get()?.into(), is_in_sight));
+    effect(move |_: Option<Option<Watch>>| Watch::sight(&node.get()?.into(), is_in_sight));
     is_in_sight
 }

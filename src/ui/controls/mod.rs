@@ -7,6 +7,7 @@ use leptos::prelude::*;
 
 use web_sys::{Event, HtmlDetailsElement, MouseEvent};
 
+use crate::ui::browser::effect;
 use riemann_view::explain::{rounded, subscripted};
 
 /// A change asked for by the user, with the control's value as text.
@@ -87,7 +88,7 @@ pub(super) fn select(
         asked.notify();
     };
     // The value can be set only once its option is there, which a microtask later it is.
-    Effect::new(move |_| {
+    effect(move |_| {
         // `groups` may depend on `value`, and an effect misses a memo that it reads after one that depends on it.
         let (select, value) = (node.get(), value.get());
         groups.track();

@@ -7,9 +7,10 @@ use leptos::prelude::*;
 use serde_json::Value;
 use web_sys::Event;
 
-use crate::ui::browser::{listen, loader, set_if_new, storage, stored_under};
+use crate::ui::browser::{effect, listen, loader, set_if_new, storage, stored_under};
 use crate::ui::state::lessons::Reading;
 use crate::ui::state::{Lab, Notice, Topic};
+use riemann_core::gather::Gather;
 use riemann_view::lesson::Progress;
 
 /// After it comes the lesson's key.
@@ -37,7 +38,7 @@ fn store(key: &str, value: &str) -> bool {
 /// Reads what the storage holds.
 fn read(lab: Lab) {
     let entry = |(key, json): (String, String)| Some((key, Progress::from_json(&json)?));
-    let mut all: BTreeMap<_, _> = stored_under(PREFIX).into_iter().filter_map(entry).collect();
+    let mut all: BTreeMap<_, _> = stored_under(PREFIX).into_iter().filter_map(entry).gather();
     let known = lab.lessons.progress.get_untracked().into_iter();
     all.extend(known.filter(|(key, _)| is_refused(&format!("{PREFIX}{key}"))));
     set_if_new(lab.lessons.progress, all);
@@ -100,14 +101,14 @@ pub(super) fn keep_progress(lab: Lab) {
     }
     // While a lesson is being written, its title and so its key change with every letter.
     let visited = Memo::new(move |_| lab.reading().filter(|_| lab.editor().is_none()));
-    Effect::new(move |_| {
+    effect(move |_| {
         if let Some(reading) = visited.get() {
             change(lab, &reading, &|_| ());
         }
     });
     // The open page follows the name, also when that is typed in another tab.
     let named = Memo::new(move |_| lab.reading().map(|reading| (reading, lab.student())));
-    Effect::new(move |before: Option<Option<Reading>>| {
+    effect(move |before: Option<Option<Reading>>| {
         let (reading, name) = named.get()?;
         if before.flatten().as_ref() == Some(&reading) && reading.page().varies() {
             (lab.state).change(|state| *state = reading.page().varied(state.clone(), &name));

@@ -6,7 +6,7 @@ use web_sys::Event;
 use super::drafts;
 use super::fragment::{Address, address};
 use super::history::{self, Entry};
-use crate::ui::browser::{Timer, listen};
+use crate::ui::browser::{Timer, effect, listen};
 use crate::ui::state::{Input, Lab};
 use riemann_model::internal::Document;
 
@@ -91,7 +91,7 @@ pub(super) fn keep_saved(lab: Lab) {
     };
     // The rate limit: each save moves this time one interval on, and it may run a burst ahead of the clock.
     let due = StoredValue::new(0.0_f64);
-    Effect::new(move |before: Option<Input>| {
+    effect(move |before: Option<Input>| {
         let (input, display) = (lab.state.input(), lab.display);
         let is_moving = display.is_pressed.get() | display.playing.get();
         let is_browsing = display.is_rough.get() && before.as_ref() == Some(&input);

@@ -8,7 +8,7 @@ use super::history::Entry;
 use super::navigation::open_as_draft;
 use super::save::{save, write_address};
 use super::{drafts, library, pages};
-use crate::ui::browser::set_if_new;
+use crate::ui::browser::{effect, set_if_new};
 use crate::ui::state::lessons::{OwnLesson, Reading, Task};
 use crate::ui::state::{Editor, Lab, Notice, Topic};
 use riemann_model::internal::LessonPlace;
@@ -115,10 +115,10 @@ fn follow_caret(lab: Lab) -> Option<()> {
 
 pub(super) fn keep_previewed(lab: Lab) {
     let text = Memo::new(move |_| lab.state.lesson.read().as_ref()?.text.clone());
-    Effect::new(move |_: Option<Option<Task>>| {
+    effect(move |_: Option<Option<Task>>| {
         let text = text.get()?;
         let is_read = lab.lessons.has_read(&draft_place(text.clone()));
         (!is_read).then(|| lab.lessons.task(read_again(lab, text)))
     });
-    Effect::new(move |_| follow_caret(lab));
+    effect(move |_| follow_caret(lab));
 }

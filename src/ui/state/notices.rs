@@ -5,6 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 
 use super::Lab;
+use crate::ui::browser::effect;
 
 /// A notice replaces the last one on its topic.
 #[derive(Clone, Copy, PartialEq)]
@@ -94,7 +95,7 @@ impl Lab {
     }
 
     pub(super) fn expire_notices(self) {
-        Effect::new(move |_| {
+        effect(move |_| {
             self.notices.track();
             self.keep_notices(&|notice| notice.holds.as_ref().is_some_and(|holds| holds()));
         });

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use super::editor::show_error;
 use super::messages::{input_error, is_out_of_reach, sentence};
-use crate::ui::browser::Timer;
+use crate::ui::browser::{Timer, effect};
 use crate::ui::controls::{button, coded};
 use crate::ui::state::{Activity, Editor, Fault, Lab, Notice};
 use riemann_model::internal::Adjustments;
@@ -106,7 +106,7 @@ pub(super) fn alerts(lab: Lab) -> impl IntoView {
 
 pub(super) fn progress(lab: Lab) -> impl IntoView {
     let (busy, long) = (Memo::new(move |_| lab.is_busy()), RwSignal::new(false));
-    Effect::new(move |_: Option<Option<Timer>>| {
+    effect(move |_: Option<Option<Timer>>| {
         long.set(false);
         busy.get().then(|| Timer::new(LONG, move || long.set(true)))
     });

@@ -2,14 +2,14 @@
 
 use leptos::prelude::*;
 
-use crate::ui::browser::find;
 use crate::ui::browser::loader::fit;
 use crate::ui::browser::observe::Watch;
+use crate::ui::browser::{effect, find};
 use crate::ui::state::Lab;
 
 pub(super) fn keep_fitted(lab: Lab) {
     let reading = Memo::new(move |_| lab.reading());
-    Effect::new(move |_: Option<Option<Watch>>| {
+    effect(move |_: Option<Option<Watch>>| {
         // Each page of a lesson has controls of its own.
         reading.track();
         let parts = [
@@ -39,7 +39,7 @@ pub(super) fn keep_fitted(lab: Lab) {
             .as_ref()
             .map(|input| std::sync::Arc::as_ptr(&input.document) as usize)
     });
-    Effect::new(move |_| {
+    effect(move |_| {
         problem.track();
         lab.state.show.track();
         queue_microtask(fit);

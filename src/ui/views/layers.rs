@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use crate::ui::browser::bring_into_sight;
+use crate::ui::browser::{bring_into_sight, effect};
 use crate::ui::controls::{fold, select};
 use crate::ui::state::Lab;
 use riemann_model::internal::HistoryRow;
@@ -128,7 +128,7 @@ fn switch(
 pub(super) fn switches(lab: Lab) -> impl IntoView {
     let open = RwSignal::new(false);
     let any_on = Memo::new(move |_| lab.state.show.get() != Layers::default());
-    Effect::new(move |_| any_on.get().then(|| open.set(true)));
+    effect(move |_| any_on.get().then(|| open.set(true)));
 
     let offered = move || {
         COLOURINGS

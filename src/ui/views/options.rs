@@ -2,6 +2,8 @@
 
 use leptos::prelude::*;
 
+use super::layers::switch_layer;
+use crate::ui::browser::effect;
 use crate::ui::controls::{Change, NumberField, number_field, select};
 use crate::ui::state::Lab;
 use riemann_core::format::write_number;
@@ -95,10 +97,9 @@ fn field(lab: Lab, option: &'static ViewOption) -> AnyView {
     let given = Memo::new(move |_| Options(&lab.state.options.read()).text(name));
     let set = Callback::new(move |text: String| {
         lab.state.change_view(|view| {
-            // The ends of a trace belong to what it varies.
+            // The ends and the slope of a trace belong to what it varies.
             if form == OptionForm::Parameter {
-                (view.options)
-                    .retain(|name, _| !["trace-from", "trace-to"].contains(&name.as_str()));
+                (view.options).retain(|name, _| !Options::OF_PARAMETER.contains(&name.as_str()));
             }
             match text.is_empty() {
                 true => view.options.remove(name),
@@ -155,7 +156,12 @@ fn field(lab: Lab, option: &'static ViewOption) -> AnyView {
 
 /// The control of the option that has this name.
 pub(super) fn control(lab: Lab, name: &str) -> Option<AnyView> {
-    ViewOption::find(name).map(|option| field(lab, option))
+    let option = ViewOption::find(name)?;
+    // An embed has no other way to switch the view on. A lesson's page may keep it for the answer.
+    if !lab.is_in_card(name) {
+        effect(move |_| untrack(|| switch_layer(lab, option.layer, true)));
+    }
+    Some(field(lab, option))
 }
 
 /// The controls of a view, but for those that stand in a lesson's card or that an embed leaves out.

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::layers;
-use crate::ui::browser::set_if_new;
+use crate::ui::browser::{effect, set_if_new};
 use crate::ui::controls::{FieldState, NumberField, button, fold, number_field, segments, select};
 use crate::ui::state::Lab;
 use riemann_core::internal::{Form, KEYS, Key};
@@ -247,7 +247,7 @@ impl SettingsForm {
             unfolded: RwSignal::new(true),
             rows: StoredValue::default(),
         };
-        Effect::new(move |_| {
+        effect(move |_| {
             let can_wait = lab.display.is_rough.get() && !form.unfolded.get();
             for &(name, state) in form
                 .rows
@@ -345,13 +345,13 @@ fn about(lab: Lab) -> impl IntoView {
 /// All but the controls that a lesson's card holds.
 pub(super) fn settings(lab: Lab) -> AnyView {
     let form = SettingsForm::new(lab);
-    Effect::new(move |_| {
+    effect(move |_| {
         lab.state.origin.track();
         form.scope.set("both".into());
     });
     let is_here = move |name: &str| !untrack(|| lab.is_in_card(name));
     // The field of a setting that is at fault in the other run alone must come into reach.
-    Effect::new(move |_| {
+    effect(move |_| {
         let key = lab.results.error.read().as_ref()?.setting.clone()?;
         let panels = lab.state.adjustments.get_untracked().panels;
         let is_typed =
@@ -394,7 +394,7 @@ pub(super) fn settings(lab: Lab) -> AnyView {
 
     let unfolded = form.unfolded;
     unfolded.set(false);
-    Effect::new(move |_| {
+    effect(move |_| {
         if lab
             .results
             .error

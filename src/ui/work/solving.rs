@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use super::message::{Job, Reply};
 use super::pool::WorkerPool;
 use super::quick::QuickSolver;
-use crate::ui::browser::{Timer, set_if_new};
+use crate::ui::browser::{Timer, effect, set_if_new};
 use crate::ui::state::search::Search;
 use crate::ui::state::{Activity, Fault, Input, Lab};
 use riemann_core::solver::Iteration;
@@ -262,7 +262,7 @@ pub(crate) fn keep_solved(lab: Lab) {
         rest: None,
         handle,
     }));
-    Effect::new(move |_| {
+    effect(move |_| {
         lab.results.again.track();
         let input = lab.state.input();
         if untrack(|| lab.is_prose_alone()) {
@@ -272,7 +272,7 @@ pub(crate) fn keep_solved(lab: Lab) {
             with(handle, |solving| solving.request(input));
         }
     });
-    Effect::new(move |_| {
+    effect(move |_| {
         let is_calm = lab.results.activity.get() == Activity::Idle
             && lab.results.map_progress[3].get().is_none();
         let search = is_calm.then(|| lab.results.search.get()).flatten();

@@ -10,6 +10,7 @@ use super::message::{Job, Reply};
 use super::pool::WorkerPool;
 use super::prepared;
 use crate::ui::browser::canvas::{new_canvas, paint, paint_both};
+use crate::ui::browser::effect;
 use crate::ui::state::Input;
 use riemann_model::internal::{Outline, PRESETS, Run};
 use riemann_view::plot::{Layers, PanelView, Renderer, Theme, Xy};
@@ -67,7 +68,7 @@ pub(crate) fn thumbnails(theme: Theme) -> RwSignal<Vec<String>> {
         }
     };
     let pool = StoredValue::new_local(WorkerPool::new(1, Rc::new(receive)));
-    Effect::new(move |_| {
+    effect(move |_| {
         let done = is_wanted.get().then(|| pictures.read().len())?;
         let job = Job::Solve {
             panel: 0,

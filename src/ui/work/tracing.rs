@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use super::message::{Job, Reply};
 use super::pool::WorkerPool;
-use crate::ui::browser::Timer;
+use crate::ui::browser::{Timer, effect};
 use crate::ui::state::{Activity, Fault, Lab};
 use riemann_model::internal::Parameter;
 use riemann_view::plot::{Layer, Options, Trace, TracePlan};
@@ -46,7 +46,13 @@ pub(crate) fn keep_trace_filled(lab: Lab) {
         let is_on = lab.state.show.get().has(Layer::Trace);
         let mut input = is_on.then(|| lab.results.solved.get())??;
         let (outline, runs) = (lab.results.outline.get()?, lab.results.runs.read());
-        let plan = TracePlan::new(&outline, runs.first()?, Options(&lab.state.options.read()));
+        let mut options = lab.state.options.get();
+        // An edit may have removed the slider, and the default then takes its place.
+        if (options.get("trace-over")).is_some_and(|name| Parameter::find(&outline, name).is_err())
+        {
+            options.retain(|name, _| !Options::OF_PARAMETER.contains(&name.as_str()));
+        }
+        let plan = TracePlan::new(&outline, runs.first()?, Options(&options));
         match plan.as_ref().map(|plan| &plan.over) {
             Ok(Parameter::Slider(name)) => _ = input.adjustments.sliders.remove(name),
             Ok(Parameter::Setting(key)) => {
@@ -58,7 +64,7 @@ pub(crate) fn keep_trace_filled(lab: Lab) {
         }
         Some((input, plan, lab.panels()))
     });
-    Effect::new(move |_| {
+    effect(move |_| {
         lab.results.again.track();
         let wanted = wanted.get();
         halt();

@@ -10,7 +10,7 @@ use wasm_bindgen_futures::spawn_local;
 use super::message::{Job, Reply};
 use super::pool::WorkerPool;
 use super::prepared;
-use crate::ui::browser::Timer;
+use crate::ui::browser::{Timer, effect};
 use crate::ui::state::search::Search;
 use crate::ui::state::{Activity, Fault, Input, Lab};
 use riemann_model::internal::{PRESETS, Preset};
@@ -197,7 +197,7 @@ pub(crate) fn keep_maps_filled(lab: Lab) {
             lab.with_renderer(|renderer| renderer.basins(show, camera, size))??,
         ))
     });
-    Effect::new(move |_| {
+    effect(move |_| {
         lab.results.again.track();
         let map = map.get();
         if map.is_none() {
@@ -220,7 +220,7 @@ pub(crate) fn keep_maps_filled(lab: Lab) {
         }
         Some((input, empty))
     });
-    Effect::new(move |_| {
+    effect(move |_| {
         lab.results.again.track();
         let grid = grid.get();
         lab.results
@@ -232,7 +232,7 @@ pub(crate) fn keep_maps_filled(lab: Lab) {
     let scoreboard = keep_scoreboard(lab);
 
     let search = Handle::new(lab, lab.results.search, lab.results.map_progress[3]);
-    Effect::new(move |_| {
+    effect(move |_| {
         lab.results.again.track();
         let empty = lab.results.solved.get().and_then(|input| {
             let runs = lab.results.runs.read_untracked();
@@ -283,7 +283,7 @@ fn keep_scoreboard(lab: Lab) -> Handle {
         (outline.as_ref()).map_or(Vec::new(), |outline| outline.entrants.clone())
     });
     let has_looked = RwSignal::new(false);
-    Effect::new(move |_| {
+    effect(move |_| {
         lab.results.again.track();
         if !is_wanted.get() {
             return handle.restart(None);
@@ -308,7 +308,7 @@ fn keep_scoreboard(lab: Lab) -> Handle {
             (inputs, begin(board, known))
         }));
     });
-    Effect::new(move |_| {
+    effect(move |_| {
         let is_everyones =
             |board: &&Scoreboard| board.is_complete() && board.labels(0) == board.labels(1);
         if let Some(whole) = board.read().as_ref().filter(is_everyones) {

@@ -1,11 +1,13 @@
 //! What can be shown of a problem before it is solved.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::rule::Entrant;
 use crate::formula::{Constraint, Typeset};
+use riemann_core::gather::Gather;
 use riemann_core::internal::Variables;
 use riemann_core::solver::{Method, Profile};
 
@@ -44,6 +46,14 @@ pub struct Outline {
 }
 
 impl Outline {
+    /// The value in use of each slider, by its name.
+    pub fn slider_values(&self) -> BTreeMap<String, f64> {
+        let sliders = self.sliders.iter();
+        sliders
+            .map(|slider| (slider.name.clone(), slider.value))
+            .gather()
+    }
+
     /// The rows and columns of a matrix whose target is drawn beside it.
     pub fn target_shape(&self) -> Option<(usize, usize)> {
         let shape = matches!(self.picture, Picture::Estimate { .. }).then(|| self.manifold.shape());

@@ -136,11 +136,7 @@ impl Definitions {
         if file.definitions.is_empty() {
             return Ok(Self::default());
         }
-        let mut sliders = BTreeMap::new();
-        for slider in &outline.sliders {
-            sliders.insert(slider.name.clone(), slider.value);
-        }
-        let scope = constants(&file, tables, &sliders)?;
+        let scope = constants(&file, tables, &outline.slider_values())?;
         let variables = space::variables(&file.variables, &scope)?;
         let written = Texts::read(&file, &variables, &scope)?;
         let point_name = match variables.are_named {

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use super::source::{Source, show_line_of};
 use super::whereabouts;
-use crate::ui::browser::{Timer, bring_into_sight};
+use crate::ui::browser::{Timer, bring_into_sight, effect};
 use crate::ui::controls::{button, coded, fold};
 use crate::ui::saving::files;
 use crate::ui::saving::pages::show_editor;
@@ -46,7 +46,7 @@ pub(in crate::ui::views) fn editor(lab: Lab) -> impl IntoView {
         };
         checking.set_value(Some(lab.lessons.task(work)));
     };
-    Effect::new(move |_| {
+    effect(move |_| {
         text.track();
         lab.results.stop.track();
         checking.set_value(None);
@@ -71,7 +71,7 @@ pub(in crate::ui::views) fn editor(lab: Lab) -> impl IntoView {
     };
     // The text follows the card to each page but the first, above which stands the title.
     let screen = Memo::new(move |_| Some(lab.reading()?.screen));
-    Effect::new(move |_: Option<Option<Timer>>| {
+    effect(move |_: Option<Option<Timer>>| {
         let (screen, reading) = (screen.get()?, untrack(|| lab.reading())?);
         let byte = if screen == 0 {
             0

@@ -10,7 +10,7 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::{HtmlElement, HtmlTextAreaElement};
 
-use crate::ui::browser::{bring_into_sight, find};
+use crate::ui::browser::{bring_into_sight, effect, find};
 use crate::ui::controls::{button, coded};
 use crate::ui::views::messages::sentence;
 use riemann_core::format::escaped;
@@ -184,7 +184,7 @@ impl Source {
 fn area(source: Source) -> impl IntoView {
     let Source { text, error, .. } = source;
     let area = NodeRef::<Textarea>::new();
-    Effect::new(move |_| {
+    effect(move |_| {
         let (area, text) = (area.get()?, text.get());
         // Setting the same text again would cost the caret and the undo history.
         (area.value() != *text).then(|| area.set_value(&text))

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 
-use crate::ui::browser::{media_matches, storage};
+use crate::ui::browser::{effect, media_matches, storage};
 use crate::ui::state::Lab;
 use riemann_view::plot::Theme;
 
@@ -24,7 +24,7 @@ pub(super) fn switch(lab: Lab) -> impl IntoView {
     );
     let dark = Memo::new(move |_| chosen.get().unwrap_or(system.get()));
     let name = |dark: bool| if dark { "dark" } else { "light" };
-    Effect::new(move |_| {
+    effect(move |_| {
         lab.display.theme.set(if dark.get() {
             Theme::DARK
         } else {

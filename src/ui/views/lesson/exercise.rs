@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use serde_json::Value;
 use web_sys::HtmlInputElement;
 
-use crate::ui::browser::Timer;
+use crate::ui::browser::{Timer, effect};
 use crate::ui::controls::{button, coded};
 use crate::ui::saving::pages::reopen_page;
 use crate::ui::saving::{progress, save};
@@ -53,7 +53,7 @@ impl Sheet {
     /// Marks the answer that the page opens with at once, and a changed one after a pause.
     fn keep_marked(self) {
         let due = RwSignal::new(None);
-        Effect::new(move |last: Option<Option<Timer>>| {
+        effect(move |last: Option<Option<Timer>>| {
             self.mark.set(None);
             due.set(None);
             let asked = (self.answer.get()?, self.student.get());
@@ -61,7 +61,7 @@ impl Sheet {
             let pause = if last.is_some() && is_typed { PAUSE } else { 0 };
             Some(Timer::new(pause, move || due.set(Some(asked))))
         });
-        Effect::new(move |_: Option<Option<lessons::Task>>| {
+        effect(move |_: Option<Option<lessons::Task>>| {
             let (answer, student) = due.get()?;
             let lesson = self.reading.read_value().lesson.clone();
             let id = self.exercise.read_value().id.clone();
@@ -87,7 +87,7 @@ impl Sheet {
 
     /// Shows the stored answer in a field, unless what stands there means the same.
     fn follow(self, id: String, read: fn(&str) -> Option<Value>) {
-        Effect::new(move |_| {
+        effect(move |_| {
             let answer = self.answer.get();
             let field = document().get_element_by_id(&id)?;
             // A text area has the same property `value`.

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use crate::ui::browser::{bring_into_sight, focus};
+use crate::ui::browser::{bring_into_sight, effect, focus};
 use crate::ui::controls::button;
 use crate::ui::saving::files::{named_after, offer};
 use crate::ui::saving::progress::rename;
@@ -35,7 +35,7 @@ pub(super) fn hand_in(lab: Lab, reading: &Reading) -> AnyView {
     let student = Memo::new(move |_| lab.student());
     // What the button last did holds until an answer or the name changes.
     let outcome = RwSignal::new(None::<String>);
-    Effect::new(move |_| {
+    effect(move |_| {
         answers.track();
         student.track();
         outcome.set(None);

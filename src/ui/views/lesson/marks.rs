@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use crate::ui::browser::set_if_new;
+use crate::ui::browser::{effect, set_if_new};
 use crate::ui::controls::dialog::dialog;
 use crate::ui::controls::{button, coded};
 use crate::ui::saving::files::{named_after, offer};
@@ -41,7 +41,7 @@ fn table(lab: Lab, marks: Marks) -> AnyView {
 
 pub(super) fn marks(lab: Lab) -> AnyView {
     let is_open = RwSignal::new(false);
-    Effect::new(move |_| set_if_new(is_open, lab.lessons.marks.read().is_some()));
+    effect(move |_| set_if_new(is_open, lab.lessons.marks.read().is_some()));
     let content =
         move |()| (move || lab.lessons.marks.get().map(|marks| table(lab, marks))).into_any();
     dialog(

@@ -13,7 +13,9 @@ use leptos::prelude::*;
 pub(super) use self::course::{menu, start};
 use super::named::control;
 use super::{settings, statement};
-use crate::ui::browser::{Timer, bring_into_sight, find, focus, media_matches, scroll_to_nearest};
+use crate::ui::browser::{
+    Timer, bring_into_sight, effect, find, focus, media_matches, scroll_to_nearest,
+};
 use crate::ui::controls::{button, fold};
 use crate::ui::saving::pages::{close_lesson, present, reveal_answer, show_editor, turn_to};
 use crate::ui::state::lessons::Reading;
@@ -136,7 +138,7 @@ fn controls(lab: Lab, page: &Screen) -> impl IntoView + use<> {
 fn other_settings(lab: Lab) -> AnyView {
     let is_unfolded = RwSignal::new(false);
     // A setting's error stands beside its field, which must then be in sight.
-    Effect::new(move |_| {
+    effect(move |_| {
         let error = lab.results.error.read();
         let key = error.as_ref()?.setting.as_deref()?;
         (!untrack(|| lab.is_in_card(key))).then(|| is_unfolded.set(true))
@@ -214,7 +216,7 @@ pub(super) fn lesson(lab: Lab, dialogs: Dialogs) -> impl IntoView {
         let key = (!is_edited).then(|| reading.key());
         Some((key, reading.screen, reading.answered))
     });
-    Effect::new(move |last: Option<Option<Timer>>| {
+    effect(move |last: Option<Option<Timer>>| {
         let (.., answered) = place.get()?;
         // A frame that has just loaded must not take the focus from the page around it.
         let takes_focus = last.is_some() || !untrack(|| lab.is_embedded());

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 
+use crate::ui::browser::effect;
 use crate::ui::controls::coded;
 use crate::ui::controls::dialog::dialog;
 use crate::ui::state::Lab;
@@ -12,7 +13,7 @@ use riemann_view::lesson::{HandoutOptions, Screen};
 fn preview(lab: Lab) -> AnyView {
     let has_answers = RwSignal::new(false);
     let handout = RwSignal::new(None::<Result<String, String>>);
-    Effect::new(move |_: Option<Option<Task>>| {
+    effect(move |_: Option<Option<Task>>| {
         handout.set(None);
         let (text, reading) = untrack(|| lab.lesson_text().zip(lab.reading()))?;
         // A student's own numbers come without their answers.

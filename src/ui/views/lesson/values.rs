@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::exercise::is_fixed;
-use crate::ui::browser::{find, scroll_to_nearest};
+use crate::ui::browser::{effect, find, scroll_to_nearest};
 use crate::ui::controls::coded;
 use crate::ui::state::Lab;
 use crate::ui::state::lessons::{Reading, Task};
@@ -41,7 +41,7 @@ fn mark_old(attribute: &str, is_old: bool) {
 }
 
 fn follow_runs(lab: Lab, reading: Reading, fault: RwSignal<Option<String>>) {
-    Effect::new(move |_: Option<Option<Task>>| {
+    effect(move |_: Option<Option<Task>>| {
         mark_old("data-old-runs", true);
         let (input, outline) = (lab.results.solved.get()?, lab.results.outline.get()?);
         let runs = lab.results.runs.read();
@@ -61,7 +61,7 @@ fn follow_runs(lab: Lab, reading: Reading, fault: RwSignal<Option<String>>) {
 
 fn follow_name(lab: Lab, reading: Reading, fault: RwSignal<Option<String>>) {
     let student = Memo::new(move |_| lab.student());
-    Effect::new(move |_: Option<Task>| {
+    effect(move |_: Option<Task>| {
         mark_old("data-old-name", true);
         let (reading, student) = (reading.clone(), student.get());
         lab.lessons.task(async move {

@@ -6,7 +6,7 @@ use web_sys::MouseEvent;
 use super::transport::counter;
 use crate::ui::browser::canvas::{SizedCanvas, after_effects, paint};
 use crate::ui::browser::observe::in_sight;
-use crate::ui::browser::{REST, Timer};
+use crate::ui::browser::{REST, Timer, effect};
 use crate::ui::controls::dialog::dialog;
 use crate::ui::controls::tooltip::Tooltip;
 use crate::ui::state::Lab;
@@ -116,7 +116,7 @@ fn canvas(lab: Lab, plot: Plot) -> AnyView {
     );
     let is_in_sight = in_sight(sized.node);
     // Each run of the effect drops the timer of the one before.
-    Effect::new(move |_: Option<Option<Timer>>| {
+    effect(move |_: Option<Option<Timer>>| {
         let (canvas, size) = sized.ready()?;
         shown.set_value(chart.run(()));
         let lines: Vec<String> = values(shown.read_value().as_ref()?, None)

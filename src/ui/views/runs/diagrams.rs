@@ -36,7 +36,10 @@ fn figure(
     let title = Signal::derive(move || {
         let runs = lab.results.runs.read();
         let label = runs.get(panel).map_or("", |run| &run.plan.label);
-        format!("{name} of {label}: {}", caption())
+        match caption().starts_with(name) {
+            true => format!("{label}: {}", caption()),
+            false => format!("{name} of {label}: {}", caption()),
+        }
     });
     view! {
         <figure class=["left", "right"][panel] class:blank=move || words.read().is_err()>

@@ -4,7 +4,7 @@ use leptos::html::Section;
 use leptos::prelude::*;
 
 use crate::ui::browser::observe::in_sight;
-use crate::ui::browser::{REST, Timer};
+use crate::ui::browser::{REST, Timer, effect};
 use crate::ui::controls::{button, coded, prose};
 use crate::ui::state::Lab;
 use crate::ui::views::settings::choose_profile;
@@ -48,7 +48,7 @@ impl Accounts {
         let runs = [0, 1].map(|panel| {
             let (headline, parts) = (RwSignal::new(None), RwSignal::new(Vec::new()));
             // Each run of the effect drops the timer of the one before.
-            Effect::new(move |_: Option<Option<Timer>>| {
+            effect(move |_: Option<Option<Timer>>| {
                 let of_step = inner_headline(lab, panel);
                 let (k, runs, outline) =
                     (lab.k(), lab.results.runs.read(), lab.results.outline.get()?);

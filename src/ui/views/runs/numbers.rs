@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 
-use crate::ui::browser::copy;
+use crate::ui::browser::{copy, effect};
 use crate::ui::controls::{button, fold};
 use crate::ui::state::Lab;
 use riemann_model::internal::{HistoryRow, Numbers};
@@ -45,7 +45,7 @@ fn listing(lab: Lab, panel: usize, most: usize) -> Option<(String, String)> {
 fn side(lab: Lab, panel: usize) -> impl IntoView {
     let shown = Memo::new(move |_| listing(lab, panel, SHOWN).unwrap_or_default());
     let outcome = RwSignal::new("");
-    Effect::new(move |_| {
+    effect(move |_| {
         shown.track();
         outcome.set("");
     });

@@ -6,7 +6,7 @@ use web_sys::{Element, HtmlElement, KeyboardEvent, PointerEvent, WheelEvent};
 
 use super::inner::set_length;
 use crate::ui::browser::canvas::{self, SizedCanvas};
-use crate::ui::browser::reason;
+use crate::ui::browser::{effect, reason};
 use crate::ui::controls::button;
 use crate::ui::controls::tooltip::Tooltip;
 use crate::ui::state::{Lab, Notice, Topic};
@@ -336,9 +336,9 @@ pub(super) fn picture(lab: Lab, panel: usize) -> impl IntoView {
         over: RwSignal::new(None),
         tooltip,
     };
-    Effect::new(move |_| picture.draw());
+    effect(move |_| picture.draw());
     if panel == 0 {
-        Effect::new(move |_| {
+        effect(move |_| {
             sized
                 .ready()
                 .map(|(_, size)| lab.display.picture_size.set(size))

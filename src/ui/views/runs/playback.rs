@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use crate::ui::browser::{Timer, media_matches, set_if_new};
+use crate::ui::browser::{Timer, effect, media_matches, set_if_new};
 use crate::ui::state::Lab;
 use riemann_view::explain::Moment;
 use riemann_view::plot::Layer;
@@ -79,7 +79,7 @@ fn advance(lab: Lab, mut share: f64, mut elapsed: f64, is_still: bool) -> f64 {
 pub(super) fn keep_playing(lab: Lab, speed: RwSignal<f64>) {
     let frame = Trigger::new();
     // Each frame hands on its time, the share reached, and the request for the next.
-    Effect::new(move |last: Option<Option<(f64, f64, Timer)>>| {
+    effect(move |last: Option<Option<(f64, f64, Timer)>>| {
         frame.track();
         let (now, is_still) = (
             js_sys::Date::now(),

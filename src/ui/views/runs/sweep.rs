@@ -6,6 +6,7 @@ use web_sys::{KeyboardEvent, MouseEvent};
 use super::charts::enlarge;
 use super::picture::arrow;
 use crate::ui::browser::canvas::{SizedCanvas, paint};
+use crate::ui::browser::effect;
 use crate::ui::controls::tooltip::Tooltip;
 use crate::ui::controls::{prose, select};
 use crate::ui::state::Lab;
@@ -35,7 +36,7 @@ fn apply(lab: Lab, cell: [usize; 2]) {
 fn map(lab: Lab, panel: usize) -> AnyView {
     let (sized, tooltip) = (SizedCanvas::new(), Tooltip::get());
     let chosen = RwSignal::new(None::<[usize; 2]>);
-    Effect::new(move |_| {
+    effect(move |_| {
         let (canvas, size) = sized.ready()?;
         let (sweep, runs) = (lab.results.sweep.read(), lab.results.runs.read());
         let (sweep, settings) = (sweep.as_ref()?, &runs.get(panel)?.plan.settings);

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use web_sys::KeyboardEvent;
 
 use super::playback::keep_playing;
-use crate::ui::browser::{listen, within};
+use crate::ui::browser::{effect, listen, within};
 use crate::ui::controls::{button, select};
 use crate::ui::state::Lab;
 
@@ -48,7 +48,7 @@ pub(super) fn counter(
 ) -> AnyView {
     let node = NodeRef::<leptos::html::Input>::new();
     // The browser clamps a value to the old maximum, so the maximum goes first.
-    Effect::new(move |_| {
+    effect(move |_| {
         if let Some(input) = node.get() {
             input.set_max(&last.get().to_string());
             input.set_value(&value.get().to_string());

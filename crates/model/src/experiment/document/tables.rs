@@ -13,6 +13,7 @@ use crate::table::Source;
 use crate::text::names;
 use crate::text::syntax::{self, Entry, Node, Value};
 use riemann_core::format::quote;
+use riemann_core::gather::Gather;
 
 /// What all spellings of a path share, on a system that ignores case.
 fn folded(name: &str) -> String {
@@ -154,7 +155,7 @@ impl Document {
 
     pub fn without_unused_tables(&self) -> Self {
         let used = self.tables().into_iter().filter(|table| table.is_named);
-        let used: BTreeSet<usize> = used.filter_map(|table| table.file).collect();
+        let used: BTreeSet<usize> = used.filter_map(|table| table.file).gather();
         Self {
             text: self.text.clone(),
             files: used

@@ -10,6 +10,7 @@ use crate::limits::PICTURE_NUMBERS;
 use crate::text::error::Result;
 use crate::text::syntax::{Entry, Node, Value};
 use riemann_core::format::quote;
+use riemann_core::gather::Gather;
 use riemann_core::internal::{Variable, Variables};
 
 /// The formulas of a picture, and what each gives.
@@ -26,7 +27,7 @@ pub(crate) struct Texts<'e> {
 impl<'e> Texts<'e> {
     pub fn read(file: &File<'e, '_>, variables: &Variables, scope: &Scope) -> Result<Self> {
         let named = variables.list.iter().filter(|_| variables.are_named);
-        let mut taken: BTreeSet<String> = named.map(|variable| variable.name.clone()).collect();
+        let mut taken: BTreeSet<String> = named.map(|variable| variable.name.clone()).gather();
         Ok(Self {
             definitions: (file.definitions.iter())
                 .map(|entry| definition(entry, scope, &mut taken))

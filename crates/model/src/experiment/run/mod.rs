@@ -67,6 +67,8 @@ pub struct Run {
     thinned: usize,
     /// How many inner steps the records have come with.
     steps: usize,
+    /// How many the solver took, whether or not their records are kept.
+    steps_taken: usize,
 }
 
 impl Serialize for Run {
@@ -101,6 +103,7 @@ impl Run {
             stored: 0,
             thinned: 0,
             steps: 0,
+            steps_taken: 0,
         }
     }
 
@@ -185,6 +188,7 @@ impl Run {
 
     /// Adds a record, and keeps the history within its bound.
     pub fn push(&mut self, mut record: Iteration) {
+        self.steps_taken += record.inner_iterations;
         self.steps += record.inner_steps.len();
         if self.steps > limits::HISTORY_STEPS {
             record.inner_steps = Vec::new();

@@ -22,7 +22,7 @@ struct Report<'a> {
     settings: Changed<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rule: Option<Formulas<'a>>,
-    sliders: BTreeMap<&'a str, f64>,
+    sliders: BTreeMap<String, f64>,
     start: Option<Point<'a>>,
     changes: Vec<String>,
     verdict: Option<String>,
@@ -230,7 +230,6 @@ pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) 
         count: minimum.count,
         point: Point::new(&minimum.point, shape),
     });
-    let sliders = outline.sliders.iter();
     let defined = definitions.at(&last.point);
     let report = Report {
         label: &run.plan.label,
@@ -238,9 +237,7 @@ pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) 
         profile: run.plan.settings.profile().name(),
         settings: Changed(&run.plan.settings),
         rule: run.plan.rule.as_ref().map(Formulas),
-        sliders: sliders
-            .map(|slider| (&*slider.name, slider.value))
-            .collect(),
+        sliders: outline.slider_values(),
         start: run.plan.is_start_moved.then(|| point(&run.plan.start)),
         changes: [run.changed_settings(), run.changed_inputs(outline)].concat(),
         verdict: run.short_verdict().map(|(text, _)| text),

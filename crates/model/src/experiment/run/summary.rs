@@ -4,6 +4,7 @@
 use super::Run;
 use super::label::{equation, setting};
 use crate::experiment::outline::Outline;
+use riemann_core::format::count;
 use riemann_core::solver::{Multipliers, Status, Value};
 
 /// How far a run's last point can be trusted.
@@ -21,7 +22,11 @@ impl Run {
     /// Such as "converged in 22, to a saddle". `None` until the run from every start has ended.
     pub fn short_verdict(&self) -> Option<(String, Tone)> {
         let verdict = self.verdict.as_ref().filter(|_| !self.is_provisional())?;
-        let k = self.last().k;
+        // A run without constraints has a single outer iteration as a rule, so its inner steps are counted.
+        let k = match self.is_constrained() {
+            true => self.last().k.to_string(),
+            false => count(self.steps_taken, "step"),
+        };
         Some(match verdict.status {
             Status::Converged if verdict.saddle => {
                 (format!("converged in {k}, to a saddle"), Tone::Bad)

@@ -12,6 +12,7 @@ use crate::experiment::file::data::slider_fields;
 use crate::experiment::file::runs::Runs;
 use crate::experiment::file::settings::setting_key;
 use crate::text::syntax::{self, Node, Value};
+use riemann_core::gather::Gather;
 use riemann_core::solver::{Method, Profile};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -56,7 +57,7 @@ fn starts(file: &File) -> String {
         text.split(|c: char| !c.is_alphanumeric() && c != '_')
             .filter(|word| word.starts_with(|c: char| !c.is_ascii_digit()))
             .map(String::from)
-            .collect::<std::collections::BTreeSet<_>>()
+            .gather::<std::collections::BTreeSet<_>>()
     };
     // An entry of [data] can use only those above it.
     let mut used = words(&text);
@@ -80,7 +81,7 @@ impl Stated {
             let settings = settings.iter();
             settings
                 .map(|setting| (setting.key.into(), setting.value.to_string()))
-                .collect()
+                .gather()
         };
         let sliders = file.sliders.iter().map(|entry| {
             let ([value, ..], _) = slider_fields(entry).ok()?;
@@ -95,7 +96,7 @@ impl Stated {
         Some(Self {
             manifold: manifolds.collect(),
             start: starts(&file),
-            sliders: sliders.collect::<Option<_>>()?,
+            sliders: sliders.collect::<Option<Vec<_>>>()?.into_iter().gather(),
             profiles: own
                 .into_iter()
                 .chain(recipes.clone().filter_map(|run| run.profile))

@@ -8,6 +8,7 @@ use crate::formula::function::Function;
 use crate::formula::scope::Scope;
 use crate::formula::syntax::other_spelling;
 use riemann_core::format::quote;
+use riemann_core::gather::Gather;
 
 const FIRST_ENTRY: &str =
     "`x` is only the first entry here, though it is used like an array. The whole point is `p`.";
@@ -41,7 +42,7 @@ pub(super) fn read<'a>(
         .definitions
         .iter()
         .map(|(name, _)| name.as_str())
-        .collect();
+        .gather();
     let is_free = |name: &&String| {
         spelled(name, |name| {
             scope.get(name).map(drop).or(defined.get(name).map(drop))

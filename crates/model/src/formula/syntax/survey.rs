@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::token::{Known, Lexeme, Token, tokenize};
 use super::tree::{Operator, Raise};
 use crate::formula::function::Function;
+use riemann_core::gather::Gather;
 
 /// The languages whose marks the text bears.
 #[derive(Clone, Copy, Default)]
@@ -45,7 +46,7 @@ pub(super) fn loop_names(lexemes: &[Lexeme]) -> BTreeSet<String> {
         }
         _ => None,
     };
-    lexemes.windows(3).filter_map(name).collect()
+    lexemes.windows(3).filter_map(name).gather()
 }
 
 /// Whether `lexeme` begins with a backslash that MATLAB could read as a division. Nobody means

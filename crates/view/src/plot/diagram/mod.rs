@@ -1,5 +1,6 @@
 //! The views that give each run a chart of its own: the cross-section, the trace, the slice and the rate.
 
+mod direction;
 pub(super) mod options;
 pub(super) mod rate;
 pub(super) mod section;

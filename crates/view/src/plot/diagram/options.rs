@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::explain::in_print;
 use crate::plot::layers::Layer;
 use riemann_core::format::write_number;
 use riemann_model::text::names;
@@ -104,7 +105,7 @@ impl ViewOption {
             }
             Form::Switch(_) => choose(&["true", "false"]),
             Form::Slider(_, [low, high]) if !(low..=high).contains(&read_number(text)?) => {
-                let [low, high] = [low, high].map(write_number);
+                let [low, high] = [low, high].map(|end| in_print(end, 3));
                 Err(format!("this is a number from {low} to {high}"))
             }
             Form::Slider(..) | Form::Number => read_number(text).map(write_number),
@@ -128,6 +129,10 @@ impl Default for Options<'_> {
 }
 
 impl Options<'_> {
+    /// Those that mean something only for one choice of what a trace varies.
+    pub const OF_PARAMETER: [&'static str; 4] =
+        ["trace-over", "trace-from", "trace-to", "trace-slope"];
+
     pub fn text(self, name: &str) -> Option<String> {
         let checked = ViewOption::find(name)?.check(self.0.get(name)?);
         checked.ok().filter(|text| !text.is_empty())

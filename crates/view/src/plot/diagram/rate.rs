@@ -69,9 +69,10 @@ impl Fit {
         let (x0, y0) = (mean(&|[x, _]| x), mean(&|[_, y]| y));
         let spread = mean(&|[x, _]| (x - x0).powi(2));
         let order = mean(&|[x, y]| (x - x0) * (y - y0)) / spread;
+        let explained = order * order * spread / mean(&|[_, y]| (y - y0).powi(2));
         (!pairs.is_empty()).then(|| Self {
-            // Errors that scatter about one level say nothing about the order.
-            order: (spread > 1e-3 && order > 0.0 && y0 < x0).then_some(order),
+            // Errors that scatter, or that stay at one level, say nothing about the order.
+            order: (spread > 1e-3 && explained > 0.85 && order > 0.7 && y0 < x0).then_some(order),
             factor: (y0 - x0).exp(),
             middle: x0.exp(),
             steps: pairs.len(),

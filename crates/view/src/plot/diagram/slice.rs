@@ -1,6 +1,7 @@
 //! The slice: a function along a geodesic from the iterate, with its Taylor models and a line search.
 
 use super::Diagram;
+use super::direction::{along_constraints, turned};
 use super::options::Options;
 use crate::explain::in_print;
 use crate::plot::chart::{Chart, Series};
@@ -10,19 +11,21 @@ use crate::plot::draw::drawing::{Marker, Pen};
 use crate::plot::draw::geometry::{Xy, extent, spaced};
 use crate::plot::sample::evaluator::Evaluator;
 use crate::plot::sample::local::{Curved, Function, Local};
-use riemann_core::kernel::{advance, norm, scale};
-use riemann_core::solver::Iteration;
+use riemann_core::internal::Geometry;
+use riemann_core::kernel::norm;
 use riemann_model::internal::{InnerStep, Run};
 
 /// The operations that one slice may spend on its values, and on its second derivatives.
 const BUDGET: usize = 20_000_000;
 const MOST_SAMPLES: usize = 160;
 const MOST_PRODUCTS: usize = 40;
-/// The most active constraints along which a direction is sought.
-const MOST_ACTIVE: usize = 200;
-/// A slope or a curvature that is below this share of the largest curvature is shown as 0. A solution is
-/// no more accurate than that.
-const NEGLIGIBLE: f64 = 1e-5;
+/// A slope below this share of the gradient at the run's start is shown as 0. A solution is no more accurate than that.
+const SOLVED: f64 = 2e-5;
+/// The relative error that rounding leaves in a derivative.
+const ROUNDING: f64 = 1e-12;
+/// The slopes to either side are taken over this share of the reach. They show a kink if they differ by
+/// the second share of the function's range over the reach.
+const KINK: [f64; 2] = [1e-3, 0.05];
 /// The c of the Armijo condition. The solver's own, 10⁻⁴, gives a line that looks level.
 pub(crate) const ARMIJO: f64 = 0.25;
 const HALVINGS: i32 = 30;
@@ -46,6 +49,12 @@ pub(crate) struct Slice<'a> {
     /// The least and the greatest curvature at the point, unless the Hessian is undefined there.
     extremes: Option<[Curved; 2]>,
     are_extremes_exact: bool,
+    /// The greatest slope, and the greatest curvature, that count as 0.
+    floors: Xy,
+    /// Whether the run has the manifold among its constraints.
+    has_left_manifold: bool,
+    /// Whether the problem has kinks, at which a Hessian would be that of one side alone.
+    has_kinks: bool,
     /// How far the solver's step went, if it went along this geodesic.
     taken: Option<f64>,
     title: String,
@@ -95,7 +104,34 @@ impl<'a> Slice<'a> {
         let extremes = local.extremes(&[], products);
         let [least, most] = [0, 1].map(|end| Some(extremes.as_ref()?[end].0.clone()));
         let downhill: Vec<f64> = local.gradient.iter().map(|entry| -entry).collect();
-        let is_level = local.inner(&downhill, &downhill).sqrt() <= negligible(&extremes);
+        let (manifold, steepest) = (&local.manifold, local.inner(&downhill, &downhill).sqrt());
+        // In a vector space, the only lengths are those of the problem's own points.
+        let is_flat = manifold.is_embedded()
+            && manifold.dimension() == point.len()
+            && manifold.longest_step().is_infinite();
+        let size = Some(norm(&run.plan.start).max(norm(point)))
+            .filter(|size| size.is_normal() && manifold.is_embedded());
+        let length = match manifold.longest_step() {
+            f64::INFINITY => size.unwrap_or(1.0),
+            longest => (0.5 * longest).min(1.0),
+        };
+        let curvatures = extremes
+            .iter()
+            .flatten()
+            .map(|(_, curvature)| curvature.abs());
+        let rounding = ROUNDING * curvatures.fold(steepest / length, f64::max);
+        let least_slope = SOLVED * steepest.max(run.history[0].stationarity) + rounding * length;
+        let is_level = steepest <= least_slope;
+        // What is left of the gradient at a solution disturbs the curvatures too.
+        let floors = [
+            least_slope,
+            rounding
+                + if is_level {
+                    10.0 * steepest / length
+                } else {
+                    0.0
+                },
+        ];
         let first = match (along, &step) {
             (_, Some(step)) => Some(step.direction.clone()),
             ("constraints", _) => Some(along_constraints(&mut local, row, products)?),
@@ -110,23 +146,22 @@ impl<'a> Slice<'a> {
         let direction = turned(&local, first, [most, least], angle);
 
         let taken = step.map(|step| local.manifold.distance(&step.from, &step.to));
-        let usual =
-            (0.75 * local.manifold.longest_step()).min(match local.manifold.is_embedded() {
-                true => norm(&local.point).max(1.5),
-                false => 1.5,
-            });
-        let reach =
-            (options.number("slice-reach")).unwrap_or(taken.map_or(usual, |taken| 2.5 * taken));
+        let reach = (options.number("slice-reach"))
+            .unwrap_or(taken.map_or(1.5 * length, |taken| 2.5 * taken));
         let behind = if options.is_on("slice-armijo") {
             0.1
         } else {
             1.0
         };
-        let sign = if outline.maximize { " of −f" } else { "" };
-        let curve = if local.has_geodesics {
-            "a geodesic"
+        let sign = if outline.maximize {
+            ", with −f for f,"
         } else {
-            "the retraction"
+            ""
+        };
+        let curve = match local.has_geodesics {
+            _ if is_flat => "a straight line",
+            true => "a geodesic",
+            false => "the retraction",
         };
         let turn = match angle {
             0.0 => "following".into(),
@@ -138,6 +173,9 @@ impl<'a> Slice<'a> {
             ends: [-behind * reach, reach],
             taken: taken.filter(|_| angle == 0.0),
             samples: affordable.clamp(16, MOST_SAMPLES),
+            has_left_manifold: run.plan.settings.geometry() == Geometry::Equations,
+            has_kinks: outline.rewritten.is_some(),
+            floors,
             local,
             direction,
             extremes,
@@ -167,7 +205,7 @@ impl<'a> Slice<'a> {
     }
 
     pub fn diagram(mut self, options: Options, panel: usize, theme: &Theme) -> Diagram {
-        let ([slope, curvature], start) = (self.derivatives(), self.local.value);
+        let ([mut slope, curvature], start) = (self.derivatives(), self.local.value);
         let ([low, high], v) = (self.ends, self.direction.clone());
         let distances: Vec<f64> = spaced(low, high, self.samples).collect();
         let curve = |label: &str, pen: Pen, value: &mut dyn FnMut(f64) -> f64| {
@@ -178,28 +216,43 @@ impl<'a> Slice<'a> {
             )
         };
         let pen = |entry: usize| Pen::new(colour::constraint(entry), 2.0);
-        let own = curve("on the manifold", Pen::new(RUNS[panel], 2.8), &mut |t| {
+        let place = if self.has_left_manifold {
+            "off the manifold"
+        } else {
+            "on the manifold"
+        };
+        let own = curve(place, Pen::new(RUNS[panel], 2.8), &mut |t| {
             self.local.on_geodesic(&v, t)
         });
         let mut shown: Vec<f64> = own.points.iter().map(|point| point[1]).collect();
         let mut series = vec![own];
+        let kink = self.kink(&shown);
+        let mut note = match kink {
+            Some([behind, ahead]) => {
+                slope = ahead;
+                let [behind, ahead] = [behind, ahead].map(|slope| in_print(slope, 3));
+                format!(
+                    "At this scale there is a kink, and no Taylor model: the slope is {behind} behind and {ahead} ahead."
+                )
+            }
+            None => self.numbers(slope, curvature),
+        };
         if options.is_on("slice-line") {
             series.push(curve("on the straight line", pen(1), &mut |t| {
                 self.local.on_line(&v, t)
             }));
         }
-        if options.is_on("slice-first") {
+        if options.is_on("slice-first") && kink.is_none() {
             let pen = Pen::new(theme.ink, 2.0).dotted();
             series.push(curve("first order", pen, &mut |t| start + t * slope));
         }
-        if options.is_on("slice-second") {
+        if options.is_on("slice-second") && kink.is_none() {
             let pen = Pen::new(theme.ink, 1.6).dashed();
             series.push(curve("second order", pen, &mut |t| {
                 start + t * slope + 0.5 * t * t * curvature
             }));
         }
 
-        let mut note = self.numbers(slope, curvature);
         if !options.is_on("slice-armijo") {
             // A direction in which nothing changes must look level, and not show its rounding errors.
             for (v, _) in self.extremes.iter().flatten() {
@@ -208,7 +261,7 @@ impl<'a> Slice<'a> {
                     extent(ends.into_iter().chain([start])).map_or(0.0, |[low, high]| high - low);
                 shown.extend([-0.02, 0.02].map(|share| start + share * span));
             }
-        } else if slope >= -negligible(&self.extremes) {
+        } else if slope >= -self.floors[0] {
             note += " This is no descent direction, so there is no line search.";
         } else {
             let c = options.number("slice-c").unwrap_or(ARMIJO);
@@ -270,19 +323,35 @@ impl<'a> Slice<'a> {
         }
     }
 
+    /// The slopes behind and ahead of the point, if they differ visibly in a chart of these values.
+    fn kink(&mut self, values: &[f64]) -> Option<Xy> {
+        let (reach, [low, high]) = (self.ends[1], extent(values.iter().copied())?);
+        let (step, start) = (KINK[0] * reach, self.local.value);
+        let slopes =
+            [-step, step].map(|t| (self.local.on_geodesic(&self.direction, t) - start) / t);
+        let visible =
+            KINK[1] * (high - low) / reach + ROUNDING * start.abs() / step + self.floors[0];
+        ((slopes[1] - slopes[0]).abs() > visible).then_some(slopes)
+    }
+
     /// The derivatives in this direction, and the range of the Hessian's eigenvalues.
     fn numbers(&self, slope: f64, curvature: f64) -> String {
-        let floor = negligible(&self.extremes);
-        let number = |x: f64| in_print(if x.abs() <= floor { 0.0 } else { x }, 3);
-        let own = format!("Slope {}, curvature {}.", number(slope), number(curvature));
+        let [least_slope, floor] = self.floors;
+        let above = |x: f64, floor: f64| in_print(if x.abs() <= floor { 0.0 } else { x }, 3);
+        let number = |x: f64| above(x, floor);
+        let own = format!(
+            "Slope {}, curvature {}.",
+            above(slope, least_slope),
+            number(curvature)
+        );
         let Some([(_, least), (_, most)]) = self
             .extremes
             .as_ref()
-            .filter(|_| self.local.manifold.dimension() > 1)
+            .filter(|_| self.local.manifold.dimension() > 1 && !self.has_kinks)
         else {
             return own;
         };
-        if self.are_extremes_exact && most - least <= floor {
+        if self.are_extremes_exact && most - least <= floor + 1e-9 * most.abs() {
             return format!("{own} The curvature is the same in every direction.");
         }
         let (verb, bound) = match self.are_extremes_exact {
@@ -296,73 +365,4 @@ impl<'a> Slice<'a> {
         let [least, most] = [*least, *most].map(number);
         format!("{own} The Hessian's eigenvalues {verb} from {least} to {most}{condition}.")
     }
-}
-
-fn negligible(extremes: &Option<[Curved; 2]>) -> f64 {
-    let sizes = extremes
-        .iter()
-        .flatten()
-        .map(|(_, curvature)| curvature.abs());
-    NEGLIGIBLE * sizes.fold(0.0, f64::max)
-}
-
-/// The least curved direction that leaves every active constraint unchanged, to first order.
-fn along_constraints(
-    local: &mut Local,
-    row: &Iteration,
-    products: usize,
-) -> Result<Vec<f64>, String> {
-    // An inequality counts as active if its slack is less than its multiplier, as in the KKT test.
-    let is_active = |&i: &usize| {
-        let multiplier = row.mu_estimate.get(i).copied().unwrap_or(0.0);
-        i >= local.inequalities()
-            || -local.constraints[i] <= multiplier.max(row.tolerance.violation)
-    };
-    let active: Vec<usize> = (0..local.constraints.len()).filter(is_active).collect();
-    if active.len() > MOST_ACTIVE {
-        return Err(format!(
-            "more than {MOST_ACTIVE} constraints are active. Choose another direction"
-        ));
-    }
-    let mut normals = Vec::new();
-    for index in active {
-        let normal = local.normal(index);
-        normals.extend(local.unit_outside(&normals, normal));
-    }
-    let least = local.extremes(&normals, products).map(|[(v, _), _]| v);
-    Ok(least.ok_or("the active constraints leave no direction free. Choose another direction")?)
-}
-
-/// The unit vector `first`, turned by an angle in degrees towards the first of `others` that differs from it.
-fn turned(local: &Local, first: Vec<f64>, others: [Option<Vec<f64>>; 2], angle: f64) -> Vec<f64> {
-    let (sin, cos) = angle.to_radians().sin_cos();
-    let basis = [first];
-    let is_apart = |other: &Vec<f64>| local.inner(other, &basis[0]).abs() < 0.99;
-    let second = others.into_iter().flatten().find(is_apart);
-    let second = second.and_then(|other| local.unit_outside(&basis, other));
-    let second = second.or_else(|| local.any_outside(&basis));
-    let [mut first] = basis;
-    let Some(second) = second else {
-        scale(1.0_f64.copysign(cos), &mut first);
-        return first;
-    };
-    // On a surface, a positive angle turns anticlockwise as seen from outside.
-    let (a, b) = (&first, &second);
-    let cross = |i: usize, j: usize| a[i] * b[j] - a[j] * b[i];
-    let orientation = match local.point[..] {
-        [_, _] => cross(0, 1),
-        [x, y, z] if local.manifold.dimension() == 2 => {
-            x * cross(1, 2) + y * cross(2, 0) + z * cross(0, 1)
-        }
-        _ => 1.0,
-    };
-    let mut direction = first.clone();
-    scale(cos, &mut first);
-    advance(
-        &first,
-        &second,
-        sin * 1.0_f64.copysign(orientation),
-        &mut direction,
-    );
-    direction
 }

@@ -94,7 +94,7 @@ fn a_trace_is_the_least_cost_with_the_multiplier_as_its_slope_and_gaps_where_not
     );
     assert_eq!(
         trace.note,
-        "At h = 0.6: cost = −1.4, mu = 6, slope 6. Gaps: 3 of 41 solves failed (infeasible)."
+        "At h = 0.6: cost = −1.4, mu = 6, slope 6. Gaps: 3 of 41 solves found no minimum (infeasible)."
     );
 }
 
@@ -348,4 +348,65 @@ fn alm_is_linear_with_a_factor_that_falls_with_rho_and_newton_is_quadratic() {
         diagram(newton, Layer::Rate, 0, "").unwrap().note,
         "Step on to see the errors."
     );
+}
+
+#[test]
+fn scattered_errors_have_no_order() {
+    let errors = [1.0, 1e-3, 0.3, 1e-2, 0.2, 1e-4, 0.1, 1e-3, 1e-2];
+    let pairs: Vec<Xy> = errors.windows(2).map(|pair| [pair[0], pair[1]]).collect();
+    assert_eq!(Fit::new(&pairs).unwrap().order, None);
+}
+
+#[test]
+fn the_curvature_of_every_methods_subproblem_is_its_second_difference() {
+    for run in [
+        "method = 'alm'",
+        "method = 'epm'",
+        "method = 'interior-point'",
+        "rule = { inequality = 'mu/rho*(exp(rho*g) - 1)' }",
+    ] {
+        let text = CAP.replace("[0.6, -0.8, 0]", "[0, -0.6, 0.8]") + "[[run]]\n" + run;
+        let slice = diagram(
+            &text,
+            Layer::Slice,
+            0,
+            "slice-of=subproblem, slice-angle=30, slice-reach=1e-4",
+        )
+        .unwrap();
+        let ends =
+            |label: &str| curve(&slice, label)[0][1] + curve(&slice, label).last().unwrap()[1];
+        let [own, first, second] = ["on the manifold", "first order", "second order"].map(ends);
+        assert!((own - second).abs() < 1e-3 * (own - first).abs(), "{run}");
+    }
+}
+
+#[test]
+fn a_kink_has_two_slopes_and_no_model() {
+    let text = "manifold = 'euclidean(1)'\nminimize = 'abs(x) + (x - 0.5)^2/2'\nstart = [2]";
+    let slice = diagram(text, Layer::Slice, usize::MAX, "slice-reach=1").unwrap();
+    let slopes = ["−1.5 behind and 0.5 ahead.", "−0.5 behind and 1.5 ahead."];
+    assert!(
+        slopes
+            .iter()
+            .any(|slopes| slice.note.replace("0.501", "0.5").ends_with(slopes)),
+        "{}",
+        slice.note
+    );
+    assert!(
+        slice
+            .chart
+            .series
+            .iter()
+            .all(|series| !series.label.contains("order"))
+    );
+}
+
+#[test]
+fn small_units_and_a_large_condition_number_are_not_taken_for_zero() {
+    let note = |cost: &str, start: &str| {
+        let text = format!("manifold = 'euclidean(2)'\nminimize = '{cost}'\nstart = {start}");
+        diagram(&text, Layer::Slice, 0, "").unwrap().note
+    };
+    assert!(note("x^2 + y^2", "[1e-6, 0]").starts_with("Slope −2×10⁻⁶, curvature 2."));
+    assert!(note("x^2 + 1e8*y^2", "[1, 0]").ends_with("from 2 to 2×10⁸; condition number 10⁸."));
 }

@@ -1,7 +1,5 @@
 //! The trace: values at the solution against a slider or a setting, from a [`Chain`] of solves.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::Diagram;
@@ -172,11 +170,7 @@ impl TracePlan {
     }
 
     fn point(&self, file: ProblemFile, outline: &Outline, ending: Ending, at: f64) -> TracePoint {
-        let sliders = outline
-            .sliders
-            .iter()
-            .map(|slider| (slider.name.clone(), slider.value));
-        let sliders: BTreeMap<_, _> = sliders.collect();
+        let sliders = outline.slider_values();
         let formulas: Vec<&str> = (self.formulas.iter().chain(&self.slope))
             .map(|text| named(text).1)
             .collect();
@@ -200,7 +194,7 @@ impl TracePlan {
             let entries = result.map_or(Vec::new(), |value| value.entries);
             point
                 .values
-                .push(entries.into_iter().take(MOST_CURVES).collect());
+                .push(entries.into_iter().take(MOST_CURVES + 1).collect());
         }
         if self.slope.is_some() {
             point.slope = point
@@ -225,7 +219,7 @@ fn split(text: &str) -> Vec<String> {
     let formulas = formulas.iter().map(|formula| formula.trim().to_owned());
     formulas
         .filter(|formula| !formula.is_empty())
-        .take(MOST_CURVES)
+        .take(MOST_CURVES + 1)
         .collect()
 }
 
@@ -233,7 +227,7 @@ fn split(text: &str) -> Vec<String> {
 fn named(text: &str) -> (&str, &str) {
     let parts = text
         .split_once(':')
-        .filter(|(name, _)| !name.contains(['(', '[']));
+        .filter(|(name, formula)| !name.contains(['(', '[']) && !formula.trim().is_empty());
     parts.map_or((text, text), |(name, formula)| {
         (name.trim(), formula.trim())
     })
@@ -356,7 +350,7 @@ impl Trace {
         let curves = (0..plan.formulas.len())
             .flat_map(|formula| (0..width(formula)).map(move |index| (formula, index)));
         let (mut series, mut markers, mut readings) = (Vec::new(), Vec::new(), Vec::new());
-        for (number, curve @ (formula, index)) in curves.take(MOST_CURVES).enumerate() {
+        for (number, curve @ (formula, index)) in curves.clone().take(MOST_CURVES).enumerate() {
             let label = match width(formula) {
                 1 => named(&plan.formulas[formula]).0.into(),
                 _ => indexed(named(&plan.formulas[formula]).0, index),
@@ -457,18 +451,22 @@ impl Trace {
                     readings.join(", ")
                 )
             }
+            _ if position.is_none() => {
+                format!("This run chooses {name} itself, so it has no marker.")
+            }
             _ => String::new(),
         };
-        let mut failures: Vec<&str> = points
-            .iter()
-            .filter_map(|point| point.failure.as_deref())
-            .collect();
-        let failed = failures.len();
-        failures.sort_unstable();
-        failures.dedup();
+        if curves.clone().count() > MOST_CURVES {
+            note += &format!(" Only the first {MOST_CURVES} curves are drawn.");
+        }
+        let (mut failures, mut failed) = (Vec::new(), 0);
+        for failure in points.iter().filter_map(|point| point.failure.as_deref()) {
+            failures.extend(Some(failure).filter(|failure| !failures.contains(failure)));
+            failed += 1;
+        }
         if failed > 0 {
             note += &format!(
-                " Gaps: {failed} of {} solves failed ({}).",
+                " Gaps: {failed} of {} solves found no minimum ({}).",
                 points.len(),
                 failures.join(", ")
             );
@@ -481,10 +479,7 @@ impl Trace {
             );
         }
         let names: Vec<&str> = plan.formulas.iter().map(|text| named(text).0).collect();
-        let mut chart = Chart {
-            focus: position,
-            ..Chart::new(x, y, &name, series)
-        };
+        let mut chart = Chart::new(x, y, &name, series);
         chart
             .marks
             .extend(position.map(|at| (at, Pen::new(theme.ink, 1.0).faded(0.6))));

@@ -5,7 +5,7 @@ use riemann_core::internal::{Geometry, orthogonalize, random_direction, travel};
 use riemann_core::kernel::{Eigen, View, advance, all_finite, axpy, scale};
 use riemann_core::manifold::Manifold;
 use riemann_core::problem::{Problem, Weights};
-use riemann_core::solver::Penalty;
+use riemann_core::solver::{Penalty, Term};
 
 use super::evaluator::Evaluator;
 
@@ -80,6 +80,11 @@ impl<'a> Local<'a> {
             Function::Subproblem(penalty) => {
                 penalty.weights(g, h, a, b);
                 penalty.curvatures(g, h, &mut local.curvatures);
+                // The interior-point method never asks for those of its barrier, −β·log(−g).
+                if let Term::Barrier { beta, .. } = penalty.term {
+                    let terms = local.curvatures.iter_mut().zip(g);
+                    terms.for_each(|(curvature, g)| *curvature = beta / (g * g));
+                }
             }
         }
         (local.problem).gradient(point, 1.0, a, b, &mut local.euclidean);

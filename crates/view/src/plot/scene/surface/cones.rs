@@ -126,8 +126,14 @@ impl Cones {
         };
         let tangent = Cone::polar(&active.iter().flat_map(both_ways).collect::<Vec<_>>());
         let (length, uphill) = polar(&local, &local.gradient);
+        // The gradient counts as zero if it vanishes within a fraction of a pixel.
+        let products = basis.each_ref().map(|e| local.hessian(e));
+        let curvature = products
+            .iter()
+            .map(|product| polar(&local, product).0)
+            .fold(0.0, f64::max);
         Some(Self {
-            descent: (length > 1e-5).then_some(uphill + TAU / 2.0),
+            descent: (length > 0.02 * near * curvature).then_some(uphill + TAU / 2.0),
             gradients: Cone::polar(&tangent.generators()),
             basis,
             active,
@@ -200,6 +206,8 @@ pub(super) fn draw(
         let way = (across * angle.cos() + up * angle.sin()).normalize();
         projection.screen(world + way * (share * reach(projection)))
     };
+    // A small picture has no room for the key or for the arrows' names.
+    let is_narrow = drawing.clip.shorter_side() < 220.0;
     tangent_plane(drawing, projected, p);
     let both = [
         (&cones.tangent, TANGENT, "linearised cone"),
@@ -217,7 +225,9 @@ pub(super) fn draw(
                 );
             }
         }
-        legend::swatch(drawing, 1 + row, name, colour.mix(WHITE, 0.45), &view.theme);
+        if !is_narrow {
+            legend::swatch(drawing, 1 + row, name, colour.mix(WHITE, 0.45), &view.theme);
+        }
     }
 
     let pull = if evaluator.outline.maximize {
@@ -242,12 +252,14 @@ pub(super) fn draw(
     for (tip, _, colour) in &arrows {
         drawing.edged_arrow(origin, *tip, Pen::new(*colour, 2.6 * weight));
     }
-    drawing.label(
-        projection.frame.at(0.0, 1.0),
-        cones.finding(),
-        DARK,
-        WHITE.faded(0.88),
-    );
+    if is_narrow {
+        let brief = cones
+            .finding()
+            .replace("The pull lies", "Pull")
+            .replace(" of gradients", "");
+        return legend::note(drawing, 0, &brief, &view.theme);
+    }
+    legend::note(drawing, 0, cones.finding(), &view.theme);
     let tips = arrows.iter().map(|(tip, ..)| *tip).chain([origin]);
     let taken: Vec<Rect> = tips
         .map(|tip| Rect::around(tip, [10.0; 2]))
@@ -292,6 +304,14 @@ mod tests {
             "The pull lies outside the cone of gradients",
         );
         for (cost, constraints, tangent, gradients, finding) in [
+            ("1e-9*y", "'y >= 0'", "#####...", "......#.", inside),
+            (
+                "x^2 + y^2",
+                "'y >= 0'",
+                "#####...",
+                "......#.",
+                "The gradient is zero",
+            ),
             (
                 "x + 2*y",
                 "'x >= 0', 'y >= 0'",
