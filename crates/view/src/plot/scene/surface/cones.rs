@@ -207,7 +207,7 @@ pub(super) fn draw(
         projection.screen(world + way * (share * reach(projection)))
     };
     // A small picture has no room for the key or for the arrows' names.
-    let is_narrow = drawing.clip.shorter_side() < 220.0;
+    let is_narrow = drawing.clip.width() < 280.0 || drawing.clip.height() < 180.0;
     tangent_plane(drawing, projected, p);
     let both = [
         (&cones.tangent, TANGENT, "linearised cone"),
@@ -216,7 +216,7 @@ pub(super) fn draw(
     for (row, (cone, colour, name)) in both.into_iter().enumerate().filter(|_| cones.is_feasible) {
         for &[from, to] in &cone.0 {
             let rim = spaced(from, to, 32).map(|angle| tip(angle, 1.1));
-            drawing.polygon(rim.clone().chain([origin]), colour.faded(0.3));
+            drawing.polygon(rim.clone().chain([origin]), colour.faded(0.42));
             drawing.line(rim, Pen::new(colour, 2.0));
             if to - from <= ALIKE {
                 drawing.line(

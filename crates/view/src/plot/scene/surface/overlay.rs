@@ -64,7 +64,9 @@ pub(crate) fn draw(
             action.extend(geodesic(drawing, projected, view, evaluator));
         }
     }
-    if extras.step.is_none() {
+    // The cones at the start would cover its name.
+    let is_under_cones = view.show.has(Layer::Cones) && view.point() == view.start();
+    if extras.step.is_none() && !is_under_cones {
         labels::start(drawing, projected, view, &action);
     }
     // An inner step has names enough of its own.
