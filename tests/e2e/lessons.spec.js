@@ -6,7 +6,10 @@ for (const id of idsIn("lessons")) {
   test(`lesson ${id} sets up the lab on every page, with its controls in sight at every size`, async ({ lab, page }) => {
     const screens = read(`assets/lessons/${id}.md`).split(/^## /m).slice(1);
     // A rule on the scoreboard is solved on every preset, in the page.
-    test.slow(screens.some((screen) => screen.includes("[run.rule]") && screen.includes('"scoreboard"')));
+    if (screens.some((screen) => screen.includes("[run.rule]") && screen.includes('"scoreboard"'))) {
+      test.slow();
+      lab.patience *= 3;
+    }
     for (const [width, height, flag] of [[1366, 768, ""], ...Object.values(SMALL)]) {
       await page.setViewportSize({ width, height });
       await lab.open(`lesson=${id}${flag}`);

@@ -30,6 +30,8 @@ test("a clicker goes through question, run and answer, and back", async ({ lab, 
 });
 
 test("every built-in question is in sight at the projector, with the pictures", async ({ lab, page }) => {
+  // It goes through the whole course.
+  test.slow();
   for (const id of idsIn("lessons")) {
     await lab.open(`lesson=${id}&present`);
     while (await lab.button("Show the answer").count()) {
