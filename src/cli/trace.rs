@@ -51,7 +51,8 @@ fn read_steps(text: &str) -> Result<Steps, String> {
     let value = |index: usize| {
         let share = index as f64 / (count - 1).max(1) as f64;
         let exact = from * (1.0 - share) + to * share;
-        // Rounding to 14 digits of the larger end gives 0.3, and not 0.30000000000000004.
+        // Rounding to 14 digits gives 0.3, and not 0.30000000000000004. Between ends of opposite
+        // signs, a value that is only rounding error becomes 0.
         let rounded: f64 = format!("{exact:.13e}").parse().unwrap_or(exact);
         if exact.abs() < 1e-15 * from.abs().min(to.abs()) {
             0.0

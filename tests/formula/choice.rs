@@ -1,16 +1,9 @@
 //! `where`: its values, its derivatives beside a branch that is undefined, and its misuse.
 
-use riemann_lab::formula::{FormulaProblem, Formulas};
+use riemann_lab::formula::Formulas;
 
 use crate::curvature::*;
 use crate::support::*;
-
-fn constrained(formula: &str, shape: (usize, usize)) -> FormulaProblem {
-    let formulas = with_data(Formulas::minimize("0")).subject_to(&format!("{formula} = 0"));
-    formulas
-        .build(shape)
-        .unwrap_or_else(|error| panic!("{formula}: {error}"))
-}
 
 #[test]
 fn each_entry_takes_its_own_branch() {

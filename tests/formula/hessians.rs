@@ -2,19 +2,12 @@
 
 use riemann_lab::Problem;
 use riemann_lab::experiment::Experiment;
-use riemann_lab::formula::{FormulaProblem, Formulas};
+use riemann_lab::formula::Formulas;
 use riemann_lab::problem::{HessianProducts, Kinks, SparseDerivatives};
 
 use crate::curvature::*;
 use crate::memory::usage;
 use crate::support::*;
-
-fn constrained(formula: &str, shape: (usize, usize)) -> FormulaProblem {
-    let formulas = with_data(Formulas::minimize("0")).subject_to(&format!("{formula} = 0"));
-    formulas
-        .build(shape)
-        .unwrap_or_else(|error| panic!("{formula}: {error}"))
-}
 
 #[test]
 fn the_matrices_match_closed_forms() {

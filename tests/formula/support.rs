@@ -1,7 +1,7 @@
 //! Evaluating problems, and checking their gradients against differences.
 
 use riemann_lab::Problem;
-use riemann_lab::formula::Formulas;
+use riemann_lab::formula::{FormulaProblem, Formulas};
 
 /// The point at which formulas in three variables are compared.
 pub const POINT: [f64; 3] = [0.3, 0.5, 0.7];
@@ -99,4 +99,12 @@ pub fn assert_gradient(problem: &mut dyn Problem, p: &[f64], what: &str) {
             "{what}: slope {k} is {found}, not {slope}"
         );
     }
+}
+
+/// The problem whose only constraint is that this formula is 0.
+pub fn constrained(formula: &str, shape: (usize, usize)) -> FormulaProblem {
+    let formulas = with_data(Formulas::minimize("0")).subject_to(&format!("{formula} = 0"));
+    formulas
+        .build(shape)
+        .unwrap_or_else(|error| panic!("{formula}: {error}"))
 }
