@@ -8,7 +8,7 @@ use super::CommandResult;
 use super::input::{Choices, Loaded, ONLY_TEXTBOOK};
 use super::terminal::{columns, header, inert, print};
 use riemann_core::solver::{Method, Profile};
-use riemann_model::internal::{Entrant, PRESETS};
+use riemann_model::internal::{Entrant, RACED};
 use riemann_view::explain::short;
 use riemann_view::plot::{Outcome, Scoreboard, TrialMap};
 
@@ -46,10 +46,7 @@ impl Race {
                 return Err(ONLY_TEXTBOOK.into());
             }
         }
-        let presets: Vec<Loaded> = PRESETS
-            .iter()
-            .map(Loaded::preset)
-            .collect::<Result<_, _>>()?;
+        let presets: Vec<Loaded> = RACED.iter().map(Loaded::preset).collect::<Result<_, _>>()?;
         race(
             &presets,
             &entrants,

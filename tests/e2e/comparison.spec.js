@@ -1,4 +1,4 @@
-import { command, expect, idsIn, test } from "./lab.js";
+import { RACED, command, expect, test } from "./lab.js";
 
 test("both paths lie on one globe", async ({ lab }) => {
   const orange = () =>
@@ -39,7 +39,7 @@ test("the scoreboard has every case, agrees with the command line, and opens a c
   await lab.open();
   await lab.show("Scoreboard");
   const rows = page.locator(".cases tbody tr");
-  await expect(rows).toHaveCount(3 * idsIn("presets").length);
+  await expect(rows).toHaveCount(3 * RACED);
   await expect(page.locator(".cases")).not.toContainText("…");
   await expect(page.getByRole("img", { name: /^Performance profile/ })).toHaveCount(2);
   await expect(page.locator(".standings").first()).toContainText(/EPM wins from most starts on [^.]*tilt/i);

@@ -17,6 +17,9 @@ const FOLDERS = { presets: "crates/model/presets", lessons: "assets/lessons" };
 
 export const idsIn = (kind) => readdirSync(join(ROOT, FOLDERS[kind])).map((name) => name.replace(/\.\w+$/, ""));
 
+/** How many presets the scoreboard has. It leaves out the two largest. */
+export const RACED = idsIn("presets").length - 2;
+
 /** The native command's output, whatever its verdict. `cargo test` builds it. */
 export function command(...args) {
   const program = join(process.env.CARGO_TARGET_DIR ?? join(ROOT, "target"), "debug", "riemann-lab");

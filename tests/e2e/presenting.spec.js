@@ -1,6 +1,6 @@
 // What a class sees: the presenter, the algorithm's listing, large charts, the gallery and the glossary.
 
-import { expect, idsIn, test } from "./lab.js";
+import { RACED, expect, idsIn, test } from "./lab.js";
 
 test("a clicker goes through question, run and answer, and back", async ({ lab, page }) => {
   await lab.open("lesson=multipliers");
@@ -67,7 +67,7 @@ test("the scoreboard is there without any solving, and whole on its lesson's pag
   await page.route(/worker/, () => {});
   await lab.open();
   await lab.show("Scoreboard");
-  await expect(page.locator(".cases tbody tr")).toHaveCount(3 * idsIn("presets").length);
+  await expect(page.locator(".cases tbody tr")).toHaveCount(3 * RACED);
   await expect(page.locator(".cases")).not.toContainText("…");
   await page.unrouteAll({ behavior: "ignoreErrors" });
   await lab.open("lesson=choosing&screen=4");

@@ -1,4 +1,4 @@
-import { expect, idsIn, test } from "./lab.js";
+import { RACED, expect, test } from "./lab.js";
 
 const CAP = 'manifold = "sphere(2)"\nminimize = "3*z - 4*x"\nsubject_to = ["z >= 0.6"]\nstart = [0.6, -0.8, 0]\n';
 const RULED = `${CAP}
@@ -41,7 +41,7 @@ test("a rule enters the scoreboard, and leaves it with its file", async ({ lab, 
   await lab.edit(RULED);
   await lab.show("Scoreboard");
   const [textbook, tuned] = [0, 1].map((index) => page.locator(".standings").nth(index));
-  await expect(page.locator(".cases tbody tr")).toHaveCount(3 * idsIn("presets").length);
+  await expect(page.locator(".cases tbody tr")).toHaveCount(3 * RACED);
   await expect(page.locator(".cases")).not.toContainText("…");
   const solves = (label) => textbook.locator("tr", { has: page.getByRole("rowheader", { name: label, exact: true }) }).locator("td").first();
   await expect(solves("<b>Mine</b>")).toHaveText(await solves("ALM").textContent());

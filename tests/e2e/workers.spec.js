@@ -47,6 +47,22 @@ inner_iterations = 1000000
   expect(await lab.number(1, "cost")).toBeLessThan(1000);
 });
 
+test("the evaluations count up within one long iteration", async ({ lab, page }) => {
+  await lab.open();
+  await lab.write(`manifold = "euclidean(1000)"
+minimize = "sum((p[i] - 1)^2 + i^2*(p[i]^2 - p[1001 - i])^2 for i in 1:1000)"
+start = "zeros(1000)"
+[settings]
+inner = "gradient-descent"
+inner_iterations = 1000000
+`);
+  const progress = page.getByRole("complementary", { name: "Progress" });
+  const count = async () => Number((await progress.textContent()).match(/iteration 0, (\d+) evaluations/)?.[1] ?? 0);
+  await expect.poll(count).toBeGreaterThan(100);
+  await expect.poll(count).toBeGreaterThan(await count());
+  await lab.press("Stop");
+});
+
 test("a newer edit cancels a long solve", async ({ lab, page }) => {
   await lab.open();
   await lab.write(ENDLESS);

@@ -324,6 +324,31 @@ fn a_mark_that_cannot_be_drawn() {
         ),
         ("scene = [⟦{ cone = '[x, y]', angle = 1 }⟧]", "3 entries"),
         ("view = ⟦[1]⟧", "longitude"),
+        ("⟦kind⟧ = 'scene'", "needs the key scene"),
+        ("draw = [⟦{ frame = 'eye(3)' }⟧]", "belongs in `scene`"),
+        ("scene = [⟦{ frame = [1, 2] }⟧]", "two points"),
+        (
+            "scene = [{ frame = 'eye(2)', ⟦label⟧ = 'a' }]",
+            "does not go with",
+        ),
+        (
+            "scene = [{ point = 'p', ⟦axes⟧ = ['a', 'b'] }]",
+            "does not go with",
+        ),
+        (
+            "scene = [{ frame = 'eye(2)', axes = ⟦'a'⟧ }]",
+            "a list of two",
+        ),
+        (
+            "scene = [⟦{ frame = 'eye(3)', axes = ['a', 'b'] }⟧]",
+            "2 entries",
+        ),
+        ("scene = [{ point = 'p', thin = ⟦3⟧ }]", "`thin`"),
+        (
+            "scene = [{ frame = 'eye(2)' }, { frame = 'eye(2)' }, { frame = 'eye(2)' }, \
+             { frame = 'eye(2)' }, ⟦{ frame = 'eye(2)' }⟧]",
+            "limit of 4 frames",
+        ),
     ];
     assert_all_refused(&format!("{SOUND}[picture]\n"), &cases);
     assert_refused(

@@ -68,6 +68,8 @@ pub(crate) const TABLE_COLUMNS: usize = 1_000_000;
 
 /// Edges in the picture of a graph.
 pub(crate) const EDGES: usize = 1_000_000;
+/// The frames of a scene, which share the height of one picture.
+pub(crate) const FRAMES: usize = 4;
 
 /// Numbers in the data that one formula of a rule names. A run carries a copy of them.
 pub(crate) const RULE_NUMBERS: usize = 10_000;

@@ -63,6 +63,8 @@ pub(crate) struct Results {
     pub activity: RwSignal<Activity>,
     /// Whether the runs of a newer input have kept the reader waiting.
     pub is_late: RwSignal<bool>,
+    /// The evaluations that each run's worker has reported so far.
+    pub evaluations: RwSignal<[usize; 2]>,
     /// The share of the map, the sweep, the scoreboard, the starts and the trace that is done, while each is under way.
     pub map_progress: [RwSignal<Option<f64>>; 5],
     pub stop: Trigger,
@@ -86,6 +88,7 @@ impl Results {
             error: RwSignal::default(),
             activity: RwSignal::new(Activity::Reading),
             is_late: RwSignal::default(),
+            evaluations: RwSignal::default(),
             map_progress: Default::default(),
             stop: Trigger::new(),
             again: Trigger::new(),

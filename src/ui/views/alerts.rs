@@ -7,6 +7,7 @@ use super::messages::{input_error, is_out_of_reach, sentence};
 use crate::ui::browser::{Timer, effect};
 use crate::ui::controls::{button, coded};
 use crate::ui::state::{Activity, Editor, Fault, Lab, Notice};
+use riemann_core::format::count;
 use riemann_model::internal::Adjustments;
 
 /// Milliseconds of work after which its progress is shown.
@@ -118,7 +119,11 @@ pub(super) fn progress(lab: Lab) -> impl IntoView {
             .reduce(f64::min)
     };
     let words = move || match (lab.results.activity.get(), share()) {
-        (Activity::Solving, _) => format!("Solving: iteration {}", lab.last()),
+        (Activity::Solving, _) => {
+            let [left, right] = lab.results.evaluations.get();
+            let work = count(left + right, "evaluation");
+            format!("Solving: iteration {}, {work}", lab.last())
+        }
         (Activity::Reading, _) if lab.state.revision.get_untracked() > 0 => "Solving…".into(),
         (_, None) => "Working on the lesson…".into(),
         (_, Some(share)) => format!("Solving many: {:.0}%", 100.0 * share),

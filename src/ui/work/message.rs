@@ -42,6 +42,8 @@ pub(super) enum Reply {
     Run(Box<(Outline, Run)>),
     /// Further iterations of the run.
     Rows(Vec<Iteration>),
+    /// The evaluations of a long run so far, which also come within an iteration.
+    Evaluations(usize),
     Trials(Vec<(usize, TrialResults)>),
     /// Further points of a trace.
     Traced {
@@ -56,7 +58,7 @@ pub(super) enum Reply {
 impl Reply {
     pub fn is_last(&self) -> bool {
         match self {
-            Self::Began | Self::Rows(_) => false,
+            Self::Began | Self::Rows(_) | Self::Evaluations(_) => false,
             Self::Traced { is_last, .. } => *is_last,
             Self::Run(run) => run.1.verdict.is_some(),
             Self::Trials(_) | Self::Lesson(_) | Self::Refused(_) => true,

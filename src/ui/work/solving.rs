@@ -81,6 +81,7 @@ impl Solving {
             return self.finish();
         }
         let results = self.lab.results;
+        results.evaluations.set([0; 2]);
         let give_notice = move || {
             set_if_new(results.is_late, true);
             set_if_new(results.error, None);
@@ -208,9 +209,11 @@ impl Solving {
 
     fn receive(&mut self, panel: usize, reply: Result<Reply, Fault>) {
         let lab = self.lab;
+        let count = |evaluations| lab.results.evaluations.write()[panel] = evaluations;
         match reply {
             Err(fault) => return self.halt(Activity::Crashed(fault)),
             Ok(Reply::Began | Reply::Traced { .. } | Reply::Trials(_) | Reply::Lesson(_)) => return,
+            Ok(Reply::Evaluations(evaluations)) => return count(evaluations),
             Ok(Reply::Refused(error)) if self.next.is_none() => {
                 self.late = None;
                 lab.results.error.set(Some(error));
@@ -228,6 +231,7 @@ impl Solving {
             }
             Ok(Reply::Run(reply)) => {
                 let (outline, run) = *reply;
+                count(run.evaluations);
                 (self.outline, self.waiting[panel]) = (Some(outline), Some(run));
                 self.show_waiting();
             }

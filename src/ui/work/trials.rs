@@ -13,7 +13,7 @@ use super::prepared;
 use crate::ui::browser::{Timer, effect};
 use crate::ui::state::search::Search;
 use crate::ui::state::{Activity, Fault, Input, Lab};
-use riemann_model::internal::{PRESETS, Preset};
+use riemann_model::internal::{Preset, RACED};
 use riemann_view::plot::{Layer, Scoreboard, Sweep, Trial, TrialMap, TrialResults};
 
 /// Milliseconds of calm before a map begins, so that a drag does not restart it in every frame.
@@ -298,13 +298,13 @@ fn keep_scoreboard(lab: Lab) -> Handle {
             });
         }
         let mut known = board.get_untracked().unwrap_or_else(|| {
-            let maximize = PRESETS.iter().map(Preset::maximizes).collect();
+            let maximize = RACED.iter().map(Preset::maximizes).collect();
             Scoreboard::new(maximize, Scoreboard::STARTS, Default::default())
         });
         known.enter(&entrants.read());
         board.set(Some(known.clone()));
         handle.restart((!known.is_complete()).then(|| {
-            let inputs = PRESETS.iter().map(Input::of_preset).collect();
+            let inputs = RACED.iter().map(Input::of_preset).collect();
             (inputs, begin(board, known))
         }));
     });

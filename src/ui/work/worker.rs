@@ -1,12 +1,14 @@
 //! The worker's side: answers one request after another.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use wasm_bindgen::prelude::*;
 use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
 
 use super::message::{Job, Reply, Request, pack, unpack};
 use super::opened::LastOpened;
+use riemann_core::solver::Interrupt;
 use riemann_model::experiment::Experiment;
 use riemann_model::internal::{Adjustments, Detail, Document, PageState, Plan, ProblemFile, Run};
 use riemann_model::text::error::InputError;
@@ -18,6 +20,25 @@ use riemann_view::plot::Trial;
 const REPORT_EVERY: f64 = 2.0;
 /// The same for a trace, whose every report is drawn.
 const TRACE_EVERY: f64 = 90.0;
+/// The same for the count of a run's evaluations.
+const COUNT_EVERY: u32 = 250;
+
+fn send(reply: Reply) {
+    let scope: DedicatedWorkerGlobalScope = js_sys::global().unchecked_into();
+    scope.post_message(&pack(&reply)).unwrap_throw();
+}
+
+/// Passes on the evaluations of a run that begins now, whenever a message is due.
+fn counter() -> impl Fn(usize) + Clone {
+    let (began, due) = (js_sys::Date::now(), Arc::new(AtomicU32::new(COUNT_EVERY)));
+    move |evaluations| {
+        let elapsed = (js_sys::Date::now() - began) as u32;
+        if elapsed >= due.load(Ordering::Relaxed) {
+            due.store(elapsed.saturating_add(COUNT_EVERY), Ordering::Relaxed);
+            send(Reply::Evaluations(evaluations));
+        }
+    }
+}
 
 #[derive(Default)]
 struct WorkerState {
@@ -34,7 +55,6 @@ impl WorkerState {
             adjustments,
             job,
         }: Request,
-        send: &dyn Fn(Reply),
     ) -> Result<Reply, InputError> {
         if let Some(document) = document {
             (self.document, self.opened) = (Arc::new(document), LastOpened::default());
@@ -81,7 +101,11 @@ impl WorkerState {
                 let (experiment, plans) = self.open(&adjustments)?;
                 let whole = |run: Run| Reply::Run(Box::new((experiment.outline().clone(), run)));
                 let (mut reported, mut sent) = (f64::NEG_INFINITY, 0);
+                let count = counter();
+                let within = count.clone();
+                let watch = Interrupt::new().with_listener(move |pulse| within(pulse.evaluations));
                 let mut report = |run: &Run| {
+                    count(run.evaluations);
                     if run.verdict.is_none() && js_sys::Date::now() - reported > REPORT_EVERY {
                         send(if sent == 0 {
                             whole(run.clone())
@@ -92,8 +116,13 @@ impl WorkerState {
                     }
                     true
                 };
-                let run =
-                    experiment.run_from(start_index, &plans[panel], Detail::Full, &mut report);
+                let run = experiment.run_until(
+                    Some(&watch),
+                    start_index,
+                    &plans[panel],
+                    Detail::Full,
+                    &mut report,
+                );
                 run.map(whole)
             }
         }
@@ -110,12 +139,11 @@ impl WorkerState {
 /// Runs a worker.
 pub fn serve() {
     let scope: DedicatedWorkerGlobalScope = js_sys::global().unchecked_into();
-    let (mut state, outbox) = (WorkerState::default(), scope.clone());
-    let send = move |reply: Reply| outbox.post_message(&pack(&reply)).unwrap_throw();
+    let mut state = WorkerState::default();
     let listener = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
         send(Reply::Began);
         let request = unpack(&event.data()).expect_throw("the request could not be read");
-        send(state.answer(request, &send).unwrap_or_else(Reply::Refused));
+        send(state.answer(request).unwrap_or_else(Reply::Refused));
     });
     scope.set_onmessage(Some(listener.into_js_value().unchecked_ref()));
 }

@@ -46,7 +46,7 @@ pub(crate) mod internal {
     pub use super::file::settings::{AUTO, check_setting, read_method, read_profile, setting_key};
     pub use super::inner_step::InnerStep;
     pub use super::outline::{Mark, MarkKind, Marks, Outline, Picture, Slider};
-    pub use super::presets::{PRESETS, Preset};
+    pub use super::presets::{PRESETS, Preset, RACED};
     pub use super::rule::{Entrant, OwnRule};
     pub use super::run::iterates::Iterate;
     pub use super::run::plan::{Panel, Plan};

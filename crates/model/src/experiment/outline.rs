@@ -79,6 +79,8 @@ pub struct Slider {
 pub enum Picture {
     /// The manifold's own.
     Automatic,
+    /// The scene of marks takes its place.
+    Scene,
     /// The extent of a flat map.
     Window { x: [f64; 2], y: [f64; 2] },
     /// The entries of p against those that it should find, as far as they are known.
@@ -109,6 +111,8 @@ pub enum MarkKind {
     Arrow,
     Circle,
     Cone,
+    /// It is not drawn. The marks up to the next frame get a picture that just holds its points.
+    Frame,
 }
 
 /// Its ranges lie among the values of all the picture's formulas.
@@ -124,6 +128,10 @@ pub struct Mark {
     pub size: Range<usize>,
     /// None, one for the whole mark, or one for each point.
     pub labels: Vec<String>,
+    /// The names of the axes of a frame that is a chart.
+    pub axes: Vec<String>,
+    /// Whether it is drawn thin and pale.
+    pub is_thin: bool,
     /// Whether it depends on the iterate.
     pub moves: bool,
     /// The entry of `subject_to` whose colour it takes.

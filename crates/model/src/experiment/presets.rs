@@ -63,7 +63,13 @@ pub const PRESETS: &[Preset] = presets![
     "shortest-turn",
     "registration",
     "enclosing-circle",
+    "robot-loop",
+    "rocket",
 ];
+
+/// The presets of the scoreboard. The last two are left out, since from a random start most methods
+/// need many seconds for each of them.
+pub const RACED: &[Preset] = PRESETS.split_at(PRESETS.len() - 2).0;
 
 impl Preset {
     /// The preset of this ID, in any letter case.

@@ -10,7 +10,7 @@ use crate::ui::state::Lab;
 use riemann_core::format::escaped;
 use riemann_core::solver::{Method, Profile};
 use riemann_model::experiment::Experiment;
-use riemann_model::internal::{Adjustments, PRESETS};
+use riemann_model::internal::{Adjustments, RACED};
 use riemann_view::explain::short;
 use riemann_view::plot::{Outcome, Scoreboard};
 
@@ -44,7 +44,7 @@ fn standings(board: &Scoreboard, profile: usize) -> String {
         let titles: Vec<String> = standing
             .problems
             .iter()
-            .map(|&problem| escaped(PRESETS[problem].title()))
+            .map(|&problem| escaped(RACED[problem].title()))
             .collect();
         let listed = match titles.len() {
             0 => "no preset".into(),
@@ -76,7 +76,7 @@ fn cases(board: &Scoreboard) -> String {
             html += &format!(
                 "<th scope=rowgroup rowspan={}>{}",
                 board.starts,
-                escaped(PRESETS[case / board.starts].title())
+                escaped(RACED[case / board.starts].title())
             );
         }
         html += &if start == 0 {
@@ -133,7 +133,7 @@ fn open(lab: Lab, event: &MouseEvent) -> Option<()> {
     let rival = (0..Method::ALL.len())
         .filter(|&other| other != method)
         .min_by_key(rank)?;
-    let preset = &PRESETS[case / Scoreboard::STARTS];
+    let preset = &RACED[case / Scoreboard::STARTS];
     let mut adjustments = Adjustments {
         start: Experiment::parse(preset.text)
             .ok()?
@@ -184,9 +184,9 @@ pub(super) fn scoreboard(lab: Lab) -> AnyView {
             <p>
                 <b tabindex="0" data-help="scoreboard">"Scoreboard. "</b>
                 {format!(
-                    "Every method on the {} presets, from {} starts each. A method wins a case by converging in the fewest evaluations, alone or tied. \
+                    "Every method on {} presets, all but the largest, from {} starts each. A method wins a case by converging in the fewest evaluations, alone or tied. \
                      Cases that none solves are left out of the counts, and the classic ALM takes no inequalities.",
-                    PRESETS.len(), Scoreboard::STARTS
+                    RACED.len(), Scoreboard::STARTS
                 )}
             </p>
             {profile(0)}

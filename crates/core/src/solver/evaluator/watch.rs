@@ -4,10 +4,12 @@
 //! evaluator's failure, so the problem is not called again and the iteration under way soon returns.
 //! `driver/halting.rs` then makes the last record.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::EvaluatorState;
+use super::{EvaluatorState, Sample};
 use crate::clock;
 use crate::problem::Failure;
 use crate::solver::parameters::value::SettingError;
@@ -16,8 +18,27 @@ use crate::solver::parameters::value::SettingError;
 ///
 /// Give a clone to [`Solver::interruptible`](crate::Solver::interruptible). All clones share one
 /// request, which cannot be taken back.
-#[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct Interrupt {
+    is_requested: Arc<AtomicBool>,
+    listener: Option<Arc<dyn Fn(Pulse) + Send + Sync + RefUnwindSafe>>,
+}
+
+/// Where a run stands after an inner step. The cost is the one that is minimised.
+#[derive(Clone, Copy, Debug)]
+pub struct Pulse {
+    pub cost: f64,
+    pub violation: f64,
+    pub evaluations: usize,
+}
+
+impl fmt::Debug for Interrupt {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_tuple("Interrupt")
+            .field(&self.is_requested)
+            .finish()
+    }
+}
 
 impl Interrupt {
     /// One that has not been requested yet.
@@ -27,12 +48,24 @@ impl Interrupt {
 
     /// Ends every run that has a clone of this, at its next call of the problem.
     pub fn request(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.is_requested.store(true, Ordering::Relaxed);
     }
 
     /// Whether this or one of its clones has been requested.
     pub fn is_requested(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.is_requested.load(Ordering::Relaxed)
+    }
+
+    /// A clone whose runs call `listener` after each inner step, so that a long subproblem can be followed.
+    #[doc(hidden)]
+    pub fn with_listener(
+        &self,
+        listener: impl Fn(Pulse) + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self {
+            is_requested: self.is_requested.clone(),
+            listener: Some(Arc::new(listener)),
+        }
     }
 }
 
@@ -105,6 +138,18 @@ impl Watch {
 }
 
 impl EvaluatorState {
+    /// Tells the interrupt's listener, if there is one, that an inner step has reached `at`.
+    pub fn pulse(&self, at: &Sample) {
+        let interrupt = self.watch.interrupt.as_ref();
+        if let Some(listener) = interrupt.and_then(|interrupt| interrupt.listener.as_ref()) {
+            listener(Pulse {
+                cost: at.f,
+                violation: at.violation(),
+                evaluations: self.all_evaluations(),
+            });
+        }
+    }
+
     /// Why the run was stopped, if it was.
     pub fn halt(&self) -> Option<Halt> {
         self.failure.as_ref()?.error().downcast_ref().copied()

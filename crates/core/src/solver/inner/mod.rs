@@ -164,6 +164,7 @@ impl InnerSolver {
             if step.is_some() {
                 std::mem::swap(at, &mut self.search.found);
                 iterations += 1;
+                objective.evaluator.state.pulse(at);
                 if let Some(path) = &mut path {
                     path.offer(iterations, at, objective.evaluator);
                 }

@@ -1,9 +1,11 @@
-//! `draw` and `scene` under `[picture]`: points, segments, arrows, circles and cones from formulas.
+//! `draw` and `scene` under `[picture]`: points, segments, arrows, circles, cones and frames from formulas.
 
 use std::ops::Range;
 
+use super::picture::pair;
 use crate::experiment::outline::{Mark, MarkKind, Marks};
 use crate::formula::Output;
+use crate::limits;
 use crate::text::error::Result;
 use crate::text::names;
 use crate::text::syntax::{Entry, Node, Value, fields};
@@ -26,6 +28,8 @@ struct Draft<'e, 'a> {
     size: Range<usize>,
     label: Option<&'e Node<'a>>,
     constraint: Option<&'e Node<'a>>,
+    axes: Vec<String>,
+    is_thin: bool,
 }
 
 /// The marks of a file, before their formulas are compiled.
@@ -69,19 +73,32 @@ impl<'e, 'a> Written<'e, 'a> {
             "arrow",
             "circle",
             "cone",
+            "frame",
             "from",
             "radius",
             "angle",
+            "axes",
             "label",
             "constraint",
+            "thin",
         ];
-        let [shapes @ .., from, radius, angle, label, constraint] = fields(entries, keys)?;
+        let [
+            shapes @ ..,
+            from,
+            radius,
+            angle,
+            axes,
+            label,
+            constraint,
+            thin,
+        ] = fields(entries, keys)?;
         let kinds = [
             (Point, ""),
             (Segment, "from"),
             (Arrow, "from"),
             (Circle, "radius"),
             (Cone, "angle"),
+            (Frame, "axes"),
         ];
         let mut given = kinds
             .into_iter()
@@ -90,17 +107,32 @@ impl<'e, 'a> Written<'e, 'a> {
             .filter_map(|(kind, node)| Some((kind, node?)));
         let (Some((((kind, extra), name), points)), None) = (given.next(), given.next()) else {
             return Err(node.error(format!(
-                "a mark has one of the keys point, segment, arrow, circle and cone, as in {EXAMPLE}"
+                "a mark has one of the keys point, segment, arrow, circle, cone and frame, as in {EXAMPLE}"
             )));
+        };
+        // A frame is not drawn, so it has no label and no style.
+        let optional = if kind == Frame {
+            &keys[6..]
+        } else {
+            &keys[6..10]
         };
         if let Some(stray) = entries
             .iter()
-            .find(|entry| names::find(&entry.key, &keys[5..8]).is_some_and(|key| key != extra))
+            .find(|entry| names::find(&entry.key, optional).is_some_and(|key| key != extra))
         {
             return Err(stray.error(format!("`{}` does not go with `{name}`", stray.key)));
         }
         if matches!(kind, Circle | Cone) && radius.or(angle).is_none() {
             return Err(node.error(format!("a {name} needs its `{extra}`")));
+        }
+        if kind == Frame && !is_beside {
+            return Err(node.error("a frame belongs in `scene`"));
+        }
+        let mut named = Vec::new();
+        if let Some(axes) = axes {
+            for axis in pair(axes, "[\"time\", \"height\"]")? {
+                named.push(axis.text("an axis")?.into());
+            }
         }
         let [points, from, size] =
             [Some(points), from, radius.or(angle)].map(|node| self.push(node));
@@ -113,6 +145,8 @@ impl<'e, 'a> Written<'e, 'a> {
             size,
             label,
             constraint,
+            axes: named,
+            is_thin: thin.map_or(Ok(false), |node| node.switch("`thin`"))?,
         });
         Ok(())
     }
@@ -150,6 +184,7 @@ impl<'e, 'a> Written<'e, 'a> {
             view: self.view,
             ..Marks::default()
         };
+        let mut frames = 0;
         for draft in &self.drafts {
             let refuse = |message: String| Err(draft.node.error(message));
             let (entries, whose) = match (draft.is_beside, marks.beside.first()) {
@@ -200,8 +235,18 @@ impl<'e, 'a> Written<'e, 'a> {
                 MarkKind::Cone if entries != 3 => {
                     return refuse("a cone's axis needs 3 entries".into());
                 }
+                MarkKind::Frame if many < 2 => {
+                    return refuse("a frame needs two points or more, such as two corners".into());
+                }
+                MarkKind::Frame if entries != 2 && !draft.axes.is_empty() => {
+                    return refuse("a frame with `axes` needs points of 2 entries".into());
+                }
+                MarkKind::Frame if frames == limits::FRAMES => {
+                    return refuse(format!("a scene has a limit of {} frames", limits::FRAMES));
+                }
                 _ => {}
             }
+            frames += usize::from(draft.kind == MarkKind::Frame);
             let mut formulas = draft.points.start..draft.size.end;
             let mark = Mark {
                 kind: draft.kind,
@@ -210,6 +255,8 @@ impl<'e, 'a> Written<'e, 'a> {
                 from,
                 size,
                 labels: labels(draft.label, many)?,
+                axes: draft.axes.clone(),
+                is_thin: draft.is_thin,
                 moves: formulas.any(|i| !outputs[i].is_constant),
                 constraint: draft
                     .constraint

@@ -12,11 +12,12 @@ use riemann_core::internal::Family;
 use riemann_core::internal::{Kind, Variables};
 
 /// Each kind, with the keys that it takes. The first is needed, and implies the kind.
-const KINDS: [(&str, &[&str]); 4] = [
+const KINDS: [(&str, &[&str]); 5] = [
     ("window", &["x", "y"]),
     ("estimate", &["truth", "known"]),
     ("graph", &["edges"]),
     ("clusters", &["points", "columns", "axes"]),
+    ("scene", &["scene"]),
 ];
 
 /// The picture of the point, and the marks that are drawn with it.
@@ -35,6 +36,9 @@ pub(crate) fn read<'e, 'a>(
         .filter(|entry| names::find(&entry.key, &marks::KEYS).is_none())
         .collect();
     let picture = of_the_point(&entries, of_point, manifold, reader)?;
+    if picture == Picture::Scene && scene.is_none_or(|scene| scene.items().is_empty()) {
+        return Err(entries[0].error("the picture `scene` needs the key scene, with its marks"));
+    }
     if let (Some(draw), false) = (
         draw,
         matches!(picture, Picture::Automatic | Picture::Window { .. }),
@@ -82,12 +86,13 @@ fn of_the_point(
         (.., Some(truth), _, _) => estimate(truth, known, manifold, reader),
         (.., Some(edges), _) => graph(edges, manifold, reader),
         (.., Some(points)) => clusters(points, columns, axes, manifold, reader),
+        _ if *name == "scene" => Ok(Picture::Scene),
         _ if *name == "window" => Err(first.error("a window needs x and y, as in x = [-2, 2]")),
         _ => Err(first.error(format!("the picture `{name}` needs the key {}", keys[0]))),
     }
 }
 
-fn pair<'e, 'a>(node: &'e Node<'a>, example: &str) -> Result<&'e [Node<'a>; 2]> {
+pub(super) fn pair<'e, 'a>(node: &'e Node<'a>, example: &str) -> Result<&'e [Node<'a>; 2]> {
     node.items()
         .try_into()
         .map_err(|_| node.error(format!("a list of two is needed here, as in {example}")))

@@ -4,10 +4,10 @@ use std::sync::LazyLock;
 
 use super::*;
 use crate::plot::{Scoreboard, TrialMap};
-use riemann_model::internal::{PRESETS, Preset};
+use riemann_model::internal::{Preset, RACED};
 
 pub(super) static BOARD: LazyLock<Scoreboard> = LazyLock::new(|| {
-    let maximize = PRESETS.iter().map(Preset::maximizes).collect();
+    let maximize = RACED.iter().map(Preset::maximizes).collect();
     completed(Scoreboard::new(
         maximize,
         Scoreboard::STARTS,
@@ -17,7 +17,7 @@ pub(super) static BOARD: LazyLock<Scoreboard> = LazyLock::new(|| {
 
 /// A scoreboard of the presets, with the results that it lacked.
 pub(super) fn completed(mut board: Scoreboard) -> Scoreboard {
-    let experiments: Vec<_> = PRESETS
+    let experiments: Vec<_> = RACED
         .iter()
         .map(|preset| Experiment::parse(preset.text).unwrap())
         .collect();
@@ -101,7 +101,7 @@ fn textbook_board(page: &Page) {
         "on one preset, “Attitude with a tilt limit”",
         epm.problems
             .iter()
-            .map(|&index| PRESETS[index].id)
+            .map(|&index| RACED[index].id)
             .eq(["attitude"]),
     );
     page.exceeds("over 6 times", epm.median().unwrap());

@@ -91,7 +91,7 @@ impl Renderer {
     /// The view of the manifold's own picture, with the camera that it really has.
     pub fn framed<'a>(&self, view: &PanelView<'a>) -> PanelView<'a> {
         let view = PanelView {
-            size: beside::split(&self.outline.marks, view.size).0,
+            size: beside::split(&self.outline, view.size).0,
             ..*view
         };
         PanelView {
@@ -207,10 +207,9 @@ impl Renderer {
                 &view.theme,
             );
         }
-        if let (Some(place), Some(evaluator)) = (
-            beside::split(&self.outline.marks, whole).1,
-            &mut self.evaluator,
-        ) {
+        if let (Some(place), Some(evaluator)) =
+            (beside::split(&self.outline, whole).1, &mut self.evaluator)
+        {
             overlay.place(
                 &beside::draw(&view, twin, evaluator, [place.width(), place.height()]),
                 place.at(0.0, 0.0),
@@ -351,6 +350,7 @@ impl Renderer {
             }
             (Scene::Circle, _, Some(evaluator)) => circle::draw(view, evaluator),
             (Scene::Line, _, Some(evaluator)) => line::draw(view, evaluator),
+            (_, _, Some(_)) if outline.picture == Picture::Scene => Drawing::new(view.size),
             (Scene::Ellipse, ..) => ellipse::draw(view, name, Some(&marks)),
             _ => match (&outline.picture, outline.manifold.shape()) {
                 (Picture::Estimate { truth }, shape) if outline.target_shape().is_some() => {
@@ -374,7 +374,7 @@ impl Renderer {
         Some(surface::empty_basins(
             &ProjectedSurface {
                 space,
-                projection: space.projection(beside::split(&self.outline.marks, size).0, camera),
+                projection: space.projection(beside::split(&self.outline, size).0, camera),
             },
             self.evaluator.as_ref()?,
         ))

@@ -236,6 +236,9 @@ fn charts_of_empty_runs_have_axes_and_no_lines() {
 const MARKS: &str = "[picture]\nscene = [{ cone = 'sum(p)*[1, 0, 1]', angle = 'sum(p)', label = 'c' }, \
     { circle = '[0, 0, 1/sum(p)]', radius = 'log(sum(p))' }, { arrow = 'sum(p)*ones(3)', label = 'a' }]";
 
+const CHARTS: &str = "[picture]\nscene = [{ frame = ['[0, 0]', '[sum(p), 1/sum(p)]'], axes = ['t', 'u'] }, \
+    { segment = ['[0, 0]', '[log(sum(p)), 1]'], label = 's' }, { frame = 'sum(p)*eye(2)' }, { point = '[sum(p), 0]' }]";
+
 fn awkward() -> impl Strategy<Value = f64> {
     prop::sample::select(vec![
         f64::NAN,
@@ -254,7 +257,7 @@ fn awkward() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 120, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 160, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn figures_survive_any_numbers(
@@ -267,8 +270,10 @@ proptest! {
         layers in prop::collection::vec(any::<bool>(), LAYERS.len()),
         cursor in 0..5usize,
         own_camera: bool,
+        is_charted: bool,
     ) {
-        let (experiment, mut runs) = solved_up_to(&format!("manifold = '{manifold}'\nminimize = '{cost}'\nsubject_to = ['sum(p) >= 0.1']\n{MARKS}"), 4);
+        let marks = if is_charted { CHARTS } else { MARKS };
+        let (experiment, mut runs) = solved_up_to(&format!("manifold = '{manifold}'\nminimize = '{cost}'\nsubject_to = ['sum(p) >= 0.1']\n{marks}"), 4);
         let mut next = numbers.iter().copied().cycle();
         for row in runs.iter_mut().flat_map(|run| &mut run.history) {
             let vectors = [&mut row.point, &mut row.mu, &mut row.mu_estimate].into_iter().chain(&mut row.inner_path).flatten();

@@ -27,6 +27,8 @@ fn presets_show_their_subjects_and_their_constraints() {
         ("attitude", &["R₃", "g₁"]),
         ("charges", &["g₁"]),
         ("hyperbolic-mean", &["friend 1", "friend 3"]),
+        ("robot-loop", &["fence", "start"]),
+        ("rocket", &["altitude", "seconds", "summit", "full thrust"]),
     ] {
         let found = texts(Preset::find(id).unwrap().text, 5, &[]);
         for name in names {
@@ -72,6 +74,60 @@ fn a_mark_is_drawn_where_its_formula_says() {
     };
     let unit = 2.0 * (point[0] - origin[0]);
     assert!(unit > 20.0 && distance(above, [origin[0], origin[1] - 1.5 * unit]) < 1e-6);
+}
+
+#[test]
+fn frames_stack_their_charts_in_place_of_the_manifold() {
+    let text = "manifold = 'euclidean(2)'\nminimize = 'norm(p - [5, 300])^2'\nstart = [0, 100]\n\
+        [picture]\nkind = 'scene'\nscene = [\
+        { frame = ['[0, 0]', '[10, 400]'], axes = ['<t>', 'up'] }, { point = 'p' }, \
+        { frame = ['[0, 0]', '[20, 600]'], axes = ['across', 'down'] }, { point = ['p', '9*p'] }]";
+    let (experiment, runs) = solved(text);
+    let drawing = picture(&experiment, &runs, 0, 99);
+    assert_named(&texts_of(&drawing), &["<t>", "up", "across", "down"]);
+    let tick = |label: &str, axis: usize, is_lower: bool| {
+        let place = drawing.shapes.iter().find_map(|shape| match shape {
+            Shape::Text { at, text, .. } if text == label => {
+                ((at[1] > PICTURE[1] / 2.0) == is_lower).then_some(at[axis])
+            }
+            _ => None,
+        });
+        place.expect(label)
+    };
+    let mut dots = Vec::new();
+    for shape in &drawing.shapes {
+        if let Shape::Dot { centre, .. } = shape {
+            dots.push(*centre);
+        }
+    }
+    dots.dedup();
+    // The point 9p lies outside its frame.
+    let [upper, lower] = dots[..] else {
+        panic!("{dots:?}")
+    };
+    let between = |is_lower| tick("200", 1, is_lower).midpoint(tick("400", 1, is_lower));
+    let middle = tick("4", 0, false).midpoint(tick("6", 0, false));
+    assert!(
+        distance(upper, [middle, between(false)]) < 1e-2,
+        "{upper:?}"
+    );
+    assert!(lower[0] < upper[0] && (lower[1] - between(true)).abs() < 1e-2);
+}
+
+#[test]
+fn a_line_through_many_points_is_one_shape_and_may_be_thin() {
+    let text = "manifold = 'euclidean(2, 50)'\nminimize = 'norm(p)^2'\n[picture]\nkind = 'scene'\n\
+        scene = [{ segment = 'p' }, { segment = '2*p', thin = true }]";
+    let (experiment, runs) = solved(text);
+    let [
+        _border,
+        Shape::Line { pen: bold, .. },
+        Shape::Line { pen: thin, .. },
+    ] = &picture(&experiment, &runs, 0, 0).shapes[..]
+    else {
+        panic!()
+    };
+    assert!(thin.width < bold.width && thin.colour.alpha < bold.colour.alpha);
 }
 
 #[test]

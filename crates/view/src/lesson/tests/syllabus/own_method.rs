@@ -4,7 +4,7 @@ use crate::lesson::tests::choosing::{BOARD, completed};
 use crate::lesson::tests::*;
 use crate::plot::Outcome;
 use riemann_core::solver::Method;
-use riemann_model::internal::PRESETS;
+use riemann_model::internal::RACED;
 
 #[test]
 fn own_method() {
@@ -212,7 +212,7 @@ fn race(page: &Page) {
         (0.15..0.25).contains(&share(failed.len())),
     );
     let explodes = |&case: &usize| {
-        let preset = Experiment::parse(PRESETS[case / board.starts].text).unwrap();
+        let preset = Experiment::parse(RACED[case / board.starts].text).unwrap();
         let start = preset.nth_start(case % board.starts);
         let plan = preset
             .entrant_plan(&entrants[0], &Default::default(), start.as_deref())

@@ -1,20 +1,26 @@
-//! A scene of marks beside the manifold, in the plane or in space.
+//! A scene of marks beside the manifold or in its place: in the plane, in space, or on charts.
 
 use super::{Figure, Ground};
-use crate::plot::draw::drawing::{Drawing, Pen};
+use crate::plot::chart::Frame;
+use crate::plot::draw::axis::Axis;
+use crate::plot::draw::drawing::{Align, Drawing, Pen, SMALL, fitted};
 use crate::plot::draw::geometry::{Rect, Xy, extent};
 use crate::plot::sample::evaluator::Evaluator;
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::space::Space;
 use crate::plot::scene::space::projected::ProjectedSurface;
-use crate::plot::scene::space::projection::{Projection, over};
-use riemann_model::internal::{Camera, Marks};
+use crate::plot::scene::space::projection::{Projection, World, over};
+use riemann_model::internal::{Camera, MarkKind, Marks, Outline, Picture};
+
+/// The height of the line above a chart, which names its vertical axis.
+const TITLE: f64 = 14.0;
 
 /// What is left of a picture for the manifold, and the place of the scene if there is one.
-pub(crate) fn split(marks: &Marks, size: Xy) -> (Xy, Option<Rect>) {
+pub(crate) fn split(outline: &Outline, size: Xy) -> (Xy, Option<Rect>) {
     let (whole, [width, height]) = (Rect::sized(size), size.map(|side| (side / 2.0).round()));
-    match marks.beside.is_empty() {
+    match outline.marks.beside.is_empty() {
         true => (size, None),
+        false if outline.picture == Picture::Scene => (size, Some(whole)),
         false if size[0] >= size[1] => (
             [width, size[1]],
             Some(whole.inset(width + 4.0, 0.0, 0.0, 0.0)),
@@ -31,8 +37,26 @@ pub(crate) fn is_solid(marks: &Marks) -> bool {
     marks.beside.first().is_some_and(|mark| mark.entries == 3)
 }
 
-/// The scene at the view's point and at its twin's, on a scale that holds the start and the end of
-/// both runs.
+/// Draws the axes of a chart that holds these ranges, and leaves the clip on the room between them.
+fn chart(drawing: &mut Drawing, view: &PanelView, [x, y]: [Xy; 2], names: [&str; 2]) -> Frame {
+    let (outer, theme) = (drawing.clip, &view.theme);
+    let (x, y) = (Axis::spanning(x, 0.01), Axis::spanning(y, 0.04));
+    let frame = Frame::within(outer.inset(0.0, TITLE, 0.0, 0.0), x, y);
+    let x_name = fitted(names[0], SMALL, outer.width() / 2.0);
+    frame.draw(drawing, theme, Pen::new(theme.grid, 1.0), &x_name, false);
+    drawing.text(
+        [2.0, outer.top + 9.0],
+        &fitted(names[1], SMALL, outer.width() - 4.0),
+        SMALL,
+        theme.ink,
+        Align::Left,
+    );
+    drawing.clip = frame.rect;
+    frame
+}
+
+/// The scene at the view's point and at its twin's. Each frame begins a part of its own, under the
+/// one before. A part's scale holds its frame, or else its marks, at the start and the end of both runs.
 pub(crate) fn draw(
     view: &PanelView,
     twin: Option<PanelView>,
@@ -40,63 +64,86 @@ pub(crate) fn draw(
     size: Xy,
 ) -> Drawing {
     let outline = evaluator.outline.clone();
-    let (mut drawing, marks) = (Drawing::new(size), &outline.marks.beside);
-    let project = |camera: Camera| match is_solid(&outline.marks) {
+    let project = |place: Rect, camera: Camera| match is_solid(&outline.marks) {
         true => Projection::solid(
-            Rect::sized(size),
+            place,
             Camera {
                 yaw: view.camera.yaw,
                 pitch: view.camera.pitch,
                 ..camera
             },
         ),
-        false => Projection::flat(Rect::sized(size), camera),
+        false => Projection::flat(place, camera),
     };
-    let unit = project(over([0.0; 2], 1.0));
-    let ground = Ground::Free(unit.axes());
-    let mut seen = Vec::new();
-    for p in view.anchors() {
-        let figures = ground.figures(marks, &evaluator.marks(p));
-        seen.extend(
-            figures
-                .iter()
-                .flat_map(Figure::places)
-                .map(|world| unit.turned(world))
-                .filter(|place| place.amax() < 1e9),
+    let at_anchors = view.anchors().map(|p| evaluator.marks(p));
+    let values = evaluator.marks(view.point());
+    let twin = twin.map(|twin| (twin.panel, evaluator.marks(twin.point())));
+    let parts = || (outline.marks.beside).chunk_by(|_, next| next.kind != MarkKind::Frame);
+    let (mut drawing, height) = (Drawing::new(size), size[1] / parts().count() as f64);
+    for (index, marks) in parts().enumerate() {
+        let top = index as f64 * height;
+        let place = Rect::sized(size).inset(0.0, top, 0.0, size[1] - top - height);
+        let unit = project(place, over([0.0; 2], 1.0));
+        let (ground, is_framed) = (Ground::Free(unit.axes()), marks[0].kind == MarkKind::Frame);
+        let mut seen: Vec<World> = Vec::new();
+        for values in &at_anchors {
+            match is_framed {
+                true => seen.extend(ground.figure(&marks[0], values).anchors),
+                false => seen.extend(
+                    ground
+                        .figures(marks, values)
+                        .iter()
+                        .flat_map(Figure::places),
+                ),
+            }
+        }
+        let [x, y] = [0, 1].map(|axis| {
+            let turned = seen.iter().map(|&world| unit.turned(world));
+            let near = turned.filter(|place| is_framed || place.amax() < 1e9);
+            extent(near.map(|place| place[axis])).unwrap_or([-1.0, 1.0])
+        });
+        let mut figures = ground.figures(marks, &values);
+        let mut second = (twin.as_ref()).map_or(Vec::new(), |(_, values)| {
+            ground.moving_figures(marks, values)
+        });
+        drawing.clip = place;
+        let projection = if let [x_name, y_name] = &marks[0].axes[..] {
+            let frame = chart(&mut drawing, view, [x, y], [x_name, y_name]);
+            // Each axis has a scale of its own, so the figures move to where `unit` shows them rightly.
+            for figure in figures.iter_mut().chain(&mut second) {
+                figure.shift(&|world| unit.world(frame.at([world.x, world.y])));
+            }
+            unit
+        } else {
+            drawing.line(
+                place.inset(0.5, 0.5, 0.5, 0.5).outline(),
+                Pen::new(view.theme.grid, 1.0),
+            );
+            // Without a frame, the margin is for the names.
+            let margin = if is_framed { [4.0; 2] } else { [50.0, 44.0] };
+            let scale = ((size[0] - margin[0]).max(10.0) / (x[1] - x[0]))
+                .min((height - margin[1]).max(10.0) / (y[1] - y[0]))
+                .min(1e9);
+            let centre = [x[0].midpoint(x[1]), y[0].midpoint(y[1])];
+            project(place, over(centre, unit.scale / scale))
+        };
+        let projected = ProjectedSurface {
+            space: Space::PLANE,
+            projection,
+        };
+        let ink = view.theme.ink;
+        super::draw(
+            &mut drawing,
+            &projected,
+            &figures,
+            (view.panel, ink),
+            true,
+            false,
         );
+        if let Some((panel, _)) = twin {
+            super::draw(&mut drawing, &projected, &second, (panel, ink), true, true);
+        }
+        super::name(&mut drawing, &projected, &figures, view.panel, &[]);
     }
-    let [x, y] =
-        [0, 1].map(|axis| extent(seen.iter().map(|place| place[axis])).unwrap_or([-1.0, 1.0]));
-    // The margin is for the names.
-    let scale = ((size[0] - 50.0).max(10.0) / (x[1] - x[0]))
-        .min((size[1] - 44.0).max(10.0) / (y[1] - y[0]))
-        .min(1e9);
-    let projection = project(over(
-        [x[0].midpoint(x[1]), y[0].midpoint(y[1])],
-        unit.scale / scale,
-    ));
-    drawing.line(
-        drawing.clip.inset(0.5, 0.5, 0.5, 0.5).outline(),
-        Pen::new(view.theme.grid, 1.0),
-    );
-    let figures = ground.figures(marks, &evaluator.marks(view.point()));
-    let projected = ProjectedSurface {
-        space: Space::PLANE,
-        projection,
-    };
-    super::draw(
-        &mut drawing,
-        &projected,
-        &figures,
-        (view.panel, view.theme.ink),
-        true,
-        false,
-    );
-    if let Some(twin) = twin {
-        let figures = ground.moving_figures(marks, &evaluator.marks(twin.point()));
-        let inks = (twin.panel, view.theme.ink);
-        super::draw(&mut drawing, &projected, &figures, inks, true, true);
-    }
-    super::name(&mut drawing, &projected, &figures, view.panel, &[]);
     drawing
 }

@@ -15,6 +15,8 @@ use riemann_model::internal::{Mark, MarkKind};
 
 /// The most labels that are written.
 const LABELS: usize = 24;
+/// A mark with more points than this is drawn more finely.
+const FEW: usize = 12;
 
 /// Where marks lie: on a surface, or freely in the plane or in space.
 #[derive(Clone, Copy)]
@@ -110,6 +112,7 @@ impl Ground {
             let mut anchor = place;
             match mark.kind {
                 MarkKind::Point => figure.dots.push(place),
+                MarkKind::Frame => {}
                 MarkKind::Segment => {
                     let start = from
                         .next()
@@ -155,6 +158,10 @@ impl Ground {
             figure.anchors =
                 vec![farthest.unwrap_or((line[line.len() / 2] + line[(line.len() - 1) / 2]) / 2.0)];
         }
+        // Straight pieces become one line, whose dashes then run on from each to the next.
+        if matches!((self, mark.kind), (Self::Free(_), MarkKind::Segment)) && mark.from.is_empty() {
+            figure.curves = vec![points.iter().map(|point| self.place(point)).collect()];
+        }
         figure
     }
 }
@@ -168,6 +175,16 @@ impl Figure<'_> {
             .chain(self.curves.iter().flatten())
             .copied()
             .chain(apex)
+    }
+
+    /// Moves each of its places.
+    fn shift(&mut self, to: &dyn Fn(World) -> World) {
+        for places in [&mut self.anchors, &mut self.dots]
+            .into_iter()
+            .chain(&mut self.curves)
+        {
+            places.iter_mut().for_each(|place| *place = to(*place));
+        }
     }
 
     /// A constraint's colour, the run's if it moves, or else `ink`.
@@ -201,7 +218,13 @@ fn draw(
         if figure.mark.moves && !is_beside {
             colour = colour.mix(ink, 0.6);
         }
+        if figure.mark.is_thin {
+            colour = colour.faded(if figure.mark.moves { 0.7 } else { 0.4 });
+        }
+        let is_fine = figure.mark.points.len() > FEW * figure.mark.entries;
         let width = match kind {
+            _ if figure.mark.is_thin => 1.2,
+            MarkKind::Segment if figure.mark.moves && is_beside && is_fine => 2.4,
             MarkKind::Segment if figure.mark.moves && is_beside => 3.4,
             MarkKind::Arrow => 2.2,
             _ if figure.mark.constraint.is_some() => 2.4,
@@ -248,7 +271,8 @@ fn draw(
         }
     }
     for figure in figures {
-        let radius = if figure.dots.len() > 12 { 2.2 } else { 4.2 } * weight;
+        let is_fine = figure.dots.len() > FEW || figure.mark.is_thin;
+        let radius = if is_fine { 2.2 } else { 4.2 } * weight;
         let radius = if is_second { 0.6 * radius } else { radius };
         for &dot in &figure.dots {
             let (marker, colour) = (
