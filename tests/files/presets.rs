@@ -382,3 +382,54 @@ fn the_applications_find_what_was_planted() {
     entries.sort_by(|a, b| b.total_cmp(a));
     assert!(entries[..15].iter().map(|x| x * x).sum::<f64>() > 0.75);
 }
+
+/// The reports of both runs of a preset, which converge to one cost.
+fn both_runs(words: &str) -> [Value; 2] {
+    let reports: [Value; 2] =
+        serde_json::from_value(run(&format!("compare {words} --json")).json()).unwrap();
+    for report in &reports {
+        assert_eq!(report["status"], "converged", "{words}");
+    }
+    assert_near(
+        &reports[0]["cost"],
+        reports[1]["cost"].as_f64().unwrap(),
+        1e-3,
+    );
+    reports
+}
+
+#[test]
+fn the_fence_holds_the_robot_at_a_few_poses_until_it_is_wide() {
+    let pushed = |fence: f64| {
+        let [report, _] = both_runs(&format!("robot-loop --slider fence={fence}"));
+        let x = numbers(&report["variables"]["t"][0]);
+        assert!(x.len() == 300 && x.iter().all(|x| x.abs() <= fence + 1e-6));
+        let mu = numbers(&report["mu"]);
+        mu[..600].iter().filter(|&&mu| mu > 1e-4).count()
+    };
+    assert!((2..20).contains(&pushed(9.0)));
+    assert_eq!(pushed(15.5), 0);
+}
+
+#[test]
+fn the_rocket_has_a_singular_arc_unless_the_drag_is_low() {
+    // The summit in km, and the arcs of the thrust. A single step between two arcs is left out.
+    let flown = |drag: f64| {
+        let [report, _] = both_runs(&format!("rocket --slider drag={drag}"));
+        let arc = |&thrust: &f64| match thrust {
+            3.49.. => "full",
+            0.01.. => "singular",
+            _ => "coast",
+        };
+        let steps: Vec<_> = numbers(&report["variables"]["T"]).iter().map(arc).collect();
+        let arcs = steps.chunk_by(|a, b| a == b).filter(|arc| arc.len() > 1);
+        let arcs: Vec<_> = arcs.map(|arc| arc[0]).collect();
+        (report["cost"].as_f64().unwrap(), arcs.join(" "))
+    };
+    let (summit, arcs) = flown(310.0);
+    // COPS reports a final radius of 1.01283.
+    assert!((summit / 6371.0 - 0.01283).abs() < 1e-5, "{summit}");
+    assert_eq!(arcs, "full singular coast");
+    assert_eq!(flown(800.0).1, arcs);
+    assert_eq!(flown(100.0).1, "full coast");
+}

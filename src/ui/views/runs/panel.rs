@@ -8,7 +8,7 @@ use super::readouts::readouts;
 use crate::ui::controls::{Choice, prose, select};
 use crate::ui::state::{Activity, Lab};
 use riemann_core::solver::{Method, Status};
-use riemann_model::internal::Tone;
+use riemann_model::internal::{Picture, Tone};
 use riemann_view::explain::{in_words, printed};
 use riemann_view::plot::{DIAGRAMS, Layer};
 
@@ -167,6 +167,10 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
                 && !DIAGRAMS.iter().any(|(layer, ..)| lab.shows(*layer))
                 && !lab.shows(Layer::Together))
     });
+    let is_subject = move || {
+        let outline = lab.results.outline.read();
+        (outline.as_ref()).is_some_and(|outline| matches!(outline.picture, Picture::Scene))
+    };
     view! {
         <section class=["panel left", "panel right"][panel] aria-label=["Left panel", "Right panel"][panel]>
             <div class="heading">
@@ -175,7 +179,7 @@ pub(super) fn panel(lab: Lab, panel: usize) -> impl IntoView {
                 <span class="place">{place}</span>
                 <span class=tone role="status" tabindex="0" data-help=move || status().map(Status::name)>{move || verdict.get().0}</span>
             </div>
-            <div class="body" class:wide=is_wide>
+            <div class="body" class:wide=is_wide class:subject=is_subject>
                 <div class="frame">{picture(lab, panel)}</div>
                 {readouts(lab, panel)}
                 <p class="outdated" hidden=move || !lab.is_old()>"Old: from before the last change"</p>

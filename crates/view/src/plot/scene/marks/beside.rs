@@ -14,6 +14,8 @@ use riemann_model::internal::{Camera, MarkKind, Marks, Outline, Picture};
 
 /// The height of the line above a chart, which names its vertical axis.
 const TITLE: f64 = 14.0;
+/// From this ratio of width to height, the parts of a scene stand side by side.
+const WIDE: f64 = 1.5;
 
 /// What is left of a picture for the manifold, and the place of the scene if there is one.
 pub(crate) fn split(outline: &Outline, size: Xy) -> (Xy, Option<Rect>) {
@@ -45,7 +47,7 @@ fn chart(drawing: &mut Drawing, view: &PanelView, [x, y]: [Xy; 2], names: [&str;
     let x_name = fitted(names[0], SMALL, outer.width() / 2.0);
     frame.draw(drawing, theme, Pen::new(theme.grid, 1.0), &x_name, false);
     drawing.text(
-        [2.0, outer.top + 9.0],
+        [outer.left + 2.0, outer.top + 9.0],
         &fitted(names[1], SMALL, outer.width() - 4.0),
         SMALL,
         theme.ink,
@@ -55,8 +57,8 @@ fn chart(drawing: &mut Drawing, view: &PanelView, [x, y]: [Xy; 2], names: [&str;
     frame
 }
 
-/// The scene at the view's point and at its twin's. Each frame begins a part of its own, under the
-/// one before. A part's scale holds its frame, or else its marks, at the start and the end of both runs.
+/// The scene at the view's point and at its twin's. Each frame begins a part of its own. A part's scale
+/// holds its frame, or else its marks, at the start and the end of both runs.
 pub(crate) fn draw(
     view: &PanelView,
     twin: Option<PanelView>,
@@ -79,10 +81,14 @@ pub(crate) fn draw(
     let values = evaluator.marks(view.point());
     let twin = twin.map(|twin| (twin.panel, evaluator.marks(twin.point())));
     let parts = || (outline.marks.beside).chunk_by(|_, next| next.kind != MarkKind::Frame);
-    let (mut drawing, height) = (Drawing::new(size), size[1] / parts().count() as f64);
+    // The axis of the screen along which the parts follow one another.
+    let along = usize::from(size[0] < WIDE * size[1]);
+    let (mut drawing, mut part) = (Drawing::new(size), size);
+    part[along] /= parts().count() as f64;
     for (index, marks) in parts().enumerate() {
-        let top = index as f64 * height;
-        let place = Rect::sized(size).inset(0.0, top, 0.0, size[1] - top - height);
+        let mut centre = part.map(|side| side / 2.0);
+        centre[along] += index as f64 * part[along];
+        let place = Rect::around(centre, part);
         let unit = project(place, over([0.0; 2], 1.0));
         let (ground, is_framed) = (Ground::Free(unit.axes()), marks[0].kind == MarkKind::Frame);
         let mut seen: Vec<World> = Vec::new();
@@ -121,8 +127,8 @@ pub(crate) fn draw(
             );
             // Without a frame, the margin is for the names.
             let margin = if is_framed { [4.0; 2] } else { [50.0, 44.0] };
-            let scale = ((size[0] - margin[0]).max(10.0) / (x[1] - x[0]))
-                .min((height - margin[1]).max(10.0) / (y[1] - y[0]))
+            let scale = ((part[0] - margin[0]).max(10.0) / (x[1] - x[0]))
+                .min((part[1] - margin[1]).max(10.0) / (y[1] - y[0]))
                 .min(1e9);
             let centre = [x[0].midpoint(x[1]), y[0].midpoint(y[1])];
             project(place, over(centre, unit.scale / scale))

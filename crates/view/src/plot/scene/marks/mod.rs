@@ -224,7 +224,7 @@ fn draw(
         let is_fine = figure.mark.points.len() > FEW * figure.mark.entries;
         let width = match kind {
             _ if figure.mark.is_thin => 1.2,
-            MarkKind::Segment if figure.mark.moves && is_beside && is_fine => 2.4,
+            MarkKind::Segment if figure.mark.moves && is_beside && is_fine => 2.8,
             MarkKind::Segment if figure.mark.moves && is_beside => 3.4,
             MarkKind::Arrow => 2.2,
             _ if figure.mark.constraint.is_some() => 2.4,
