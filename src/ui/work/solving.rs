@@ -1,6 +1,7 @@
 //! Keeps the two runs up to date with the problem and its settings: at once, or with a worker for each.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use leptos::prelude::*;
 
@@ -26,6 +27,12 @@ const REST: u32 = 150;
 /// Milliseconds for which the runs of an earlier input may stand unmarked, so that quick changes do not flicker.
 const LATE: u32 = 150;
 
+/// The grace, the hold and the lateness are lengthened by this multiple of the time that the same file
+/// last took, up to so many milliseconds. A problem that needs a tenth of a second then follows a
+/// slider from solution to solution. One that took longer than the limit gets nothing.
+const ALLOWANCE: f64 = 5.0;
+const MOST_ALLOWED: f64 = 600.0;
+
 struct Solving {
     lab: Lab,
     quick: QuickSolver,
@@ -34,6 +41,8 @@ struct Solving {
     current: Option<Input>,
     next: Option<Input>,
     grace: Option<Timer>,
+    /// The milliseconds of that allowance.
+    allowed: u32,
     /// Marks the runs as old, unless the workers answer first.
     late: Option<Timer>,
     /// Each run waits here until the other has something to show as well, and while `hold` lasts.
@@ -57,12 +66,18 @@ fn with(handle: Handle, act: impl FnOnce(&mut Solving)) {
 impl Solving {
     fn request(&mut self, input: Input) {
         let handle = self.handle;
+        let current = self.current.as_ref();
+        if !current.is_some_and(|current| Arc::ptr_eq(&current.document, &input.document)) {
+            self.allowed = 0;
+        }
         self.next = Some(input);
         self.lab.results.activity.set(Activity::Reading);
         if !self.pool.is_busy() {
             self.begin();
         } else if self.grace.is_none() {
-            self.grace = Some(Timer::new(GRACE, move || with(handle, Self::begin)));
+            self.grace = Some(Timer::new(GRACE + self.allowed, move || {
+                with(handle, Self::begin)
+            }));
         }
     }
 
@@ -87,7 +102,7 @@ impl Solving {
             set_if_new(results.error, None);
         };
         self.late
-            .get_or_insert_with(|| Timer::new(LATE, give_notice));
+            .get_or_insert_with(|| Timer::new(LATE + self.allowed, give_notice));
         for panel in 0..2 {
             let job = Job::Solve {
                 panel,
@@ -101,7 +116,14 @@ impl Solving {
 
     fn finish(&mut self) {
         self.late = None;
-        self.quick.learn(&self.lab.results.runs.read_untracked());
+        let runs = self.lab.results.runs;
+        self.quick.learn(&runs.read_untracked());
+        let took =
+            (runs.read_untracked().iter()).fold(0.0, |most, run| (1e3 * run.seconds).max(most));
+        self.allowed = match took < MOST_ALLOWED {
+            true => (ALLOWANCE * took).min(MOST_ALLOWED) as u32,
+            false => 0,
+        };
         self.lab.settle_view();
         self.lab.results.activity.set(Activity::Idle);
     }
@@ -150,7 +172,9 @@ impl Solving {
             solving.show_waiting();
             solving.report_activity();
         };
-        self.hold = Some(Timer::new(HOLD, move || with(handle, release)));
+        self.hold = Some(Timer::new(HOLD + self.allowed, move || {
+            with(handle, release)
+        }));
     }
 
     /// Shows the waiting runs, unless it is too early for that.
@@ -257,6 +281,7 @@ pub(crate) fn keep_solved(lab: Lab) {
         current: None,
         next: None,
         grace: None,
+        allowed: 0,
         late: None,
         waiting: [None, None],
         hold: None,
