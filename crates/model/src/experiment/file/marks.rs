@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::picture::pair;
 use crate::experiment::outline::{Mark, MarkKind, Marks};
 use crate::formula::Output;
 use crate::limits;
@@ -287,6 +286,12 @@ fn surface_entries(variables: &Variables) -> Option<usize> {
             (Euclidean | Torus | Hyperbolic | Spd, [2]) | (Euclidean, [2, 1]) => Some(2),
             _ => None,
         })
+}
+
+pub(super) fn pair<'e, 'a>(node: &'e Node<'a>, example: &str) -> Result<&'e [Node<'a>; 2]> {
+    node.items()
+        .try_into()
+        .map_err(|_| node.error(format!("a list of two is needed here, as in {example}")))
 }
 
 fn labels(node: Option<&Node>, points: usize) -> Result<Vec<String>> {

@@ -1,7 +1,7 @@
 //! `[picture]`: how a point is drawn.
 
 use super::data::Reader;
-use super::marks::{self, Written};
+use super::marks::{self, Written, pair};
 use crate::experiment::outline::Picture;
 use crate::limits;
 use crate::text::error::Result;
@@ -90,12 +90,6 @@ fn of_the_point(
         _ if *name == "window" => Err(first.error("a window needs x and y, as in x = [-2, 2]")),
         _ => Err(first.error(format!("the picture `{name}` needs the key {}", keys[0]))),
     }
-}
-
-pub(super) fn pair<'e, 'a>(node: &'e Node<'a>, example: &str) -> Result<&'e [Node<'a>; 2]> {
-    node.items()
-        .try_into()
-        .map_err(|_| node.error(format!("a list of two is needed here, as in {example}")))
 }
 
 fn extent(node: &Node, reader: &mut Reader) -> Result<[f64; 2]> {

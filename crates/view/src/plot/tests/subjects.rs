@@ -28,7 +28,7 @@ fn presets_show_their_subjects_and_their_constraints() {
         ("charges", &["g₁"]),
         ("hyperbolic-mean", &["friend 1", "friend 3"]),
         ("robot-loop", &["fence", "start"]),
-        ("rocket", &["altitude", "seconds", "summit", "full thrust"]),
+        ("rocket", &["altitude", "time", "summit", "full thrust"]),
     ] {
         let found = texts(Preset::find(id).unwrap().text, 5, &[]);
         for name in names {
