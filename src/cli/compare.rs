@@ -114,8 +114,7 @@ fn row(run: &Run) -> Vec<String> {
         run.status().map_or("", Status::name).into(),
         cost(last.cost),
         size(last.violation),
-        run.if_penalised(last.rho)
-            .map_or("–".into(), |rho| Notation::FILE.rounded(rho, 4)),
+        run.rho_and_epsilon(last)[0].map_or("–".into(), |rho| Notation::FILE.rounded(rho, 4)),
         last.barrier().map_or("–".into(), size),
         last.k.to_string(),
         run.evaluations.to_string(),

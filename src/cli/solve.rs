@@ -107,10 +107,16 @@ fn report(outline: &Outline, run: &Run) -> String {
         duration(run.seconds),
     ];
     summary.push(vec!["work".into(), work.join(", ")]);
+    let choices = run.choices().filter(|_| run.is_constrained());
+    let choices = choices.map(|(method, k, since)| match k {
+        1 => format!("chose {method}, since {since}\n"),
+        _ => format!("began again with {method} in iteration {k}, since {since}\n"),
+    });
     format!(
-        "{}\n{solver}, {} profile\n\n{}\n{}\n{}{}",
+        "{}\n{solver}, {} profile\n{}\n{}\n{}\n{}{}",
         heading(outline),
         settings.profile(),
+        choices.collect::<String>(),
         iterations(run),
         verdict(run),
         columns(&summary, 2),
@@ -163,14 +169,28 @@ const OF_NEWTON_STEPS: &[Column] = &[
 ];
 
 fn iterations(run: &Run) -> String {
-    let own = if run.is_interior() {
-        OF_NEWTON_STEPS
-    } else {
-        OF_SUBPROBLEMS
+    // Under `auto`, a run may have records of both kinds.
+    let columns_of = |record| match run.is_interior_at(record) {
+        true => OF_NEWTON_STEPS,
+        false => OF_SUBPROBLEMS,
     };
-    let own = own.iter().filter(|(_, cell)| cell(run.last()).is_some());
+    let cell = |name: &str, record| {
+        let (_, cell) = columns_of(record).iter().find(|(own, _)| *own == name)?;
+        cell(record)
+    };
+    let own = OF_SUBPROBLEMS
+        .iter()
+        .chain(OF_NEWTON_STEPS)
+        .map(|(name, _)| *name);
+    let own: Vec<_> = own
+        .filter(|name| {
+            run.history
+                .iter()
+                .any(|record| cell(name, record).is_some())
+        })
+        .collect();
     let mut names = vec!["k", "cost", "violation", "stationarity"];
-    names.extend(own.clone().map(|(name, _)| name).chain(&["evaluations"]));
+    names.extend(own.iter().chain(&["evaluations"]));
     let mut rows = vec![header(&names)];
     for record in &run.history {
         let mut row = vec![
@@ -181,8 +201,8 @@ fn iterations(run: &Run) -> String {
         if record.k > 0 {
             row.push(size(record.stationarity));
             row.extend(
-                own.clone()
-                    .map(|(_, cell)| cell(record).unwrap_or_default()),
+                own.iter()
+                    .map(|name| cell(name, record).unwrap_or_default()),
             );
             row.push(record.evaluations.to_string());
         }

@@ -109,6 +109,7 @@ impl WorkerState {
 
 /// Runs a worker.
 pub fn serve() {
+    riemann_core::internal::allow_large_problems();
     let scope: DedicatedWorkerGlobalScope = js_sys::global().unchecked_into();
     let (mut state, outbox) = (WorkerState::default(), scope.clone());
     let send = move |reply: Reply| outbox.post_message(&pack(&reply)).unwrap_throw();

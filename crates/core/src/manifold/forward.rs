@@ -90,6 +90,9 @@ macro_rules! forward_methods {
         fn frames(&$self) -> Option<Vec<Frame>> {
             $target.frames()
         }
+        fn split(&$self, visit: &mut dyn FnMut(&dyn Manifold, usize)) -> bool {
+            $target.split(visit)
+        }
         fn blocks(&$self) -> Vec<Block> {
             $target.blocks()
         }

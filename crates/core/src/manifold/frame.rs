@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::Manifold;
 use crate::kernel::determinant;
 
 /// A block of a point's entries: a matrix with orthonormal columns.
@@ -26,7 +27,7 @@ impl Frame {
         }
     }
 
-    pub(super) fn shifted(self, by: usize) -> Self {
+    pub(crate) fn shifted(self, by: usize) -> Self {
         Self {
             start: self.start + by,
             ..self
@@ -51,4 +52,11 @@ impl Frame {
             determinant(&mut entries, self.rows).value() <= 0.0
         }
     }
+}
+
+/// The manifold's frames, if their linearised equations give its tangent space. That of a quotient is smaller.
+pub(crate) fn exact_frames(manifold: &dyn Manifold) -> Option<Vec<Frame>> {
+    let (frames, (rows, columns)) = (manifold.frames()?, manifold.shape());
+    let equations: usize = frames.iter().map(|frame| frame.equations()).sum();
+    (manifold.dimension() + equations == rows * columns).then_some(frames)
 }

@@ -23,10 +23,12 @@ pub use family::types::*;
 pub(crate) use flat::Flat;
 #[doc(hidden)]
 pub use frame::Frame;
+pub(crate) use frame::exact_frames;
 pub(crate) use matrix::{add_identity, cholesky, solve_lower, solve_upper};
 pub(crate) use motion::{
     difference_quotient, length_scale, normal_entries, orthogonalize, random_direction, travel,
 };
+pub(crate) use product::for_each_factor;
 pub use product::{Power, Product, SendProduct};
 
 pub(crate) mod internal {
@@ -202,6 +204,12 @@ pub trait Manifold {
     #[doc(hidden)]
     fn frames(&self) -> Option<Vec<Frame>> {
         None
+    }
+
+    /// If this is a product, calls `visit` with each factor and the place of its first entry, and returns `true`.
+    #[doc(hidden)]
+    fn split(&self, _visit: &mut dyn FnMut(&dyn Manifold, usize)) -> bool {
+        false
     }
 
     /// The blocks of a point that can be measured in other units, in the order of their entries.

@@ -139,6 +139,23 @@ fn entries(manifold: &dyn Manifold) -> usize {
     rows.saturating_mul(columns)
 }
 
+/// Calls `visit` with each factor that is no product itself, and the range of its entries.
+pub(crate) fn for_each_factor(
+    manifold: &dyn Manifold,
+    visit: &mut dyn FnMut(&dyn Manifold, Range<usize>),
+) {
+    fn from(
+        start: usize,
+        whole: &dyn Manifold,
+        visit: &mut dyn FnMut(&dyn Manifold, Range<usize>),
+    ) {
+        if !whole.split(&mut |factor, first| from(start + first, factor, visit)) {
+            visit(whole, start..start + entries(whole));
+        }
+    }
+    from(0, manifold, visit);
+}
+
 /// The methods of [`Manifold`], for a type that has these three:
 ///
 /// - `layout` gives the shape of a point;
@@ -273,6 +290,11 @@ macro_rules! factor_by_factor {
                 all.extend(m.frames()?.into_iter().map(|frame| frame.shifted(at.start)));
             }
             Some(all)
+        }
+
+        fn split(&self, visit: &mut dyn FnMut(&dyn Manifold, usize)) -> bool {
+            self.factors().for_each(|(m, at)| visit(m, at.start));
+            true
         }
 
         fn blocks(&self) -> Vec<Block> {

@@ -19,6 +19,18 @@ pub trait SparseDerivatives {
 
     /// Writes the entries of the Hessian of the weighted sum, in the order of its pattern.
     fn hessian(&mut self, p: &[f64], weights: Weights, values: &mut [f64]);
+
+    /// Whether the cost is a sum of squares. This may be called before [`sparsity`](Self::sparsity).
+    #[doc(hidden)]
+    fn is_least_squares(&self) -> bool {
+        false
+    }
+
+    /// If it is, [`hessian`](Self::hessian) without the second derivatives of what is squared.
+    #[doc(hidden)]
+    fn gauss_newton(&mut self, p: &[f64], weights: Weights, values: &mut [f64]) {
+        self.hessian(p, weights, values);
+    }
 }
 
 /// The patterns of a problem's derivatives, which hold at every point and for all weights.
@@ -102,12 +114,19 @@ pub struct Pattern {
     pub columns: Vec<u32>,
 }
 
-impl Pattern {
-    pub fn from_rows(rows: impl IntoIterator<Item = impl IntoIterator<Item = u32>>) -> Self {
-        let mut pattern = Self {
+/// A pattern without rows.
+impl Default for Pattern {
+    fn default() -> Self {
+        Self {
             starts: vec![0],
             columns: Vec::new(),
-        };
+        }
+    }
+}
+
+impl Pattern {
+    pub fn from_rows(rows: impl IntoIterator<Item = impl IntoIterator<Item = u32>>) -> Self {
+        let mut pattern = Self::default();
         rows.into_iter().for_each(|row| pattern.push_row(row));
         pattern
     }
@@ -130,6 +149,12 @@ impl Pattern {
     #[inline]
     pub fn columns_of(&self, i: usize) -> &[u32] {
         &self.columns[self.row(i)]
+    }
+
+    /// The row and the column of each entry.
+    pub fn places(&self) -> impl Iterator<Item = [usize; 2]> {
+        let row = |i| self.columns_of(i).iter().map(move |&j| [i, j as usize]);
+        (0..self.rows()).flat_map(row)
     }
 
     /// Multiplies the value of each entry (i, j) by `factor(i, j)`.

@@ -120,13 +120,16 @@ impl SparseDerivatives for FormulaProblem {
 
     fn hessian(&mut self, _: &[f64], weights: Weights, values: &mut [f64]) {
         let sparse = self.sparse.as_mut().expect("`sparsity` comes first");
-        sparse.hessian(
-            &self.tape,
-            &self.workspace,
-            weights.cost,
-            weights.constraints,
-            values,
-        );
+        sparse.hessian(&self.tape, &self.workspace, weights, false, values);
+    }
+
+    fn is_least_squares(&self) -> bool {
+        self.tape.is_least_squares(&self.workspace)
+    }
+
+    fn gauss_newton(&mut self, _: &[f64], weights: Weights, values: &mut [f64]) {
+        let sparse = self.sparse.as_mut().expect("`sparsity` comes first");
+        sparse.hessian(&self.tape, &self.workspace, weights, true, values);
     }
 }
 

@@ -33,7 +33,7 @@ fn methods(lab: Lab) -> Vec<Listed> {
         };
         all.push(((value, text), Some(index), method));
     }
-    for &method in Method::ALL {
+    for &method in Method::EVERY {
         if !has(&all, method) {
             all.push((
                 (method.name().into(), method.definition().label.into()),

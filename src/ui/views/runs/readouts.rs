@@ -46,7 +46,7 @@ fn texts(renderer: &mut Renderer, view: &PanelView) -> [Option<String>; 11] {
             values.map_or(UNKNOWN.into(), |(_, violation)| short(violation)),
         )),
         constrained(row.sigma.map(short).map(outer)),
-        constrained(Some(short(row.rho)).filter(|_| !run.is_interior())),
+        constrained(run.rho_and_epsilon(row)[0].map(short)),
         row.barrier().map(short),
         constrained(row.u.map(short)),
         few(&estimates.mu),

@@ -142,6 +142,10 @@ impl Manifold for Oblique {
         true
     }
 
+    fn split(&self, visit: &mut dyn FnMut(&dyn Manifold, usize)) -> bool {
+        self.spheres().split(visit)
+    }
+
     fn frames(&self) -> Option<Vec<Frame>> {
         Some(
             (0..self.k)

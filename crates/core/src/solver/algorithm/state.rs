@@ -37,6 +37,8 @@ pub(crate) struct SolverState {
     pub cost_gradient: f64,
     /// How often the run has been restarted from a feasible point.
     pub restorations: usize,
+    /// In how many subproblems Newton's method has run out of steps.
+    pub unfinished_newton: usize,
     pub course: Course,
     /// If the iterate has just failed the KKT test in smaller units than the run's, their factors.
     pub shrinkage: Option<Vec<f64>>,
@@ -81,6 +83,7 @@ impl SolverState {
             step: 0.0,
             cost_gradient: 0.0,
             restorations: 0,
+            unfinished_newton: 0,
             course: Course::Usual,
             shrinkage: None,
         }

@@ -197,7 +197,11 @@ impl SparseDerivatives for WithEquations<'_> {
         if let (Some(equations), Some(problem)) =
             (self.sparse.get(), self.problem.sparse_derivatives())
         {
-            equations.hessian(problem, p, own, multipliers, values);
+            equations.hessian(
+                |values| problem.hessian(p, own, values),
+                multipliers,
+                values,
+            );
         }
     }
 }

@@ -28,6 +28,8 @@ pub(super) struct Resizing {
     may_retry: bool,
     /// The given point from which the next iteration begins afresh.
     pub pending: Option<Vec<f64>>,
+    /// Whether that is the start, for another method.
+    is_anew: bool,
 }
 
 /// The user's own subproblem and inner solver work on the given variables.
@@ -43,9 +45,10 @@ impl Resizing {
         if run.state.iterations() == 0 {
             self.first_point.clone_from(&start);
         }
+        let is_anew = std::mem::take(&mut self.is_anew);
         if !may_scale(run) {
             self.units = Arc::default();
-        } else if !run.state.is_resumed() && run.state.iterations() == 0 {
+        } else if is_anew || !run.state.is_resumed() && run.state.iterations() == 0 {
             (self.units, self.restarts) = (run.evaluator.find_units(&start), 0);
             self.may_retry = !self.units.are_given();
         }
@@ -54,7 +57,7 @@ impl Resizing {
         }
         run.state.start = self.units.scaled_point(&start);
         run.evaluator.state.units = self.units.clone();
-        if !self.units.are_given() || run.state.iterations() > 0 {
+        if !self.units.are_given() || run.state.iterations() > 0 && !is_anew {
             let sizes = || self.units.sizes.iter().copied();
             let (smallest, largest) = (sizes().reduce(f64::min), sizes().reduce(f64::max));
             run.notes.push(Safeguard::Resized {
@@ -62,6 +65,11 @@ impl Resizing {
                 largest: largest.unwrap_or(1.0),
             });
         }
+    }
+
+    /// Has the next iteration begin again from the start, as a new run would.
+    pub fn begin_anew(&mut self) {
+        (self.pending, self.is_anew) = (Some(self.first_point.clone()), true);
     }
 
     /// Whether the run is to go on in other units, instead of in the present ones or ending for this reason.

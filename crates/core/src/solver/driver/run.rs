@@ -8,7 +8,7 @@ use super::resizing::Resizing;
 use crate::solver::algorithm::{Algorithm, Context, Course, Overrides, SolverState};
 use crate::solver::error::Error;
 use crate::solver::evaluator::{Evaluator, Sample, Units, Written, largest, violations};
-use crate::solver::method::Method;
+use crate::solver::method::{Chooser, Method};
 use crate::solver::outer::fault::of_terms;
 use crate::solver::parameters::choices::Profile;
 use crate::solver::record::solution::{Solution, State};
@@ -27,7 +27,9 @@ use crate::solver::verdict::start::{OVERFLOW, defined_nearby, fault_at_start};
 
 pub(super) struct Run {
     pub state: SolverState,
+    /// The method in use, which under [`Method::Auto`] is the `chooser`'s.
     method: Method,
+    chooser: Option<Chooser>,
     pub algorithm: Box<dyn Algorithm>,
     pub resizing: Resizing,
     /// `None` until the start is evaluated.
@@ -44,6 +46,7 @@ impl Run {
         Self {
             algorithm: (method.definition().algorithm)(&state.parameters, evaluator.counts()),
             method,
+            chooser: (method == Method::Auto).then(Chooser::default),
             resizing: Resizing::default(),
             state,
             record: None,
@@ -127,15 +130,26 @@ impl Run {
         let (mut record, mut ending) = match &self.record {
             None => {
                 (self.best, run.state.first_k) = (Best::default(), run.state.k);
-                begin(&mut *self.algorithm, &mut self.resizing, &mut run)
+                prepare(&mut self.resizing, &mut run);
+                if let Some(chooser) = &mut self.chooser {
+                    let (note, saved) = (
+                        chooser.first(run.view(), &mut self.method),
+                        self.algorithm.save(0, Vec::new()),
+                    );
+                    run.notes.push(note);
+                    self.algorithm = make(self.method, &mut run);
+                    if run.state.is_resumed() {
+                        self.algorithm.load(saved);
+                    }
+                }
+                begin(&mut *self.algorithm, &mut run)
             }
             Some(last) => {
                 let mut fresh = None;
                 if let Some(point) = self.resizing.pending.take() {
-                    let make = self.method.definition().algorithm;
-                    self.algorithm = make(&run.state.parameters, run.evaluator.counts());
-                    run.state.start = point;
-                    fresh = Some(begin(&mut *self.algorithm, &mut self.resizing, &mut run));
+                    (self.algorithm, run.state.start) = (make(self.method, &mut run), point);
+                    prepare(&mut self.resizing, &mut run);
+                    fresh = Some(begin(&mut *self.algorithm, &mut run));
                 }
                 run.state.k += 1;
                 match fresh {
@@ -159,6 +173,12 @@ impl Run {
             )
         });
         if self.resizing.intervenes(&mut run, ending.as_ref()) {
+            ending = None;
+        } else if let Some(chooser) = &mut self.chooser
+            && let Some(note) = chooser.change_over(run.view(), &mut self.method, ending.as_ref())
+        {
+            run.notes.push(note);
+            self.resizing.begin_anew();
             ending = None;
         }
         record.safeguards = run.notes;
@@ -262,16 +282,21 @@ impl Run {
     }
 }
 
-/// The record of the start, with an ending if something is not finite there.
-fn begin(
-    algorithm: &mut dyn Algorithm,
-    resizing: &mut Resizing,
-    run: &mut Context,
-) -> (Iteration, Option<Ending>) {
+/// The algorithm of a method, which may be another than that of the settings.
+fn make(method: Method, run: &mut Context) -> Box<dyn Algorithm> {
+    let (definition, parameters) = (method.definition(), &mut run.state.parameters);
+    if parameters.constrained {
+        parameters.keeps_multipliers = definition.keeps_multipliers;
+    }
+    (definition.algorithm)(parameters, run.evaluator.counts())
+}
+
+/// Makes the start usable, and chooses the units of the variables.
+fn prepare(resizing: &mut Resizing, run: &mut Context) {
     run.evaluator
         .state
         .begin_run(run.state.parameters.tolerance);
-    run.state.begun_at = run.state.k;
+    (run.state.begun_at, run.state.unfinished_newton) = (run.state.k, 0);
     let SolverState {
         start,
         drawn,
@@ -287,6 +312,10 @@ fn begin(
         );
     }
     resizing.begin(run);
+}
+
+/// The record of the prepared start, with an ending if something is not finite there.
+fn begin(algorithm: &mut dyn Algorithm, run: &mut Context) -> (Iteration, Option<Ending>) {
     let fault = match evaluate_start(run).map(|()| algorithm.begin(run)) {
         Ok(Some(mut record)) => {
             if record.passes_plainly() {

@@ -2,6 +2,7 @@
 //!
 //! That matters because beyond its bounds a cost is often undefined, or unbounded below.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Evaluator;
@@ -15,12 +16,17 @@ pub(crate) const FIRST_MARGIN: f64 = 1e-2;
 const NARROW: f64 = 1e-8;
 /// A variable stays at least this share of its size from its bound, so that the gap has some digits.
 const LEAST_GAP: f64 = 1e-12;
+const ROUNDING: f64 = 1e-14;
 
 pub(crate) struct Bounds {
     /// The bounds of those variables that have an interior.
     pub list: Vec<Bound>,
     /// The lowest and the highest value of each entry.
     pub ranges: Vec<[f64; 2]>,
+    /// In a large problem, the entries that an equation or two equal bounds fix, with their values.
+    fixed: Vec<(usize, f64)>,
+    /// The inequalities that are bounds on an entry which an equation fixes within them.
+    pub redundant: Vec<usize>,
 }
 
 impl Bounds {
@@ -31,13 +37,14 @@ impl Bounds {
         list.iter_mut()
             .for_each(|bound| evaluator.state.units.scale_bound(bound));
         if list.is_empty() {
-            list = affine_in_one_entry(evaluator, at).unwrap_or_default();
+            list = affine_in_one_entry(evaluator, at, 0..at.inequalities).unwrap_or_default();
         }
         let frames = evaluator.manifold.frames();
         let is_flat = frames.map(|frames| super::frames::flat_entries(&frames, at.p.len()));
-        list.retain(|bound| {
+        let is_usable = |bound: &Bound| {
             bound.edge.is_finite() && is_flat.as_ref().is_some_and(|is_flat| is_flat[bound.entry])
-        });
+        };
+        list.retain(is_usable);
         let mut ranges = vec![[f64::NEG_INFINITY, f64::INFINITY]; at.p.len()];
         for bound in &list {
             let [low, high] = &mut ranges[bound.entry];
@@ -47,11 +54,35 @@ impl Bounds {
                 *high = high.min(bound.edge)
             }
         }
+        let (mut fixed, mut redundant) = (Vec::new(), Vec::new());
+        if evaluator.is_large() {
+            let equalities = at.inequalities..at.constraints.len();
+            let equations = affine_in_one_entry(evaluator, at, equalities).unwrap_or_default();
+            let mut has_equation = vec![false; at.p.len()];
+            for Bound { entry, edge, .. } in equations.into_iter().filter(is_usable) {
+                // An edge is computed from the value at the point, and so has that value's rounding error.
+                let ([low, high], error) =
+                    (ranges[entry], ROUNDING * at.p[entry].abs().max(edge.abs()));
+                if (low - error..=high + error).contains(&edge) {
+                    (ranges[entry], has_equation[entry]) = ([edge; 2], true);
+                }
+            }
+            let idle = list.iter().filter(|bound| has_equation[bound.entry]);
+            redundant.extend(idle.map(|bound| bound.inequality));
+            let closed = (ranges.iter().enumerate())
+                .filter(|(j, [low, high])| (high - low).abs() <= ROUNDING * at.p[*j].abs());
+            fixed.extend(closed.map(|(entry, range)| (entry, range[0])));
+        }
         list.retain(|bound| {
             let [low, high] = ranges[bound.entry];
             high - low > NARROW * bound.edge.abs().max(NARROW)
         });
-        Arc::new(Self { list, ranges })
+        Arc::new(Self {
+            list,
+            ranges,
+            fixed,
+            redundant,
+        })
     }
 
     /// Whether the point is less than `margin` outside every bound.
@@ -64,6 +95,7 @@ impl Bounds {
     /// the opposite bound. `None` if that is `at` itself, or the problem is undefined there.
     pub fn inside(&self, evaluator: &mut Evaluator, at: &Sample, share: f64) -> Option<Sample> {
         let mut p = at.p.clone();
+        (self.fixed.iter()).for_each(|&(entry, value)| p[entry] = value);
         for bound in &self.list {
             let (entry, edge) = (bound.entry, bound.edge);
             let [low, high] = self.ranges[entry];
@@ -94,19 +126,23 @@ impl Bounds {
     }
 }
 
-/// The inequalities that are affine and involve one entry, if the problem has sparse derivatives.
-fn affine_in_one_entry(evaluator: &mut Evaluator, at: &Sample) -> Option<Vec<Bound>> {
+/// Those of these constraints that are affine and involve one entry, if the problem has sparse derivatives.
+fn affine_in_one_entry(
+    evaluator: &mut Evaluator,
+    at: &Sample,
+    constraints: Range<usize>,
+) -> Option<Vec<Bound>> {
     let structure = evaluator.structure()?;
     let slopes = evaluator.jacobian(at, &structure)?;
-    let is_affine = &structure.sparse.as_ref()?.is_affine;
+    let (is_affine, [pattern, _]) = (
+        &structure.sparse.as_ref()?.is_affine,
+        structure.in_entries(),
+    );
     let bound = |inequality: usize| {
-        let &[entry] = structure.jacobian.columns_of(inequality) else {
+        let &[entry] = pattern.columns_of(inequality) else {
             return None;
         };
-        let (entry, slope) = (
-            entry as usize,
-            slopes[structure.jacobian.starts[inequality]],
-        );
+        let (entry, slope) = (entry as usize, slopes[pattern.starts[inequality]]);
         let edge = at.p[entry] - at.constraints[inequality] / slope;
         Some(Bound {
             inequality,
@@ -115,6 +151,6 @@ fn affine_in_one_entry(evaluator: &mut Evaluator, at: &Sample) -> Option<Vec<Bou
             edge,
         })
     };
-    let affine = (0..at.inequalities).filter(|&i| is_affine[i]);
+    let affine = constraints.filter(|&i| is_affine[i]);
     Some(affine.filter_map(bound).collect())
 }

@@ -6,14 +6,15 @@
 use std::ops::Range;
 
 use crate::manifold::Frame;
-use crate::problem::{Pattern, SparseDerivatives, Sparsity, Weights};
+use crate::problem::{Pattern, SparseDerivatives, Sparsity};
 
 pub struct FrameEquations {
     /// The two columns of each equation.
     pairs: Vec<[Range<usize>; 2]>,
     /// How many entries the problem's own Jacobian has.
     own_jacobian: usize,
-    /// The extended Hessian's pattern, and the place in it of each entry of the problem's own.
+    /// The extended Hessian's pattern, and the place in it of each entry of the problem's own. Both are
+    /// empty if there are no equations.
     hessian: Pattern,
     places: Vec<usize>,
 }
@@ -45,6 +46,15 @@ impl FrameEquations {
             return Some(Err(complaint));
         }
         let own_jacobian = sparsity.jacobian.columns.len();
+        let mut equations = Self {
+            pairs: pairs().collect(),
+            own_jacobian,
+            hessian: Pattern::default(),
+            places: Vec::new(),
+        };
+        if equations.pairs.is_empty() {
+            return Some(Ok((equations, sparsity)));
+        }
         let own = &sparsity.hessian;
         let mut rows: Vec<Vec<u32>> = (0..entries).map(|i| own.columns_of(i).to_vec()).collect();
         for [a, b] in pairs() {
@@ -59,12 +69,8 @@ impl FrameEquations {
         }
         let hessian = Pattern::from_rows(rows);
         let places = (0..entries).flat_map(|i| own.columns_of(i).iter().map(move |&j| (i, j)));
-        let equations = Self {
-            pairs: pairs().collect(),
-            own_jacobian,
-            places: places.map(|(i, j)| hessian.place(i, j)).collect(),
-            hessian: hessian.clone(),
-        };
+        equations.places = places.map(|(i, j)| hessian.place(i, j)).collect();
+        equations.hessian = hessian.clone();
         sparsity.hessian = hessian;
         Some(Ok((equations, sparsity)))
     }
@@ -87,19 +93,13 @@ impl FrameEquations {
             .for_each(|(value, slope)| *value = slope);
     }
 
-    /// Writes the entries of the extended Hessian, with these `multipliers` of the equations.
-    pub fn hessian(
-        &self,
-        problem: &mut dyn SparseDerivatives,
-        p: &[f64],
-        weights: Weights,
-        multipliers: &[f64],
-        values: &mut [f64],
-    ) {
-        problem.hessian(p, weights, &mut values[..self.places.len()]);
+    /// Writes the entries of the extended Hessian, with these `multipliers` of the equations. `own`
+    /// writes those of the problem's own.
+    pub fn hessian(&self, own: impl FnOnce(&mut [f64]), multipliers: &[f64], values: &mut [f64]) {
         if self.pairs.is_empty() {
-            return;
+            return own(values);
         }
+        own(&mut values[..self.places.len()]);
         // Each entry moves to a later place or stays, so going backwards overwrites none.
         values[self.places.len()..].fill(0.0);
         for (k, &place) in self.places.iter().enumerate().rev() {

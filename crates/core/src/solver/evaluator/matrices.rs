@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::Evaluator;
 use super::hessian::Hessian;
 use super::sample::Sample;
-use super::structure::{Sparse, Structure};
+use super::structure::{Bases, Sparse, Structure};
 use crate::Manifold;
-use crate::kernel::{axpy, dot, norm, scale};
+use crate::kernel::{all_finite, axpy, dot, norm, scale};
 use crate::manifold::{orthogonalize, random_direction};
 use crate::problem::Weights;
 
@@ -19,22 +19,26 @@ pub(crate) struct Matrices {
     /// The weight of each coordinate in the length of a step: 1/max(1, |pⱼ|)² in a flat factor, so that
     /// a large variable may move far, and otherwise 1.
     pub metric: Vec<f64>,
-    /// An orthonormal basis of the tangent space. It is empty if the coordinates are the point's entries.
+    /// Whether `hessian` is to be the Gauss–Newton matrix, which a sum of squares has.
+    pub is_gauss_newton: bool,
+    /// An orthonormal basis of the tangent space, if the matrices are dense and the manifold is curved.
     basis: Vec<Vec<f64>>,
+    /// If the structure has tangent coordinates, its bases, and the two matrices in the point's entries.
+    bases: Bases,
+    in_entries: [Vec<f64>; 2],
 }
 
 impl Evaluator<'_> {
-    /// The entries of the Jacobian, if the structure is sparse.
+    /// The Jacobian in the point's entries, if the structure is sparse.
     pub(super) fn jacobian(&mut self, at: &Sample, structure: &Structure) -> Option<Vec<f64>> {
         let equations = &structure.sparse.as_ref()?.equations;
-        let mut values = vec![0.0; structure.jacobian.columns.len()];
+        let [pattern, _] = structure.in_entries();
+        let mut values = vec![0.0; pattern.columns.len()];
         self.differentiate(at, |problem, p| {
             equations.jacobian(problem.sparse_derivatives()?, p, &mut values);
             Some(())
         })?;
-        self.state
-            .units
-            .scale_jacobian(&structure.jacobian, &mut values);
+        self.state.units.scale_jacobian(pattern, &mut values);
         Some(values)
     }
 }
@@ -42,10 +46,13 @@ impl Evaluator<'_> {
 impl Matrices {
     pub fn new(structure: Arc<Structure>) -> Self {
         Self {
-            jacobian: vec![0.0; structure.jacobian.columns.len()],
-            hessian: vec![0.0; structure.hessian.columns.len()],
-            metric: vec![1.0; structure.hessian.rows()],
+            jacobian: vec![0.0; structure.jacobian().columns.len()],
+            hessian: vec![0.0; structure.hessian().columns.len()],
+            metric: vec![1.0; structure.hessian().rows()],
+            is_gauss_newton: false,
             basis: Vec::new(),
+            bases: Bases::default(),
+            in_entries: Default::default(),
             structure,
         }
     }
@@ -53,7 +60,7 @@ impl Matrices {
     /// The columns and the values of a row of the Jacobian.
     #[inline]
     pub fn row(&self, i: usize) -> (&[u32], &[f64]) {
-        let pattern = &self.structure.jacobian;
+        let pattern = self.structure.jacobian();
         (pattern.columns_of(i), &self.jacobian[pattern.row(i)])
     }
 
@@ -64,16 +71,12 @@ impl Matrices {
             Some(sparse) => self.take_sparse(sparse, evaluator, at, weights),
             None => self.take_dense(evaluator, at, weights),
         }
-        // An infinite derivative, such as that of √x at 0, is left out of the step.
-        for value in self.hessian.iter_mut().chain(&mut self.jacobian) {
-            if !value.is_finite() {
-                *value = 0.0;
-            }
-        }
+        drop_infinite([&mut self.jacobian, &mut self.hessian]);
         let sparse = structure.sparse.as_ref();
-        for (j, metric) in self.metric.iter_mut().enumerate() {
+        for (j, p) in at.p.iter().enumerate() {
             if sparse.map_or_else(|| evaluator.is_flat(), |sparse| sparse.is_flat[j]) {
-                *metric = at.p[j].abs().max(1.0).powi(-2);
+                let coordinate = structure.tangent().map_or(j, |it| it.coordinate_of(j));
+                self.metric[coordinate] = p.abs().max(1.0).powi(-2);
             }
         }
     }
@@ -87,32 +90,57 @@ impl Matrices {
         at: &Sample,
         weights: Weights,
     ) {
-        let (p, equations) = (&at.p, &sparse.equations);
+        let (p, equations, structure) = (&at.p, &sparse.equations, &*self.structure);
+        let (is_gauss_newton, tangent) = (self.is_gauss_newton, structure.tangent());
         let mut gradient = Vec::new();
-        if !equations.pairs().is_empty() {
+        if !is_gauss_newton && (tangent.is_some() || !equations.pairs().is_empty()) {
             gradient.resize(p.len(), 0.0);
             evaluator.given_gradient(at, weights.cost, weights.constraints, &mut gradient);
         }
         // Off the diagonal, one equation stands for two entries of XᵀX.
-        let multipliers = equations.pairs().iter().map(|[a, b]| {
-            let sum =
-                dot(&p[a.clone()], &gradient[b.clone()]) + dot(&p[b.clone()], &gradient[a.clone()]);
-            if a == b { -0.25 * sum } else { -0.5 * sum }
-        });
+        let multipliers = equations
+            .pairs()
+            .iter()
+            .filter(|_| !is_gauss_newton)
+            .map(|[a, b]| {
+                let sum = dot(&p[a.clone()], &gradient[b.clone()])
+                    + dot(&p[b.clone()], &gradient[a.clone()]);
+                if a == b { -0.25 * sum } else { -0.5 * sum }
+            });
         let multipliers: Vec<f64> = multipliers.collect();
+        let patterns = structure.in_entries();
+        let [jacobian, hessian] = match tangent {
+            Some(_) => self.in_entries.each_mut(),
+            None => [&mut self.jacobian, &mut self.hessian],
+        };
+        jacobian.resize(patterns[0].columns.len(), 0.0);
+        hessian.resize(patterns[1].columns.len(), 0.0);
         evaluator.differentiate(at, |problem, p| {
-            equations.jacobian(problem.sparse_derivatives()?, p, &mut self.jacobian);
+            equations.jacobian(problem.sparse_derivatives()?, p, jacobian);
             Some(())
         });
         evaluator.differentiate(at, |problem, p| {
             let problem = problem.sparse_derivatives()?;
-            equations.hessian(problem, p, weights, &multipliers, &mut self.hessian);
+            let own = |values: &mut [f64]| match is_gauss_newton {
+                true => problem.gauss_newton(p, weights, values),
+                false => problem.hessian(p, weights, values),
+            };
+            equations.hessian(own, &multipliers, hessian);
             Some(())
         });
-        let units = &evaluator.state.units;
-        units.scale_jacobian(&self.structure.jacobian, &mut self.jacobian);
-        units.scale_hessian(&self.structure.hessian, &mut self.hessian);
+        evaluator.state.units.scale_jacobian(patterns[0], jacobian);
+        evaluator.state.units.scale_hessian(patterns[1], hessian);
         evaluator.state.evaluations += 1;
+        if let Some(tangent) = tangent {
+            drop_infinite(self.in_entries.each_mut());
+            let (manifold, [jacobian, hessian]) = (evaluator.manifold, &self.in_entries);
+            tangent.move_to(manifold, p, &mut self.bases);
+            tangent.jacobian(&self.bases, patterns[0], jacobian, &mut self.jacobian);
+            tangent.hessian(&self.bases, patterns[1], hessian, &mut self.hessian);
+            if !is_gauss_newton {
+                tangent.add_curvature(manifold, (p, &gradient), &self.bases, &mut self.hessian);
+            }
+        }
     }
 
     /// Takes one Hessian-vector product for each vector of the basis.
@@ -139,7 +167,7 @@ impl Matrices {
                 product.fill(0.0);
             }
             self.to_coordinates(manifold, at, &product, &mut column);
-            self.hessian[self.structure.hessian.row(j)].copy_from_slice(&column[..=j]);
+            self.hessian[self.structure.hessian().row(j)].copy_from_slice(&column[..=j]);
             for (i, &slope) in hessian.jx.iter().enumerate() {
                 self.jacobian[i * n + j] = slope;
             }
@@ -160,12 +188,15 @@ impl Matrices {
             let whole = norm(&gradient);
             evaluator.manifold.project_flat(&at.p, &mut gradient);
             if norm(&gradient) <= 1e-13 * whole {
-                self.jacobian[self.structure.jacobian.row(i)].fill(0.0);
+                self.jacobian[self.structure.jacobian().row(i)].fill(0.0);
             }
         }
     }
 
     pub fn to_coordinates(&self, manifold: &dyn Manifold, at: &Sample, x: &[f64], out: &mut [f64]) {
+        if let Some(tangent) = self.structure.tangent() {
+            return tangent.to_coordinates(manifold, (&at.p, x), &self.bases, out);
+        }
         if self.basis.is_empty() {
             return out.copy_from_slice(x);
         }
@@ -182,12 +213,23 @@ impl Matrices {
         out: &mut [f64],
     ) {
         if self.basis.is_empty() {
-            out.copy_from_slice(coordinates);
+            match self.structure.tangent() {
+                Some(tangent) => tangent.to_entries(&self.bases, coordinates, out),
+                None => out.copy_from_slice(coordinates),
+            }
             return manifold.project(&at.p, out);
         }
         out.fill(0.0);
         for (&share, vector) in coordinates.iter().zip(&self.basis) {
             axpy(share, vector, out);
         }
+    }
+}
+
+/// An infinite derivative, such as that of √x at 0, is left out of the step.
+fn drop_infinite(matrices: [&mut Vec<f64>; 2]) {
+    for values in matrices.into_iter().filter(|values| !all_finite(values)) {
+        let infinite = values.iter_mut().filter(|value| !value.is_finite());
+        infinite.for_each(|value| *value = 0.0);
     }
 }

@@ -26,7 +26,8 @@ pub(super) use self::prepare::prepare;
 pub(super) use self::probe::{Prober, magnitude, random_shares};
 pub(super) use self::sample::{Sample, entry, largest, positive_part, violations};
 pub(super) use self::scales::{Measures, Scales, measure, trial_direction};
-pub(super) use self::structure::Structure;
+pub use self::structure::allow_large_problems;
+pub(super) use self::structure::{Plan, Structure, allows_large_problems};
 pub use self::units::Units;
 pub(super) use self::watch::{Halt, Watch};
 pub(super) use self::written::Written;
@@ -391,6 +392,17 @@ impl<'p> Evaluator<'p> {
         self.problem.hessian_products().is_some()
     }
 
+    /// Whether the problem has sparse derivatives, and its cost is a sum of squares.
+    pub fn is_least_squares(&mut self) -> bool {
+        (self.problem.sparse_derivatives()).is_some_and(|problem| problem.is_least_squares())
+    }
+
+    /// Whether it is large, and its sparse derivatives can be factorised.
+    #[inline(always)]
+    pub fn is_large_and_sparse(&mut self) -> bool {
+        self.is_large() && self.structure().is_some_and(|it| it.sparse.is_some())
+    }
+
     /// The coordinates and patterns of the derivatives, unless they are too large to factorise.
     pub fn structure(&mut self) -> Option<Arc<Structure>> {
         if self.state.structure.is_none() {
@@ -407,6 +419,12 @@ impl<'p> Evaluator<'p> {
     /// Whether the manifold's dimension is at most [`SMALL`].
     pub fn is_small(&self) -> bool {
         self.manifold.dimension() <= SMALL
+    }
+
+    /// Whether it is more, and the [code for large problems](allows_large_problems) is there.
+    #[inline(always)]
+    pub fn is_large(&self) -> bool {
+        allows_large_problems() && !self.is_small()
     }
 
     /// Whether the manifold is all of ℝⁿ, with the dot product.

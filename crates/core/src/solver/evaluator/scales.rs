@@ -201,7 +201,7 @@ fn gradient_norms(evaluator: &mut Evaluator, at: &Sample) -> Vec<f64> {
         && let Some(values) = evaluator.jacobian(at, &structure)
     {
         return (0..count)
-            .map(|i| norm(&values[structure.jacobian.row(i)]))
+            .map(|i| norm(&values[structure.jacobian().row(i)]))
             .collect();
     }
     let mut weights = vec![0.0; count];

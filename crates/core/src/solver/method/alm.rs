@@ -18,17 +18,22 @@ pub(super) const DEFINITION: Definition = Definition {
         "A quadratic penalty, shifted by multipliers that are updated after each subproblem. The \
          multipliers take over the pushing, so ρ need not grow without limit.",
     ],
-    keys: &[
-        RUN_KEYS,
-        SUBPROBLEM_KEYS,
-        &["tau", "penalty_rule", "mu", "lambda"],
-        &["mu_max", "lambda_min", "lambda_max"],
-    ],
+    keys: &[RUN_KEYS, SUBPROBLEM_KEYS, KEYS],
     default: |_, _| None,
     takes_inequalities: true,
     keeps_multipliers: true,
     algorithm: |parameters, _| outer_loop(&RULES, parameters),
 };
+
+pub(super) const KEYS: &[&str] = &[
+    "tau",
+    "penalty_rule",
+    "mu",
+    "lambda",
+    "mu_max",
+    "lambda_min",
+    "lambda_max",
+];
 
 pub(super) const RULES: Rules = Rules {
     first_penalty,

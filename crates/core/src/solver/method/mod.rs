@@ -1,5 +1,8 @@
 //! The methods. Each is a file with a [`Definition`], and a line in the list below.
 
+mod auto;
+
+pub(super) use self::auto::Chooser;
 use super::algorithm::Algorithm;
 use super::outer::{OuterLoop, Rules};
 use super::parameters::Parameters;
@@ -17,6 +20,9 @@ macro_rules! methods {
             /// A way to turn a constrained problem into a sequence of unconstrained ones.
             pub Method as "method" {
                 $($(#[$doc])* $variant = $name,)*
+            } besides {
+                /// Tuned ALM or the tuned interior-point method, as suits the problem. It has no textbook profile.
+                Auto = "auto"
             }
         }
 
@@ -25,6 +31,7 @@ macro_rules! methods {
             pub fn definition(self) -> &'static Definition {
                 match self {
                     $(Self::$variant => &$module::DEFINITION,)*
+                    Self::Auto => &auto::DEFINITION,
                 }
             }
         }

@@ -13,7 +13,7 @@ use std::mem::swap;
 use super::fraction_to_boundary;
 use super::system::{Direction, NewtonSystem, RightSide};
 use crate::kernel::{advance, all_finite, dot};
-use crate::solver::evaluator::{Evaluator, Sample, Scales};
+use crate::solver::evaluator::{Evaluator, Sample, Scales, entry};
 
 /// The D with which λ is fitted, in the scaled problem. As it is finite, the fit is the shortest λ
 /// where the equalities are dependent.
@@ -26,6 +26,8 @@ pub(crate) struct PerturbedKkt {
     pub relaxations: Vec<f64>,
     /// What each μᵢsᵢ aims at, which is β or near it.
     pub targets: Vec<f64>,
+    /// The second-order terms Δsᵢ·Δμᵢ that the step allows for, or nothing for zeros.
+    pub corrections: Vec<f64>,
     pub system: NewtonSystem,
     /// The step of the point and the multipliers, and that of the slacks.
     pub direction: Direction,
@@ -46,6 +48,7 @@ impl PerturbedKkt {
             slacks: each(),
             relaxations: each(),
             targets: each(),
+            corrections: Vec::new(),
             system: NewtonSystem::new(evaluator, at),
             direction: Direction::new(at),
             slack_steps: each(),
@@ -107,7 +110,7 @@ impl PerturbedKkt {
     }
 
     /// g + s, less the relaxations, and then h, at a point with these slacks.
-    pub(super) fn residuals_at(&self, at: &Sample, slacks: &[f64]) -> impl Iterator<Item = f64> {
+    pub fn residuals_at(&self, at: &Sample, slacks: &[f64]) -> impl Iterator<Item = f64> {
         let each = zip(at.g(), slacks).zip(&self.relaxations);
         each.map(|((g, s), relaxation)| g + s - relaxation)
             .chain(at.h().iter().copied())
@@ -146,6 +149,12 @@ impl PerturbedKkt {
         self.solve(evaluator, at, Some(damping))
     }
 
+    /// Solves them again with the same matrix, after a change of the targets or the relaxations.
+    pub fn renew_direction(&mut self, evaluator: &mut Evaluator, at: &Sample) -> Option<()> {
+        self.residuals = self.residuals_at(at, &self.slacks).collect();
+        self.solve(evaluator, at, None).map(drop)
+    }
+
     /// Solves for the present `residuals`. Without a `damping`, the matrix stays as it is.
     pub(super) fn solve(
         &mut self,
@@ -155,7 +164,8 @@ impl PerturbedKkt {
     ) -> Option<f64> {
         let (scales, mut residuals) = (evaluator.state.scales.clone(), self.residuals.clone());
         for (i, slack) in self.slacks.iter().enumerate() {
-            residuals[i] += self.targets[i] / at.weights[i] - slack;
+            residuals[i] +=
+                (self.targets[i] - entry(&self.corrections, i, 0.0)) / at.weights[i] - slack;
         }
         let accuracy =
             (0.01 * at.gradient_norm).max(0.1 * at.tolerance.kkt * scales.cost.min(scales.one()));
@@ -177,7 +187,8 @@ impl PerturbedKkt {
             let (mu, slack) = (at.weights[i], self.slacks[i]);
             let noise = f64::EPSILON * 1e3 * (self.residuals[i].abs() + direction.jx[i].abs());
             *step = if slack < noise {
-                (self.targets[i] - slack * direction.dy[i]) / mu - slack
+                (self.targets[i] - entry(&self.corrections, i, 0.0) - slack * direction.dy[i]) / mu
+                    - slack
             } else {
                 -self.residuals[i] - direction.jx[i]
             };

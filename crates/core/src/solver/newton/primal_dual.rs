@@ -30,6 +30,8 @@ const HALVINGS: i32 = 30;
 const CORRECTIONS: usize = 4;
 /// A step that had to be cut below this share raises the damping of the next.
 const SHORT: f64 = 0.2;
+/// After so many failures in a row, no further step is taken from a point of higher cost.
+const FAILED_LOOKS: usize = 3;
 
 /// The workspace of the steps, and what they carry from one to the next.
 pub(crate) struct PrimalDual {
@@ -39,6 +41,8 @@ pub(crate) struct PrimalDual {
     point: Vec<f64>,
     /// The least shift δ of the Hessian in the next step.
     damping: f64,
+    /// How often in a row [`look_ahead`](Self::look_ahead) has failed.
+    failed_looks: usize,
     direction: Direction,
     correction: Direction,
     /// The step that is tried, and how far the constraints there are from their linear prediction.
@@ -48,11 +52,16 @@ pub(crate) struct PrimalDual {
 
 impl PrimalDual {
     pub fn new(evaluator: &mut Evaluator, like: &Sample) -> Self {
+        let mut system = NewtonSystem::new(evaluator, like);
+        if like.weights.is_empty() {
+            system.allow_gauss_newton(evaluator);
+        }
         Self {
-            system: NewtonSystem::new(evaluator, like),
+            system,
             multipliers: like.weights.clone(),
             point: vec![f64::NAN; like.p.len()],
             damping: 0.0,
+            failed_looks: 0,
             direction: Direction::new(like),
             correction: Direction::new(like),
             step: like.p.clone(),
@@ -216,6 +225,47 @@ impl PrimalDual {
         }
         false
     }
+
+    /// Accepts a whole step that has raised the cost, if one more from its end meets the Armijo condition
+    /// for both. This is the watchdog technique; Nocedal and Wright (2006), section 15.6.
+    ///
+    /// A long step along a narrow, curved valley ends on its side, and the next one returns to its floor.
+    /// A chain of poses has such valleys, since turning one pose moves all the later ones on arcs.
+    fn look_ahead(
+        &mut self,
+        objective: &mut Objective,
+        at: &Sample,
+        search: &mut LineSearch,
+        slope: f64,
+    ) -> bool {
+        let (side, scales) = (&mut search.found, &objective.penalty.scales);
+        if !search.trial.is_finite() || self.failed_looks >= FAILED_LOOKS {
+            return false;
+        }
+        swap(side, &mut search.trial);
+        let right = RightSide {
+            gradient: &side.gradient,
+            residuals: &[],
+            accuracy: 0.0,
+        };
+        let (system, evaluator) = (&mut self.system, &mut *objective.evaluator);
+        system.prefer_gauss_newton();
+        system.linearise(evaluator, side, objective.cost_weight, &[]);
+        let is_lower = (system.solve(
+            evaluator,
+            side,
+            right,
+            self.damping,
+            scales,
+            &mut self.correction,
+        ))
+        .is_some_and(|_| {
+            objective.visit(&side.p, &self.correction.x, 1.0, &mut search.trial);
+            search.trial.value <= at.value + DECREASE * slope + search.noise
+        });
+        self.failed_looks = if is_lower { 0 } else { self.failed_looks + 1 };
+        is_lower
+    }
 }
 
 impl Descent for PrimalDual {
@@ -247,7 +297,13 @@ impl Descent for PrimalDual {
 
         let first = self.minimise_model(objective, at, slope.min(0.0), longest);
         let mut trials = (0..HALVINGS).map(|halvings| first * 0.5_f64.powi(halvings));
-        let t = trials.find(|&t| self.try_step(objective, at, search, t, slope.min(0.0)))?;
+        let may_look_ahead = objective.evaluator.is_large() && self.system.may_use_gauss_newton();
+        let t = trials.find(|&t| {
+            self.try_step(objective, at, search, t, slope.min(0.0))
+                || may_look_ahead
+                    && t == 1.0
+                    && self.look_ahead(objective, at, search, slope.min(0.0))
+        })?;
         self.damping = match t {
             _ if t < SHORT * first || (reach < SHORT && first == reach) => raised_damping(shift),
             _ if t < first => self.damping,

@@ -67,12 +67,16 @@ pub(super) fn certify(
         && run.evaluator.state.scales.are_moderate()
         && cost >= SMALL_COST * first.cost_size
         && run.state.at.gap() <= COST * tolerance.kkt * cost;
-    if !is_tuned || (first.accuracy == Accuracy::Passes && is_test_enough) {
+    // A large run that takes Newton's steps has been judged by them, and more would cost much.
+    let has_newton = run.evaluator.is_large() && run.evaluator.state.kept_bounds.is_some();
+    if !is_tuned || (first.accuracy == Accuracy::Passes && (is_test_enough || has_newton)) {
         return;
     }
     let is_stuck = gives_up && run.state.iterations() < run.state.parameters.max_iterations;
+    // The next step of the interior-point method does about as much as a polish, for one factorisation.
+    let is_worth_it = is_near && !(has_newton && record.beta.is_some());
     let may_move =
-        is_stuck || run.state.stops_at_kkt() && (is_near || first.accuracy != Accuracy::Fails);
+        is_stuck || run.state.stops_at_kkt() && (is_worth_it || first.accuracy != Accuracy::Fails);
     let mut answers = safeguards.iter_mut().filter(|_| may_move);
     if let Some(polished) =
         answers.find_map(|each| each.near_kkt_point(run.view(), first.cost_size))

@@ -206,6 +206,9 @@ impl OuterLoop {
             diverged: inner.diverged(),
             unfinished: inner.report.stop != InnerStop::Tolerance,
         };
+        let is_unfinished = inner.report.stop == InnerStop::IterationLimit;
+        run.state.unfinished_newton +=
+            usize::from(is_unfinished && self.outer.inner.is_primal_dual());
         let mut solve = Solve::new(inner);
         if run.evaluator.state.halt().is_some() {
             // The subproblem only seems to be stuck, and its progress must not be discarded.

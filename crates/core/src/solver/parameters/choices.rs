@@ -2,23 +2,27 @@
 
 use super::value::Value;
 
-/// An enum with `ALL`, `NAMES`, `name`, `Display` and `FromStr`.
+/// An enum with `ALL`, `NAMES`, `name`, `Display` and `FromStr`. `ALL` lacks a variant that comes `besides`.
 macro_rules! named {
     ($(#[$doc:meta])* $visibility:vis $type:ident as $key:literal {
         $($(#[$variant_doc:meta])* $variant:ident = $name:literal,)*
-    }) => {
+    } $(besides { $(#[$extra_doc:meta])* $extra:ident = $extra_name:literal })?) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         $visibility enum $type {
             $($(#[$variant_doc])* #[serde(rename = $name)] $variant,)*
+            $($(#[$extra_doc])* #[serde(rename = $extra_name)] $extra,)?
         }
 
         impl $type {
-            /// Every choice.
+            /// Every choice, but for one that only chooses among the others.
+            #[allow(dead_code, reason = "a private enum may not need it")]
             pub const ALL: &[Self] = &[$(Self::$variant),*];
             #[doc(hidden)]
-            pub const NAMES: &[&str] = &[$($name),*];
+            pub const EVERY: &[Self] = &[$(Self::$variant,)* $(Self::$extra)?];
+            #[doc(hidden)]
+            pub const NAMES: &[&str] = &[$($name,)* $($extra_name)?];
 
             /// The name that problem files and reports use.
             pub fn name(self) -> &'static str {
@@ -36,7 +40,7 @@ macro_rules! named {
             type Err = $crate::solver::SettingError;
 
             fn from_str(text: &str) -> Result<Self, Self::Err> {
-                let found = Self::ALL.iter().find(|choice| choice.name() == text);
+                let found = Self::EVERY.iter().find(|choice| choice.name() == text);
                 found.copied().ok_or_else(|| Self::Err::not_among($key, Self::NAMES, text))
             }
         }

@@ -33,6 +33,9 @@ pub enum BetaRule {
     Held { error: f64, threshold: f64 },
     /// The barrier problem of the β `before` was solved to this scaled residual, so β fell.
     Lowered { before: f64, error: f64 },
+    /// The step for β = 0 would take the mean of μᵢsᵢ from `gap` to `reached`. β is `gap` times the cube
+    /// of their ratio, or more where that is unsafe.
+    Predicted { gap: f64, reached: f64 },
     /// There are no inequalities, and so no barrier.
     Absent,
 }

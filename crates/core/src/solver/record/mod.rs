@@ -17,6 +17,7 @@ use self::decisions::Decisions;
 use self::steps::{InnerIterate, Seconds};
 use self::stop::Stop;
 use super::evaluator::Scales;
+use super::method::Method;
 use super::parameters::Tolerance;
 use super::subproblem::Penalty;
 
@@ -402,6 +403,40 @@ pub enum Safeguard {
         /// The iteration that found it.
         k: usize,
     },
+    /// [`Method::Auto`] chose a method. If this is not the start, the next iteration begins again from there.
+    #[non_exhaustive]
+    Chose {
+        /// That method.
+        method: Method,
+        #[doc(hidden)]
+        reason: Choice,
+    },
+}
+
+/// Why [`Method::Auto`] chose a method.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Choice {
+    Unconstrained,
+    /// The problem is large and sparse, and a Newton step is predicted to be cheap.
+    Sparse,
+    Usual,
+    /// The other method gave up.
+    Stalled,
+    /// The other method was still far from done after many steps.
+    Slow,
+}
+
+impl Choice {
+    /// The reason, as a clause that can follow "since".
+    pub fn clause(self) -> &'static str {
+        match self {
+            Self::Unconstrained => "there are no constraints",
+            Self::Sparse => "the problem is large and sparse, so that Newton's steps are cheap",
+            Self::Usual => "the problem is small, or Newton's steps may cost too much",
+            Self::Stalled => "the other method made no more progress",
+            Self::Slow => "the other method was too slow",
+        }
+    }
 }
 
 impl Scales {

@@ -66,8 +66,8 @@ impl Settings {
             "epsilon" => 0.1.into(),
             "epsilon_min" => self.floor("epsilon", 1e-10),
             "epsilon_exponent" => (1.0 / 11.0).into(),
-            // A method without an inner solver takes one step in each iteration, so it needs more of them.
-            "max_iterations" if !Self::has(self.method, "inner") => 1000.into(),
+            // The interior-point method takes one step in each iteration, so it needs more of them.
+            "max_iterations" if Self::has(self.method, "beta") => 1000.into(),
             "max_iterations" => 300.into(),
             "inner" => "auto".into(),
             "inner_iterations" => 1000.into(),

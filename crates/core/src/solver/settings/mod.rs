@@ -43,11 +43,15 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The defaults of a method in a profile.
+    /// The defaults of a method in a profile. [`Method::Auto`] is always tuned.
     pub fn new(method: Method, profile: Profile) -> Self {
         Self {
             method,
-            profile,
+            profile: if method == Method::Auto {
+                Profile::Tuned
+            } else {
+                profile
+            },
             given: Vec::new(),
             rule: None,
         }

@@ -16,6 +16,7 @@ mod scaling;
 mod second_order;
 
 pub(super) use self::scaling::Scaling;
+pub(super) use self::second_order::suits_newton;
 use super::outer::Safeguards;
 
 /// Of two that answer at the same point, the earlier one decides.

@@ -5,7 +5,7 @@
 
 use crate::manifold::NEAR_EDGE;
 use crate::solver::algorithm::View;
-use crate::solver::evaluator::{Bounds, Evaluator, FIRST_MARGIN, Sample};
+use crate::solver::evaluator::{Bounds, Evaluator, FIRST_MARGIN, Sample, Structure};
 use crate::solver::inner::Goal;
 use crate::solver::outer::{Action, NextRho, OuterState, Ruling, Safeguarding, Solve};
 use crate::solver::parameters::choices::InnerMethod;
@@ -13,6 +13,8 @@ use crate::solver::record::{InnerStop, Safeguard};
 
 /// A Newton step that costs no more than so many gradients is cheap.
 const CHEAP: f64 = 30.0;
+/// For a large sum of squares this many are, since few steps are needed.
+const CHEAP_FOR_SQUARES: f64 = 300.0;
 /// What a step by conjugate gradients is taken to cost.
 const ITERATIVE: f64 = 500.0;
 /// One subproblem gets as many Newton steps as cost about so many gradients, within these limits.
@@ -54,6 +56,26 @@ fn is_cheap(evaluator: &mut Evaluator) -> bool {
         })
 }
 
+/// Whether the problem is large and sparse, and a Newton step is predicted to cost few gradients.
+///
+/// On a compact manifold L-BFGS often ends sooner than that prediction could be made. So there it is made
+/// only for a sum of squares over many small factors, which is usually as ill-conditioned as a chain.
+pub(crate) fn suits_newton(evaluator: &mut Evaluator) -> bool {
+    if !evaluator.is_large() {
+        return false;
+    }
+    let is_least_squares = evaluator.is_least_squares();
+    let most = if is_least_squares {
+        CHEAP_FOR_SQUARES
+    } else {
+        CHEAP
+    };
+    (!evaluator.is_compact()
+        || is_least_squares && Structure::has_small_factors(evaluator.manifold))
+        && evaluator.is_large_and_sparse()
+        && work(evaluator) <= most
+}
+
 fn use_newton(evaluator: &mut Evaluator, at: &Sample) -> Vec<Action> {
     let (factorised, bounds) = (evaluator.structure().is_some(), Bounds::find(evaluator, at));
     let note = Safeguard::SecondOrder {
@@ -67,7 +89,11 @@ impl Safeguarding for SecondOrder {
     fn at_start(&mut self, run: View, _: &OuterState) -> Vec<Action> {
         let is_asked = run.state.parameters.inner == InnerMethod::Newton;
         let is_constrained = run.state.parameters.constrained;
-        if may_choose(&run) && (is_asked || is_constrained && is_cheap(run.evaluator)) {
+        if may_choose(&run)
+            && (is_asked
+                || is_constrained && is_cheap(run.evaluator)
+                || suits_newton(run.evaluator))
+        {
             return use_newton(run.evaluator, &run.state.at);
         }
         Vec::new()

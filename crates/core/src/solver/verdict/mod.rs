@@ -92,6 +92,18 @@ impl Ending {
         )
     }
 
+    /// Whether the method has only failed to get any further, so that another may do better.
+    pub fn is_lack_of_progress(&self) -> bool {
+        matches!(
+            self,
+            Self::Motionless { .. }
+                | Self::NoProgress
+                | Self::Diverged
+                | Self::Trapped
+                | Self::Edge
+        )
+    }
+
     /// Whether variables in unsuitable units can be the cause.
     pub fn may_be_units(&self) -> bool {
         matches!(

@@ -19,7 +19,7 @@ use crate::text::error::Result;
 use riemann_core::clock;
 use riemann_core::internal::{Seconds, Tally, TrialResult, start_point};
 use riemann_core::problem::Problem;
-use riemann_core::solver::{Interrupt, Iteration, Method, SendSolver, Verdict};
+use riemann_core::solver::{Interrupt, Iteration, Method, Safeguard, SendSolver, Verdict};
 
 /// How much of a solve is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -126,14 +126,40 @@ impl Run {
         !(start.g.is_empty() && start.h.is_empty()) || start.lifted.is_some()
     }
 
-    /// Whether its iterations are Newton steps of the interior-point method, which has no ρ or ϵ.
-    pub fn is_interior(&self) -> bool {
-        self.plan.settings.method() == Method::InteriorPoint && self.is_constrained()
+    /// The method that made this record, which under `auto` is the one chosen.
+    pub fn method_of(&self, record: &Iteration) -> Method {
+        match self.plan.settings.method() {
+            Method::Auto if record.beta.is_some() => Method::InteriorPoint,
+            Method::Auto => Method::Alm,
+            method => method,
+        }
     }
 
-    /// The ρ or the ϵ of a record, if the run has such a thing.
-    pub fn if_penalised(&self, value: f64) -> Option<f64> {
-        (!self.is_interior()).then_some(value)
+    /// Under `auto`, each method that was chosen, with the first iteration that it made and the reason.
+    pub fn choices(&self) -> impl Iterator<Item = (Method, usize, &'static str)> {
+        self.history.iter().flat_map(|record| {
+            record.safeguards.iter().filter_map(|note| match *note {
+                Safeguard::Chose { method, reason, .. } => {
+                    Some((method, record.k + 1, reason.clause()))
+                }
+                _ => None,
+            })
+        })
+    }
+
+    /// Whether this record is a Newton step of the interior-point method, which has no ρ or ϵ.
+    pub fn is_interior_at(&self, record: &Iteration) -> bool {
+        self.method_of(record) == Method::InteriorPoint && self.is_constrained()
+    }
+
+    /// Whether its last record is.
+    pub fn is_interior(&self) -> bool {
+        self.is_interior_at(self.last())
+    }
+
+    /// The ρ and the ϵ of a record, if its method has such things.
+    pub fn rho_and_epsilon(&self, record: &Iteration) -> [Option<f64>; 2] {
+        [record.rho, record.epsilon].map(|value| (!self.is_interior_at(record)).then_some(value))
     }
 
     /// Where to look for the central path, if the run has a barrier and has ended.
@@ -141,7 +167,7 @@ impl Run {
         let last = self.last();
         Some(riemann_core::internal::PathEnd {
             beta: last.barrier()?,
-            typical_beta: self.history[0].barrier()?,
+            typical_beta: self.history.iter().find_map(Iteration::barrier)?,
             is_saddle: self.verdict.as_ref()?.saddle,
             point: last.point.clone(),
             mu: last.mu_estimate.clone(),

@@ -18,6 +18,8 @@ use riemann_core::solver::{self, Settings};
 struct Report<'a> {
     label: &'a str,
     method: &'static str,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    used: Vec<Used>,
     profile: &'static str,
     settings: Changed<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -44,6 +46,14 @@ struct Report<'a> {
     seconds: f64,
     notes: &'a [String],
     history: Vec<Row<'a>>,
+}
+
+/// A method that `auto` chose.
+#[derive(Serialize)]
+struct Used {
+    method: &'static str,
+    from: usize,
+    reason: &'static str,
 }
 
 #[derive(Serialize)]
@@ -207,9 +217,9 @@ pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) 
             cost: row.cost,
             violation: record.violation,
             stationarity: row.stationarity,
-            rho: run.if_penalised(record.rho),
-            epsilon: run.if_penalised(record.epsilon),
-            beta: run.is_interior().then(|| record.barrier()),
+            rho: run.rho_and_epsilon(record)[0],
+            epsilon: run.rho_and_epsilon(record)[1],
+            beta: run.is_interior_at(record).then(|| record.barrier()),
             u: record.u,
             sigma: record.sigma,
             mu: kept.then_some(&record.mu),
@@ -231,9 +241,15 @@ pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) 
         point: Point::new(&minimum.point, shape),
     });
     let defined = definitions.at(&last.point);
+    let used = run.choices().map(|(method, from, reason)| Used {
+        method: method.name(),
+        from,
+        reason,
+    });
     let report = Report {
         label: &run.plan.label,
         method: run.plan.settings.method().name(),
+        used: used.collect(),
         profile: run.plan.settings.profile().name(),
         settings: Changed(&run.plan.settings),
         rule: run.plan.rule.as_ref().map(Formulas),

@@ -25,7 +25,9 @@ pub fn history_csv(runs: &[&Run]) -> String {
         if width > WIDEST_VECTOR { 0 } else { width }
     });
     let has_steps = runs.iter().any(|run| !run.is_constrained());
-    let has_beta = runs.iter().any(|run| run.is_interior());
+    let has_beta = runs
+        .iter()
+        .any(|run| run.history.iter().any(|record| run.is_interior_at(record)));
     // Without the byte-order mark, Excel reads a label such as ρ = 10 as Windows-1252.
     let mut csv = format!(
         "\u{FEFF}run,method,k,cost,violation,stationarity,rho,epsilon,u,sigma{},inner_iterations,evaluations",
@@ -49,8 +51,8 @@ pub fn history_csv(runs: &[&Run]) -> String {
             csv += &format!("\r\n{label},{method},{}", r.k);
             let numbers = [row.cost, r.violation, row.stationarity].map(Some);
             let parameters = [
-                run.if_penalised(r.rho),
-                run.if_penalised(r.epsilon),
+                run.rho_and_epsilon(r)[0],
+                run.rho_and_epsilon(r)[1],
                 r.u,
                 r.sigma,
             ];

@@ -12,6 +12,7 @@
 mod layout;
 mod second;
 mod sparse;
+mod squares;
 mod strips;
 
 use std::ops::Range;

@@ -179,7 +179,10 @@ impl Draft<'_> {
         let rule = step.map(|step| step.rule);
         if self.has_g && self.is_tuned {
             self.line(
-                matches!(rule, Some(BetaRule::Lowered { .. })),
+                matches!(
+                    rule,
+                    Some(BetaRule::Lowered { .. } | BetaRule::Predicted { .. })
+                ),
                 "<b>if</b> $E ≤ 10 β$ and $β$ is above its floor <b>then</b> lower $β$",
             );
             let is_held = matches!(rule, Some(BetaRule::Held { .. }));
@@ -226,7 +229,7 @@ pub(super) fn of(
     outline: &Outline,
     has_ended: bool,
 ) -> (Vec<Line>, usize) {
-    let (settings, method) = (&run.plan.settings, run.plan.settings.method());
+    let (settings, method) = (&run.plan.settings, run.method_of(row));
     let mut draft = Draft {
         row,
         settings,
@@ -241,7 +244,7 @@ pub(super) fn of(
     };
     match row.penalty.term {
         _ if !draft.has_g && !draft.has_h => draft.subproblem("ϵ", ""),
-        _ if run.is_interior() => draft.interior(),
+        _ if run.is_interior_at(row) => draft.interior(),
         Term::Smoothed { .. } => draft.exact(),
         _ if method.definition().keeps_multipliers => draft.augmented(method == Method::ClassicAlm),
         _ => draft.quadratic(),

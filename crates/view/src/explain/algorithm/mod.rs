@@ -63,7 +63,7 @@ impl Listing {
                 reached = Some(0);
                 verdict.map_or(0, |_| latest)
             }
-            Moment::Inner(done) if k <= last && done < steps && !run.is_interior() => {
+            Moment::Inner(done) if k <= last && done < steps && !run.is_interior_at(row) => {
                 note = format!("inner step {done} of {steps}");
                 *reached.insert(moving)
             }

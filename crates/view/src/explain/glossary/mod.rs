@@ -38,7 +38,7 @@ impl Entry {
 
 /// Every entry, after the kind of thing that it explains. Methods and manifolds describe themselves.
 fn classified() -> impl Iterator<Item = (&'static str, Entry)> {
-    let methods = Method::ALL.iter().map(|method| {
+    let methods = Method::EVERY.iter().map(|method| {
         let (label, [name, help]) = (method.definition().label, method.definition().description);
         Entry {
             key: method.name(),
@@ -108,7 +108,7 @@ mod tests {
     #[test]
     fn every_setting_method_and_status_has_an_entry() {
         let keys = KEYS.iter().map(|key| key.name);
-        let methods = Method::ALL.iter().map(|method| method.name());
+        let methods = Method::EVERY.iter().map(|method| method.name());
         let statuses = Status::ALL.iter().map(|status| status.name());
         for key in keys.chain(methods).chain(statuses) {
             assert!(lookup(key).is_some(), "{key} has no entry");

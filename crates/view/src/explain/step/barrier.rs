@@ -29,6 +29,9 @@ pub(super) fn headline(step: &Step) -> String {
         BetaRule::Centring { factor, .. } => {
             format!("β is {beta}, or {} times the gap", short(factor))
         }
+        BetaRule::Predicted { .. } => {
+            format!("A trial step without the barrier suggests β = {beta}")
+        }
         BetaRule::Held { .. } => format!("β stays at {beta} until its barrier problem is solved"),
         BetaRule::Lowered { before, .. } => {
             format!(
@@ -92,6 +95,14 @@ fn beta(step: &Step, taken: &BarrierStep) -> Option<Part> {
             ],
             "The gap is the mean of the products μᵢsᵢ, which are 0 at a solution. Each step aims at a share \
              of it, and at a smaller share once the residual F is small.",
+        ),
+        BetaRule::Predicted { gap, reached } => (
+            vec![
+                format!("β ≥ ({}/{})^3·{}", short(reached), short(gap), short(gap)),
+                format!("β ← {beta}"),
+            ],
+            "The gap is the mean of the products μᵢsᵢ. The further a step for β = 0 would lower it, the \
+             further β falls. It falls less while the constraints are violated or the Hessian needs a shift.",
         ),
         BetaRule::Held { error, threshold } => (
             vec![

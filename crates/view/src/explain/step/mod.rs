@@ -71,6 +71,8 @@ struct Step<'a> {
     has_h: bool,
     /// Whether it is a Newton step of the interior-point method, and so has no subproblem.
     is_interior: bool,
+    /// The method that made the record.
+    used: Method,
     /// Whether a safeguard had put Newton's method in charge of the subproblems.
     is_second_order: bool,
 }
@@ -89,7 +91,8 @@ impl<'a> Step<'a> {
             has_g: outline.rewritten.is_some()
                 || outline.constraints.iter().any(|entry| !entry.g.is_empty()),
             has_h: !run.history[0].h.is_empty(),
-            is_interior: run.is_interior(),
+            is_interior: run.is_interior_at(&run.history[k.min(last)]),
+            used: run.method_of(&run.history[k.min(last)]),
             is_second_order: run.history[..k.min(last).max(1)]
                 .iter()
                 .flat_map(|row| &row.safeguards)
@@ -99,7 +102,7 @@ impl<'a> Step<'a> {
 
     /// `None` without constraints, where the inner solver runs alone.
     fn method(&self) -> Option<Method> {
-        (self.has_g || self.has_h).then(|| self.settings.method())
+        (self.has_g || self.has_h).then_some(self.used)
     }
 
     /// Whether the run was stopped in this iteration, which therefore decided nothing.

@@ -164,6 +164,16 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
             "The problem is undefined at the start but not beside it, so the run begins {} away.",
             short(step)
         ),
+        Safeguard::Chose { method, reason, .. } => {
+            let (label, since) = (method.definition().label, reason.clause());
+            match step.row.k {
+                0 if step.method().is_none() => {
+                    format!("The inner solver runs alone, since {since}.")
+                }
+                0 => format!("“{label}” is chosen, since {since}."),
+                _ => format!("The run begins again with “{label}”, since {since}."),
+            }
+        }
         Safeguard::Recalled { k, .. } => {
             format!(
                 "The run has not converged, so it returns its best point, that of iteration {k}."

@@ -360,7 +360,7 @@ pub fn history_chart(quantity: Quantity, runs: &[&Run], shown: Extent, theme: &T
                 add("σ", dotted, &|row| row.record.sigma);
             }
             Quantity::Rho if run.is_interior() => add("β", pen, &|row| row.record.barrier()),
-            Quantity::Rho => add("ρ", pen, &|row| Some(row.record.rho)),
+            Quantity::Rho => add("ρ", pen, &|row| run.rho_and_epsilon(row.record)[0]),
             Quantity::Kkt => {
                 add("10 × violation", dotted, &|row| {
                     run.is_constrained().then_some(10.0 * row.record.violation)
@@ -368,7 +368,7 @@ pub fn history_chart(quantity: Quantity, runs: &[&Run], shown: Extent, theme: &T
                 add("KKT error", pen, &|row| Some(row.kkt_error()));
             }
             Quantity::Cost => add("f", pen, &|row| Some(row.cost)),
-            Quantity::Epsilon => add("ϵ", pen, &|row| run.if_penalised(row.record.epsilon)),
+            Quantity::Epsilon => add("ϵ", pen, &|row| run.rho_and_epsilon(row.record)[1]),
             Quantity::U => add("u", pen, &|row| row.record.u),
             Quantity::Stationarity => {
                 let name = ["gradient norm", "stationarity"][usize::from(run.is_constrained())];

@@ -48,7 +48,7 @@ impl Ending {
                 vec![row.stationarity],
                 row.mu_estimate.clone(),
                 row.lambda_estimate.clone(),
-                run.if_penalised(row.rho).into_iter().collect(),
+                run.rho_and_epsilon(row)[0].into_iter().collect(),
                 vec![row.k as f64],
                 vec![evaluations as f64],
                 vec![f64::from(

@@ -13,7 +13,10 @@ pub(super) fn rows(evaluator: &mut Evaluator, at: &Sample) -> Option<Rows> {
     let mut rows = Rows::new();
     if count > SMALL {
         let structure = evaluator.structure()?;
-        let (values, pattern) = (evaluator.jacobian(at, &structure)?, &structure.jacobian);
+        let (values, pattern) = (
+            evaluator.jacobian(at, &structure)?,
+            structure.in_entries()[0],
+        );
         let row = |i: usize| {
             zip(pattern.columns_of(i), &values[pattern.row(i)])
                 .map(|(&j, &slope)| (j as usize, slope))

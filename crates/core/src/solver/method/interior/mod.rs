@@ -10,6 +10,7 @@
 //!
 //! The profiles differ in their [`Strategy`].
 
+mod predictor;
 mod safeguarded;
 mod textbook;
 
@@ -37,7 +38,7 @@ pub(super) const DEFINITION: Definition = Definition {
         "Keeps clear of the inequalities by a barrier of strength β, and takes one Newton step each \
          time it lowers β. So it nears the solution from inside, along the central path.",
     ],
-    keys: &[RUN_KEYS, &["beta", "theta_beta", "to_boundary"]],
+    keys: &[RUN_KEYS, KEYS],
     default: |_, _| None,
     takes_inequalities: true,
     keeps_multipliers: false,
@@ -46,6 +47,8 @@ pub(super) const DEFINITION: Definition = Definition {
         false => outer_loop(&alm::RULES, parameters),
     },
 };
+
+pub(super) const KEYS: &[&str] = &["beta", "theta_beta", "to_boundary"];
 
 /// So many steps in a row that make no progress end the run.
 const IDLE_STEPS: usize = 10;

@@ -2,13 +2,16 @@
 //!
 //! β falls only once its barrier problem is nearly solved, the Hessian is shifted until the model is
 //! convex, a filter accepts the steps, simple bounds stay strictly satisfied, and feasibility is
-//! restored where no step is acceptable.
+//! restored where no step is acceptable. On a large sparse problem, a [`Predictor`] chooses β in every step.
 
 use std::sync::Arc;
 
 use super::Strategy;
-use crate::solver::algorithm::{Cause, Context, Course, View};
-use crate::solver::evaluator::{Bounds, Evaluator, FIRST_MARGIN, Sample, Scales, largest};
+use super::predictor::Predictor;
+use crate::solver::algorithm::{Cause, Context, Course, SolverState, View};
+use crate::solver::evaluator::{
+    Bounds, Evaluator, FIRST_MARGIN, Sample, Scales, allows_large_problems, largest,
+};
 use crate::solver::newton::{Filter, LEAST_DAMPING, PerturbedKkt, raised_damping};
 use crate::solver::parameters::Norm;
 use crate::solver::record::Safeguard;
@@ -21,6 +24,8 @@ use crate::solver::verdict::feasibility::restore;
 const FIRST_BETA: f64 = 0.1;
 /// On a compact manifold, the first β is divided among the inequalities if there are more than this.
 const FEW: f64 = 2.0;
+/// In a large problem it comes from ‖grad f‖, which counts as at least this share of the cost's unit.
+const LEAST_GRADIENT: f64 = 1e-6;
 /// κ_ε: a barrier problem is solved once its scaled residual is within this many times β.
 const SOLVED: f64 = 10.0;
 /// The least β, in units of the cost, as a share of the squared tolerance.
@@ -30,6 +35,8 @@ const LEAST_GAP: f64 = 1e-13;
 /// Where the inequalities leave no interior, the multipliers would grow until the Lagrangian's gradient
 /// is all rounding error. So all but the kept bounds are relaxed by this share of their unit, as in eq. 35.
 const RELAXATION: f64 = 1e-7;
+/// In a large problem the errors of many relaxations add up, so they shrink with β, down to this share.
+const LEAST_RELAXATION: f64 = 1e-12;
 /// κ_Σ of eq. 16: each μ stays within this factor of β/s.
 const KAPPA_SIGMA: f64 = 1e10;
 /// Least-squares multipliers above this, in the scaled problem, are not used as a start; section 3.6.
@@ -55,12 +62,19 @@ pub(super) struct Safeguarded {
     restorations: usize,
     /// How much the last step lowered the barrier cost, or ∞ if it was cut short.
     fall: f64,
+    /// It is there for as long as it makes progress.
+    predictor: Option<Predictor>,
 }
 
 impl Safeguarded {
     /// Lowers β by eq. 7, for as long as the iterate solves its barrier problem.
-    fn choose_beta(&mut self, run: View, kkt: &mut PerturbedKkt) -> BetaRule {
-        let (state, at, scales) = (run.state, &run.state.at, &*run.evaluator.state.scales);
+    fn choose_beta(
+        &mut self,
+        evaluator: &Evaluator,
+        state: &SolverState,
+        kkt: &mut PerturbedKkt,
+    ) -> BetaRule {
+        let (at, scales) = (&state.at, &*evaluator.state.scales);
         if at.inequalities == 0 {
             return BetaRule::Absent;
         }
@@ -71,15 +85,10 @@ impl Safeguarded {
         let stationarity = at.gradient_norm / (size * (at.p.len() as f64).sqrt());
         let residuals = kkt.scaled_residuals(at, &kkt.slacks, scales);
         let rest = largest(residuals.chain([stationarity]));
-        let floor = LEAST_BETA * at.tolerance.kkt.powi(2) * scales.cost.min(scales.one());
+        let floor = least_beta(at, scales);
         let (before, mut first_error) = (kkt.beta, None);
         loop {
-            for (i, &slack) in kkt.slacks.iter().enumerate() {
-                let target = slack * barrier(kkt.beta, slack, Some(unit(i))).1;
-                let least_gap =
-                    (LEAST_GAP * unit(i)).min(1e-3 * at.tolerance.kkt / at.strictness(i));
-                kkt.targets[i] = target.max(1e-4 * kkt.beta).max(at.weights[i] * least_gap);
-            }
+            set_targets(at, kkt, scales);
             let products = kkt.slacks.iter().zip(&at.weights).zip(&kkt.targets);
             let errors = products.map(|((s, mu), target)| (s * mu - target).abs() / size);
             let error = largest(errors.chain([rest]));
@@ -103,6 +112,44 @@ impl Safeguarded {
         }
     }
 
+    /// Chooses β and solves Newton's equations. Returns the rule for β, and the shift that they needed.
+    fn find_direction(&mut self, run: View, kkt: &mut PerturbedKkt) -> Option<(BetaRule, f64)> {
+        let at = &run.state.at;
+        kkt.corrections.clear();
+        if allows_large_problems()
+            && let Some(predictor) = &mut self.predictor
+        {
+            self.filter.clear();
+            if predictor.makes_progress(run.evaluator, at, kkt) {
+                return self.predict_and_correct(run.evaluator, at, kkt);
+            }
+            (self.predictor, kkt.beta) = (None, kkt.gap(at));
+        }
+        limit_relaxations(run.evaluator, at, kkt, f64::INFINITY);
+        let rule = self.choose_beta(run.evaluator, run.state, kkt);
+        Some((rule, kkt.find_direction(run.evaluator, at, self.damping)?))
+    }
+
+    fn predict_and_correct(
+        &self,
+        evaluator: &mut Evaluator,
+        at: &Sample,
+        kkt: &mut PerturbedKkt,
+    ) -> Option<(BetaRule, f64)> {
+        let (predictor, scales) = (self.predictor.as_ref()?, evaluator.state.scales.clone());
+        kkt.targets.fill(0.0);
+        let mut shift = kkt.find_direction(evaluator, at, self.damping)?;
+        let rule = predictor.predict(at, kkt, shift);
+        kkt.beta = kkt.beta.max(least_beta(at, &scales));
+        set_targets(at, kkt, &scales);
+        let share = RELAXATION * kkt.beta / predictor.first_beta;
+        limit_relaxations(evaluator, at, kkt, share.max(LEAST_RELAXATION));
+        if kkt.renew_direction(evaluator, at).is_none() {
+            shift = kkt.find_direction(evaluator, at, raised_damping(shift))?;
+        }
+        Some((rule, shift))
+    }
+
     /// The restoration phase, section 3.3: goes on from a point of clearly less violation, if it finds one.
     fn restore(&mut self, run: &mut Context, kkt: &mut PerturbedKkt) {
         let (evaluator, at) = (&mut *run.evaluator, &mut run.state.at);
@@ -118,14 +165,25 @@ impl Safeguarded {
             });
             (*at, run.state.course) = (restored, Course::Restarted(Cause::Infeasible));
             self.restorations += 1;
-            self.initialise(evaluator, at, kkt);
+            self.initialise(evaluator, at, kkt, false);
         }
     }
 
     /// Slacks and multipliers for a new point, and an empty filter; section 3.6.
-    fn initialise(&mut self, evaluator: &mut Evaluator, at: &mut Sample, kkt: &mut PerturbedKkt) {
+    fn initialise(
+        &mut self,
+        evaluator: &mut Evaluator,
+        at: &mut Sample,
+        kkt: &mut PerturbedKkt,
+        is_start: bool,
+    ) {
         let (scales, count) = (evaluator.state.scales.clone(), at.inequalities);
-        let margin = FIRST_MARGIN.min(kkt.beta / scales.cost);
+        let predicts = count > 0 && evaluator.is_large_and_sparse();
+        self.predictor = predicts.then(|| Predictor::new(kkt.beta));
+        let margin = match predicts && is_start {
+            true => FIRST_MARGIN,
+            false => FIRST_MARGIN.min(kkt.beta / scales.cost),
+        };
         move_inside_bounds(evaluator, at, margin);
         let mut least: Vec<f64> = (0..count).map(|i| margin * scales.of(i, count)).collect();
         for (i, relaxation) in kkt.relaxations.iter_mut().enumerate() {
@@ -138,10 +196,40 @@ impl Safeguarded {
                 (least[bound.inequality], kkt.relaxations[bound.inequality]) = (0.0, 0.0);
             }
         }
+        for &i in (evaluator.state.kept_bounds.iter()).flat_map(|bounds| &bounds.redundant) {
+            kkt.relaxations[i] = scales.of(i, count);
+            least[i] = kkt.relaxations[i] - at.constraints[i];
+        }
         kkt.centre(evaluator, at, |i, g| (-g).max(least[i]));
         kkt.fit_equalities(evaluator, at, LARGEST_ESTIMATE);
         self.filter.reset(Filter::merit(kkt, at, &scales)[0]);
         (self.damping, self.short_steps, self.fall) = (0.0, 0, f64::INFINITY);
+    }
+}
+
+fn least_beta(at: &Sample, scales: &Scales) -> f64 {
+    LEAST_BETA * at.tolerance.kkt.powi(2) * scales.cost.min(scales.one())
+}
+
+/// Sets what each μᵢsᵢ aims at for the present β.
+fn set_targets(at: &Sample, kkt: &mut PerturbedKkt, scales: &Scales) {
+    for (i, &slack) in kkt.slacks.iter().enumerate() {
+        let unit = scales.of(i, at.inequalities);
+        let target = slack * barrier(kkt.beta, slack, Some(unit)).1;
+        let least_gap = (LEAST_GAP * unit).min(1e-3 * at.tolerance.kkt / at.strictness(i));
+        kkt.targets[i] = target.max(1e-4 * kkt.beta).max(at.weights[i] * least_gap);
+    }
+}
+
+/// Lowers each relaxation to this share of its unit, and to what the tolerance allows, which new scales
+/// may have changed. That of a redundant bound stays at its unit, which keeps it inactive.
+fn limit_relaxations(evaluator: &Evaluator, at: &Sample, kkt: &mut PerturbedKkt, share: f64) {
+    let unit = |i: usize| evaluator.state.scales.of(i, at.inequalities);
+    for (i, relaxation) in kkt.relaxations.iter_mut().enumerate() {
+        *relaxation = relaxation.min(most_relaxation(at, i)).min(share * unit(i));
+    }
+    for &i in (evaluator.state.kept_bounds.iter()).flat_map(|bounds| &bounds.redundant) {
+        kkt.relaxations[i] = unit(i);
     }
 }
 
@@ -164,7 +252,18 @@ fn rescale(run: &mut Context, scales: Scales) {
 
 /// A compact manifold has little room, and the barriers of many inequalities would together outweigh
 /// the cost and push the point out of its basin. So there the first β is divided among them.
-fn first_beta(evaluator: &Evaluator, at: &Sample) -> f64 {
+///
+/// So it is in a large sparse problem, where the barriers would undo a good start. But a start that violates
+/// an inequality needs multipliers that are larger than the final ones, as in Mehrotra (1992), section 7.
+fn first_beta(evaluator: &mut Evaluator, at: &Sample) -> f64 {
+    if at.inequalities > 0 && evaluator.is_large_and_sparse() {
+        let (gradient, scales) = (evaluator.cost_gradient_norm(at), &evaluator.state.scales);
+        let gradient = gradient.max(LEAST_GRADIENT * scales.cost);
+        return match scales.violations(at.g(), &[]).any(|x| x > FIRST_MARGIN) {
+            true => FIRST_BETA * gradient,
+            false => gradient / at.inequalities as f64,
+        };
+    }
     let share = if evaluator.is_compact() {
         (FEW / at.inequalities as f64).min(1.0)
     } else {
@@ -194,6 +293,7 @@ impl Strategy for Safeguarded {
         let (is_first, is_resumed) = (run.state.iterations_in_units() == 0, run.state.is_resumed());
         if is_first {
             *self = Self::default();
+            kkt.system.allow_gauss_newton(run.evaluator);
             run.evaluator.state.kept_bounds = Some(Bounds::find(run.evaluator, &run.state.at));
         }
         if is_first && !is_resumed {
@@ -210,7 +310,7 @@ impl Strategy for Safeguarded {
             // A large barrier would push the run far from the point that a safeguard has chosen.
             false => 1e-4 * first,
         };
-        self.initialise(evaluator, at, kkt);
+        self.initialise(evaluator, at, kkt, is_first && !is_resumed);
     }
 
     fn step(&mut self, run: &mut Context, kkt: &mut PerturbedKkt) -> Option<BarrierStep> {
@@ -218,14 +318,9 @@ impl Strategy for Safeguarded {
             rescale(run, scales);
             self.filter.clear();
         }
-        // New scales or a tighter tolerance may allow less relaxation than at first.
-        for (i, relaxation) in kkt.relaxations.iter_mut().enumerate() {
-            *relaxation = relaxation.min(most_relaxation(&run.state.at, i));
-        }
-        let rule = self.choose_beta(run.view(), kkt);
+        let (rule, shift) = self.find_direction(run.view(), kkt)?;
         let (evaluator, at) = (&mut *run.evaluator, &mut run.state.at);
         let scales = evaluator.state.scales.clone();
-        let shift = kkt.find_direction(evaluator, at, self.damping)?;
         let here = Filter::merit(kkt, at, &scales);
         // τ of eq. 8.
         let least_tau = run.state.parameters.to_boundary;
@@ -244,7 +339,10 @@ impl Strategy for Safeguarded {
             let before = at.gradient_norm;
             kkt.accept(at);
             // A shift, or equalities that nearly contradict each other, make the step of λ unreliable.
-            if shift > LEAST_DAMPING || at.gradient_norm > 2.0 * before.max(scales.cost) {
+            // In a large problem the fit would take one more factorisation, and saves no steps.
+            let is_unreliable =
+                shift > LEAST_DAMPING || at.gradient_norm > 2.0 * before.max(scales.cost);
+            if is_unreliable && self.predictor.is_none() {
                 kkt.fit_equalities(evaluator, at, f64::INFINITY);
             }
         } else {
@@ -269,6 +367,7 @@ impl Strategy for Safeguarded {
             0
         };
         let gap = kkt.gap(at);
+        (self.predictor.iter_mut()).for_each(|predictor| predictor.taken = taken);
         if taken == 0.0 || self.short_steps >= STEPS_TO_RESTORE {
             self.short_steps = 0;
             self.restore(run, kkt);

@@ -11,20 +11,26 @@
 
 use std::sync::Arc;
 
-use super::factorisation::{Factorisation, for_pattern};
+use super::factorisation::{Factorisation, for_pattern, for_plan};
 use super::{Direction, Inertia, LEAST_SHIFT, LinearSolver, RightSide};
 use crate::kernel::axpy;
 use crate::problem::{Pattern, Weights};
-use crate::solver::evaluator::{Evaluator, Matrices, Sample, Scales, Structure, entry};
+use crate::solver::evaluator::{
+    Evaluator, Matrices, Sample, Scales, Structure, allows_large_problems, entry,
+};
 
 /// The largest Dᵢ·‖Jᵢ‖² that is factorised, in units of the cost. Capping D regularises the matrix, so
 /// that equations may be linearly dependent. Refinement then corrects for the cap.
 const CAP: f64 = 1e14;
 /// The same once the first attempt has failed, at the least.
 const LOWEST_CAP: f64 = 1e10;
+/// Both are higher by this factor where the equations have stable pivots.
+const PAIRED: f64 = 1e3;
 const REFINEMENTS: usize = 8;
 /// Refinement has converged at a correction of this relative size.
 const CONVERGED: f64 = 1e-7;
+/// In a large problem it stops once the next correction is predicted to be this small.
+const PREDICTED_ERROR: f64 = 1e-6;
 /// A solution is refused if its last correction was larger than this.
 const INACCURATE: f64 = 0.1;
 /// Rows with Dᵢ = 0 are left out once the rest have less than this share of the entries.
@@ -32,6 +38,9 @@ const WORTH_DROPPING: f64 = 0.4;
 
 pub(super) struct Direct {
     model: Matrices,
+    is_large: bool,
+    /// Whether every equation has a stable pivot.
+    is_paired: bool,
     /// √D for each row of the Jacobian, after the cap.
     roots: Vec<f64>,
     /// The capped D over the true one, which is 0 for an equation.
@@ -42,22 +51,27 @@ pub(super) struct Direct {
     pattern: Pattern,
     values: Vec<f64>,
     factorisation: Option<Box<dyn Factorisation>>,
+    /// The factor by which refinement last shrank a correction with this factorisation, or 1.
+    rate: f64,
     right: Vec<f64>,
     solution: Vec<f64>,
     correction: Vec<f64>,
 }
 
 impl Direct {
-    pub fn new(structure: Arc<Structure>) -> Self {
-        let rows = structure.jacobian.rows();
+    pub fn new(structure: Arc<Structure>, is_large: bool) -> Self {
+        let rows = structure.jacobian().rows();
         Self {
-            pattern: structure.hessian.clone(),
+            pattern: Pattern::default(),
             model: Matrices::new(structure),
+            is_large,
+            is_paired: false,
             roots: vec![0.0; rows],
             ratios: vec![1.0; rows],
             rows: Vec::new(),
             values: Vec::new(),
             factorisation: None,
+            rate: 1.0,
             right: Vec::new(),
             solution: Vec::new(),
             correction: Vec::new(),
@@ -75,6 +89,7 @@ impl Direct {
 
     /// Sets `roots` and `ratios`. The rows after the given `curvatures` are the manifold's equations.
     fn cap_curvatures(&mut self, curvatures: &[f64], cap: f64) {
+        let cap = if self.is_paired { PAIRED * cap } else { cap };
         for i in 0..self.roots.len() {
             let (wanted, (columns, slopes)) =
                 (entry(curvatures, i, f64::INFINITY), self.model.row(i));
@@ -101,13 +116,9 @@ impl Direct {
     }
 
     /// Lays the matrix out anew if it lacks a row that is needed, or consists mostly of rows that are not.
-    fn choose_rows(&mut self) {
-        let Structure {
-            hessian,
-            jacobian,
-            order,
-            ..
-        } = &*self.model.structure;
+    fn choose_rows(&mut self, inequalities: usize) {
+        let structure = &*self.model.structure;
+        let (jacobian, hessian) = (structure.jacobian(), structure.hessian());
         let all = || {
             (0..self.roots.len())
                 .filter(|&i| !jacobian.row(i).is_empty() && self.singleton(i).is_none())
@@ -133,12 +144,18 @@ impl Direct {
             let columns = jacobian.columns_of(i).iter().copied();
             self.pattern.push_row(columns.chain([(n + k) as u32]));
         }
-        let place = |&k: &usize| match k.checked_sub(n) {
-            None => Some(k),
-            Some(i) => Some(n + self.rows.binary_search(&i).ok()?),
-        };
-        let order = order.iter().filter_map(place).collect();
-        self.factorisation = Some(for_pattern(&self.pattern, order));
+        self.factorisation = Some(match allows_large_problems() && self.is_large {
+            true => {
+                let rows = (n..).zip(&self.rows).filter(|(_, i)| **i >= inequalities);
+                let equations: Vec<_> = rows.map(|(k, &i)| (k, self.model.row(i).1)).collect();
+                let plan = structure
+                    .elimination
+                    .plan(&self.pattern, &self.rows, &equations);
+                self.is_paired = plan.pairing.as_ref().is_some_and(|it| it.is_complete);
+                for_plan(&self.pattern, plan)
+            }
+            false => for_pattern(&self.pattern, structure.elimination.order_of(n, &self.rows)),
+        });
         self.values.resize(self.pattern.columns.len(), 0.0);
         for vector in [&mut self.right, &mut self.solution, &mut self.correction] {
             vector.resize(self.pattern.rows(), 0.0);
@@ -147,7 +164,8 @@ impl Direct {
 
     fn assemble(&mut self, shift: f64) {
         let (model, mut end) = (&self.model, self.model.hessian.len());
-        let diagonal = |j: usize| model.structure.hessian.starts[j + 1] - 1;
+        let hessian = model.structure.hessian();
+        let diagonal = |j: usize| hessian.starts[j + 1] - 1;
         self.values[..end].copy_from_slice(&model.hessian);
         for (j, metric) in model.metric.iter().enumerate() {
             self.values[diagonal(j)] += shift * metric;
@@ -192,17 +210,49 @@ impl Direct {
         }
     }
 
+    /// Sets `correction` to the next step of iterative refinement, and returns its relative size.
+    fn correct(&mut self, uncapped: bool) -> f64 {
+        self.take_residual(uncapped);
+        if let Some(factorisation) = &mut self.factorisation {
+            factorisation.solve(&mut self.correction);
+        }
+        let size = self.size(&self.correction) / self.size(&self.solution).max(f64::MIN_POSITIVE);
+        size
+    }
+
+    /// Refines for the matrix that was factorised, and then for the true D. Returns whether the first converged.
+    fn refine_fully(&mut self) -> bool {
+        let is_accurate = self.refine(false) <= INACCURATE;
+        if is_accurate && self.ratios.iter().any(|&ratio| ratio < 1.0) {
+            self.refine(true);
+        }
+        is_accurate
+    }
+
+    /// Refines for the true D at once, and stops where the rate of convergence predicts a small error.
+    /// That saves most of the solves, which in a large problem take as long as the factorisation.
+    /// Returns `false` if the corrections shrink slowly.
+    fn refine_briefly(&mut self) -> bool {
+        let mut last = 1.0;
+        while last * self.rate > PREDICTED_ERROR {
+            let size = self.correct(true);
+            self.rate = size / last;
+            if self.rate.is_nan() || self.rate > 0.5 {
+                self.rate = 1.0;
+                return false;
+            }
+            axpy(1.0, &self.correction, &mut self.solution);
+            last = size;
+        }
+        true
+    }
+
     /// Iterative refinement, for as long as the corrections shrink; Wächter and Biegler (2006),
     /// section 3.10. Returns the relative size of the last correction.
     fn refine(&mut self, uncapped: bool) -> f64 {
         let mut last = f64::INFINITY;
         for _ in 0..REFINEMENTS {
-            self.take_residual(uncapped);
-            if let Some(factorisation) = &mut self.factorisation {
-                factorisation.solve(&mut self.correction);
-            }
-            let size =
-                self.size(&self.correction) / self.size(&self.solution).max(f64::MIN_POSITIVE);
+            let size = self.correct(uncapped);
             if size.is_nan() || size > 0.5 * last {
                 return size;
             }
@@ -226,14 +276,21 @@ impl Direct {
 }
 
 impl LinearSolver for Direct {
-    fn linearise(&mut self, evaluator: &mut Evaluator, at: &Sample, weights: Weights) {
+    fn linearise(
+        &mut self,
+        evaluator: &mut Evaluator,
+        at: &Sample,
+        weights: Weights,
+        is_gauss_newton: bool,
+    ) {
+        self.model.is_gauss_newton = is_gauss_newton;
         self.model.move_to(evaluator, at, weights);
     }
 
     fn prepare(
         &mut self,
         _: &mut Evaluator,
-        _: &Sample,
+        at: &Sample,
         curvatures: &[f64],
         shift: f64,
         scales: &Scales,
@@ -245,9 +302,14 @@ impl LinearSolver for Direct {
             true => (CAP * shift).clamp(LOWEST_CAP * unit, CAP * unit) + 1e4 * shift,
             false => CAP * unit,
         };
+        let was_paired = self.is_paired;
         self.cap_curvatures(curvatures, cap);
-        self.choose_rows();
+        self.choose_rows(at.inequalities);
+        if self.is_paired != was_paired {
+            self.cap_curvatures(curvatures, cap);
+        }
         self.assemble(shift);
+        self.rate = 1.0;
         let factorisation = self.factorisation.as_mut();
         match factorisation.and_then(|factors| factors.factorise(&self.values)) {
             None => Inertia::Singular,
@@ -281,11 +343,21 @@ impl LinearSolver for Direct {
             return false;
         };
         factorisation.solve(&mut self.solution);
-        let is_accurate = self.refine(false) <= INACCURATE;
-        if is_accurate && self.ratios.iter().any(|&ratio| ratio < 1.0) {
-            self.refine(true);
-        }
+        let is_accurate = allows_large_problems() && self.is_large && self.refine_briefly()
+            || self.refine_fully();
 
+        // An equation that fixes a variable is met exactly, and not only to rounding.
+        for &i in self
+            .rows
+            .iter()
+            .filter(|&&i| self.is_large && self.ratios[i] == 0.0)
+        {
+            if let (&[j], &[slope]) = self.model.row(i)
+                && self.roots[i] > 0.0
+            {
+                self.solution[j as usize] = -residual(i) / slope;
+            }
+        }
         let (x, duals) = self.solution.split_at(n);
         self.model.to_tangent(evaluator.manifold, at, x, &mut out.x);
         for (i, (jx, dy)) in out.jx.iter_mut().zip(&mut out.dy).enumerate() {

@@ -1,9 +1,14 @@
 //! The LDLᵀ factorisation of a sparse symmetric matrix, and the one place that chooses a library for it.
 
+use std::sync::Arc;
+
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
+use riemann_factor::Supernodal;
+
 use crate::problem::Pattern;
+use crate::solver::evaluator::Plan;
 
 /// Factorises matrices that share one pattern.
 pub(super) trait Factorisation: Send {
@@ -13,6 +18,24 @@ pub(super) trait Factorisation: Send {
 
     /// Overwrites b with the solution of A·x = b, for the matrix last factorised.
     fn solve(&mut self, b: &mut [f64]);
+}
+
+/// For a large problem.
+pub(super) fn for_plan(lower: &Pattern, plan: Arc<Plan>) -> Box<dyn Factorisation> {
+    let pattern = plan
+        .pairing
+        .as_ref()
+        .map_or(lower, |pairing| &pairing.pattern);
+    let inner = match plan.analysis.clone() {
+        Some(analysis) => Box::new(Supernodal::new(analysis)),
+        None => for_pattern(pattern, plan.order.clone()),
+    };
+    Box::new(Planned {
+        plan,
+        inner,
+        factors: Vec::new(),
+        values: Vec::new(),
+    })
 }
 
 /// `lower` is the lower triangle with the whole diagonal, and `order` the order of elimination.
@@ -26,6 +49,41 @@ pub(super) fn for_pattern(lower: &Pattern, order: Vec<usize>) -> Box<dyn Factori
         places: (0..entries).collect(),
         factors: None,
     })
+}
+
+/// A factorisation in the unknowns of a plan's pairing.
+struct Planned {
+    plan: Arc<Plan>,
+    inner: Box<dyn Factorisation>,
+    factors: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Factorisation for Planned {
+    fn factorise(&mut self, values: &[f64]) -> Option<usize> {
+        let Some(pairing) = &self.plan.pairing else {
+            return self.inner.factorise(values);
+        };
+        pairing.transform(values, &mut self.factors, &mut self.values);
+        self.inner.factorise(&self.values)
+    }
+
+    fn solve(&mut self, b: &mut [f64]) {
+        match &self.plan.pairing {
+            Some(pairing) => pairing.solve(&self.factors, b, |b| self.inner.solve(b)),
+            None => self.inner.solve(b),
+        }
+    }
+}
+
+impl Factorisation for Supernodal {
+    fn factorise(&mut self, values: &[f64]) -> Option<usize> {
+        self.factorise(values)
+    }
+
+    fn solve(&mut self, b: &mut [f64]) {
+        self.solve(b);
+    }
 }
 
 /// QDLDL takes the pivots in the given order, without regard to their sizes.

@@ -36,7 +36,7 @@ impl Iterative {
 }
 
 impl LinearSolver for Iterative {
-    fn linearise(&mut self, evaluator: &mut Evaluator, at: &Sample, weights: Weights) {
+    fn linearise(&mut self, evaluator: &mut Evaluator, at: &Sample, weights: Weights, _: bool) {
         self.hessian.move_to(evaluator, at, weights);
         let x = random_direction(evaluator.manifold, &at.p, 0);
         let product = &mut self.system.residual;

@@ -13,17 +13,22 @@
 
 mod direct;
 mod factorisation;
+mod gauss_newton;
 mod iterative;
 #[cfg(test)]
 mod tests;
 
 use self::direct::Direct;
+use self::gauss_newton::GaussNewton;
 use self::iterative::Iterative;
 use crate::problem::Weights;
 use crate::solver::evaluator::{Evaluator, Sample, Scales};
 
 /// The least δ, in units of the cost. It keeps a variable without curvature from being a zero pivot.
 const LEAST_SHIFT: f64 = 1e-11;
+/// The same for a large sum of squares. A long chain of terms, as in a pose graph, has true curvatures below
+/// the usual δ, and Newton's method would converge only linearly.
+const LEAST_SHIFT_OF_SQUARES: f64 = 1e-14;
 /// The first δ that is tried against negative curvature, and the last.
 const FIRST_SHIFT: f64 = 1e-4;
 const LAST_SHIFT: f64 = 1e30;
@@ -72,8 +77,14 @@ enum Inertia {
 
 /// A way to solve the equations.
 trait LinearSolver: Send {
-    /// Takes J and W.
-    fn linearise(&mut self, evaluator: &mut Evaluator, at: &Sample, weights: Weights);
+    /// Takes J and W. If it `is_gauss_newton`, W may lack the second derivatives of what is squared.
+    fn linearise(
+        &mut self,
+        evaluator: &mut Evaluator,
+        at: &Sample,
+        weights: Weights,
+        is_gauss_newton: bool,
+    );
 
     /// Takes D and δ, both in the problem's own units.
     fn prepare(
@@ -101,6 +112,8 @@ pub(crate) struct NewtonSystem {
     pub curvatures: Vec<f64>,
     /// Whether a saddle point of the model will do, as it does for Newton's method on the KKT conditions.
     pub accepts_saddle: bool,
+    /// It is there if W may be the Gauss–Newton matrix.
+    gauss_newton: Option<GaussNewton>,
     /// The last δ that negative curvature called for.
     last_shift: f64,
 }
@@ -109,13 +122,31 @@ impl NewtonSystem {
     pub fn new(evaluator: &mut Evaluator, like: &Sample) -> Self {
         Self {
             solver: match evaluator.structure() {
-                Some(structure) => Box::new(Direct::new(structure)),
+                Some(structure) => {
+                    Box::new(Direct::new(structure, evaluator.is_large_and_sparse()))
+                }
                 None => Box::new(Iterative::new(like)),
             },
             curvatures: vec![0.0; like.weights.len()],
             accepts_saddle: false,
+            gauss_newton: None,
             last_shift: 0.0,
         }
+    }
+
+    /// Lets the steps of a descent method use the Gauss–Newton matrix, if the cost is a large sum of squares.
+    pub fn allow_gauss_newton(&mut self, evaluator: &mut Evaluator) {
+        let applies = evaluator.is_large_and_sparse() && evaluator.is_least_squares();
+        self.gauss_newton = applies.then(GaussNewton::default);
+    }
+
+    pub fn may_use_gauss_newton(&self) -> bool {
+        self.gauss_newton.is_some()
+    }
+
+    /// Has the next step use that matrix, if it may.
+    pub fn prefer_gauss_newton(&mut self) {
+        self.gauss_newton.iter_mut().for_each(GaussNewton::prefer);
     }
 
     /// Takes J, and W for the Lagrangian w·f + multipliersᵀ(g, h), at this point.
@@ -130,7 +161,13 @@ impl NewtonSystem {
             cost: w,
             constraints: multipliers,
         };
-        self.solver.linearise(evaluator, at, weights);
+        let mut is_gauss_newton = false;
+        if let Some(choice) = &mut self.gauss_newton {
+            choice.choose(at, weights);
+            is_gauss_newton = choice.is_taken;
+        }
+        self.solver
+            .linearise(evaluator, at, weights, is_gauss_newton);
     }
 
     /// Solves with about the least δ, from `damping` up, for which the model has a minimum. Returns
@@ -146,8 +183,12 @@ impl NewtonSystem {
         out: &mut Direction,
     ) -> Option<f64> {
         let mut shift = damping;
+        let least = match self.gauss_newton {
+            Some(_) => LEAST_SHIFT_OF_SQUARES,
+            None => LEAST_SHIFT,
+        };
         while shift < LAST_SHIFT && evaluator.state.failure.is_none() {
-            let delta = scales.cost * shift.max(LEAST_SHIFT);
+            let delta = scales.cost * shift.max(least);
             let (solver, curvatures) = (&mut self.solver, &self.curvatures);
             let is_usable = match solver.prepare(evaluator, at, curvatures, delta, scales) {
                 Inertia::Minimum | Inertia::Unknown => true,
@@ -160,10 +201,16 @@ impl NewtonSystem {
                 }
                 return Some(shift);
             }
+            if let Some(choice) = self.gauss_newton.as_mut().filter(|it| !it.is_taken) {
+                self.solver
+                    .linearise(evaluator, at, choice.fall_back(), true);
+                continue;
+            }
             // The search begins a little below the last δ. Without one, it takes large factors.
             shift = match self.last_shift {
+                0.0 if self.gauss_newton.is_some() => 100.0 * shift.max(least),
                 0.0 => (100.0 * shift).max(FIRST_SHIFT),
-                last => (8.0 * shift).max(last / 3.0).max(8.0 * LEAST_SHIFT),
+                last => (8.0 * shift).max(last / 3.0).max(8.0 * least),
             };
         }
         None

@@ -28,7 +28,7 @@ use self::scalars::{NONE, Pair, Partials, Scalars};
 use super::{Tape, Workspace};
 use riemann_core::internal::Pattern;
 use riemann_core::kernel::fill;
-use riemann_core::problem::Sparsity;
+use riemann_core::problem::{Sparsity, Weights};
 
 /// A larger budget is reduced to this one, so that every register has a 32-bit index.
 const LARGEST_BUDGET: usize = 1 << 27;
@@ -46,6 +46,8 @@ pub(in crate::formula) struct SparseDerivatives {
     initial: Vec<f64>,
     for_gradients: Vec<Instruction>,
     for_hessian: Vec<Instruction>,
+    /// How many of those, from the first on, sum the terms of squares. They make the Gauss–Newton matrix.
+    for_squares: usize,
     /// The register of each entry of the Jacobian, in the order of its pattern.
     jacobian: Vec<Register>,
     scratch: Vec<f64>,
@@ -60,6 +62,7 @@ impl SparseDerivatives {
         let (budget, len) = (budget.min(LARGEST_BUDGET), workspace.values.len());
         let mut scalars = Scalars::new(tape, &workspace.values, budget)?;
         let sweep = scalars.edges.len();
+        let is_least_squares = tape.is_least_squares(workspace);
         let left = budget.checked_sub(sweep + scalars.block_work)?;
         let gradients = Gradients::new(tape, &mut scalars, left)?;
         let Scalars {
@@ -106,7 +109,11 @@ impl SparseDerivatives {
 
         let initial = program.initial[len..].to_vec();
         let for_gradients = std::mem::take(&mut program.instructions);
-        let hessian = add_hessian(&mut program, tape.entries(), len, &pairs, &gradients, terms);
+        let is_first = |pair: &Pair| is_least_squares && pair.curvature == program.two;
+        let (squares, others): (Vec<Pair>, Vec<Pair>) = pairs.into_iter().partition(is_first);
+        let sizes = [tape.entries(), len, terms];
+        let (hessian, for_squares) =
+            add_hessian(&mut program, sizes, [&squares, &others], &gradients);
         let mut scratch = tape.tangent_scratch(workspace);
         scratch.resize(
             scratch.len() + blocks.iter().map(Block::scratch).max().unwrap_or(0),
@@ -128,6 +135,7 @@ impl SparseDerivatives {
             initial,
             for_gradients,
             for_hessian: program.instructions,
+            for_squares,
             jacobian: in_order,
             scratch,
             evaluation: None,
@@ -167,13 +175,14 @@ impl SparseDerivatives {
         }
     }
 
-    /// Writes the lower triangle of the Hessian of w·f + weightsᵀ(g, h) in the same way.
+    /// Writes the lower triangle of the Hessian of w·f + weightsᵀ(g, h) in the same way. If it
+    /// `is_gauss_newton`, that has only the terms of the squares.
     pub fn hessian(
         &mut self,
         tape: &Tape,
         workspace: &Workspace,
-        w: f64,
-        weights: &[f64],
+        weights: Weights,
+        is_gauss_newton: bool,
         out: &mut [f64],
     ) {
         if self.for_hessian.is_empty() {
@@ -183,57 +192,73 @@ impl SparseDerivatives {
         let v = workspace.values.as_slice();
         let (first_order, rest) = self.registers.split_at_mut(v.len() + self.initial.len());
         let (adjoints, sums) = rest.split_at_mut(v.len());
-        tape.adjoints(v, w, weights, adjoints, &mut self.scratch);
+        tape.adjoints(
+            v,
+            weights.cost,
+            weights.constraints,
+            adjoints,
+            &mut self.scratch,
+        );
         for block in &self.blocks {
             block.write_hessian(v, adjoints, first_order, &mut self.scratch);
         }
         fill(0.0, sums);
-        run(&self.for_hessian, &mut self.registers);
+        let end = if is_gauss_newton {
+            self.for_squares
+        } else {
+            self.for_hessian.len()
+        };
+        run(&self.for_hessian[..end], &mut self.registers);
         out.copy_from_slice(&self.registers[self.registers.len() - out.len()..]);
     }
 }
 
-/// Appends the instructions that sum the Hessian, and returns the pattern of its lower triangle,
-/// which always includes the diagonal. There are `n` variables and `len` values on the tape.
-/// `terms` estimates the number of products, to reserve memory.
+/// Appends the instructions that sum the Hessian. Returns the pattern of its lower triangle, which always
+/// includes the diagonal, and how many instructions the first list of pairs has. There are `n` variables
+/// and `len` values on the tape. `terms` estimates the number of products, to reserve memory.
 fn add_hessian(
     program: &mut Program,
-    n: usize,
-    len: usize,
-    pairs: &[Pair],
+    [n, len, terms]: [usize; 3],
+    lists: [&[Pair]; 2],
     gradients: &Gradients,
-    terms: usize,
-) -> Pattern {
+) -> (Pattern, usize) {
     let adjoints = program.reserve(len);
-    let (mut places, mut sums) = (Vec::with_capacity(terms + n), Vec::with_capacity(terms));
-    for pair in pairs {
-        let weight = if pair.of == NONE {
-            program.one
-        } else {
-            adjoints + pair.of
-        };
-        let weight = program.product(weight, pair.curvature);
-        let (a, b, is_square) = (gradients.of(pair.a), gradients.of(pair.b), pair.a == pair.b);
-        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-        for (k, &(i, slope)) in short.iter().enumerate() {
-            let factor = program.product(weight, slope);
-            for &(j, slope) in if is_square { &long[..=k] } else { long } {
-                // A diagonal entry gets the same term from ∇a∇bᵀ and from ∇b∇aᵀ.
-                for _ in 0..1 + usize::from(i == j && !is_square) {
-                    places.push([i.max(j), i.min(j)]);
-                    sums.push([0, factor, slope]);
+    program.instructions.reserve(terms);
+    let mut places = Vec::with_capacity(terms + n);
+    // Each list has the instructions for its factors, and then those for its sums.
+    let sums = lists.map(|pairs| {
+        let mut sums = Vec::new();
+        for pair in pairs {
+            let weight = if pair.of == NONE {
+                program.one
+            } else {
+                adjoints + pair.of
+            };
+            let weight = program.product(weight, pair.curvature);
+            let (a, b, is_square) = (gradients.of(pair.a), gradients.of(pair.b), pair.a == pair.b);
+            let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+            for (k, &(i, slope)) in short.iter().enumerate() {
+                let factor = program.product(weight, slope);
+                for &(j, slope) in if is_square { &long[..=k] } else { long } {
+                    // A diagonal entry gets the same term from ∇a∇bᵀ and from ∇b∇aᵀ.
+                    for _ in 0..1 + usize::from(i == j && !is_square) {
+                        places.push([i.max(j), i.min(j)]);
+                        sums.push([0, factor, slope]);
+                    }
                 }
             }
         }
-    }
+        let first = program.instructions.len();
+        program.instructions.append(&mut sums);
+        first..program.instructions.len()
+    });
     places.extend((0..n as u32).map(|i| [i, i]));
     let (pattern, order) = arrange(n, n, &places);
-    let first = program.reserve(pattern.columns.len());
-    sums.iter_mut()
-        .zip(order)
-        .for_each(|(sum, at)| sum[0] = first + at);
-    program.instructions.append(&mut sums);
-    pattern
+    let (first, of_first_list) = (program.reserve(pattern.columns.len()), sums[0].end);
+    for (sum, at) in sums.into_iter().flatten().zip(order) {
+        program.instructions[sum][0] = first + at;
+    }
+    (pattern, of_first_list)
 }
 
 /// Builds a compressed-row pattern from `places`, which are pairs of a row and a column and may

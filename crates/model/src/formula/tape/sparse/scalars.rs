@@ -33,6 +33,7 @@ pub(super) struct Pair {
     pub of: u32,
     pub a: u32,
     pub b: u32,
+    /// It is the program's `two` if and only if the scalar has the term a².
     pub curvature: Register,
 }
 
@@ -148,7 +149,9 @@ impl<'t> Scalars<'t> {
         if has[1] {
             self.edge(y, b, first + 1);
         }
-        if has[2] {
+        if matches!(rule, Entrywise::WholePower(2)) {
+            self.pair(y, a, a, self.program.two);
+        } else if has[2] {
             self.pair(y, a, a, first + 2);
         }
         if has[3] {

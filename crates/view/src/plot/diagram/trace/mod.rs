@@ -59,7 +59,7 @@ impl TracePlan {
         let usual = match outline.sliders.first() {
             Some(slider) => &*slider.name,
             None if !first.is_constrained() => "tolerance",
-            None if first.plan.settings.method() == Method::InteriorPoint => "beta",
+            None if first.method_of(first.last()) == Method::InteriorPoint => "beta",
             None => "rho",
         };
         let over = Parameter::find(outline, &options.text("trace-over").unwrap_or(usual.into()))?;

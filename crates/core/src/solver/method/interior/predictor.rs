@@ -1,0 +1,106 @@
+//! The adaptive β of a large sparse problem: the predictor and corrector of Mehrotra (1992), used for
+//! nonlinear problems as in Nocedal, Wächter and Waltz (2009).
+//!
+//! The predictor is the Newton step for β = 0. The more of it keeps s and μ positive, the further β falls.
+//! The step itself then comes from the same factorisation.
+
+use std::iter::zip;
+
+use crate::solver::evaluator::{Evaluator, Sample};
+use crate::solver::newton::PerturbedKkt;
+use crate::solver::record::barrier::BetaRule;
+
+/// β is at least this share of the mean of μᵢsᵢ.
+const LEAST_FACTOR: f64 = 0.01;
+/// It is at least this share if the Hessian needs a shift above [`CONVEX`]. The shift shortens the
+/// predictor, which then stays inside the inequalities however far the solution is.
+const SHIFTED_FACTOR: f64 = 0.5;
+const CONVEX: f64 = 1e-9;
+/// The gap Σ μᵢsᵢ aims at no less than so many times Σ |multiplier·residual|, which is what the
+/// residuals of the constraints may change the cost by. A smaller one jams the iterates against the inequalities.
+const RESIDUALS: f64 = 5.0;
+/// That raises β by at most this factor, and only after a step of which less than the share [`JAMMED`] was taken.
+const MOST_FACTOR: f64 = 3.0;
+const JAMMED: f64 = 0.1;
+/// The predictions are given up after so many steps in a row that lower neither the KKT error nor, at a
+/// feasible point, the cost.
+const IDLE_STEPS: usize = 25;
+
+pub(super) struct Predictor {
+    /// The β with which the method last began.
+    pub first_beta: f64,
+    /// The share of the last step that was taken.
+    pub taken: f64,
+    least_error: f64,
+    least_cost: f64,
+    idle: usize,
+}
+
+impl Predictor {
+    pub fn new(first_beta: f64) -> Self {
+        Self {
+            first_beta,
+            taken: 1.0,
+            least_error: f64::INFINITY,
+            least_cost: f64::INFINITY,
+            idle: 0,
+        }
+    }
+
+    /// Takes note of an iterate, and says whether the predictions still lead anywhere. The filter cannot
+    /// ensure that, since each new β empties it.
+    pub fn makes_progress(
+        &mut self,
+        evaluator: &Evaluator,
+        at: &Sample,
+        kkt: &PerturbedKkt,
+    ) -> bool {
+        let scales = &*evaluator.state.scales;
+        let primal: f64 = kkt.scaled_residuals(at, &kkt.slacks, scales).sum();
+        let error =
+            primal + (at.gradient_norm + kkt.gap(at) * at.inequalities as f64) / scales.cost;
+        let cost = if at.is_feasible() {
+            at.f
+        } else {
+            f64::INFINITY
+        };
+        let is_better = error < self.least_error || cost < self.least_cost;
+        self.idle = if is_better { 0 } else { self.idle + 1 };
+        (self.least_error, self.least_cost) =
+            (self.least_error.min(error), self.least_cost.min(cost));
+        self.idle < IDLE_STEPS
+    }
+
+    /// Sets β and the corrections in `kkt`, whose direction is the predictor. That needed this `shift`.
+    pub fn predict(&self, at: &Sample, kkt: &mut PerturbedKkt, shift: f64) -> BetaRule {
+        let (primal, dual) = (kkt.primal_share(1.0), kkt.dual_share(at, 1.0));
+        let slacks = zip(&kkt.slacks, &kkt.slack_steps).map(|(s, step)| s + primal * step);
+        let multipliers = zip(&at.weights, &kkt.direction.dy).map(|(mu, step)| mu + dual * step);
+        let (gap, count) = (kkt.gap(at), at.inequalities as f64);
+        let reached = zip(slacks, multipliers).map(|(s, mu)| s * mu).sum::<f64>() / count;
+
+        let residuals = zip(&at.weights, kkt.residuals_at(at, &kkt.slacks));
+        let effect = residuals.map(|(y, r)| (y * r).abs()).sum::<f64>() / count;
+        let most = if self.taken < JAMMED {
+            MOST_FACTOR
+        } else {
+            1.0
+        };
+        let least = if shift > CONVEX {
+            SHIFTED_FACTOR
+        } else {
+            LEAST_FACTOR
+        };
+        let factor = (reached / gap).powi(3).clamp(least, 1.0);
+        let factor = factor.max((RESIDUALS * effect / gap).min(most));
+        kkt.beta = factor * gap;
+
+        // The second-order term is that of the whole predictor, so it counts less if little of that is allowed.
+        let (share, steps) = (
+            (primal * dual).sqrt(),
+            zip(&kkt.slack_steps, &kkt.direction.dy),
+        );
+        kkt.corrections = steps.map(|(s, mu)| share * s * mu).collect();
+        BetaRule::Predicted { gap, reached }
+    }
+}
