@@ -138,6 +138,7 @@ impl WorkerState {
 
 /// Runs a worker.
 pub fn serve() {
+    riemann_core::internal::allow_large_problems();
     let scope: DedicatedWorkerGlobalScope = js_sys::global().unchecked_into();
     let mut state = WorkerState::default();
     let listener = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
