@@ -407,7 +407,7 @@ fn the_fence_holds_the_robot_at_some_poses_until_it_is_wide() {
         let mu = numbers(&report["mu"]);
         mu[..600].iter().filter(|&&mu| mu > 1e-4).count()
     };
-    assert!((2..60).contains(&pushed(9.0)));
+    assert!((2..60).contains(&pushed(9.5)));
     assert_eq!(pushed(15.5), 0);
 }
 
