@@ -1,4 +1,4 @@
-"""Measures riemann-lab against IPOPT, and how it scales. Exits with 1 if a target is missed."""
+"""Measures riemann-lab against other solvers, and how it scales. Exits with 1 on a miss."""
 
 import argparse
 import platform
@@ -10,6 +10,7 @@ from pathlib import Path
 from cutest import cutest_findings
 from findings import Finding
 from lai import low_rank_findings, projection_findings
+from large import growth_findings, large_findings
 from loops import loop_findings
 from races import race_findings
 from scaling import scaling_findings
@@ -20,6 +21,8 @@ PARTS: dict[str, Callable[[Path, Path], Iterable[Finding]]] = {
     "scaling": scaling_findings,
     "loops": lambda program, _: loop_findings(program),
     "cutest": lambda program, _: cutest_findings(program),
+    "large": lambda program, _: large_findings(program),
+    "growth": growth_findings,
     "projection": projection_findings,
     "lowrank": low_rank_findings,
 }

@@ -145,3 +145,30 @@ pub fn assert_derivatives(problem: &mut dyn Problem, p: &[f64], what: &str) {
         assert_matrices(problem, p, what);
     }
 }
+
+#[test]
+fn a_sum_of_squares_has_the_gauss_newton_matrix() {
+    use riemann_lab::formula::Formulas;
+    let build = |cost: &str| Formulas::minimize(cost).build((2, 1)).unwrap();
+    for cost in ["x^2 + y", "x*y", "x^4 + y^2", "norm(p)", "3"] {
+        assert!(!sparse(&mut build(cost)).is_least_squares(), "{cost}");
+    }
+    // The residuals are xy and sin x, whose gradients are (y, x) and (cos x, 0).
+    let (x, y) = (0.7_f64, -1.3);
+    let expected = [y * y + x.cos().powi(2), x * y, x * x].map(|entry| 2.0 * entry);
+    let costs = [
+        "(x*y)^2 + sin(x)^2",
+        "norm([x*y, sin(x)])^2",
+        "sum([x*y, sin(x)].^2)",
+        "sum(norm([x*y, sin(x)]*k)^2 for k in 1:20)/2870",
+    ];
+    for cost in costs {
+        let (mut problem, mut found) = (build(cost), [0.0; 3]);
+        assert!(sparse(&mut problem).is_least_squares(), "{cost}");
+        Patterns::of(&mut problem);
+        problem.evaluate(&[x, y], &mut [], &mut []);
+        sparse(&mut problem).gauss_newton(UNREAD, lagrangian(&[1.0]), &mut found);
+        let mut errors = found.iter().zip(expected).map(|(a, b)| (a - b).abs());
+        assert!(errors.all(|error| error < 1e-12), "{cost}: {found:?}");
+    }
+}

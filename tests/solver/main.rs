@@ -11,6 +11,7 @@ mod geometry;
 mod hessians;
 mod interior;
 mod kinks;
+mod large;
 mod library;
 mod manifolds;
 mod methods;

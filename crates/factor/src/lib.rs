@@ -187,3 +187,48 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     let rest = zip(a_rest, b_rest).map(|(a, b)| a * b);
     (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest.sum::<f64>()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The Laplacian of a square grid whose boundary is held, less `shift` times the identity.
+    fn laplacian(side: usize, shift: f64) -> (Vec<usize>, Vec<u32>, Vec<f64>) {
+        let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        for i in 0..side * side {
+            let neighbours = [i.checked_sub(side), (i % side > 0).then(|| i - 1)];
+            let neighbours = neighbours.into_iter().flatten().map(|j| (j, -1.0));
+            for (j, value) in neighbours.chain([(i, 4.0 - shift)]) {
+                columns.push(j as u32);
+                values.push(value);
+            }
+            starts.push(columns.len());
+        }
+        (starts, columns, values)
+    }
+
+    #[test]
+    fn the_inertia_and_the_solution_are_those_of_the_known_eigenvectors() {
+        let side = 30;
+        let (starts, columns, _) = laplacian(side, 0.0);
+        let ordering = minimum_degree(&starts, &columns).unwrap();
+        // The rows in their own order would fill a band of this width.
+        assert!(ordering.fill < 0.5 * side.pow(3) as f64);
+        let analysis = Analysis::new(&starts, &columns, &ordering.order).unwrap();
+        let mut factors = Supernodal::new(Arc::new(analysis));
+        let angle = |k: usize| (k + 1) as f64 * std::f64::consts::PI / (side + 1) as f64;
+        let value = |k: usize| 4.0 - 2.0 * angle(k % side).cos() - 2.0 * angle(k / side).cos();
+        for shift in [0.0, 0.37, 9.0] {
+            let positive = (0..side * side).filter(|&k| value(k) > shift).count();
+            let values = laplacian(side, shift).2;
+            assert_eq!(factors.factorise(&values), Some(positive));
+            let entry = |i: usize| (3.0 * angle(i % side)).sin() * angle(i / side).sin();
+            let mut x: Vec<f64> = (0..side * side).map(entry).collect();
+            factors.solve(&mut x);
+            let errors = x.iter().enumerate();
+            let mut errors = errors.map(|(i, x)| x * (value(2) - shift) - entry(i));
+            assert!(errors.all(|error| error.abs() < 1e-8), "shift {shift}");
+        }
+        assert_eq!(factors.factorise(&vec![0.0; columns.len()]), None);
+    }
+}

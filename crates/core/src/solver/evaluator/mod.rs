@@ -403,6 +403,11 @@ impl<'p> Evaluator<'p> {
         self.is_large() && self.structure().is_some_and(|it| it.sparse.is_some())
     }
 
+    /// Whether it is large, and the run solves it by Newton's method.
+    pub fn takes_large_newton_steps(&self) -> bool {
+        self.is_large() && self.state.kept_bounds.is_some()
+    }
+
     /// The coordinates and patterns of the derivatives, unless they are too large to factorise.
     pub fn structure(&mut self) -> Option<Arc<Structure>> {
         if self.state.structure.is_none() {

@@ -36,7 +36,11 @@ pub(crate) struct Chooser {
 
 fn choose(used: &mut Method, method: Method, reason: Choice) -> Safeguard {
     *used = method;
-    Safeguard::Chose { method, reason }
+    let is_interior = method == Method::InteriorPoint;
+    Safeguard::Chose {
+        is_interior,
+        reason,
+    }
 }
 
 /// The user's own subproblem, inner solver and criterion for it need a method that has subproblems.

@@ -68,7 +68,7 @@ pub(super) fn certify(
         && cost >= SMALL_COST * first.cost_size
         && run.state.at.gap() <= COST * tolerance.kkt * cost;
     // A large run that takes Newton's steps has been judged by them, and more would cost much.
-    let has_newton = run.evaluator.is_large() && run.evaluator.state.kept_bounds.is_some();
+    let has_newton = run.evaluator.takes_large_newton_steps();
     if !is_tuned || (first.accuracy == Accuracy::Passes && (is_test_enough || has_newton)) {
         return;
     }

@@ -17,7 +17,6 @@ use self::decisions::Decisions;
 use self::steps::{InnerIterate, Seconds};
 use self::stop::Stop;
 use super::evaluator::Scales;
-use super::method::Method;
 use super::parameters::Tolerance;
 use super::subproblem::Penalty;
 
@@ -403,17 +402,17 @@ pub enum Safeguard {
         /// The iteration that found it.
         k: usize,
     },
-    /// [`Method::Auto`] chose a method. If this is not the start, the next iteration begins again from there.
+    /// The method `auto` chose a method. If this is not the start, the next iteration begins again from there.
     #[non_exhaustive]
     Chose {
-        /// That method.
-        method: Method,
+        /// Whether that is the interior-point method. Otherwise it is ALM.
+        is_interior: bool,
         #[doc(hidden)]
         reason: Choice,
     },
 }
 
-/// Why [`Method::Auto`] chose a method.
+/// Why `auto` chose a method.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Choice {
     Unconstrained,

@@ -139,7 +139,16 @@ impl Run {
     pub fn choices(&self) -> impl Iterator<Item = (Method, usize, &'static str)> {
         self.history.iter().flat_map(|record| {
             record.safeguards.iter().filter_map(|note| match *note {
-                Safeguard::Chose { method, reason, .. } => {
+                Safeguard::Chose {
+                    is_interior,
+                    reason,
+                    ..
+                } => {
+                    let method = if is_interior {
+                        Method::InteriorPoint
+                    } else {
+                        Method::Alm
+                    };
                     Some((method, record.k + 1, reason.clause()))
                 }
                 _ => None,

@@ -164,14 +164,25 @@ fn sentence(step: &Step, safeguard: &Safeguard) -> String {
             "The problem is undefined at the start but not beside it, so the run begins {} away.",
             short(step)
         ),
-        Safeguard::Chose { method, reason, .. } => {
-            let (label, since) = (method.definition().label, reason.clause());
+        Safeguard::Chose {
+            is_interior,
+            reason,
+            ..
+        } => {
+            let (label, since) = (
+                if is_interior {
+                    "the interior-point method"
+                } else {
+                    "ALM"
+                },
+                reason.clause(),
+            );
             match step.row.k {
                 0 if step.method().is_none() => {
                     format!("The inner solver runs alone, since {since}.")
                 }
-                0 => format!("“{label}” is chosen, since {since}."),
-                _ => format!("The run begins again with “{label}”, since {since}."),
+                0 => format!("The run takes {label}, since {since}."),
+                _ => format!("The run begins again with {label}, since {since}."),
             }
         }
         Safeguard::Recalled { k, .. } => {

@@ -1,8 +1,8 @@
 //! The sizes of the variables whose values say nothing, from the terms that they have in each function.
 
 use super::rows::{Rows, changes};
-use super::{Size, median};
-use crate::solver::evaluator::{Evaluator, SMALL, Sample, magnitude};
+use super::{Size, TAIL, median};
+use crate::solver::evaluator::{Evaluator, SMALL, Sample, magnitude, random_shares};
 
 /// A term does not matter if it is below this share of the largest in its function.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -11,6 +11,8 @@ const STEP: f64 = 0.25;
 /// That is repeated until no size changes by this factor, and at most so often.
 const SETTLED: f64 = 2.0;
 const ROUNDS: usize = 10;
+/// Among more variables than this, some sizes are always unsettled by chance.
+const MANY: usize = 300;
 
 /// The size of each function's largest term, among the variables whose sizes are known.
 ///
@@ -111,6 +113,15 @@ pub(super) fn infer(
     // is then √(term/k), which is the geometric mean of a trial size and the size that the slope there gives.
     // Later rounds move less far, so that they settle for higher powers too.
     let by_slopes = sizes.to_vec();
+    // Many variables that all moved alike would hide the curvature of a function of their differences.
+    let are_many = sought.len() > MANY;
+    let spread: Vec<f64> = match are_many {
+        true => random_shares(sizes.len(), 0)
+            .iter()
+            .map(|x| x.abs())
+            .collect(),
+        false => vec![1.0; sizes.len()],
+    };
     for round in 0..ROUNDS {
         let trials: Vec<f64> = sizes
             .iter()
@@ -118,7 +129,7 @@ pub(super) fn infer(
             .collect();
         let mut p = at.p.clone();
         for &j in &sought {
-            let step = STEP * trials[j].min(ranges[j][1] - ranges[j][0]).max(0.0);
+            let step = spread[j] * STEP * trials[j].min(ranges[j][1] - ranges[j][0]).max(0.0);
             p[j] += if p[j] < 0.0 || p[j] + step > ranges[j][1] {
                 -step
             } else {
@@ -132,20 +143,21 @@ pub(super) fn infer(
         {
             least[j] = least[j].min(terms[i] * STEP / change);
         }
-        let (weight, mut is_settled) = (if round == 0 { 0.5 } else { 1.0 / 3.0 }, true);
+        let (weight, mut unsettled) = (if round == 0 { 0.5 } else { 1.0 / 3.0 }, 0.0);
         for &j in sought.iter().filter(|&&j| least[j].is_finite()) {
             let size = (trials[j] * libm::pow(least[j] / trials[j], weight))
                 .min(by_slopes[j].known().unwrap_or(f64::INFINITY));
             sizes[j] = within_bounds(j, size);
-            is_settled &= sizes[j]
+            let is_settled = sizes[j]
                 .known()
                 .is_some_and(|size| size.max(trials[j]) <= SETTLED * size.min(trials[j]));
+            unsettled += f64::from(!is_settled);
         }
-        if is_settled {
+        if unsettled <= f64::from(are_many) * TAIL * sought.len() as f64 {
             break;
         }
         // A function without any scale, as an angle is at the origin, would shrink the sizes without end.
-        if round + 1 == ROUNDS {
+        if round + 1 == ROUNDS && !are_many {
             sizes.copy_from_slice(&by_slopes);
         }
     }

@@ -18,9 +18,9 @@ const FEWEST: usize = 32;
 const THRESHOLD: f64 = 0.1;
 /// Up to so many equations that find no variable are eliminated last, once they have a pivot of their own.
 const MOST_DELAYED: usize = 64;
-/// An equation's row is multiplied by √D, where D is about 10¹⁷ in units of the cost. So with this factor
+/// An equation's row is multiplied by √D, where D is about 10¹⁴ in units of the cost. So with this factor
 /// its variable's pivot is about 10⁻², and rounding spoils neither the curvatures nor the equations.
-const WEIGHT: f64 = 1e-19;
+const WEIGHT: f64 = 1e-16;
 
 struct Pair {
     variable: usize,
@@ -38,8 +38,6 @@ pub(crate) struct Pairing {
     /// The place in the latter of each given entry. Those of the entries that the pairs add follow.
     places: Vec<u32>,
     pub order: Vec<usize>,
-    /// Whether each equation is paired, fixes a variable, or is eliminated last.
-    pub is_complete: bool,
 }
 
 impl Pairing {
@@ -70,8 +68,7 @@ impl Pairing {
                 None => delayed.push(row),
             }
         }
-        let is_complete = delayed.len() <= MOST_DELAYED;
-        if !is_complete {
+        if delayed.len() > MOST_DELAYED {
             delayed.clear();
         }
         let first: Vec<usize> = fixing.iter().map(|&(row, _)| row).collect();
@@ -90,7 +87,6 @@ impl Pairing {
             pattern,
             pairs,
             order,
-            is_complete,
         })
     }
 

@@ -24,8 +24,6 @@ use crate::solver::evaluator::{
 const CAP: f64 = 1e14;
 /// The same once the first attempt has failed, at the least.
 const LOWEST_CAP: f64 = 1e10;
-/// Both are higher by this factor where the equations have stable pivots.
-const PAIRED: f64 = 1e3;
 const REFINEMENTS: usize = 8;
 /// Refinement has converged at a correction of this relative size.
 const CONVERGED: f64 = 1e-7;
@@ -39,8 +37,6 @@ const WORTH_DROPPING: f64 = 0.4;
 pub(super) struct Direct {
     model: Matrices,
     is_large: bool,
-    /// Whether every equation has a stable pivot.
-    is_paired: bool,
     /// √D for each row of the Jacobian, after the cap.
     roots: Vec<f64>,
     /// The capped D over the true one, which is 0 for an equation.
@@ -65,7 +61,6 @@ impl Direct {
             pattern: Pattern::default(),
             model: Matrices::new(structure),
             is_large,
-            is_paired: false,
             roots: vec![0.0; rows],
             ratios: vec![1.0; rows],
             rows: Vec::new(),
@@ -89,7 +84,6 @@ impl Direct {
 
     /// Sets `roots` and `ratios`. The rows after the given `curvatures` are the manifold's equations.
     fn cap_curvatures(&mut self, curvatures: &[f64], cap: f64) {
-        let cap = if self.is_paired { PAIRED * cap } else { cap };
         for i in 0..self.roots.len() {
             let (wanted, (columns, slopes)) =
                 (entry(curvatures, i, f64::INFINITY), self.model.row(i));
@@ -151,7 +145,6 @@ impl Direct {
                 let plan = structure
                     .elimination
                     .plan(&self.pattern, &self.rows, &equations);
-                self.is_paired = plan.pairing.as_ref().is_some_and(|it| it.is_complete);
                 for_plan(&self.pattern, plan)
             }
             false => for_pattern(&self.pattern, structure.elimination.order_of(n, &self.rows)),
@@ -302,12 +295,8 @@ impl LinearSolver for Direct {
             true => (CAP * shift).clamp(LOWEST_CAP * unit, CAP * unit) + 1e4 * shift,
             false => CAP * unit,
         };
-        let was_paired = self.is_paired;
         self.cap_curvatures(curvatures, cap);
         self.choose_rows(at.inequalities);
-        if self.is_paired != was_paired {
-            self.cap_curvatures(curvatures, cap);
-        }
         self.assemble(shift);
         self.rate = 1.0;
         let factorisation = self.factorisation.as_mut();

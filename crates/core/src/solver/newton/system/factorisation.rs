@@ -1,4 +1,4 @@
-//! The LDLᵀ factorisation of a sparse symmetric matrix, and the one place that chooses a library for it.
+//! The LDLᵀ factorisation of a sparse symmetric matrix, by Clarabel's QDLDL or, where the fill is large, by faer.
 
 use std::sync::Arc;
 

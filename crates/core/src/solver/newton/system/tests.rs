@@ -432,3 +432,73 @@ fn on_the_sphere_the_step_is_tangent_and_has_the_riemannian_hessian() {
         assert_near(&step.x, &x, 1e-9);
     }
 }
+
+#[test]
+fn tangent_coordinates_give_the_step_of_the_hessian_products() {
+    use crate::manifold::{Grassmann, Hyperbolic, Oblique, Power, Product, Rotations, Spd};
+    // The last sphere is too large for a basis, and keeps its equation.
+    let manifold = Product::new()
+        .with(Power::new(Rotations::new(3), 8))
+        .with(Euclidean::new(5))
+        .with(Oblique::new(3, 6))
+        .with(Power::new(Spd::new(2), 3))
+        .with(Hyperbolic::new(2))
+        .with(Grassmann::new(4, 2))
+        .with(Sphere::new(14));
+    let (mut p, n) = (manifold.random_point(1), manifold.shape().0);
+    // The shift of a flat variable is in proportion to 1/max(1, |pⱼ|)², in a factorisation only.
+    p[72..77].fill(0.5);
+    let mut gradient = normal_entries(n, 2);
+    manifold.project(&p, &mut gradient);
+    let problem = Quadratic::new(positive_definite(n, 3) / n as f64, random(2, n, 4));
+    let step = |way| {
+        let mut problem = Quadratic {
+            is_sparse: true,
+            ..problem.clone()
+        };
+        let mut state = EvaluatorState::default();
+        let mut evaluator = Evaluator::new(&manifold, &mut problem, None, &mut state);
+        let structure = evaluator.structure().unwrap();
+        assert_eq!(structure.hessian().rows(), manifold.dimension() + 1);
+        let at = evaluator.sample_at(&p);
+        let mut system = NewtonSystem::new(&mut evaluator, &at);
+        if way == Way::Iterative {
+            system.solver = Box::new(Iterative::new(&at));
+        }
+        system.linearise(&mut evaluator, &at, 1.0, &[0.1, -0.1]);
+        system.curvatures.copy_from_slice(&[2.0, 0.5]);
+        let right = RightSide {
+            gradient: &gradient,
+            residuals: &[0.3, -0.2],
+            accuracy: 0.0,
+        };
+        let (scales, mut step) = (Scales::default(), Direction::new(&at));
+        let shift = system.solve(&mut evaluator, &at, right, 30.0, &scales, &mut step);
+        assert_eq!(shift, Some(30.0));
+        step
+    };
+    let (found, expected) = (step(Way::Sparse), step(Way::Iterative));
+    assert_near(&found.x, &expected.x, 1e-6);
+    assert_near(&found.dy, &expected.dy, 1e-6);
+}
+
+#[test]
+fn the_states_of_dynamics_need_no_curvature_of_their_own() {
+    // xᵢ₊₁ = 1.01·xᵢ + uᵢ/100 from a fixed x₀ to a fixed end. Only the controls u have a cost, and a tiny one.
+    let steps = 60;
+    let (n, m) = (2 * steps + 1, steps + 2);
+    let w = DMatrix::from_fn(n, n, |i, j| f64::from(i == j && i > steps) * 1e-6);
+    let mut j = DMatrix::zeros(m, n);
+    for i in 0..steps {
+        (j[(i, i)], j[(i, i + 1)], j[(i, steps + 1 + i)]) = (-1.01, 1.0, -0.01);
+    }
+    (j[(steps, 0)], j[(steps + 1, steps)]) = (1.0, 1.0);
+    let (problem, curvatures) = (Quadratic::new(w, j), vec![f64::INFINITY; m]);
+    let (gradient, residuals) = (normal_entries(n, 1), normal_entries(m, 2));
+    let [x, dy] = problem.expected(LEAST_SHIFT, &curvatures, &gradient, &residuals);
+    let (step, shift) = problem.solve(Way::Sparse, &curvatures, &gradient, &residuals);
+    assert_eq!(shift, 0.0);
+    assert_near(&step.x, &x, 1e-6);
+    assert_near(&step.dy, &dy, 1e-6);
+    assert_eq!(step.x[0], -residuals[steps]);
+}

@@ -41,7 +41,7 @@ pub(super) fn small_entries(evaluator: &Evaluator, at: &Sample) -> Vec<(usize, f
 }
 
 /// The values at `at` with each small entry at this size instead. A block that is not flat keeps its shape.
-fn values_with(
+pub(super) fn values_with(
     evaluator: &mut Evaluator,
     at: &Sample,
     small: &[(usize, f64)],

@@ -3,7 +3,7 @@
 //! A curved factor has one size as a whole, beside which any such violation is small. So in these
 //! constraints the size of a tiny entry is its own magnitude |pⱼ|.
 
-use super::shrunk::{LEAST_VALUE, MOVE, values_at_zero};
+use super::shrunk::{LEAST_VALUE, MOVE, values_at_zero, values_with};
 use crate::solver::evaluator::{Evaluator, Prober, Sample};
 
 /// An entry is tiny below this, and a number below this share of its constraint's terms.
@@ -15,6 +15,8 @@ pub(super) struct TinyEntries {
     constants: Vec<f64>,
     /// The same after a move of all the variables. Empty until it is needed.
     moved: Vec<f64>,
+    /// Likewise, the values with those entries no longer tiny.
+    enlarged: Vec<f64>,
 }
 
 impl TinyEntries {
@@ -30,6 +32,7 @@ impl TinyEntries {
             entries,
             constants,
             moved: Vec::new(),
+            enlarged: Vec::new(),
         }
     }
 
@@ -53,6 +56,12 @@ impl TinyEntries {
         }
         let of_tiny = (at.constraints[i] - constant).abs();
         let of_others = (self.moved[i] - constant).abs() / MOVE;
-        Some(constant.abs() + of_tiny + of_others).filter(|&size| size < TINY * usual)
+        let size =
+            Some(constant.abs() + of_tiny + of_others).filter(|&size| size < TINY * usual)?;
+        // A constraint without any such entry is tiny for another reason, as x = 0 is near its solution.
+        if self.enlarged.is_empty() {
+            self.enlarged = values_with(evaluator, at, &self.entries, |_| TINY);
+        }
+        (self.enlarged[i] != constant).then_some(size)
     }
 }

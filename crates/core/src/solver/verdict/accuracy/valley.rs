@@ -32,7 +32,9 @@ impl Test<'_, '_> {
         }
         let mut newton = ActiveSetNewton::new(self.evaluator, at, self.terms.of_lagrangian());
         let mut to = at.clone();
-        for _ in 0..NEWTON_STEPS {
+        // Without constraints, the last of a run's own Newton steps has done what the first would.
+        let is_done = self.evaluator.takes_large_newton_steps() && at.weights.is_empty();
+        for _ in usize::from(is_done)..NEWTON_STEPS {
             to = newton.step(self.evaluator, &to)?;
             if let Some((lower, gain)) = self.lower_towards(&to, limit)
                 && let Some(entry) = self.moves_far(&to, &lower, gain)
