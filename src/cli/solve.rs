@@ -120,6 +120,11 @@ fn report(outline: &Outline, run: &Run) -> String {
 
 /// A vector on one line, a matrix on one for each row, and a list on one for each point.
 fn lines(variable: &Variable, entries: &[f64]) -> Vec<String> {
+    if let Some([m, n, r]) = variable.kind.factors().map(|factors| factors.sizes()) {
+        return vec![format!(
+            "U*W', with U of {m} × {r} and W of {n} × {r}; --json prints them"
+        )];
+    }
     let (rows, cols) = variable.kind.shape();
     let (count, noun) = match variable.count {
         Some(count) if rows * cols > 1 => (count, "points"),

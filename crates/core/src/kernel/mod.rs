@@ -55,6 +55,7 @@ macro_rules! vectorised {
 mod dense;
 mod elimination;
 mod quad;
+mod sampled;
 mod sliced;
 mod sparse;
 mod spectral;
@@ -66,6 +67,7 @@ pub use elimination::{Determinant, determinant, invert};
 
 use self::quad::Quad;
 
+pub use sampled::{add_sampled_columns, add_sampled_dots};
 pub use sliced::Sliced;
 pub use sparse::{Sparse, Triplet};
 pub use spectral::{Eigen, Singular, add_outer};

@@ -11,6 +11,9 @@ pub struct Block {
     pub is_flat: bool,
     /// Whether the metric already measures each step relative to the point, as that of `spd` does.
     pub is_relative: bool,
+    /// If it is the factor W of a matrix UWᵀ, the number of entries of U, which come just before it.
+    /// They have no unit, but the metric weighs their steps by W.
+    pub basis: usize,
 }
 
 impl Block {
@@ -21,6 +24,7 @@ impl Block {
             entries,
             is_flat,
             is_relative: false,
+            basis: 0,
         }]
     }
 

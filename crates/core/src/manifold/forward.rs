@@ -94,6 +94,12 @@ macro_rules! forward_methods {
             $target.blocks()
         }
 
+        fn is_isometric(&$self) -> bool {
+            $target.is_isometric()
+        }
+        fn whiten(&$self, p: &[f64], x: &mut [f64], undo: bool) {
+            $target.whiten(p, x, undo)
+        }
         fn is_embedded(&$self) -> bool {
             $target.is_embedded()
         }

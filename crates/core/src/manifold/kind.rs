@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Manifold;
 use super::definition::Definition;
+use super::factored::Factored;
 use super::family::Family;
 use crate::kernel::all_finite;
 
@@ -15,12 +16,18 @@ pub const MOST_SIZES: usize = 3;
 /// The user is told if moving a given point onto the manifold changes an entry by more than this.
 const NOTABLE: f64 = 0.05;
 
+/// A matrix of up to this many entries is never factored.
+const ALWAYS_DENSE: u64 = 10_000;
+
 /// A family with sizes that are valid for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Kind {
     family: Family,
     /// The sizes, followed by zeros if the family takes fewer than `MOST_SIZES`.
     sizes: [usize; MOST_SIZES],
+    /// Whether a point is not the matrix of a fixed rank, but its factors.
+    #[serde(default)]
+    is_factored: bool,
 }
 
 impl Kind {
@@ -35,17 +42,38 @@ impl Kind {
         if sizes.contains(&0) {
             return Err(format!("the sizes in {written} must be at least 1"));
         }
-        if rows
-            .checked_mul(columns)
-            .is_none_or(|entries| entries > usize::MAX / 16)
-        {
+        // A matrix of a fixed rank may yet be factored.
+        if rows.saturating_mul(columns) > usize::MAX / 16 && family != Family::FixedRank {
             return Err(format!("{written} is too large"));
         }
         if let Some(fault) = (definition.fault)(sizes) {
             return Err(format!("{written} {fault}"));
         }
         let sizes = std::array::from_fn(|i| sizes.get(i).copied().unwrap_or(0));
-        Ok(Kind { family, sizes })
+        Ok(Kind {
+            family,
+            sizes,
+            is_factored: false,
+        })
+    }
+
+    /// The same manifold with its points as factors, if it is of large matrices whose factors have at
+    /// most half as many entries. Any other stays as it is.
+    pub fn factored(self) -> Kind {
+        let [m, n, r] = self.sizes.map(|size| size as u64);
+        let is_factored = self.family == Family::FixedRank
+            && m.saturating_mul(n) > ALWAYS_DENSE
+            && m.saturating_mul(n) / 2 >= m.saturating_add(n).saturating_mul(r);
+        Kind {
+            is_factored,
+            ..self
+        }
+    }
+
+    /// The manifold, if its points are factors.
+    pub fn factors(self) -> Option<Factored> {
+        let [m, n, r] = self.sizes;
+        self.is_factored.then(|| Factored::new(m, n, r))
     }
 
     /// The family and the sizes, to match on: `(Family::Sphere, [2])`.
@@ -79,21 +107,27 @@ impl Kind {
     ) -> Result<Option<f64>, String> {
         let given = point.to_vec();
         if !all_finite(point) || !manifold.nearest(point) || !manifold.contains(point) {
-            return Err(format!(
-                "{what} cannot be moved onto {self}, whose points {}",
-                self.definition().points
-            ));
+            return Err(self.misfit(what));
         }
         let changes = given.iter().zip(&*point).map(|(a, b)| (a - b).abs());
         Ok(Some(changes.fold(0.0, f64::max)).filter(|&change| change > NOTABLE))
     }
 
+    /// The error for a point, called `what`, that cannot be moved onto the manifold.
+    pub fn misfit(self, what: &str) -> String {
+        let points = self.definition().points;
+        format!("{what} cannot be moved onto {self}, whose points {points}")
+    }
+
     pub fn entries(self) -> usize {
         let (rows, columns) = self.shape();
-        rows * columns
+        rows.saturating_mul(columns)
     }
 
     pub fn build(self) -> Box<dyn Manifold + Send + Sync> {
+        if let Some(factored) = self.factors() {
+            return Box::new(factored);
+        }
         (self.definition().build)(self.parts().1).expect("the sizes were checked")
     }
 }

@@ -7,6 +7,7 @@
 mod block;
 mod closed_cone;
 mod definition;
+mod factored;
 mod family;
 mod flat;
 mod forward;
@@ -30,6 +31,7 @@ pub(crate) use motion::{
 pub use product::{Power, Product, SendProduct};
 
 pub(crate) mod internal {
+    pub use super::factored::Factored;
     pub use super::family::{Family, arc};
     pub use super::kind::{Kind, MOST_SIZES};
     pub use super::matrix::exponential;
@@ -154,6 +156,18 @@ pub trait Manifold {
     fn is_embedded(&self) -> bool {
         false
     }
+
+    /// Whether it is an embedded manifold, perhaps in other coordinates. [`whiten`](Self::whiten) then
+    /// turns its metric into the dot product.
+    #[doc(hidden)]
+    fn is_isometric(&self) -> bool {
+        self.is_embedded()
+    }
+
+    /// Writes the tangent vector `x` of such a manifold in coordinates that vary smoothly with `p`, and
+    /// in which the metric is the dot product. With `undo`, it converts from those coordinates.
+    #[doc(hidden)]
+    fn whiten(&self, _p: &[f64], _x: &mut [f64], _undo: bool) {}
 
     /// How far `p` is from an edge: a boundary that is not part of the manifold, such as the
     /// singular matrices for [`Spd`]. The scale is such that 1 is far.

@@ -17,6 +17,7 @@ pub(crate) fn normal_entries(count: usize, seed: u64) -> Vec<f64> {
 /// A random tangent vector at `p`, of length 1 unless the tangent space is a single point.
 pub fn random_direction(manifold: &dyn Manifold, p: &[f64], seed: u64) -> Vec<f64> {
     let mut x = normal_entries(p.len(), seed);
+    manifold.whiten(p, &mut x, true);
     manifold.project(p, &mut x);
     let length = manifold.norm(p, &x);
     if length > 0.0 {

@@ -254,6 +254,16 @@ macro_rules! factor_by_factor {
             self.kinds().all(|(m, _)| m.is_embedded())
         }
 
+        fn is_isometric(&self) -> bool {
+            self.kinds().all(|(m, _)| m.is_isometric())
+        }
+
+        fn whiten(&self, p: &[f64], x: &mut [f64], undo: bool) {
+            for (m, at) in self.factors() {
+                m.whiten(&p[at.clone()], &mut x[at], undo);
+            }
+        }
+
         fn project_flat(&self, p: &[f64], x: &mut [f64]) {
             for (m, at) in self.factors() {
                 m.project_flat(&p[at.clone()], &mut x[at]);

@@ -28,6 +28,15 @@ impl Variable {
         }
     }
 
+    /// The same variable in factors, if it is a single matrix that [gains by that](Kind::factored).
+    pub fn factored(&self) -> Self {
+        let kind = self.count.map_or(self.kind.factored(), |_| self.kind);
+        Self {
+            kind,
+            ..self.clone()
+        }
+    }
+
     pub fn entries(&self) -> usize {
         self.kind.entries().saturating_mul(self.count.unwrap_or(1))
     }
@@ -60,6 +69,20 @@ impl Variables {
             ] => Some(kind),
             _ => None,
         }
+    }
+
+    /// The same variables, with each in factors that gains by that.
+    pub fn factored(&self) -> Self {
+        Self {
+            list: self.list.iter().map(Variable::factored).collect(),
+            are_named: self.are_named,
+        }
+    }
+
+    /// The entries of a point.
+    pub fn entries(&self) -> usize {
+        let each = self.list.iter().map(Variable::entries);
+        each.fold(0, usize::saturating_add)
     }
 
     /// The group under which the page lists the problem: its family's name, or [`PRODUCT`].

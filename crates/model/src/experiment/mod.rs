@@ -21,6 +21,7 @@ mod chain;
 #[cfg(not(target_arch = "wasm32"))]
 mod disk;
 mod document;
+mod factored;
 mod file;
 #[cfg(any(fuzzing, test))]
 pub mod fuzz;
@@ -63,6 +64,7 @@ pub(crate) mod internal {
 pub use crate::text::error::{InputError, Place};
 
 use self::document::tables::TableIndex;
+use self::factored::InFactors;
 use self::file::data::{self, Tables};
 use self::file::runs::Runs;
 use self::file::{File, formulas, picture, space, start};
@@ -71,7 +73,7 @@ use crate::formula::FormulaProblem;
 use crate::text::decode::decode;
 use crate::text::error::Result;
 use crate::text::syntax;
-use riemann_core::internal::{Names, Variable};
+use riemann_core::internal::{Names, Variables};
 use riemann_core::manifold::Manifold;
 use riemann_core::problem::Problem;
 use riemann_core::solver::{Error, SendSolver, Settings, Solution, Solver, Value};
@@ -84,6 +86,8 @@ const HURRIED_ENTRIES: usize = 64;
 pub struct Experiment {
     outline: Outline,
     problem: FormulaProblem,
+    /// What runs solve instead, if a matrix of the outline is better kept as factors.
+    in_factors: Option<InFactors>,
     /// The formulas of the picture's marks, as equalities.
     #[doc(hidden)]
     pub drawn: Option<FormulaProblem>,
@@ -112,6 +116,10 @@ impl Experiment {
     }
 
     /// The manifold on which the problem is posed. Several variables form a product, in their order.
+    ///
+    /// If the point would have more than a million entries, a large `fixedrank(m, n, r)` is stored as
+    /// the factors of p = UWᵀ: the m × r entries of U, which has orthonormal columns, and then the
+    /// n × r entries of W. The problem, the start and the solution are then in that form too.
     pub fn manifold(&self) -> Box<dyn Manifold> {
         self.outline.manifold.build()
     }
@@ -138,7 +146,12 @@ impl Experiment {
 
     /// Solves the file's first run. The costs are the file's own, also for `maximize`.
     pub fn solve(&self) -> Result<Solution, InputError> {
-        let mut solution = self.solver(&self.settings())?.solve();
+        let settings = self.settings();
+        let start = (&self.first_point(&settings)[..], self.unstarted());
+        let mut solution = self.fastest_solver(&settings, start)?.solve();
+        if let Some(in_factors) = &self.in_factors {
+            in_factors.show_solution(&mut solution);
+        }
         if self.outline.maximize {
             let others = solution.minima.iter_mut().map(|minimum| &mut minimum.cost);
             for cost in others.chain([&mut solution.cost]) {
@@ -150,6 +163,9 @@ impl Experiment {
 
     /// A solver of [`problem`](Self::problem) at the file's start. Without constraints, it runs the
     /// inner solver alone.
+    ///
+    /// It works on the points of [`manifold`](Self::manifold). For a large `fixedrank` matrix,
+    /// [`solve`](Self::solve) is faster, because it works on the factors.
     pub fn solver(&self, settings: &Settings) -> Result<Solver<'static>, InputError> {
         self.sendable_solver(settings).map(SendSolver::into_local)
     }
@@ -157,10 +173,28 @@ impl Experiment {
     /// The same as a solver that can be sent to another thread.
     pub fn sendable_solver(&self, settings: &Settings) -> Result<SendSolver<'static>, InputError> {
         solver(
-            &self.outline,
+            (&self.outline, &self.outline.manifold),
             self.problem(),
             settings,
             (&self.first_point(settings), self.unstarted()),
+        )
+    }
+
+    /// A solver that works in factors if there is such a form. The start is a point of the outline.
+    fn fastest_solver(
+        &self,
+        settings: &Settings,
+        (start, drawn): (&[f64], Vec<Range<usize>>),
+    ) -> Result<SendSolver<'static>> {
+        let (variables, problem, (start, drawn)) = match &self.in_factors {
+            Some(own) => (&own.variables, &own.problem, own.start(start, &drawn)),
+            None => (&self.outline.manifold, &self.problem, (start.into(), drawn)),
+        };
+        solver(
+            (&self.outline, variables),
+            problem.clone(),
+            settings,
+            (&start, drawn),
         )
     }
 
@@ -248,9 +282,7 @@ impl Experiment {
         space::check_early(&file.variables, &reader.scope)?;
         let (data, data_formulas) = reader.define_data(file.data)?.into_iter().unzip();
         let mut manifold = space::variables(&file.variables, &reader.scope)?;
-        if is_hurried
-            && manifold.list.iter().map(Variable::entries).sum::<usize>() > HURRIED_ENTRIES
-        {
+        if is_hurried && manifold.entries() > HURRIED_ENTRIES {
             return Err(InputError::new("the point is too large to open at once"));
         }
         let declared = file.variables.iter().zip(&manifold.list);
@@ -270,6 +302,15 @@ impl Experiment {
         if !has_names {
             manifold.list[0].name = compiled.point_name;
         }
+        let in_factors = Some(manifold.factored())
+            .filter(|variables| *variables != manifold)
+            .and_then(|variables| {
+                let problem = formulas::compile(file, &variables, &reader.scope, &[])
+                    .ok()?
+                    .0
+                    .problem;
+                Some(InFactors { variables, problem })
+            });
 
         let mut notes = reader.notes;
         notes.extend_from_slice(compiled.problem.notes());
@@ -304,6 +345,7 @@ impl Experiment {
         let experiment = Self {
             outline,
             problem: compiled.problem,
+            in_factors,
             drawn,
             start: starts
                 .iter()
@@ -318,24 +360,23 @@ impl Experiment {
     }
 }
 
-/// A solver at `start`.
+/// A solver at `start`, for the outline's problem in these variables.
 fn solver<'a>(
-    outline: &Outline,
+    (outline, variables): (&Outline, &Variables),
     problem: impl Problem + Send + 'a,
     settings: &Settings,
     (start, drawn): (&[f64], Vec<Range<usize>>),
 ) -> Result<SendSolver<'a>> {
     let constraints = outline.constraints.iter();
-    let variables = outline.manifold.places();
     let names = Names {
         constraints: constraints
             .map(|each| (each.text.clone(), [each.g.clone(), each.h.clone()]))
             .collect(),
-        variables: variables
+        variables: (variables.places())
             .map(|(variable, at)| (variable.name.clone(), at))
             .collect(),
     };
-    Solver::sendable(outline.manifold.build(), problem, settings)
+    Solver::sendable(variables.build(), problem, settings)
         .and_then(|solver| solver.start(start))
         .map(|solver| solver.with_drawn(drawn).with_names(names))
         .map_err(|error| match error {

@@ -19,8 +19,8 @@ mod tape;
 
 pub(crate) use array::Array;
 pub(crate) use compile::{
-    Compiled, Constraint, Numeric, Output, Portable, Statement, Typeset, Unknowns, compile,
-    compile_values,
+    Compiled, Constraint, Numeric, Operator, Output, Portable, Statement, Typeset, Unknowns,
+    compile, compile_values,
 };
 pub use error::FormulaError;
 pub(crate) use error::{COMPLEX, Source};

@@ -107,6 +107,11 @@ impl FixedRank {
         )
     }
 
+    /// The entries of U and then those of W, for a point p = UWᵀ.
+    pub(in crate::manifold) fn factors(&self, p: &[f64]) -> Vec<f64> {
+        self.factorize(p, |Factors { u, w, .. }| [u, w].concat())
+    }
+
     /// One round of subspace iteration on `y` from the row space of W: U ← orth(yW) and W ← yᵀU.
     fn iterate(&self, y: &[f64], u: &mut [f64], w: &mut [f64]) -> bool {
         let Self { m, n, r } = *self;

@@ -230,6 +230,7 @@ impl Manifold for Spd {
             entries: 0..self.n * self.n,
             is_flat: false,
             is_relative: true,
+            basis: 0,
         }]
     }
 

@@ -27,7 +27,7 @@ impl Geometry {
         let refuse = |why: &str| Err(SettingError::new("geometry", format!("= \"{self}\" {why}")));
         match self {
             Self::Manifold => Ok((manifold, problem)),
-            Self::Flat if manifold.is_embedded() => Ok((manifold, problem)),
+            Self::Flat if manifold.is_isometric() => Ok((manifold, problem)),
             _ if problem.gradient_is_riemannian() => refuse("needs a Euclidean gradient"),
             Self::Flat => Ok((Box::new(Flat(manifold)), problem)),
             Self::Equations => {

@@ -363,6 +363,18 @@ impl<'p> Evaluator<'p> {
         (0..at.p.len()).map(entry).collect()
     }
 
+    /// The tangent part of that gradient, in coordinates that the metric does not distort near an edge.
+    pub fn flat_gradient(&mut self, at: &Sample) -> Vec<f64> {
+        let mut gradient = self.euclidean_gradient(at);
+        if self.manifold.is_isometric() && !self.manifold.is_embedded() {
+            self.manifold.riemannian_gradient(&at.p, &mut gradient);
+            self.manifold.whiten(&at.p, &mut gradient, false);
+        } else {
+            self.manifold.project_flat(&at.p, &mut gradient);
+        }
+        gradient
+    }
+
     /// Turns a gradient as the problem gives it into the Riemannian one.
     pub fn make_riemannian(&self, p: &[f64], gradient: &mut [f64]) {
         if self.problem.gradient_is_riemannian() {
@@ -421,7 +433,7 @@ impl<'p> Evaluator<'p> {
 
     /// Whether it is an unbounded one. A gradient can then be short merely because the variables are large.
     pub fn is_unbounded(&self) -> bool {
-        self.manifold.is_embedded() && !self.is_compact()
+        self.manifold.is_isometric() && !self.is_compact()
     }
 
     /// A distance over which the problem may be expected to change much, near this point.

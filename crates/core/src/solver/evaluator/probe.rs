@@ -91,6 +91,7 @@ impl Prober {
                 .iter_mut()
                 .for_each(|x| *x += LEAST_ENTRY.copysign(*x));
             direction = self.curved_part(&random);
+            evaluator.manifold.whiten(&at.p, &mut direction, true);
             evaluator.manifold.project(&at.p, &mut direction);
             let stretch = if for_values {
                 (self.dimension as f64).sqrt()

@@ -67,12 +67,12 @@ impl Units {
     /// variable is replaced by p. That is the size, unless the metric is relative to the point.
     pub fn gradient_factors(&self, manifold: &dyn Manifold) -> Vec<f64> {
         let mut factors = self.sizes.clone();
-        for block in manifold
-            .blocks()
-            .into_iter()
-            .filter(|block| block.is_relative && !self.are_given())
-        {
-            factors[block.entries].fill(1.0);
+        for block in manifold.blocks().into_iter().filter(|_| !self.are_given()) {
+            let first = block.entries.start;
+            factors[first - block.basis..first].fill(self.sizes[first]);
+            if block.is_relative {
+                factors[block.entries].fill(1.0);
+            }
         }
         factors
     }

@@ -1,8 +1,11 @@
 //! The step of L-BFGS (Nocedal and Wright, 2006, chapter 7), with its vectors transported between
 //! tangent spaces.
+//!
+//! Where the manifold can [whiten](Manifold::whiten) them, the pairs are kept in those coordinates, and
+//! transport leaves the coordinates as they are; see Huang, Absil and Gallivan (2017).
 
 use crate::Manifold;
-use crate::kernel::{advance, axpy, scale};
+use crate::kernel::{advance, axpy, dot, scale};
 use crate::solver::evaluator::Sample;
 use crate::solver::subproblem::{Descent, LineSearch, Objective, Step};
 
@@ -32,6 +35,36 @@ pub(super) struct Lbfgs {
     transported: Vec<f64>,
 }
 
+/// The manifold as the pairs see it.
+#[derive(Clone, Copy)]
+struct Coordinates<'m> {
+    manifold: &'m dyn Manifold,
+    are_whitened: bool,
+}
+
+impl<'m> Coordinates<'m> {
+    fn of(manifold: &'m dyn Manifold) -> Self {
+        let are_whitened = !manifold.is_embedded() && manifold.is_isometric();
+        Self {
+            manifold,
+            are_whitened,
+        }
+    }
+
+    fn convert(self, p: &[f64], x: &mut [f64], undo: bool) {
+        if self.are_whitened {
+            self.manifold.whiten(p, x, undo);
+        }
+    }
+
+    fn inner(self, p: &[f64], x: &[f64], y: &[f64]) -> f64 {
+        match self.are_whitened {
+            true => dot(x, y),
+            false => self.manifold.inner(p, x, y),
+        }
+    }
+}
+
 impl Lbfgs {
     pub fn new(memory: usize, entries: usize) -> Self {
         let zero = vec![0.0; entries];
@@ -54,16 +87,19 @@ impl Lbfgs {
     /// direction ← −H·grad, by the two-loop recursion; Nocedal and Wright (2006), Algorithm 7.4.
     fn find_direction(&mut self, manifold: &dyn Manifold, at: &Sample) {
         let (direction, pairs) = (&mut self.direction, &mut self.pairs[..self.stored]);
+        let coordinates = Coordinates::of(manifold);
         direction.copy_from_slice(&at.gradient);
+        coordinates.convert(&at.p, direction, false);
         for pair in pairs.iter_mut().rev() {
-            pair.alpha = pair.weight * manifold.inner(&at.p, &pair.s, direction);
+            pair.alpha = pair.weight * coordinates.inner(&at.p, &pair.s, direction);
             axpy(-pair.alpha, &pair.y, direction);
         }
         scale(-self.gamma, direction);
         for pair in &*pairs {
-            let beta = pair.weight * manifold.inner(&at.p, &pair.y, direction);
+            let beta = pair.weight * coordinates.inner(&at.p, &pair.y, direction);
             axpy(-pair.alpha - beta, &pair.s, direction);
         }
+        coordinates.convert(&at.p, direction, true);
         manifold.project(&at.p, direction);
     }
 
@@ -81,17 +117,31 @@ impl Lbfgs {
         scale(t, s);
         // On an embedded manifold the pairs need no transport: projecting the direction gives
         // P·H·P, which is still positive definite on the tangent space.
-        let mut transported = &from.gradient;
-        if !manifold.is_embedded() {
-            self.transported.copy_from_slice(transported);
+        let coordinates = Coordinates::of(manifold);
+        if manifold.is_embedded() {
+            advance(&to.gradient, &from.gradient, -1.0, y);
+        } else {
+            self.transported.copy_from_slice(&from.gradient);
+            y.copy_from_slice(&to.gradient);
+            coordinates.convert(&to.p, y, false);
+            let older = if coordinates.are_whitened {
+                &mut []
+            } else {
+                older
+            };
             let vectors = older.iter_mut().flat_map(|pair| [&mut pair.s, &mut pair.y]);
             for vector in vectors.chain([&mut *s, &mut self.transported]) {
-                manifold.transport_along(&from.p, &self.direction, t, &to.p, vector);
+                match coordinates.are_whitened {
+                    true => manifold.whiten(&from.p, vector, false),
+                    false => manifold.transport_along(&from.p, &self.direction, t, &to.p, vector),
+                }
             }
-            transported = &self.transported;
+            axpy(-1.0, &self.transported, y);
         }
-        advance(&to.gradient, transported, -1.0, y);
-        let (sy, yy) = (manifold.inner(&to.p, s, y), manifold.inner(&to.p, y, y));
+        let (sy, yy) = (
+            coordinates.inner(&to.p, s, y),
+            coordinates.inner(&to.p, y, y),
+        );
         // Only positive curvature keeps H positive definite.
         if sy > 1e-14 * yy.sqrt() * length && (sy / yy).is_normal() {
             (*weight, self.gamma) = (1.0 / sy, sy / yy);

@@ -67,5 +67,6 @@ pub struct State {
     pub sigma: Option<f64>,
     /// The units of the variables, for which the penalty's scales were measured.
     #[serde(default, skip_serializing_if = "Units::are_given")]
-    pub(crate) units: Units,
+    #[doc(hidden)]
+    pub units: Units,
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::experiment::outline::Slider;
-use crate::formula::{Array, Scope};
+use crate::formula::{Array, Operator, Scope};
 use crate::limits;
 use crate::table::{self, Column, Options, Source};
 use crate::text::error::Result;
@@ -94,6 +94,17 @@ impl<'t> Reader<'t> {
             Value::Table(entries) => self.table(node, entries),
             Value::Text(_) => self.formula(node, formula_text(node, "a value", &self.scope)?),
             _ => node.number("a value").map(Array::scalar),
+        }
+    }
+
+    /// The same for a matrix of this shape of which only products are needed, and which a formula may
+    /// therefore leave as thin factors.
+    pub fn operator(&mut self, node: &Node, shape: (usize, usize)) -> Result<Operator> {
+        match &node.value {
+            Value::Text(text) if text.contains(['*', '(']) => (self.scope)
+                .operator(formula_text(node, "a value", &self.scope)?, shape)
+                .map_err(|error| node.error_within(&error.span, error.message)),
+            _ => self.array(node).map(Operator::from),
         }
     }
 

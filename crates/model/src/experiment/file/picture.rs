@@ -9,7 +9,7 @@ use crate::text::names;
 use crate::text::syntax::{Entry, Node, fields};
 use riemann_core::format::count;
 use riemann_core::internal::Family;
-use riemann_core::internal::{Kind, Variables};
+use riemann_core::internal::{Kind, Variable, Variables};
 
 /// Each kind, with the keys that it takes. The first is needed, and implies the kind.
 const KINDS: [(&str, &[&str]); 4] = [
@@ -73,6 +73,10 @@ fn of_the_point(
             "the picture `{name}` takes only {}",
             keys.join(", ")
         )));
+    }
+    let has_factors = |variable: &Variable| variable.kind.factors().is_some();
+    if *name != "window" && manifold.list.iter().any(has_factors) {
+        return Err(first.error("this picture needs the whole matrix, which is too large to keep"));
     }
     match (x, y, truth, edges, points) {
         (Some(x), Some(y), ..) => Ok(Picture::Window {

@@ -157,7 +157,7 @@ impl<'e, 'a> Declaration<'e, 'a> {
             kind: Kind::new(name.family, &sizes).map_err(|why| node.error(why))?,
             count: count.map(|(_, count)| count),
         };
-        if variable.entries() > limits::POINT_ENTRIES {
+        if variable.factored().entries() > limits::POINT_ENTRIES {
             return Err(too_large());
         }
         if let Some(note) = name.note(variable.kind) {
@@ -167,11 +167,12 @@ impl<'e, 'a> Declaration<'e, 'a> {
     }
 }
 
+/// The variables as they are shown. Matrices of a fixed rank are factored if they would pass the limit.
 pub(crate) fn variables(declarations: &[Declaration], scope: &Scope) -> Result<Variables> {
     let (mut list, mut names, mut entries) = (Vec::new(), std::collections::BTreeSet::new(), 0);
     for declaration in declarations {
         let variable = declaration.variable(scope)?;
-        entries += variable.entries();
+        entries += variable.factored().entries();
         if entries > limits::POINT_ENTRIES {
             let message = format!(
                 "with this one the variables have more than the limit of {} entries",
@@ -184,9 +185,13 @@ pub(crate) fn variables(declarations: &[Declaration], scope: &Scope) -> Result<V
         }
         list.push(variable);
     }
-    Ok(Variables {
+    let variables = Variables {
         list,
         are_named: declarations[0].entry.is_some(),
+    };
+    Ok(match variables.entries() > limits::POINT_ENTRIES {
+        true => variables.factored(),
+        false => variables,
     })
 }
 

@@ -2,11 +2,12 @@
 
 use super::data::Reader;
 use super::space::Declaration;
-use crate::formula::Array;
+use crate::formula::{Array, Operator};
 use crate::text::error::Result;
+use crate::text::syntax::Node;
 use riemann_core::format::{Notation, count, quote, raised};
 use riemann_core::internal::Family;
-use riemann_core::internal::{Kind, Variable};
+use riemann_core::internal::{Factored, Kind, Variable};
 
 /// The file's start for this variable, moved onto its manifold.
 pub(crate) fn read(
@@ -20,6 +21,9 @@ pub(crate) fn read(
     let what = declaration.entry.map_or("start".into(), |entry| {
         format!("start of {}", quote(&entry.key))
     });
+    if let Some(manifold) = variable.kind.factors() {
+        return in_factors(node, &what, (variable.kind, manifold), reader).map(Some);
+    }
     let (array, kind) = (reader.array(node)?, variable.kind);
     let fills = array.shape() == (1, 1) && variable.entries() > 1 && !may_be_list(node.raw);
     let given = if fills {
@@ -59,6 +63,35 @@ pub(crate) fn read(
         ));
     }
     Ok(Some(point))
+}
+
+/// The start of a factored variable, from a matrix or from the list of a point's entries.
+fn in_factors(
+    node: &Node,
+    what: &str,
+    (kind, manifold): (Kind, Factored),
+    reader: &mut Reader,
+) -> Result<Vec<f64>> {
+    let [m, n, _] = manifold.sizes();
+    let mut matrix = reader.operator(node, (m, n))?;
+    match matrix.array() {
+        Some(list) if list.shape() == kind.shape() => {
+            let mut point = list.entries();
+            let fitted = kind.fit(&manifold, &mut point, &format!("the {what}"));
+            return fitted.map(|_| point).map_err(|why| node.error(why));
+        }
+        Some(number) if number.shape() == (1, 1) => {
+            matrix = Operator::filled(number.get(0, 0), (m, n));
+        }
+        _ => {}
+    }
+    let (rows, cols) = matrix.shape;
+    if (rows, cols) != (m, n) {
+        let message = format!("the {what} is {rows} × {cols}, but a point of {kind} is {m} × {n}");
+        return Err(node.error(message));
+    }
+    let point = matrix.truncate(manifold);
+    point.ok_or_else(|| node.error(kind.misfit(&format!("the {what}"))))
 }
 
 /// Whether a text that gave one number may have been meant as several: `[1]`, `1,5` or `100 200`.

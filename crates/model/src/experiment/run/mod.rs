@@ -8,10 +8,13 @@ pub(super) mod row;
 mod starts;
 pub(super) mod summary;
 
+use std::ops::Range;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use self::plan::Plan;
 use super::Experiment;
+use super::factored::InFactors;
 use super::outline::Outline;
 use crate::experiment::run::row::HistoryRow;
 use crate::limits;
@@ -19,7 +22,7 @@ use crate::text::error::Result;
 use riemann_core::clock;
 use riemann_core::internal::{Seconds, Tally, TrialResult, start_point};
 use riemann_core::problem::Problem;
-use riemann_core::solver::{Interrupt, Iteration, Method, SendSolver, Verdict};
+use riemann_core::solver::{Interrupt, Iteration, Method, SendSolver, Settings, Verdict};
 
 /// How much of a solve is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -245,14 +248,15 @@ impl Experiment {
         detail: Detail,
         progress: &mut dyn FnMut(&Run) -> bool,
     ) -> Result<Run> {
-        let (began, mut problem) = (clock::now(), self.problem());
-        let mut solver = plan_solver(&self.outline, &mut problem, start_index, plan)?;
+        let began = clock::now();
+        let (settings, start, drawn) = plan_start(&self.outline, start_index, plan);
+        let mut solver = self.fastest_solver(&settings, (&start, drawn))?;
         if let Some(interrupt) = interrupt {
             solver = solver.interruptible(interrupt.clone());
         }
         let negate = self.outline.maximize;
         Ok(follow(
-            solver,
+            (solver, self.in_factors.as_ref()),
             began,
             negate,
             start_index,
@@ -274,9 +278,15 @@ pub fn run_plan(
     progress: &mut dyn FnMut(&Run) -> bool,
 ) -> Result<Run> {
     let began = clock::now();
-    let solver = plan_solver(outline, problem, start_index, plan)?;
+    let (settings, start, drawn) = plan_start(outline, start_index, plan);
+    let solver = super::solver(
+        (outline, &outline.manifold),
+        problem,
+        &settings,
+        (&start, drawn),
+    )?;
     Ok(follow(
-        solver,
+        (solver, None),
         began,
         negate,
         start_index,
@@ -286,13 +296,12 @@ pub fn run_plan(
     ))
 }
 
-/// A solver at one of the plan's starts.
-fn plan_solver<'a>(
+/// The settings for a solver, one of the plan's starts, and the entries of that which are random.
+fn plan_start(
     outline: &Outline,
-    problem: &'a mut (dyn Problem + Send),
     start_index: usize,
     plan: &Plan,
-) -> Result<SendSolver<'a>> {
+) -> (Settings, Vec<f64>, Vec<Range<usize>>) {
     let seed = plan.settings.number("seed").unwrap_or(0.0) as u64;
     let start = start_point(&*outline.manifold.build(), &plan.start, seed, start_index);
     let mut plan = plan.clone();
@@ -302,12 +311,12 @@ fn plan_solver<'a>(
     } else {
         Vec::new()
     };
-    super::solver(outline, problem, &plan.settings, (&start, drawn))
+    (plan.settings, start, drawn)
 }
 
 /// Steps a solver to its end, and keeps its records. The run's time counts from `origin`.
 fn follow(
-    solver: SendSolver,
+    (solver, in_factors): (SendSolver, Option<&InFactors>),
     mut origin: f64,
     negate: bool,
     start_index: usize,
@@ -324,6 +333,14 @@ fn follow(
     // The clock less `origin` is the time spent solving, which leaves out that spent in `progress`.
     let own = |record: &Iteration, origin: f64| {
         let mut record = record.clone();
+        if let Some(in_factors) = in_factors {
+            in_factors.show(&mut record.point);
+            let is_kept = record.inner_steps.len() <= PATH_NUMBERS / record.point.len();
+            for step in &mut record.inner_steps {
+                step.point.truncate(if is_kept { usize::MAX } else { 0 });
+                in_factors.show(&mut step.point);
+            }
+        }
         (record.cost, record.seconds) = (signed(record.cost), Seconds(clock::now() - origin));
         for step in &mut record.inner_steps {
             (step.cost, step.seconds) = (signed(step.cost), Seconds(step.seconds.0 - origin));

@@ -11,7 +11,7 @@ use crate::experiment::run::row::HistoryRow;
 use crate::experiment::values::{Defined, Definitions};
 use riemann_core::internal::Family;
 use riemann_core::internal::TrialResult;
-use riemann_core::internal::{Kind, Variables};
+use riemann_core::internal::{Factored, Kind, Variables};
 use riemann_core::solver::{self, Settings};
 
 #[derive(Serialize)]
@@ -79,10 +79,11 @@ struct Row<'a> {
     seconds: f64,
 }
 
-/// A list, or a matrix as a list of rows.
+/// A list, a matrix as a list of rows, or an object of the two matrices `U` and `W`.
 struct Point<'a> {
     entries: &'a [f64],
     rows: Option<usize>,
+    factors: Option<Factored>,
 }
 
 impl<'a> Point<'a> {
@@ -90,12 +91,29 @@ impl<'a> Point<'a> {
         Self {
             entries,
             rows: (cols > 1).then_some(rows),
+            factors: None,
+        }
+    }
+
+    /// A point of this manifold, or else a list.
+    fn of(entries: &'a [f64], kind: Option<Kind>) -> Self {
+        Self {
+            factors: kind.and_then(Kind::factors),
+            ..Self::new(entries, kind.map_or((0, 1), Kind::shape))
         }
     }
 }
 
 impl Serialize for Point<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let Some(manifold) = self.factors {
+            let factors = manifold.factors(self.entries).map(|factor| Point {
+                entries: factor.data,
+                rows: Some(factor.rows),
+                factors: None,
+            });
+            return serializer.collect_map(["U", "W"].into_iter().zip(factors));
+        }
         let Some(rows) = self.rows else {
             return self.entries.serialize(serializer);
         };
@@ -176,10 +194,10 @@ impl Serialize for Changed<'_> {
 impl<'a> Serialize for Named<'a> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.places().map(|(variable, at)| {
-            let (kind, shape) = (variable.kind, variable.kind.shape());
+            let kind = variable.kind;
             let value = |entries: &'a [f64]| match (kind.parts().0, entries) {
                 (Family::Real, &[number]) => Value::Number(number),
-                _ => Value::Point(Point::new(entries, shape)),
+                _ => Value::Point(Point::of(entries, Some(kind))),
             };
             let entries = &self.1[at];
             let list = |_| Value::List(entries.chunks(kind.entries()).map(value).collect());
@@ -195,8 +213,7 @@ impl<'a> Serialize for Named<'a> {
 pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) -> String {
     let variables = &outline.manifold;
     let single = variables.single().filter(|_| !variables.are_named);
-    let shape = single.map_or((0, 1), Kind::shape);
-    let point = |entries| Point::new(entries, shape);
+    let point = |entries| Point::of(entries, single);
     let history = run.iterates().into_iter().skip(1).map(|row| {
         let record = row.record;
         let kept = !record.point.is_empty();
@@ -228,7 +245,7 @@ pub fn report_json(outline: &Outline, definitions: &mut Definitions, run: &Run) 
     let minima = minima.iter().map(|minimum| Minimum {
         cost: minimum.cost,
         count: minimum.count,
-        point: Point::new(&minimum.point, shape),
+        point: Point::of(&minimum.point, single),
     });
     let defined = definitions.at(&last.point);
     let report = Report {

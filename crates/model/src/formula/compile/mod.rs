@@ -2,6 +2,7 @@
 
 mod naming;
 mod numeric;
+mod operator;
 mod probe;
 mod reading;
 mod values;
@@ -12,13 +13,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::numeric::{Numeric, Portable};
+pub(crate) use self::operator::Operator;
 pub(crate) use self::values::{Output, compile_values};
 
 use self::reading::Reading;
 use super::array::Array;
 use super::check::Checker;
 use super::error::{FormulaError, Place, Result, Source};
-use super::graph::{Id, Rewritten};
+use super::graph::{Graph, Id, Rewritten, Value};
 use super::problem::FormulaProblem;
 use super::scope::Scope;
 use super::syntax::{
@@ -255,6 +257,18 @@ impl Reading<'_> {
 impl Scope {
     /// The value of a formula without variables.
     pub fn evaluate(&self, text: &str) -> Result<Array> {
+        self.evaluate_with(text, |graph, value| {
+            let array = graph.fold(&[value.id])?.remove(0);
+            Ok(array.settled().of_items(value.item))
+        })
+    }
+
+    /// What `compute` makes of the graph of such a formula.
+    fn evaluate_with<T>(
+        &self,
+        text: &str,
+        compute: impl FnOnce(&mut Graph, &Value) -> Result<T>,
+    ) -> Result<T> {
         self.read.set(check_length(self.read.get(), text)?);
         let mut survey = Survey::default();
         survey.add(text, &|name| self.known(name));
@@ -262,12 +276,12 @@ impl Scope {
         let (_, value) = checker.expression(text, Source::Data)?;
         let builder = &mut checker.builder;
         probe::check_symmetry(builder, &[], Unknowns::Shape(0, 0))?;
-        let array = builder.graph.fold(&[value.id])?.remove(0);
+        let computed = compute(&mut builder.graph, &value)?;
         // The tables of its loops are freed with the graph.
         builder.graph.budget.bytes = self.budget.get().bytes;
         self.budget.set(builder.graph.budget);
         builder.notes.drain(..).for_each(|note| self.note(note));
-        Ok(array.settled().of_items(value.item))
+        Ok(computed)
     }
 }
 

@@ -10,6 +10,7 @@ use crate::formula::scope::Scope;
 use crate::formula::shape::Shape;
 use crate::formula::syntax::{Condition, Expr, Form, Origin, condition_mathml};
 use crate::limits::CONSTRAINTS;
+use riemann_core::internal::Kind;
 
 /// How the error about a cost that is no number begins.
 pub(super) const NO_NUMBER: &str = "the cost must be a number";
@@ -32,25 +33,28 @@ impl<'a> Reading<'a> {
     pub fn new(unknowns: Unknowns, scope: &'a Scope, origin: Origin, point_name: &str) -> Self {
         let (mut checker, mut variables) = (Checker::new(scope, origin), Vec::new());
         checker.builder.graph.place = (Source::Cost, 0..0);
-        let mut add = |name: Option<&str>, point: Shape, count: Option<usize>, home| {
-            let graph = &mut checker.builder.graph;
-            let (shape, item) = match count {
-                None => (point, None),
-                Some(count) if point.is_scalar() => (Shape::new(count, 1), None),
-                Some(count) => (Shape::new(point.len(), count), Some(point)),
+        let mut add =
+            |name: Option<&str>, point: Shape, count: Option<usize>, home: Option<Rc<Kind>>| {
+                let graph = &mut checker.builder.graph;
+                let (shape, item) = match count {
+                    None => (point, None),
+                    Some(count) if point.is_scalar() => (Shape::new(count, 1), None),
+                    Some(count) => (Shape::new(point.len(), count), Some(point)),
+                };
+                let id = graph.add(Op::Unknown(variables.len()), &[], shape);
+                let factors = home.as_ref().and_then(|kind| kind.factors());
+                let whole = factors.map_or(id, |factors| graph.factored(id, factors.sizes()));
+                let value = Value {
+                    item,
+                    home,
+                    ..Value::new(graph, whole, &(0..0))
+                };
+                variables.push(id);
+                match name {
+                    None if point_name == "p" => checker.names.define_point(value),
+                    _ => checker.names.define(name.unwrap_or(point_name), value),
+                }
             };
-            let id = graph.add(Op::Unknown(variables.len()), &[], shape);
-            let value = Value {
-                item,
-                home,
-                ..Value::new(graph, id, &(0..0))
-            };
-            variables.push(id);
-            match name {
-                None if point_name == "p" => checker.names.define_point(value),
-                _ => checker.names.define(name.unwrap_or(point_name), value),
-            }
-        };
         match unknowns {
             Unknowns::Shape(rows, cols) => add(None, Shape::new(rows, cols), None, None),
             Unknowns::Variables(all) => {

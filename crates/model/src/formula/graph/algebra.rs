@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::op::{Op, Positions, Reduce, Reduction};
+use super::op::{Gather, Op, Positions, Reduce, Reduction};
 use super::primitive::{Binary, Elementary, ROW_DOTS, Real, SQRT};
 use super::{Graph, Id};
 use crate::formula::shape::Shape;
@@ -210,6 +210,13 @@ impl Graph {
     }
 
     pub fn norm(&mut self, a: Id) -> Id {
+        let (scale, inner) = self.unscaled(a);
+        let inner = self.untransposed(inner).unwrap_or(inner);
+        if self.is_factored(inner) {
+            let square = self.dot(inner, inner);
+            let root = self.map(&SQRT, square);
+            return self.scaled(scale.abs(), root);
+        }
         self.add(Op::Norm, &[a], Shape::SCALAR)
     }
 
@@ -232,7 +239,7 @@ impl Graph {
 
     /// The two factors of `a`, if it is a product with more entries than either, such as ppᵀ. A
     /// part of such a product is cheaper to compute from the factors.
-    fn thin_factors(&mut self, a: Id) -> Option<(Id, Id)> {
+    pub fn thin_factors(&mut self, a: Id) -> Option<(Id, Id)> {
         let (&Op::Product(transposed), &[left, right]) = (&self[a].op, self[a].args.as_slice())
         else {
             return None;
@@ -268,7 +275,12 @@ impl Graph {
                 let block = self.plain_block(self[a].args[0], col, row, shape.transposed());
                 self.transposed(block)
             }
-            _ => self.add(Op::Block { row, col }, &[a], shape),
+            _ => {
+                let down = Positions::even(row, 1, shape.rows);
+                let across = Positions::even(col, 1, shape.cols).times(self[a].shape.rows);
+                self.sampled(a, &Arc::new(Gather { down, across }), shape)
+                    .unwrap_or_else(|| self.add(Op::Block { row, col }, &[a], shape))
+            }
         }
     }
 

@@ -19,7 +19,9 @@ impl Graph {
             let transposed = self.transposed(a);
             return self.reshaped(transposed, shape);
         }
-        self.add(Op::Gather(Arc::new(gather)), &[a], shape)
+        let gather = Arc::new(gather);
+        self.sampled(a, &gather, shape)
+            .unwrap_or_else(|| self.add(Op::Gather(gather), &[a], shape))
     }
 
     /// The same entries, column by column, in another shape.

@@ -34,6 +34,9 @@ pub(super) const SORT: f64 = 200.0;
 /// Bytes of one entry of a sparse matrix while it is being sorted.
 pub(super) const SORT_BYTES: f64 = 48.0;
 
+const FORMED: &str = ". A large `fixedrank` matrix is kept as its factors. Its entries, products, \
+                      sums and norm come from those, but any other use needs the whole matrix";
+
 impl Budget {
     pub fn is_past(self, used: f64, limit: usize) -> bool {
         used > limit as f64 * if self.is_hurried { HURRIED } else { 1.0 }
@@ -41,8 +44,12 @@ impl Budget {
 
     /// Refuses to go past a limit, pointing at `node`.
     pub fn check(self, node: &Node) -> Result<()> {
+        let hint = match node.op {
+            Op::Product(_) if node.has_factors => FORMED,
+            _ => "",
+        };
         self.excess(&node.shape)
-            .map_or(Ok(()), |message| Err(node.error(message)))
+            .map_or(Ok(()), |message| Err(node.error(message + hint)))
     }
 
     fn excess(self, cause: &dyn std::fmt::Display) -> Option<String> {
@@ -119,6 +126,7 @@ impl Graph {
                         .min(arg(1).product_work() * node.shape.rows as f64)
             }
             (Op::Inverse, _) => elimination_work(arg(0).shape),
+            _ if let Some(terms) = self.sampled_terms(id) => PASS * terms,
             (Op::Primitive(primitive), _) => (primitive.work)(arg(0).shape),
             (Op::Block { .. } | Op::Gather(_) | Op::DiagonalOf, _) => PASS * size,
             _ => PASS * (size + read()),

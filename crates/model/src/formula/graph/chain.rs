@@ -263,7 +263,7 @@ impl Graph {
 
     /// The matrix of which this node is the transpose. Vectors give `None`, because transposing one
     /// costs nothing.
-    fn untransposed(&self, id: Id) -> Option<Id> {
+    pub(super) fn untransposed(&self, id: Id) -> Option<Id> {
         (self[id].op == Op::Transpose && !self[id].shape.is_vector()).then(|| self[id].args[0])
     }
 

@@ -14,6 +14,7 @@ mod budget;
 mod builder;
 mod chain;
 mod choice;
+mod factored;
 mod fold;
 mod kinks;
 mod op;
@@ -54,6 +55,8 @@ pub(super) struct Node {
     /// [`Graph::vectorised`].
     pub turns: Option<usize>,
     pub is_symmetric: bool,
+    /// Whether it depends on a variable that is stored as factors.
+    has_factors: bool,
     /// Whether it is used only in branches of `where`, so that it need not be finite.
     is_in_branch: bool,
     /// About how many entries it stores, if it is a sparse constant.
@@ -140,6 +143,7 @@ impl Graph {
         };
         let (op, args, place) = (key.0.clone(), args.to_vec(), self.place.clone());
         self.nodes.push(Node {
+            has_factors: args.iter().any(|&arg| self[arg].has_factors),
             op,
             args,
             shape,

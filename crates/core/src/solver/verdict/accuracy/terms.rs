@@ -53,8 +53,7 @@ impl Terms {
         let mut terms = Self::with(evaluator, at, sizes, &PROBES);
         // Towards an edge the metric shrinks the gradient and its terms alike, so they are measured without it.
         if evaluator.manifold.edge_gap(&at.p) < NEAR_EDGE {
-            let mut gradient = evaluator.euclidean_gradient(at);
-            evaluator.manifold.project_flat(&at.p, &mut gradient);
+            let gradient = evaluator.flat_gradient(at);
             let curved = zip(&gradient, &terms.prober.is_free).filter(|(_, is_free)| !**is_free);
             terms.gradient[at.p.len()] += magnitude(curved.map(|(x, _)| x * x).sum::<f64>().sqrt());
         }
