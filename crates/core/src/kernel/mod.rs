@@ -72,4 +72,6 @@ pub use sliced::Sliced;
 pub use sparse::{Sparse, Triplet};
 pub use spectral::{Eigen, Singular, add_outer};
 pub use symmetric::Symmetric;
-pub use vector::{add_products, advance, all_finite, axpy, dot, fill, norm, scale, total};
+pub use vector::{
+    add_products, advance, all_finite, axpy, axpy_dot, dot, fill, norm, scale, total,
+};

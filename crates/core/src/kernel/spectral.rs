@@ -3,9 +3,13 @@
 use nalgebra::{DMatrix, Dyn, SymmetricEigen};
 
 use super::dense::{View, product};
-use super::vector::{all_finite, axpy, dot};
+use super::vector::{all_finite, axpy, dot, scale};
+
+/// From this order on, one matrix product is faster than a sum of outer products.
+const BY_PRODUCT: usize = 16;
 
 /// A symmetric matrix as V·diag(values)·Vᵀ, with the values rising.
+#[derive(Clone)]
 pub struct Eigen {
     pub values: Vec<f64>,
     vectors: Vec<f64>,
@@ -44,8 +48,16 @@ impl Eigen {
 
     /// V·diag(value(0), value(1), …)·Vᵀ
     pub fn with_values(&self, value: &dyn Fn(usize) -> f64) -> Vec<f64> {
+        let n = self.values.len();
+        if n >= BY_PRODUCT {
+            let mut scaled = self.vectors.clone();
+            for (k, vector) in scaled.chunks_exact_mut(n).enumerate() {
+                scale(value(k), vector);
+            }
+            return product(View::new(&scaled, n, n), self.vectors().transposed());
+        }
         let mut sum = vec![0.0; self.vectors.len()];
-        for k in 0..self.values.len() {
+        for k in 0..n {
             let vector = self.vectors().column(k);
             add_outer(value(k), vector, vector, &mut sum);
         }
@@ -153,7 +165,7 @@ impl Singular {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::{norm, scale};
+    use crate::kernel::norm;
     use crate::manifold::normal_entries;
 
     /// `rank` orthogonal columns, each with the same entry ±c in a few scattered rows and 0 elsewhere.

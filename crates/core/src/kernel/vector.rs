@@ -27,6 +27,25 @@ pub fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
     }
 }
 
+vectorised! {
+    /// y ← y + a·x, and then zᵀy, in one pass. The results are those of [`axpy`] and [`dot`].
+    pub fn axpy_dot(a: f64, x: &[f64], y: &mut [f64], z: &[f64]) -> f64 {
+        let ((x, x_rest), (z, z_rest)) = (x.as_chunks::<LANES>(), z.as_chunks::<LANES>());
+        let ((y, y_rest), zero) = (y.as_chunks_mut::<LANES>(), Q::splat(0.0));
+        let mut sums = [zero, zero, zero, zero];
+        for ((x, y), z) in x.iter().zip(y).zip(z) {
+            let (x, y, z) = (x.as_chunks().0, y.as_chunks_mut().0, z.as_chunks().0);
+            unrolled!(for k in 0..4 => {
+                let sum = Q::load(&y[k]).plus_product(&x[k], Q::splat(a));
+                sum.store(&mut y[k]);
+                sums[k] = sums[k].plus_product(&z[k], sum);
+            });
+        }
+        plain_axpy(a, x_rest, y_rest);
+        sums[0].plus(sums[2]).plus(sums[1].plus(sums[3])).total() + short_dot(z_rest, y_rest)
+    }
+}
+
 /// out ← p + t·x.
 #[inline]
 pub fn advance(p: &[f64], x: &[f64], t: f64, out: &mut [f64]) {

@@ -373,7 +373,10 @@ fn solver<'a>(
             .map(|each| (each.text.clone(), [each.g.clone(), each.h.clone()]))
             .collect(),
         variables: (variables.places())
-            .map(|(variable, at)| (variable.name.clone(), at))
+            .map(|(variable, at)| match variable.kind.factors() {
+                Some(_) => (format!("{}'s factors", variable.name), at),
+                None => (variable.name.clone(), at),
+            })
             .collect(),
     };
     Solver::sendable(variables.build(), problem, settings)

@@ -5,12 +5,14 @@
 //! transport leaves the coordinates as they are; see Huang, Absil and Gallivan (2017).
 
 use crate::Manifold;
-use crate::kernel::{advance, axpy, dot, scale};
+use crate::kernel::{advance, axpy, axpy_dot, dot, scale};
 use crate::solver::evaluator::Sample;
 use crate::solver::subproblem::{Descent, LineSearch, Objective, Step};
 
 /// The most numbers that the pairs may take up, whatever `memory` asks for.
 const STORAGE: usize = 1 << 25;
+/// Vectors of this many entries do not stay in the nearest cache, so it pays to pass over them less often.
+const LONG: usize = 1024;
 
 /// A step s, and the change y of the gradient over it.
 #[derive(Clone)]
@@ -63,6 +65,19 @@ impl<'m> Coordinates<'m> {
             false => self.manifold.inner(p, x, y),
         }
     }
+
+    /// Adds a·x to `y`, and returns the inner product of the sum with `next`, if there is one.
+    fn add(self, p: &[f64], (a, x): (f64, &[f64]), y: &mut [f64], next: Option<&[f64]>) -> f64 {
+        match next {
+            Some(next) if y.len() >= LONG && self.manifold.is_isometric() => {
+                axpy_dot(a, x, y, next)
+            }
+            _ => {
+                axpy(a, x, y);
+                next.map_or(0.0, |next| self.inner(p, next, y))
+            }
+        }
+    }
 }
 
 impl Lbfgs {
@@ -90,14 +105,19 @@ impl Lbfgs {
         let coordinates = Coordinates::of(manifold);
         direction.copy_from_slice(&at.gradient);
         coordinates.convert(&at.p, direction, false);
-        for pair in pairs.iter_mut().rev() {
-            pair.alpha = pair.weight * coordinates.inner(&at.p, &pair.s, direction);
-            axpy(-pair.alpha, &pair.y, direction);
+        // Each update of the direction is joined with the inner product that follows it.
+        let last = pairs.len() - 1;
+        let mut product = coordinates.inner(&at.p, &pairs[last].s, direction);
+        for k in (0..=last).rev() {
+            pairs[k].alpha = pairs[k].weight * product;
+            let next = pairs[..k].last().map(|pair| &*pair.s);
+            product = coordinates.add(&at.p, (-pairs[k].alpha, &pairs[k].y), direction, next);
         }
         scale(-self.gamma, direction);
-        for pair in &*pairs {
-            let beta = pair.weight * coordinates.inner(&at.p, &pair.y, direction);
-            axpy(-pair.alpha - beta, &pair.s, direction);
+        product = coordinates.inner(&at.p, &pairs[0].y, direction);
+        for (k, pair) in pairs.iter().enumerate() {
+            let (beta, next) = (pair.weight * product, pairs.get(k + 1).map(|pair| &*pair.y));
+            product = coordinates.add(&at.p, (-pair.alpha - beta, &pair.s), direction, next);
         }
         coordinates.convert(&at.p, direction, true);
         manifold.project(&at.p, direction);

@@ -3,7 +3,7 @@
 //! 2006, chapter 12), and is no minimum.
 //!
 //! In up to [`SMALL`] dimensions it takes a Lanczos step for each dimension. In more it takes fewer, and
-//! may miss negative curvature.
+//! may miss negative curvature. There it also stops once the steps so far make that very unlikely.
 
 use super::constraint_gradient;
 use crate::Manifold;
@@ -14,6 +14,9 @@ use crate::solver::newton::{ConjugateGradients, NewtonSystem};
 
 /// The most numbers that the normals, or the Lanczos vectors, may take up.
 const STORAGE: usize = 1 << 23;
+
+/// The search stops early if the chance that it overlooks negative curvature is below about this.
+const RISK: f64 = 1e-5;
 
 /// A unit direction along the active constraints, and the Lagrangian's curvature in it.
 pub(crate) struct LeastCurvature {
@@ -169,6 +172,11 @@ impl Search<'_, '_> {
         let mut next = random_direction(manifold, p, 0x5add1e);
         // The largest ‖Hx‖ so far, which estimates ‖H‖.
         let mut size: f64 = 0.0;
+        // The last pivot in the LDLᵀ factorisation of the tridiagonal matrix T. While T is positive
+        // definite, the first vector has at most the share `hidden` = Πβ/det T along any direction of
+        // negative curvature (van Dorsselaer, Hochstenbach and van der Vorst, 2000). A random vector
+        // has about 1/√dimension along it.
+        let (mut pivot, mut hidden) = (f64::INFINITY, 1.0);
         for j in 0..steps {
             // When the vectors lose their orthogonality, Ritz values merely repeat. That matters only
             // in few dimensions, where all of them are to be found, so only there is it prevented.
@@ -185,6 +193,16 @@ impl Search<'_, '_> {
             if length <= 1e-7 * size || length == 0.0 {
                 break;
             }
+            if j > 0 {
+                hidden *= if pivot > 0.0 {
+                    length / pivot
+                } else {
+                    f64::NAN
+                };
+            }
+            if dimension > SMALL && hidden * (dimension as f64).sqrt() < RISK {
+                break;
+            }
             scale(1.0 / length, &mut next);
             let mut product = vec![0.0; p.len()];
             let Some((curvature, product_norm)) = self.measure(&next, &mut product) else {
@@ -195,6 +213,7 @@ impl Search<'_, '_> {
                 tridiagonal[j + (j - 1) * steps] = length;
                 tridiagonal[j - 1 + j * steps] = length;
             }
+            pivot = curvature - length * length / pivot;
             size = size.max(product_norm);
             basis.push(std::mem::replace(&mut next, product));
         }

@@ -29,6 +29,14 @@ fn plus(x: &[f64], t: f64, y: &[f64]) -> Vec<f64> {
     sum
 }
 
+/// Gives each matrix UWᵀ in `p` the U that it has in `like`. A line in W alone is a line of matrices.
+fn hold_bases(evaluator: &Evaluator, like: &Sample, p: &mut [f64]) {
+    for block in evaluator.manifold.blocks() {
+        let basis = block.entries.start - block.basis..block.entries.start;
+        p[basis.clone()].copy_from_slice(&like.p[basis]);
+    }
+}
+
 /// Follows the feasible set outwards from the feasible `base` through `towards`, in steps that
 /// grow fourfold, for as long as each lowers the cost by about as much as the one before, or more.
 ///
@@ -46,6 +54,7 @@ pub(crate) fn follow_ray(
     let (mut fall_before, mut steady, one) = (0.0, 0, evaluator.state.scales.one());
     for round in 0..400 {
         let mut p = plus(&last.p, stride, &heading);
+        hold_bases(evaluator, if round == 0 { towards } else { &last }, &mut p);
         evaluator.manifold.nearest(&mut p).then_some(())?;
         let next = restore_fully(evaluator, &p);
         let fall = last.f - next.f;
@@ -77,6 +86,7 @@ fn is_open(evaluator: &mut Evaluator, near: &Sample, far: &Sample) -> bool {
     let heading = plus(&far.p, -1.0, &near.p);
     [1e3, 1e10, 1e30, 1e100].into_iter().all(|stride| {
         let mut p = plus(&far.p, stride, &heading);
+        hold_bases(evaluator, far, &mut p);
         !evaluator.manifold.nearest(&mut p) || {
             let beyond = evaluator.values_at(&p);
             let crosses = |i: usize| {

@@ -4,6 +4,8 @@
 //! Fᵢⱼ is the divided difference f[λᵢ, λⱼ]. This is the Daleckii–Krein formula; see Higham,
 //! Functions of Matrices (2008), chapter 3. Below, W or w is the adjoint of the result.
 
+use std::cell::RefCell;
+
 use super::call::Call;
 use super::{Function, Notation};
 use crate::formula::error::Result;
@@ -44,6 +46,22 @@ const ROUNDING: f64 = 1e-13;
 /// If three eigenvalues are within this relative distance, their second divided difference would be
 /// lost to cancellation, and its limit f″/2 is used instead.
 const CLUSTER: f64 = 1e-5;
+
+/// The most decompositions that a thread remembers, and the most entries of their matrices.
+const SLOTS: usize = 4093;
+const REMEMBERED: usize = 1 << 21;
+
+/// Matrices with their decompositions, each in a slot that follows from its address.
+#[derive(Default)]
+struct Memory {
+    slots: Vec<Option<(Vec<f64>, Eigen)>>,
+    entries: usize,
+}
+
+thread_local! {
+    /// The derivative rules of an operation need the decomposition that its value has just computed.
+    static MEMORY: RefCell<Memory> = RefCell::default();
+}
 
 /// ∇λᵢ = vᵢvᵢᵀ
 const EIGENVALUES: Primitive = Primitive {
@@ -187,9 +205,36 @@ fn of_symmetric(call: &mut Call, function: &'static Primitive) -> Result<Value> 
     call.unary(Op::Primitive(function), shape)
 }
 
+/// The result of [`decompose`], which is computed only if these entries are not remembered.
+fn spectrum(a: View) -> Eigen {
+    let len = a.data.len();
+    if len > REMEMBERED {
+        return decompose(a);
+    }
+    MEMORY.with_borrow_mut(|memory| {
+        if memory.slots.is_empty() || memory.entries > REMEMBERED {
+            (memory.slots, memory.entries) = (vec![None; SLOTS], 0);
+        }
+        let slot = &mut memory.slots[a.data.as_ptr().addr() / size_of::<f64>() % SLOTS];
+        let is_same = |known: &[f64]| {
+            known.len() == len
+                && (known.iter().zip(a.data)).all(|(x, y)| x.to_bits() == y.to_bits())
+        };
+        match slot {
+            Some((known, eigen)) if is_same(known) => eigen.clone(),
+            _ => {
+                let eigen = decompose(a);
+                let old = slot.replace((a.data.to_vec(), eigen.clone()));
+                memory.entries = memory.entries + len - old.map_or(0, |(known, _)| known.len());
+                eigen
+            }
+        }
+    })
+}
+
 /// The eigendecomposition of `a`. The eigenvalues are NaN unless `a` is symmetric to within
 /// [`ASYMMETRY`].
-fn spectrum(a: View) -> Eigen {
+fn decompose(a: View) -> Eigen {
     let (mut eigen, allowed) = (Eigen::new(a), ASYMMETRY * (1.0 + norm(a.data)));
     if (0..a.rows).any(|j| (0..j).any(|i| (a.get(i, j) - a.get(j, i)).abs() > allowed)) {
         eigen.values.fill(f64::NAN);

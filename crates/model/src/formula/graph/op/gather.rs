@@ -4,7 +4,10 @@
 
 use std::sync::Arc;
 
-use riemann_core::kernel::{axpy, fill, total};
+use riemann_core::kernel::{axpy, fill, total, unrolled};
+
+/// From this many listed positions on, the adjoints of short columns are added a column at a time.
+const LONG: usize = 1024;
 
 /// A list of positions, counted from 0, which is stored as an arithmetic progression if it is one.
 /// They have 64 bits on every platform, because a sparse matrix can have more than 2³² positions.
@@ -133,6 +136,23 @@ impl Gather {
     }
 
     pub(super) fn pull(&self, adjoint: &[f64], into: &mut [f64]) {
+        if let (
+            Positions::Listed(list),
+            &Positions::Even {
+                first,
+                step: 1,
+                count,
+            },
+        ) = (&self.down, &self.across)
+            && list.len() >= LONG
+        {
+            let into = &mut into[first as usize..];
+            match count {
+                2 => return add_rows::<2>(list, adjoint, into),
+                3 => return add_rows::<3>(list, adjoint, into),
+                _ => {}
+            }
+        }
         for (w, shift) in adjoint
             .chunks_exact(self.down.len())
             .zip(self.across.iter())
@@ -156,5 +176,15 @@ impl Gather {
                 }
             }
         }
+    }
+}
+
+/// Adds each row of `adjoint` to the `N` entries at its position in `list`. A position often repeats, and
+/// then each addition waits for the one before, so it is faster to have `N` of them under way.
+fn add_rows<const N: usize>(list: &[u64], adjoint: &[f64], into: &mut [f64]) {
+    let columns: [&[f64]; N] = std::array::from_fn(|k| &adjoint[k * list.len()..][..list.len()]);
+    for (row, &at) in list.iter().enumerate() {
+        let sums = &mut into[at as usize..][..N];
+        unrolled!(for k in 0..N => sums[k % N] += columns[k % N][row]);
     }
 }
