@@ -6,6 +6,7 @@ mod command_line;
 mod docs;
 mod elsewhere;
 mod errors;
+mod factored;
 mod forms;
 mod histories;
 mod language;

@@ -5,7 +5,8 @@ use riemann_lab::solver::{Safeguard, Verdict};
 use riemann_lab::{Method, Profile, Settings, Status};
 
 use crate::common::{
-    assert_close, cap_answer, cap_solver, file, flat, safeguards, solve, textbook, tuned, variants,
+    assert_close, cap_answer, cap_solver, file, flat, safeguards, solve, solver_of, textbook,
+    tuned, variants,
 };
 
 #[track_caller]
@@ -352,4 +353,24 @@ fn the_tuned_profile_sees_a_pole_at_a_bound_and_a_contradiction_beside_a_ray() {
             &[],
         );
     }
+}
+
+#[test]
+fn the_saddle_check_in_many_dimensions_stops_early_only_without_negative_curvature() {
+    let at_the_origin = |last: f64| {
+        let experiment = file(&format!(
+            "manifold = 'euclidean(500)'\nstart = 0\n\
+             minimize = 'sum((1 + i/500)*p[i]^2 for i in 1:499) + {last}*p[500]^2'"
+        ));
+        solver_of(&experiment, &textbook(Method::Alm)).solve()
+    };
+    for last in [-1.0, -1e-2, -1e-4] {
+        assert!(at_the_origin(last).verdict.saddle, "{last}");
+    }
+    let convex = at_the_origin(1.0);
+    assert!(
+        !convex.verdict.saddle && convex.evaluations < 25,
+        "{}",
+        convex.evaluations
+    );
 }

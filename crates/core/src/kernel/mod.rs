@@ -60,6 +60,7 @@ mod sliced;
 mod sparse;
 mod spectral;
 mod symmetric;
+mod tridiagonal;
 mod vector;
 
 pub use dense::{View, for_each_in_tiles, multiply, multiply_add, multiply_square, product};

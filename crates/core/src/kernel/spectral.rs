@@ -1,12 +1,13 @@
-//! Eigenvalues and singular values, from nalgebra. Unlike the other kernels, these allocate.
+//! Eigenvalues and singular values, mostly from nalgebra. Unlike the other kernels, these allocate.
 
 use nalgebra::{DMatrix, Dyn, SymmetricEigen};
 
 use super::dense::{View, product};
+use super::tridiagonal::{diagonalise, reduce};
 use super::vector::{all_finite, axpy, dot, scale};
 
-/// From this order on, one matrix product is faster than a sum of outer products.
-const BY_PRODUCT: usize = 16;
+/// From this order on, vector instructions pay off in a decomposition and in the products with it.
+const LARGE: usize = 16;
 
 /// A symmetric matrix as V·diag(values)·Vᵀ, with the values rising.
 #[derive(Clone)]
@@ -28,17 +29,48 @@ impl Eigen {
                 vectors: vec![f64::NAN; n * n],
             };
         };
-        let (values, vectors) = (found.eigenvalues.as_slice(), found.eigenvectors.as_slice());
+        Self::sorted(found.eigenvalues.as_slice(), found.eigenvectors.as_slice())
+    }
+
+    /// The same up to rounding and the signs of the vectors, and faster for a large matrix.
+    pub fn quickly(a: View) -> Self {
+        let (n, height) = (a.rows, a.rows.div_ceil(4));
+        if n < LARGE || !all_finite(a.data) {
+            return Self::new(a);
+        }
+        let unit = unit_of(a.data);
+        let (mut padded, half) = (vec![[0.0; 4]; n * height], 0.5 / unit);
+        for (j, column) in padded.chunks_exact_mut(height).enumerate() {
+            for (i, entry) in column.as_flattened_mut()[..n].iter_mut().enumerate() {
+                *entry = half * a.data[i + j * n] + half * a.data[j + i * n];
+            }
+        }
+        let (mut values, mut beside) = (vec![0.0; n], vec![0.0; n]);
+        let mut vectors = vec![[0.0; 4]; n * height];
+        reduce(&mut padded, &mut values, &mut beside, &mut vectors);
+        if !(diagonalise(&mut values, &mut beside, &mut vectors) && all_finite(&values)) {
+            return Self::new(a);
+        }
+        scale(unit, &mut values);
+        Self::sorted(&values, vectors.as_flattened())
+    }
+
+    /// The columns of `vectors` may be padded.
+    fn sorted(values: &[f64], vectors: &[f64]) -> Self {
+        let (n, height) = (values.len(), vectors.len() / values.len());
         let mut order: Vec<usize> = (0..n).collect();
         order.sort_by(|&i, &j| values[i].total_cmp(&values[j]));
-        Self {
-            values: order.iter().map(|&i| values[i]).collect(),
-            vectors: order
-                .iter()
-                .flat_map(|&i| &vectors[i * n..][..n])
-                .copied()
-                .collect(),
+        let mut sorted = Self {
+            values: Vec::with_capacity(n),
+            vectors: Vec::with_capacity(n * n),
+        };
+        for i in order {
+            sorted.values.push(values[i]);
+            sorted
+                .vectors
+                .extend_from_slice(&vectors[i * height..][..n]);
         }
+        sorted
     }
 
     #[inline]
@@ -49,7 +81,7 @@ impl Eigen {
     /// V·diag(value(0), value(1), …)·Vᵀ
     pub fn with_values(&self, value: &dyn Fn(usize) -> f64) -> Vec<f64> {
         let n = self.values.len();
-        if n >= BY_PRODUCT {
+        if n >= LARGE {
             let mut scaled = self.vectors.clone();
             for (k, vector) in scaled.chunks_exact_mut(n).enumerate() {
                 scale(value(k), vector);
@@ -212,15 +244,17 @@ mod tests {
 
             let u = sparse_columns(m, rank, seed);
             let s = build(&u, &u);
-            let eigen = Eigen::new(View::new(&s, m, m));
-            let mut expected = [weights, &vec![0.0; m - rank]].concat();
-            expected.sort_by(f64::total_cmp);
-            assert_equal(&eigen.values, &expected, "eigenvalues");
-            assert_equal(&eigen.with_values(&|k| eigen.values[k]), &s, "VΛVᵀ");
-            let identity: Vec<_> = (0..m * m)
-                .map(|at| f64::from(at % (m + 1) == 0) * size)
-                .collect();
-            assert_equal(&eigen.with_values(&|_| size), &identity, "VVᵀ");
+            for decompose in [Eigen::new, Eigen::quickly] {
+                let eigen = decompose(View::new(&s, m, m));
+                let mut expected = [weights, &vec![0.0; m - rank]].concat();
+                expected.sort_by(f64::total_cmp);
+                assert_equal(&eigen.values, &expected, "eigenvalues");
+                assert_equal(&eigen.with_values(&|k| eigen.values[k]), &s, "VΛVᵀ");
+                let identity: Vec<_> = (0..m * m)
+                    .map(|at| f64::from(at % (m + 1) == 0) * size)
+                    .collect();
+                assert_equal(&eigen.with_values(&|_| size), &identity, "VVᵀ");
+            }
 
             let n = 3 + seed as usize % 31;
             for (a, n) in [(build(&u, &sparse_columns(n, rank, !seed)), n), (s, m)] {
@@ -234,6 +268,37 @@ mod tests {
                 assert_equal(&values, &expected, "singular values");
                 (0..rank).for_each(|k| singular.add_pair(k, values[k], &mut sum));
                 assert_equal(&sum, &a, "UΣVᵀ");
+            }
+        }
+    }
+
+    #[test]
+    fn the_quick_decomposition_agrees_with_nalgebra() {
+        for seed in 0..300 {
+            let n = LARGE + seed as usize % 30;
+            let mut a = normal_entries(n * n, seed);
+            // Full, graded, banded and diagonal matrices.
+            for (at, entry) in a.iter_mut().enumerate() {
+                let (i, j) = (at % n, at / n);
+                *entry *= match seed % 4 {
+                    0 => 1.0,
+                    1 => 0.3_f64.powi((i + j) as i32),
+                    2 => f64::from(i.abs_diff(j) <= 1),
+                    _ => f64::from(i == j),
+                };
+            }
+            let view = View::new(&a, n, n);
+            let (found, expected) = (Eigen::quickly(view), Eigen::new(view));
+            let pairs = found.values.iter().zip(&expected.values);
+            assert!(
+                pairs
+                    .into_iter()
+                    .all(|(x, y)| (x - y).abs() <= 1e-13 * norm(&a))
+            );
+            let whole = found.with_values(&|k| found.values[k]);
+            for (at, entry) in whole.iter().enumerate() {
+                let symmetric = 0.5 * (a[at] + a[at / n + at % n * n]);
+                assert!((entry - symmetric).abs() <= 1e-13 * norm(&a), "seed {seed}");
             }
         }
     }

@@ -259,6 +259,19 @@ mod tests {
     use super::*;
 
     #[test]
+    fn an_update_with_an_inner_product_gives_the_bits_of_the_two_apart() {
+        for n in [0, 5, 16, 37, 1030] {
+            let [x, mut y, z] = [1, 2, 3].map(|seed| crate::manifold::normal_entries(n, seed));
+            let mut apart = y.clone();
+            axpy(0.3, &x, &mut apart);
+            assert_eq!(
+                (axpy_dot(0.3, &x, &mut y, &z), &y),
+                (dot(&z, &apart), &apart)
+            );
+        }
+    }
+
+    #[test]
     fn every_length_matches_the_closed_form() {
         for n in 0..70 {
             let x: Vec<f64> = (1..=n).map(f64::from).collect();

@@ -135,8 +135,8 @@ impl Factored {
 
     /// Multiplies the first part of `x` from the right by an r × r matrix.
     fn mix(&self, x: &mut [f64], by: View) {
-        let first = &mut x[..self.m * self.r];
-        multiply(self.thin(&first.to_vec()), by, first);
+        let mixed = product(self.factors(x)[0], by);
+        x[..mixed.len()].copy_from_slice(&mixed);
     }
 
     /// Estimates of σ₁ and σᵣ, each within a factor of √r.
@@ -159,7 +159,8 @@ impl Manifold for Factored {
     /// U̇ ← (I − UUᵀ)·U̇
     fn project(&self, p: &[f64], x: &mut [f64]) {
         let ([u, _], first) = (self.factors(p), &mut x[..self.m * self.r]);
-        add_through(-1.0, [u, u, self.thin(&first.to_vec())], first);
+        let given = first.to_vec();
+        add_through(-1.0, [u, u, self.thin(&given)], first);
     }
 
     /// Makes U orthonormal, and changes W so that the matrix stays the same.
@@ -297,5 +298,106 @@ impl Manifold for Factored {
         let can_move = self.edge_gap(p) < 100.0 * AT_EDGE && norm(x) > 0.0;
         let length = norm(self.factors(p)[1].data).max(1.0);
         scale(if can_move { -length / norm(x) } else { 0.0 }, x);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::manifold::random_direction;
+
+    const SIZES: [(usize, usize, usize); 4] = [(9, 7, 3), (5, 12, 1), (20, 6, 5), (3, 8, 2)];
+
+    /// The matrix that a tangent vector stands for.
+    fn embedded(manifold: &Factored, p: &[f64], x: &[f64]) -> Vec<f64> {
+        let ([u, w], [du, dw]) = (manifold.factors(p), manifold.factors(x));
+        let mut matrix = product(du, w.transposed());
+        multiply_add(u, dw.transposed(), &mut matrix);
+        matrix
+    }
+
+    /// GW and GᵀU.
+    fn pulled(manifold: &Factored, p: &[f64], g: &[f64]) -> Vec<f64> {
+        let ([u, w], g) = (manifold.factors(p), View::new(g, manifold.m, manifold.n));
+        [product(g, w), product(g.transposed(), u)].concat()
+    }
+
+    #[track_caller]
+    fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+        let error = crate::manifold::chord(found, expected);
+        assert!(error <= tolerance * norm(expected), "the error is {error}");
+    }
+
+    #[test]
+    fn it_has_the_geometry_of_the_matrices() {
+        for ((m, n, r), seed) in SIZES.into_iter().zip(1..) {
+            let (factored, dense) = (Factored::new(m, n, r), FixedRank::new(m, n, r));
+            let (p, matrix) = (factored.random_point(seed), dense.random_point(seed));
+            assert_close(&factored.matrix(&p), &matrix, 1e-13);
+            assert_close(&factored.matrix(&factored.point(&matrix)), &matrix, 1e-13);
+            assert_eq!(factored.dimension(), dense.dimension());
+
+            let [x, y] = [7, 8].map(|seed| random_direction(&factored, &p, seed));
+            let [xi, eta] = [&x, &y].map(|x| embedded(&factored, &p, x));
+            assert_close(&[factored.inner(&p, &x, &y)], &[dot(&xi, &eta)], 1e-10);
+            let mut white = x.clone();
+            factored.whiten(&p, &mut white, false);
+            assert_close(&[norm(&white)], &[norm(&xi)], 1e-12);
+            factored.whiten(&p, &mut white, true);
+            assert_close(&white, &x, 1e-12);
+
+            let (mut q, mut there) = (p.clone(), matrix.clone());
+            factored.retract(&p, &x, 1e-7, &mut q);
+            axpy(-1.0, &p, &mut q);
+            scale(1e7, &mut q);
+            assert_close(&q, &x, 1e-5);
+            factored.retract(&p, &x, 0.7, &mut q);
+            dense.retract(&matrix, &xi, 0.7, &mut there);
+            assert_close(&factored.matrix(&q), &there, 1e-12);
+            let distance = dense.distance(&matrix, &there);
+            assert_close(&[factored.distance(&p, &q)], &[distance], 1e-12);
+
+            let (mut carried, mut expected) = (y.clone(), eta.clone());
+            factored.transport(&p, &q, &mut carried);
+            dense.transport(&matrix, &there, &mut expected);
+            assert_close(&embedded(&factored, &q, &carried), &expected, 1e-11);
+        }
+    }
+
+    #[test]
+    fn it_has_the_gradient_and_the_hessian_of_the_matrices() {
+        for ((m, n, r), seed) in SIZES.into_iter().zip(1..) {
+            let (factored, dense) = (Factored::new(m, n, r), FixedRank::new(m, n, r));
+            let p = factored.random_point(seed);
+            let (matrix, x) = (factored.matrix(&p), random_direction(&factored, &p, 7));
+            let [g, mut h] = [8, 9].map(|seed| normal_entries(m * n, seed));
+
+            let (mut gradient, mut expected) = (pulled(&factored, &p, &g), g.clone());
+            factored.riemannian_gradient(&p, &mut gradient);
+            dense.riemannian_gradient(&matrix, &mut expected);
+            assert_close(&embedded(&factored, &p, &gradient), &expected, 1e-11);
+
+            let mut found = pulled(&factored, &p, &h);
+            axpy(1.0, &pulled(&factored, &x, &g), &mut found);
+            factored.riemannian_hessian(&p, &pulled(&factored, &p, &g), &x, &mut found);
+            dense.riemannian_hessian(&matrix, &g, &embedded(&factored, &p, &x), &mut h);
+            assert_close(&embedded(&factored, &p, &found), &h, 1e-10);
+        }
+    }
+
+    #[test]
+    fn it_truncates_as_the_matrices_do() {
+        let (factored, y) = (Factored::new(9, 7, 3), normal_entries(63, 1));
+        let truncated = |y: &[f64]| {
+            let times = |transposed, x: View, out: &mut [f64]| {
+                multiply_add(View::new(y, 9, 7).transposed_if(transposed), x, out)
+            };
+            factored.truncate(&times, y.len())
+        };
+        let mut expected = y.clone();
+        assert!(FixedRank::new(9, 7, 3).nearest(&mut expected));
+        assert_close(&factored.matrix(&truncated(&y).unwrap()), &expected, 1e-10);
+        assert_eq!(truncated(&FixedRank::new(9, 7, 2).random_point(1)), None);
+        assert_eq!(truncated(&[0.0; 63]), None);
     }
 }

@@ -235,7 +235,7 @@ fn spectrum(a: View) -> Eigen {
 /// The eigendecomposition of `a`. The eigenvalues are NaN unless `a` is symmetric to within
 /// [`ASYMMETRY`].
 fn decompose(a: View) -> Eigen {
-    let (mut eigen, allowed) = (Eigen::new(a), ASYMMETRY * (1.0 + norm(a.data)));
+    let (mut eigen, allowed) = (Eigen::quickly(a), ASYMMETRY * (1.0 + norm(a.data)));
     if (0..a.rows).any(|j| (0..j).any(|i| (a.get(i, j) - a.get(j, i)).abs() > allowed)) {
         eigen.values.fill(f64::NAN);
     }

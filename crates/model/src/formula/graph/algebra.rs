@@ -217,7 +217,8 @@ impl Graph {
             let root = self.map(&SQRT, square);
             return self.scaled(scale.abs(), root);
         }
-        self.add(Op::Norm, &[a], Shape::SCALAR)
+        let entries = self.on_support([a]);
+        self.add(Op::Norm, &entries, Shape::SCALAR)
     }
 
     pub fn transposed(&mut self, a: Id) -> Id {
@@ -322,13 +323,18 @@ impl Graph {
                 );
                 self.trace(&[left, a, right])
             }
-            _ => self.add(Op::Sum, &[a], Shape::SCALAR),
+            (Op::Transpose, &[inner]) if self[a].has_factors => self.sum(inner),
+            _ => {
+                let entries = self.on_support([a]);
+                self.add(Op::Sum, &entries, Shape::SCALAR)
+            }
         };
         self.scaled(scale, sum)
     }
 
     /// ⟨A, B⟩ = tr(AᵀB), for two arrays of one shape.
     pub fn dot(&mut self, a: Id, b: Id) -> Id {
+        let [a, b] = self.on_support([a, b]);
         let a = self.transposed(a);
         self.trace(&[a, b])
     }

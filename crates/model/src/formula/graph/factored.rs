@@ -1,13 +1,13 @@
 //! A variable that is stored as the factors of UWᵀ, and entries of such a product.
 //!
 //! The variable is an ordinary product node, so `chain` already keeps its products, traces and inner
-//! products thin. Here a gather from it becomes inner products of rows of the factors. Any other
-//! operation forms the matrix, which the budget may refuse.
+//! products thin. Here a gather from it becomes inner products of rows of the factors, and so does a
+//! sum under a sparse mask. Any other operation forms the matrix, which the budget may refuse.
 
 use std::sync::Arc;
 
 use super::op::{Gather, Op, Positions};
-use super::primitive::{Args, Primitive};
+use super::primitive::{Args, Primitive, Real};
 use super::{Graph, Id};
 use crate::formula::array::Array;
 use crate::formula::shape::Shape;
@@ -19,6 +19,8 @@ use riemann_core::kernel::{add_sampled_columns, add_sampled_dots, fill};
 const SHARE: f64 = 0.25;
 /// The most entrywise operations and transposes through which a gather is moved.
 const DEPTH: usize = 16;
+/// The most nodes that are visited in the search for a sparse mask.
+const VISITS: usize = 64;
 
 /// Entry e is the inner product of column iₑ of the first argument and column jₑ of the second. The
 /// third argument has the lists i and j as its columns.
@@ -122,6 +124,58 @@ impl Graph {
         };
         self.shared.insert(key, id);
         Some(id)
+    }
+
+    /// The same arrays at only the entries where a sparse matrix lets their entrywise product differ
+    /// from zero, as M does in `M .* (p - A)`. Without factors or such a matrix, they stay as they are.
+    pub(super) fn on_support<const N: usize>(&mut self, arrays: [Id; N]) -> [Id; N] {
+        let mut masks = Vec::new();
+        if !(arrays.iter().any(|&a| self[a].has_factors)
+            && arrays.iter().all(|&a| self[a].turns.is_none())
+            && arrays
+                .iter()
+                .any(|&a| self.find_masks(a, &mut { VISITS }, &mut masks)))
+        {
+            return arrays;
+        }
+        let (rows, mut list) = (self[arrays[0]].shape.rows as u64, Vec::new());
+        for mask in self.fold(&masks).unwrap_or_default() {
+            mask.for_each_nonzero(|i, j, _| list.push(i as u64 + j as u64 * rows));
+        }
+        list.sort_unstable();
+        list.dedup();
+        if list.is_empty() {
+            return arrays;
+        }
+        let (shape, down) = (Shape::new(list.len(), 1), Positions::new(list));
+        arrays.map(|a| self.gather(a, down.clone(), Positions::all(1), shape))
+    }
+
+    /// Adds sparse constants to `masks`, such that `a` is zero wherever all of them are. Returns `false`
+    /// and adds none if it finds none within `visits` nodes.
+    fn find_masks(&self, a: Id, visits: &mut usize, masks: &mut Vec<Id>) -> bool {
+        let (node, known) = (&self[a], masks.len());
+        if node.nonzeros.is_some() {
+            masks.push(a);
+            return true;
+        }
+        *visits = visits.saturating_sub(1);
+        let may_go_on = *visits > 0;
+        let mut args = node.args.iter();
+        let is_masked = |&arg: &Id| may_go_on && self.find_masks(arg, visits, masks);
+        let is_found = match node.op {
+            Op::Multiply | Op::WholePower(1..) => args.any(is_masked),
+            Op::Map(function) if (function.value)(0.0) == 0.0 => args.any(is_masked),
+            Op::Larger(_)
+            | Op::Linear {
+                offset: Real(0.0), ..
+            } => args.all(is_masked),
+            _ => false,
+        };
+        if !is_found {
+            masks.truncate(known);
+        }
+        is_found
     }
 
     /// The multiply-adds of a node that samples a product, if it is one.

@@ -188,3 +188,24 @@ fn add_rows<const N: usize>(list: &[u64], adjoint: &[f64], into: &mut [f64]) {
         unrolled!(for k in 0..N => sums[k % N] += columns[k % N][row]);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_list_of_short_columns_gets_each_adjoint_back() {
+        for count in 2..=4 {
+            let list = (0..2 * LONG as u64).map(|k| k * k % 17).collect();
+            let (down, across) = (Positions::new(list), Positions::even(1, 1, count));
+            let gather = Gather { down, across };
+            let adjoint = Vec::from_iter((0..2 * LONG * count).map(|k| k as f64));
+            let (mut found, mut expected) = ([0.0; 21], [0.0; 21]);
+            gather.pull(&adjoint, &mut found);
+            for (k, w) in adjoint.iter().enumerate() {
+                expected[gather.position(k) as usize] += w;
+            }
+            assert_eq!(found, expected);
+        }
+    }
+}
