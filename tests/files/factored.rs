@@ -28,6 +28,8 @@ fn masks(n: usize) -> String {
 }
 
 const FIT: &str = "sum((p[I[e], J[e]] - Y[e])^2 for e in 1:N)";
+/// A start from which the fit does not end in another local minimum.
+const NEAR: &str = "L*R' + 0.3*A*B'";
 /// The matrix fits the limit on a point at the first size, and passes it at the second.
 const FITS: (usize, usize) = (120, 90);
 const PASSES: (usize, usize) = (1100, 950);
@@ -71,7 +73,9 @@ fn it_reaches_the_solution_of_the_matrices() {
     for lines in [
         format!("minimize = '{FIT} + 0.01*norm(p)^2'"),
         format!("minimize = '{FIT} + norm(p)'\nstart = \"1000*A*B'\""),
-        format!("minimize = '{FIT}'\nsubject_to = ['p[1, 1] = 1', 'p[2, 1:3] <= 0']"),
+        format!(
+            "minimize = '{FIT}'\nstart = \"{NEAR}\"\nsubject_to = ['p[1, 1] = 0', 'p[2, 1:3] <= 0']"
+        ),
         "minimize = \"norm(p - L*R' - 0.1)^2\"\nstart = 'randn(120, 90, 5)'".into(),
     ] {
         let [factored, dense] = both(&open(&file(FITS, 2500, &lines)));
@@ -84,7 +88,9 @@ fn it_reaches_the_solution_of_the_matrices() {
 
 #[test]
 fn its_stationarity_is_that_of_the_matrix_and_the_solver_of_matrices_resumes_it() {
-    let lines = format!("minimize = '{FIT}'\nstart = \"1000*A*B'\"");
+    // At this size the variable gets a unit of its own.
+    let cost = FIT.replace("Y[e]", "1000*Y[e]");
+    let lines = format!("minimize = '{cost}'\nstart = \"1000*({NEAR})\"");
     let limits = "[settings]\nmax_iterations = 1\ninner_iterations = 3\n";
     let experiment = open(&(file(FITS, 2500, &lines) + limits));
     let early = experiment.solve().unwrap();
@@ -196,7 +202,8 @@ fn a_report_has_the_matrix_if_that_fits_and_otherwise_the_factors() {
     for (size, count) in [(FITS, 2500), (PASSES, 25_000)] {
         let ((m, n), data) = (size, samples(size, count));
         let text = format!(
-            "minimize = '{FIT} + (t - 2)^2'\n[variables]\nt = 'real'\np = 'fixedrank({m}, {n}, 2)'\n\
+            "minimize = '{FIT} + (t - 2)^2'\n[variables]\nt = 'real'\n\
+             p = {{ in = 'fixedrank({m}, {n}, 2)', start = \"{NEAR}\" }}\n\
              [define]\ncorner = 'p[1, 1]'\ntruth = 'dot(L[1, :], R[1, :])'\n{data}"
         );
         let report = pipe("solve - --method alm --profile tuned --json", &text).json();

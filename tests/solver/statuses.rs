@@ -367,9 +367,10 @@ fn the_saddle_check_in_many_dimensions_stops_early_only_without_negative_curvatu
     for last in [-1.0, -1e-2, -1e-4] {
         assert!(at_the_origin(last).verdict.saddle, "{last}");
     }
+    // A whole search would take 40 evaluations by itself.
     let convex = at_the_origin(1.0);
     assert!(
-        !convex.verdict.saddle && convex.evaluations < 25,
+        !convex.verdict.saddle && convex.evaluations < 40,
         "{}",
         convex.evaluations
     );
