@@ -135,10 +135,10 @@ fn race(
 
 /// The names of the methods, and then the labels of the runs with a rule.
 fn racers(board: &Scoreboard, profile: usize) -> Vec<String> {
-    let own = board.labels(profile).split_off(Method::NAMES.len());
-    Method::NAMES
+    let own = board.labels(profile).split_off(Method::ALL.len());
+    Method::ALL
         .iter()
-        .copied()
+        .map(|method| method.name())
         .chain(own)
         .map(inert)
         .collect()

@@ -55,10 +55,12 @@ macro_rules! vectorised {
 mod dense;
 mod elimination;
 mod quad;
+mod sampled;
 mod sliced;
 mod sparse;
 mod spectral;
 mod symmetric;
+mod tridiagonal;
 mod vector;
 
 pub use dense::{View, for_each_in_tiles, multiply, multiply_add, multiply_square, product};
@@ -66,8 +68,11 @@ pub use elimination::{Determinant, determinant, invert};
 
 use self::quad::Quad;
 
+pub use sampled::{add_sampled_columns, add_sampled_dots};
 pub use sliced::Sliced;
 pub use sparse::{Sparse, Triplet};
 pub use spectral::{Eigen, Singular, add_outer};
 pub use symmetric::Symmetric;
-pub use vector::{add_products, advance, all_finite, axpy, dot, fill, norm, scale, total};
+pub use vector::{
+    add_products, advance, all_finite, axpy, axpy_dot, dot, fill, norm, scale, total,
+};

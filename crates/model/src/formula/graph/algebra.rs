@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::op::{Op, Positions, Reduce, Reduction};
+use super::op::{Gather, Op, Positions, Reduce, Reduction};
 use super::primitive::{Binary, Elementary, ROW_DOTS, Real, SQRT};
 use super::{Graph, Id};
 use crate::formula::shape::Shape;
@@ -210,7 +210,15 @@ impl Graph {
     }
 
     pub fn norm(&mut self, a: Id) -> Id {
-        self.add(Op::Norm, &[a], Shape::SCALAR)
+        let (scale, inner) = self.unscaled(a);
+        let inner = self.untransposed(inner).unwrap_or(inner);
+        if self.is_factored(inner) {
+            let square = self.dot(inner, inner);
+            let root = self.map(&SQRT, square);
+            return self.scaled(scale.abs(), root);
+        }
+        let entries = self.on_support([a]);
+        self.add(Op::Norm, &entries, Shape::SCALAR)
     }
 
     pub fn transposed(&mut self, a: Id) -> Id {
@@ -232,7 +240,7 @@ impl Graph {
 
     /// The two factors of `a`, if it is a product with more entries than either, such as ppᵀ. A
     /// part of such a product is cheaper to compute from the factors.
-    fn thin_factors(&mut self, a: Id) -> Option<(Id, Id)> {
+    pub fn thin_factors(&mut self, a: Id) -> Option<(Id, Id)> {
         let (&Op::Product(transposed), &[left, right]) = (&self[a].op, self[a].args.as_slice())
         else {
             return None;
@@ -268,7 +276,12 @@ impl Graph {
                 let block = self.plain_block(self[a].args[0], col, row, shape.transposed());
                 self.transposed(block)
             }
-            _ => self.add(Op::Block { row, col }, &[a], shape),
+            _ => {
+                let down = Positions::even(row, 1, shape.rows);
+                let across = Positions::even(col, 1, shape.cols).times(self[a].shape.rows);
+                self.sampled(a, &Arc::new(Gather { down, across }), shape)
+                    .unwrap_or_else(|| self.add(Op::Block { row, col }, &[a], shape))
+            }
         }
     }
 
@@ -310,13 +323,18 @@ impl Graph {
                 );
                 self.trace(&[left, a, right])
             }
-            _ => self.add(Op::Sum, &[a], Shape::SCALAR),
+            (Op::Transpose, &[inner]) if self[a].has_factors => self.sum(inner),
+            _ => {
+                let entries = self.on_support([a]);
+                self.add(Op::Sum, &entries, Shape::SCALAR)
+            }
         };
         self.scaled(scale, sum)
     }
 
     /// ⟨A, B⟩ = tr(AᵀB), for two arrays of one shape.
     pub fn dot(&mut self, a: Id, b: Id) -> Id {
+        let [a, b] = self.on_support([a, b]);
         let a = self.transposed(a);
         self.trace(&[a, b])
     }
