@@ -5,6 +5,7 @@ use std::sync::{Arc, Weak};
 use super::opened::LastOpened;
 use crate::ui::state::Input;
 use riemann_core::clock;
+use riemann_core::internal::SMALL;
 use riemann_model::experiment::Experiment;
 use riemann_model::internal::{Detail, Document, Plan, Run};
 
@@ -74,7 +75,16 @@ fn attempt(experiment: &Experiment, plan: &Plan) -> Option<Run> {
         return None;
     }
     let deadline = clock::now() + PATIENCE;
-    let mut is_short = |run: &Run| run.evaluations <= evaluations && clock::now() < deadline;
+    // The variables of rewritten kinks can make a problem large, and only the workers have the code for that.
+    let is_small = |run: &Run| {
+        let added = run.history[0]
+            .lifted
+            .iter()
+            .map(|lifted| lifted.point.len());
+        plan.start.len() + added.sum::<usize>() <= SMALL
+    };
+    let mut is_short =
+        |run: &Run| is_small(run) && run.evaluations <= evaluations && clock::now() < deadline;
     let run = experiment.run(plan, Detail::Full, &mut is_short).ok()?;
-    run.verdict.is_some().then_some(run)
+    (run.verdict.is_some() && is_small(&run)).then_some(run)
 }

@@ -37,7 +37,7 @@ pub use subproblem::penalty::{Penalty, Term};
 pub use subproblem::public::Subproblem;
 
 pub(crate) mod internal {
-    pub use super::evaluator::allow_large_problems;
+    pub use super::evaluator::{SMALL, allow_large_problems};
     pub use super::newton::central_path::{CentralPath, PathEnd};
     pub use super::parameters::Tolerance;
     pub use super::parameters::choices::Geometry;

@@ -42,7 +42,7 @@ use crate::problem::Failure;
 use crate::{Manifold, Problem};
 
 /// Up to this many dimensions or constraints, a search can afford an evaluation for each.
-pub(crate) const SMALL: usize = 64;
+pub const SMALL: usize = 64;
 
 /// A problem on its manifold. It only borrows them, and is put together anew for each iteration.
 pub(crate) struct Evaluator<'p> {

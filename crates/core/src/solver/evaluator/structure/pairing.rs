@@ -18,9 +18,10 @@ const FEWEST: usize = 32;
 const THRESHOLD: f64 = 0.1;
 /// Up to so many equations that find no variable are eliminated last, once they have a pivot of their own.
 const MOST_DELAYED: usize = 64;
-/// An equation's row is multiplied by √D, where D is about 10¹⁴ in units of the cost. So with this factor
-/// its variable's pivot is about 10⁻², and rounding spoils neither the curvatures nor the equations.
-const WEIGHT: f64 = 1e-16;
+/// An equation's row is multiplied by √D, where D is about 10¹⁴ in units of the cost. So with this factor its
+/// variable's pivot is about 10. A smaller one would leave rounding errors above 1/D in the other equations,
+/// and the pivot of one that depends on the rest would have a random sign.
+const WEIGHT: f64 = 1e-13;
 
 struct Pair {
     variable: usize,

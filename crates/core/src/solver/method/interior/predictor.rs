@@ -19,12 +19,17 @@ const CONVEX: f64 = 1e-9;
 /// The gap Σ μᵢsᵢ aims at no less than so many times Σ |multiplier·residual|, which is what the
 /// residuals of the constraints may change the cost by. A smaller one jams the iterates against the inequalities.
 const RESIDUALS: f64 = 5.0;
-/// That raises β by at most this factor, and only after a step of which less than the share [`JAMMED`] was taken.
+/// After a step of which less than the share [`JAMMED`] was taken, that may raise β by this factor.
 const MOST_FACTOR: f64 = 3.0;
 const JAMMED: f64 = 0.1;
+/// After a whole step, β falls by this factor all the same. Where the inequalities leave no interior, the
+/// multipliers grow with β, and so a large β alone keeps that sum large.
+const AFTER_WHOLE_STEP: f64 = 0.5;
 /// The predictions are given up after so many steps in a row that lower neither the KKT error nor, at a
 /// feasible point, the cost.
 const IDLE_STEPS: usize = 25;
+/// The error must fall below this share of the least so far.
+const LESS: f64 = 0.99;
 
 pub(super) struct Predictor {
     /// The β with which the method last began.
@@ -40,7 +45,7 @@ impl Predictor {
     pub fn new(first_beta: f64) -> Self {
         Self {
             first_beta,
-            taken: 1.0,
+            taken: JAMMED,
             least_error: f64::INFINITY,
             least_cost: f64::INFINITY,
             idle: 0,
@@ -64,7 +69,7 @@ impl Predictor {
         } else {
             f64::INFINITY
         };
-        let is_better = error < self.least_error || cost < self.least_cost;
+        let is_better = error < LESS * self.least_error || cost < self.least_cost;
         self.idle = if is_better { 0 } else { self.idle + 1 };
         (self.least_error, self.least_cost) =
             (self.least_error.min(error), self.least_cost.min(cost));
@@ -81,10 +86,10 @@ impl Predictor {
 
         let residuals = zip(&at.weights, kkt.residuals_at(at, &kkt.slacks));
         let effect = residuals.map(|(y, r)| (y * r).abs()).sum::<f64>() / count;
-        let most = if self.taken < JAMMED {
-            MOST_FACTOR
-        } else {
-            1.0
+        let most = match self.taken {
+            ..JAMMED => MOST_FACTOR,
+            ..1.0 => 1.0,
+            _ => AFTER_WHOLE_STEP,
         };
         let least = if shift > CONVEX {
             SHIFTED_FACTOR
