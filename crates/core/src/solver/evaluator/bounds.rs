@@ -16,6 +16,7 @@ pub(crate) const FIRST_MARGIN: f64 = 1e-2;
 const NARROW: f64 = 1e-8;
 /// A variable stays at least this share of its size from its bound, so that the gap has some digits.
 const LEAST_GAP: f64 = 1e-12;
+/// The relative rounding error of an edge.
 const ROUNDING: f64 = 1e-14;
 
 pub(crate) struct Bounds {
@@ -56,22 +57,23 @@ impl Bounds {
         }
         let (mut fixed, mut redundant) = (Vec::new(), Vec::new());
         if evaluator.is_large() {
+            // An edge is computed from the value at the point, and so has that value's rounding error.
+            let error = |entry: usize, edge: f64| ROUNDING * at.p[entry].abs().max(edge.abs());
+            let closed = (ranges.iter().enumerate())
+                .filter(|&(j, &[low, high])| (high - low).abs() <= error(j, 0.0));
+            fixed.extend(closed.map(|(entry, range)| (entry, range[0])));
             let equalities = at.inequalities..at.constraints.len();
             let equations = affine_in_one_entry(evaluator, at, equalities).unwrap_or_default();
             let mut has_equation = vec![false; at.p.len()];
             for Bound { entry, edge, .. } in equations.into_iter().filter(is_usable) {
-                // An edge is computed from the value at the point, and so has that value's rounding error.
-                let ([low, high], error) =
-                    (ranges[entry], ROUNDING * at.p[entry].abs().max(edge.abs()));
+                let ([low, high], error) = (ranges[entry], error(entry, edge));
                 if (low - error..=high + error).contains(&edge) {
-                    (ranges[entry], has_equation[entry]) = ([edge; 2], true);
+                    has_equation[entry] = true;
+                    fixed.push((entry, edge));
                 }
             }
-            let idle = list.iter().filter(|bound| has_equation[bound.entry]);
+            let idle = list.extract_if(.., |bound| has_equation[bound.entry]);
             redundant.extend(idle.map(|bound| bound.inequality));
-            let closed = (ranges.iter().enumerate())
-                .filter(|(j, [low, high])| (high - low).abs() <= ROUNDING * at.p[*j].abs());
-            fixed.extend(closed.map(|(entry, range)| (entry, range[0])));
         }
         list.retain(|bound| {
             let [low, high] = ranges[bound.entry];

@@ -28,12 +28,12 @@ const AFTER_WHOLE_STEP: f64 = 0.5;
 /// The predictions are given up after so many steps in a row that lower neither the KKT error nor, at a
 /// feasible point, the cost.
 const IDLE_STEPS: usize = 25;
+/// A whole step counts as so many, since Newton's method should then converge fast.
+const WHOLE_STEP: usize = 3;
 /// The error must fall below this share of the least so far.
 const LESS: f64 = 0.99;
 
 pub(super) struct Predictor {
-    /// The β with which the method last began.
-    pub first_beta: f64,
     /// The share of the last step that was taken.
     pub taken: f64,
     least_error: f64,
@@ -42,9 +42,8 @@ pub(super) struct Predictor {
 }
 
 impl Predictor {
-    pub fn new(first_beta: f64) -> Self {
+    pub fn new() -> Self {
         Self {
-            first_beta,
             taken: JAMMED,
             least_error: f64::INFINITY,
             least_cost: f64::INFINITY,
@@ -69,8 +68,9 @@ impl Predictor {
         } else {
             f64::INFINITY
         };
-        let is_better = error < LESS * self.least_error || cost < self.least_cost;
-        self.idle = if is_better { 0 } else { self.idle + 1 };
+        let is_better = error < LESS * self.least_error || cost < self.least_cost - kkt.beta;
+        let count = if self.taken == 1.0 { WHOLE_STEP } else { 1 };
+        self.idle = if is_better { 0 } else { self.idle + count };
         (self.least_error, self.least_cost) =
             (self.least_error.min(error), self.least_cost.min(cost));
         self.idle < IDLE_STEPS

@@ -35,7 +35,9 @@ const LEAST_GAP: f64 = 1e-13;
 /// Where the inequalities leave no interior, the multipliers would grow until the Lagrangian's gradient
 /// is all rounding error. So all but the kept bounds are relaxed by this share of their unit, as in eq. 35.
 const RELAXATION: f64 = 1e-7;
-/// In a large problem the errors of many relaxations add up, so they shrink with β, down to this share.
+/// In a large problem the errors of many relaxations add up. So each is at most this multiple of the slack
+/// β/μᵢ on the central path, down to the least share of its unit.
+const RELAXATION_OVER_SLACK: f64 = 0.3;
 const LEAST_RELAXATION: f64 = 1e-12;
 /// κ_Σ of eq. 16: each μ stays within this factor of β/s.
 const KAPPA_SIGMA: f64 = 1e10;
@@ -123,9 +125,14 @@ impl Safeguarded {
             if predictor.makes_progress(run.evaluator, at, kkt) {
                 return self.predict_and_correct(run.evaluator, at, kkt);
             }
+            // The usual cause is that the inequalities leave no interior, so they are relaxed as at first.
+            let relaxations = kkt.relaxations.iter_mut().enumerate();
+            for (i, relaxation) in relaxations.filter(|(_, relaxation)| **relaxation > 0.0) {
+                *relaxation = RELAXATION * run.evaluator.state.scales.of(i, at.inequalities);
+            }
             (self.predictor, kkt.beta) = (None, kkt.gap(at));
         }
-        limit_relaxations(run.evaluator, at, kkt, f64::INFINITY);
+        limit_relaxations(run.evaluator, at, kkt);
         let rule = self.choose_beta(run.evaluator, run.state, kkt);
         Some((rule, kkt.find_direction(run.evaluator, at, self.damping)?))
     }
@@ -142,8 +149,12 @@ impl Safeguarded {
         let rule = predictor.predict(at, kkt, shift);
         kkt.beta = kkt.beta.max(least_beta(at, &scales));
         set_targets(at, kkt, &scales);
-        let share = RELAXATION * kkt.beta / predictor.first_beta;
-        limit_relaxations(evaluator, at, kkt, share.max(LEAST_RELAXATION));
+        for (i, relaxation) in kkt.relaxations.iter_mut().enumerate() {
+            let most = RELAXATION_OVER_SLACK * kkt.beta / at.weights[i];
+            *relaxation =
+                relaxation.min(most.max(LEAST_RELAXATION * scales.of(i, at.inequalities)));
+        }
+        limit_relaxations(evaluator, at, kkt);
         if kkt.renew_direction(evaluator, at).is_none() {
             shift = kkt.find_direction(evaluator, at, raised_damping(shift))?;
         }
@@ -179,7 +190,7 @@ impl Safeguarded {
     ) {
         let (scales, count) = (evaluator.state.scales.clone(), at.inequalities);
         let predicts = count > 0 && evaluator.is_large_and_sparse();
-        self.predictor = predicts.then(|| Predictor::new(kkt.beta));
+        self.predictor = predicts.then(Predictor::new);
         let margin = match predicts && is_start {
             true => FIRST_MARGIN,
             false => FIRST_MARGIN.min(kkt.beta / scales.cost),
@@ -221,12 +232,12 @@ fn set_targets(at: &Sample, kkt: &mut PerturbedKkt, scales: &Scales) {
     }
 }
 
-/// Lowers each relaxation to this share of its unit, and to what the tolerance allows, which new scales
+/// Lowers each relaxation to what the tolerance allows, which new scales
 /// may have changed. That of a redundant bound stays at its unit, which keeps it inactive.
-fn limit_relaxations(evaluator: &Evaluator, at: &Sample, kkt: &mut PerturbedKkt, share: f64) {
+fn limit_relaxations(evaluator: &Evaluator, at: &Sample, kkt: &mut PerturbedKkt) {
     let unit = |i: usize| evaluator.state.scales.of(i, at.inequalities);
     for (i, relaxation) in kkt.relaxations.iter_mut().enumerate() {
-        *relaxation = relaxation.min(most_relaxation(at, i)).min(share * unit(i));
+        *relaxation = relaxation.min(most_relaxation(at, i));
     }
     for &i in (evaluator.state.kept_bounds.iter()).flat_map(|bounds| &bounds.redundant) {
         kkt.relaxations[i] = unit(i);
