@@ -25,19 +25,18 @@ const JAMMED: f64 = 0.1;
 /// After a whole step, β falls by this factor all the same. Where the inequalities leave no interior, the
 /// multipliers grow with β, and so a large β alone keeps that sum large.
 const AFTER_WHOLE_STEP: f64 = 0.5;
-/// The predictions are given up after so many steps in a row that lower neither the KKT error nor, at a
-/// feasible point, the cost.
+/// The predictions are given up after so many steps in a row that lower neither the residuals nor the gap.
 const IDLE_STEPS: usize = 25;
 /// A whole step counts as so many, since Newton's method should then converge fast.
 const WHOLE_STEP: usize = 3;
-/// The error must fall below this share of the least so far.
+/// One of them must fall below this share of the least so far.
 const LESS: f64 = 0.99;
 
 pub(super) struct Predictor {
     /// The share of the last step that was taken.
     pub taken: f64,
-    least_error: f64,
-    least_cost: f64,
+    /// The least residual of the equations so far, and the least mean of μᵢsᵢ.
+    least: [f64; 2],
     idle: usize,
 }
 
@@ -45,8 +44,7 @@ impl Predictor {
     pub fn new() -> Self {
         Self {
             taken: JAMMED,
-            least_error: f64::INFINITY,
-            least_cost: f64::INFINITY,
+            least: [f64::INFINITY; 2],
             idle: 0,
         }
     }
@@ -61,18 +59,11 @@ impl Predictor {
     ) -> bool {
         let scales = &*evaluator.state.scales;
         let primal: f64 = kkt.scaled_residuals(at, &kkt.slacks, scales).sum();
-        let error =
-            primal + (at.gradient_norm + kkt.gap(at) * at.inequalities as f64) / scales.cost;
-        let cost = if at.is_feasible() {
-            at.f
-        } else {
-            f64::INFINITY
-        };
-        let is_better = error < LESS * self.least_error || cost < self.least_cost - kkt.beta;
+        let errors = [primal + at.gradient_norm / scales.cost, kkt.gap(at)];
+        let is_better = zip(errors, self.least).any(|(error, least)| error < LESS * least);
+        self.least = [0, 1].map(|k| self.least[k].min(errors[k]));
         let count = if self.taken == 1.0 { WHOLE_STEP } else { 1 };
         self.idle = if is_better { 0 } else { self.idle + count };
-        (self.least_error, self.least_cost) =
-            (self.least_error.min(error), self.least_cost.min(cost));
         self.idle < IDLE_STEPS
     }
 
