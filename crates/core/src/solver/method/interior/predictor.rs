@@ -19,30 +19,32 @@ const CONVEX: f64 = 1e-9;
 /// The gap Σ μᵢsᵢ aims at no less than so many times Σ |multiplier·residual|, which is what the
 /// residuals of the constraints may change the cost by. A smaller one jams the iterates against the inequalities.
 const RESIDUALS: f64 = 5.0;
-/// That raises β by at most this factor, and only after a step of which less than the share [`JAMMED`] was taken.
+/// After a step of which less than the share [`JAMMED`] was taken, that may raise β by this factor.
 const MOST_FACTOR: f64 = 3.0;
 const JAMMED: f64 = 0.1;
-/// The predictions are given up after so many steps in a row that lower neither the KKT error nor, at a
-/// feasible point, the cost.
+/// After a whole step, β falls by this factor all the same. Where the inequalities leave no interior, the
+/// multipliers grow with β, and so a large β alone keeps that sum large.
+const AFTER_WHOLE_STEP: f64 = 0.5;
+/// The predictions are given up after so many steps in a row that lower neither the residuals nor the gap.
 const IDLE_STEPS: usize = 25;
+/// A whole step counts as so many, since Newton's method should then converge fast.
+const WHOLE_STEP: usize = 3;
+/// One of them must fall below this share of the least so far.
+const LESS: f64 = 0.99;
 
 pub(super) struct Predictor {
-    /// The β with which the method last began.
-    pub first_beta: f64,
     /// The share of the last step that was taken.
     pub taken: f64,
-    least_error: f64,
-    least_cost: f64,
+    /// The least residual of the equations so far, and the least mean of μᵢsᵢ.
+    least: [f64; 2],
     idle: usize,
 }
 
 impl Predictor {
-    pub fn new(first_beta: f64) -> Self {
+    pub fn new() -> Self {
         Self {
-            first_beta,
-            taken: 1.0,
-            least_error: f64::INFINITY,
-            least_cost: f64::INFINITY,
+            taken: JAMMED,
+            least: [f64::INFINITY; 2],
             idle: 0,
         }
     }
@@ -57,17 +59,11 @@ impl Predictor {
     ) -> bool {
         let scales = &*evaluator.state.scales;
         let primal: f64 = kkt.scaled_residuals(at, &kkt.slacks, scales).sum();
-        let error =
-            primal + (at.gradient_norm + kkt.gap(at) * at.inequalities as f64) / scales.cost;
-        let cost = if at.is_feasible() {
-            at.f
-        } else {
-            f64::INFINITY
-        };
-        let is_better = error < self.least_error || cost < self.least_cost;
-        self.idle = if is_better { 0 } else { self.idle + 1 };
-        (self.least_error, self.least_cost) =
-            (self.least_error.min(error), self.least_cost.min(cost));
+        let errors = [primal + at.gradient_norm / scales.cost, kkt.gap(at)];
+        let is_better = zip(errors, self.least).any(|(error, least)| error < LESS * least);
+        self.least = [0, 1].map(|k| self.least[k].min(errors[k]));
+        let count = if self.taken == 1.0 { WHOLE_STEP } else { 1 };
+        self.idle = if is_better { 0 } else { self.idle + count };
         self.idle < IDLE_STEPS
     }
 
@@ -81,10 +77,10 @@ impl Predictor {
 
         let residuals = zip(&at.weights, kkt.residuals_at(at, &kkt.slacks));
         let effect = residuals.map(|(y, r)| (y * r).abs()).sum::<f64>() / count;
-        let most = if self.taken < JAMMED {
-            MOST_FACTOR
-        } else {
-            1.0
+        let most = match self.taken {
+            ..JAMMED => MOST_FACTOR,
+            ..1.0 => 1.0,
+            _ => AFTER_WHOLE_STEP,
         };
         let least = if shift > CONVEX {
             SHIFTED_FACTOR
