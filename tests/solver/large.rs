@@ -112,6 +112,26 @@ fn discretised_dynamics_take_few_steps_on_any_grid() {
 }
 
 #[test]
+fn a_given_factor_for_beta_replaces_the_predictor() {
+    let settings = auto().with("theta_beta", 0.001).unwrap();
+    let records = converge(&shortest_time(100, ""), &settings).records;
+    let betas: Vec<f64> = records.iter().filter_map(|row| row.beta).collect();
+    let factors: Vec<f64> = betas.windows(2).map(|pair| pair[1] / pair[0]).collect();
+    // The last fall may end at the least β.
+    let others = factors.iter().filter(|&&x| x != 1.0 && x > 0.00101);
+    assert!(factors.contains(&1.0) && others.count() <= 1, "{factors:?}");
+}
+
+#[test]
+fn a_large_saddle_is_found_although_newton_steps_lead_to_it() {
+    // The origin is stationary, and the cost falls along the last entry alone, to −1/4.
+    let text = r#"manifold = "euclidean(200)"
+        minimize = "sum((p[i + 1] - p[i])^2 + p[i]^2 for i in 1:198) - p[200]^2 + p[200]^4"
+        start = "vcat(ones(199), 0)""#;
+    assert_close(&[converge(text, &auto()).solution.cost], &[-0.25], 1e-8);
+}
+
+#[test]
 fn equations_may_be_stated_twice() {
     let again = r#""2*v[i + 1] = 2*v[i] + 2*T/n*u[i] for i in 1:n", "x[1] = 0","#;
     let outcome = converge(&shortest_time(100, again), &auto());

@@ -32,6 +32,8 @@ const LATE: u32 = 150;
 /// slider from solution to solution. One that took longer than the limit gets nothing.
 const ALLOWANCE: f64 = 5.0;
 const MOST_ALLOWED: f64 = 600.0;
+/// The lateness is lengthened by no more than this, since older runs stand unmarked meanwhile.
+const MOST_LATER: u32 = 250;
 
 struct Solving {
     lab: Lab,
@@ -102,7 +104,7 @@ impl Solving {
             set_if_new(results.error, None);
         };
         self.late
-            .get_or_insert_with(|| Timer::new(LATE + self.allowed, give_notice));
+            .get_or_insert_with(|| Timer::new(LATE + self.allowed.min(MOST_LATER), give_notice));
         for panel in 0..2 {
             let job = Job::Solve {
                 panel,

@@ -84,6 +84,8 @@ pub(crate) struct EvaluatorState {
     latest: usize,
     /// The last ‖grad f‖ that was asked for, with the [`Sample::evaluation`] of its point.
     cost_gradient: Option<(usize, f64)>,
+    /// The [`Sample::evaluation`] of the last point at which a factorisation found the cost's Hessian convex.
+    convex: Option<usize>,
     /// Receives the constraints' values when a point is evaluated again.
     spare: Vec<f64>,
     /// `None` until it is asked for.
@@ -418,6 +420,15 @@ impl<'p> Evaluator<'p> {
     /// Whether it is large, and the run solves it by Newton's method.
     pub fn takes_large_newton_steps(&self) -> bool {
         self.is_large() && self.state.kept_bounds.is_some()
+    }
+
+    /// Remembers that the cost's Hessian has no negative curvature at this point.
+    pub fn note_convex(&mut self, at: &Sample) {
+        self.state.convex = Some(at.evaluation);
+    }
+
+    pub fn is_known_convex(&self, at: &Sample) -> bool {
+        self.state.convex == Some(at.evaluation)
     }
 
     /// The coordinates and patterns of the derivatives, unless they are too large to factorise.

@@ -65,8 +65,11 @@ impl ActiveSetNewton {
             residuals: &at.constraints,
             accuracy: 1e-3 * at.gradient_norm,
         };
-        self.system
-            .solve(evaluator, at, right, 0.0, &self.scales, &mut self.direction)?;
+        let shift =
+            (self.system).solve(evaluator, at, right, 0.0, &self.scales, &mut self.direction)?;
+        if shift == 0.0 && at.weights.is_empty() && evaluator.is_large_and_sparse() {
+            evaluator.note_convex(at);
+        }
         let mut weights = at.weights.clone();
         axpy(1.0, &self.direction.dy, &mut weights);
         for (weight, is_released) in weights.iter_mut().zip(&mut self.is_released) {

@@ -84,6 +84,8 @@ pub(crate) struct Parameters {
     /// `None` leaves the first β to the tuned profile.
     pub beta: Option<f64>,
     pub theta_beta: f64,
+    /// Whether the user set it, and so asks for the rule in which it is used.
+    pub theta_beta_is_given: bool,
     /// It is 1 where no fraction to the boundary is set.
     pub to_boundary: f64,
     pub epsilon: Schedule,

@@ -77,6 +77,7 @@ impl Settings {
             u_is_given: self.given("u").is_some(),
             beta: self.number("beta"),
             theta_beta: number("theta_beta", 1.0),
+            theta_beta_is_given: self.changed().any(|(key, _)| key == "theta_beta"),
             to_boundary: number("to_boundary", 1.0),
             epsilon: schedule("epsilon"),
             max_iterations: number("max_iterations", 1.0) as usize,

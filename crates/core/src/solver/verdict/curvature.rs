@@ -54,6 +54,7 @@ pub(crate) fn least_curvature(
     at: &Sample,
     steps: usize,
 ) -> Option<LeastCurvature> {
+    (!evaluator.is_known_convex(at)).then_some(())?;
     let (units, s) = (evaluator.state.scales.clone(), evaluator.gradient_scale(at));
     let least = search(evaluator, at, s, steps, &units)?;
     if !least.is_negative() || at.inequalities == 0 {

@@ -105,7 +105,7 @@ pub(super) const VIEWS: &[Entry] = entries! {
          the one that climbs most.";
     "together": "Both paths", "both paths", "Lays the paths of both runs on one picture.";
     "scoreboard": "Scoreboard", "scoreboard",
-        "Solves every preset with every method, from several starts and in both profiles, and \
+        "Solves every preset but the largest with every method, from several starts and in both profiles, and \
          compares their evaluations. A run of the file that has a rule enters too.";
     "rule": "Own rule", "your own rule",
         "ALM with the formulas of the file's [run.rule] in place of its terms or its updates. \

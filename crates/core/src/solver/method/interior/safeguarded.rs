@@ -66,6 +66,7 @@ pub(super) struct Safeguarded {
     fall: f64,
     /// It is there for as long as it makes progress.
     predictor: Option<Predictor>,
+    may_predict: bool,
 }
 
 impl Safeguarded {
@@ -189,7 +190,7 @@ impl Safeguarded {
         is_start: bool,
     ) {
         let (scales, count) = (evaluator.state.scales.clone(), at.inequalities);
-        let predicts = count > 0 && evaluator.is_large_and_sparse();
+        let predicts = self.may_predict && count > 0 && evaluator.is_large_and_sparse();
         self.predictor = predicts.then(Predictor::new);
         let margin = match predicts && is_start {
             true => FIRST_MARGIN,
@@ -303,7 +304,10 @@ impl Strategy for Safeguarded {
     fn begin(&mut self, run: &mut Context, kkt: &mut PerturbedKkt) {
         let (is_first, is_resumed) = (run.state.iterations_in_units() == 0, run.state.is_resumed());
         if is_first {
-            *self = Self::default();
+            *self = Self {
+                may_predict: !run.state.parameters.theta_beta_is_given,
+                ..Self::default()
+            };
             kkt.system.allow_gauss_newton(run.evaluator);
             run.evaluator.state.kept_bounds = Some(Bounds::find(run.evaluator, &run.state.at));
         }

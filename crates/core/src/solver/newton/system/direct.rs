@@ -209,8 +209,7 @@ impl Direct {
         if let Some(factorisation) = &mut self.factorisation {
             factorisation.solve(&mut self.correction);
         }
-        let size = self.size(&self.correction) / self.size(&self.solution).max(f64::MIN_POSITIVE);
-        size
+        self.size(&self.correction) / self.size(&self.solution).max(f64::MIN_POSITIVE)
     }
 
     /// Refines for the matrix that was factorised, and then for the true D. Returns whether the first converged.
