@@ -146,7 +146,9 @@ impl NewtonSystem {
 
     /// Has the next step use that matrix, if it may.
     pub fn prefer_gauss_newton(&mut self) {
-        self.gauss_newton.iter_mut().for_each(GaussNewton::prefer);
+        if let Some(choice) = &mut self.gauss_newton {
+            choice.is_preferred = true;
+        }
     }
 
     /// Takes J, and W for the Lagrangian w·f + multipliersᵀ(g, h), at this point.
@@ -201,9 +203,8 @@ impl NewtonSystem {
                 }
                 return Some(shift);
             }
-            if let Some(choice) = self.gauss_newton.as_mut().filter(|it| !it.is_taken) {
-                self.solver
-                    .linearise(evaluator, at, choice.fall_back(), true);
+            if let Some(weights) = self.gauss_newton.as_mut().and_then(GaussNewton::fall_back) {
+                self.solver.linearise(evaluator, at, weights, true);
                 continue;
             }
             // The search begins a little below the last δ. Without one, it takes large factors.
