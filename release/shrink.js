@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 
 const WASM_OPT = fileURLToPath(new URL("../node_modules/binaryen/bin/wasm-opt", import.meta.url));
 const CODE_SECTION = 10;
+const DATA_SECTION = 11;
 const FUNCTION_NAMES = 1;
 const PANICS = /^core(\[\w+\])?::(panicking::|\w+::(unwrap_failed|expect_failed|panic_already_\w+|slice_error_fail|index::slice_index_fail)$)/;
 
@@ -72,7 +73,27 @@ export function withBareTraps(module) {
     // The body keeps its length: no locals, `unreachable` in place of every instruction, and `end`.
     if (PANICS.test(name)) all[index - imported].fill(0).fill(0x0b, all[index - imported].length - 1);
   }
+  erasePanicPlaces(copy);
   return copy;
+}
+
+/**
+ * Fills with zeros the place in the source that each panic would have named. In the constants, a place
+ * is four words: the address and the length of a path, which ends in ".rs" and a zero, a line, and a column.
+ * @param {Buffer} module
+ */
+function erasePanicPlaces(module) {
+  const { number, piece, section } = reader(module, 8);
+  // A segment is its kind, `i32.const`, its address, `end`, and its bytes. The constants come first.
+  const [{ address, bytes }] = section(DATA_SECTION, () => ({ address: [number(), number(), number(), number()][2], bytes: piece() }));
+  const erased = [];
+  for (let at = 0; at + 16 <= bytes.length; at += 4) {
+    const [start, length, line, column] = [0, 4, 8, 12].map((offset) => bytes.readUInt32LE(at + offset));
+    const path = bytes.subarray(Math.max(start - address, 0), Math.max(start - address + length + 1, 0));
+    const isPlace = path.length === length + 1 && length < 500 && line > 0 && line < 1e5 && column > 0 && column < 1e3;
+    if (isPlace && path.toString("latin1").endsWith(".rs\0")) erased.push(path, bytes.subarray(at, at + 16));
+  }
+  for (const part of erased) part.fill(0);
 }
 
 /**

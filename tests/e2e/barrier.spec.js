@@ -29,3 +29,18 @@ test("the central path is on at first, and a link keeps it off", async ({ lab, p
   await expect(page.getByRole("combobox", { name: "Left method" })).toHaveValue("interior-point");
   await expect(page.getByRole("checkbox", { name: "Central path" })).not.toBeChecked();
 });
+
+test("a worker solves a large sparse problem by the automatic choice, and says which method it took", async ({ lab, page }) => {
+  await lab.open();
+  // Every inner point of the grid ends on the obstacle −1. The fill calls for the supernodal factorisation.
+  await lab.edit(`manifold = "euclidean(90, 90)"
+minimize = "norm(p[2:90, :] - p[1:89, :])^2 + norm(p[:, 2:90] - p[:, 1:89])^2 + 5*sum(p)"
+subject_to = ["p >= -1", "p[1, :] = 0", "p[90, :] = 0", "p[2:89, 1] = 0", "p[2:89, 90] = 0"]
+start = 0
+run = [{ method = "auto" }, { method = "alm", profile = "tuned" }]`);
+  await expect(lab.verdicts).toHaveText([/^converged/, /^converged/]);
+  expect((await lab.number(0, "cost")) / (4 * 88 - 5 * 88 * 88)).toBeCloseTo(1, 4);
+  await expect(lab.readout(0, "beta")).toBeVisible();
+  await lab.iteration.fill("0");
+  await expect(page.locator(".explanation.left")).toContainText("takes the interior-point method, since the problem is large and sparse");
+});

@@ -122,3 +122,40 @@ fn a_run_with_a_rule_is_reported_as_such_and_refuses_what_cannot_act_on_it() {
         .run("scoreboard cap")
         .assert_refused("no run with a [run.rule]");
 }
+
+#[test]
+fn the_reports_of_auto_say_which_methods_it_used() {
+    let used = &run("solve rocket --method auto --json").json()["used"];
+    assert_eq!(
+        (&used[0]["method"], &used[1]),
+        (&json!("interior-point"), &json!(null))
+    );
+    assert_eq!(run("solve cap --json").json()["used"], json!(null));
+
+    // One Newton step leaves each of ALM's subproblems unsolved.
+    let file = "manifold = 'sphere(2)^100'\nmaximize = 'sum(p[i][3] + 0.01*p[i][1] for i in 1:100)'\n\
+                subject_to = 'p[i][3] <= 0.6 for i in 1:100'\nstart = '[[1, i/50, -1] for i in 1:100]'";
+    let options = "--method auto --set inner=newton --set inner_iterations=1";
+    let report = pipe(&format!("solve - {options} --json"), file).json();
+    let (used, rows) = (&report["used"], &report["history"]);
+    assert_eq!([&report["method"], &report["profile"]], ["auto", "tuned"]);
+    assert_eq!(
+        [&used[0]["method"], &used[1]["method"]],
+        ["alm", "interior-point"]
+    );
+    assert_eq!([&used[0]["from"], &used[1]["from"]], [1, 3]);
+    assert!(rows[1]["rho"].is_number() && rows[1]["beta"].is_null());
+    assert!(rows[2]["rho"].is_null() && rows[2]["beta"].is_number());
+    let text = pipe(&format!("solve - {options}"), file).out;
+    assert!(
+        text.contains("began again with interior-point in iteration 3"),
+        "{text}"
+    );
+    // A trace keeps only the ends of its runs.
+    let trace = pipe(
+        &format!("trace - {options} --over tau=0.2:0.3:2 --json"),
+        file,
+    )
+    .json();
+    assert_eq!(trace[0]["used"], *used);
+}

@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, Dyn, SymmetricEigen};
 use super::dense::{View, product};
 use super::tridiagonal::{diagonalise, reduce};
 use super::vector::{all_finite, axpy, dot, scale};
+use crate::gather::sorted_positions;
 
 /// From this order on, vector instructions pay off in a decomposition and in the products with it.
 const LARGE: usize = 16;
@@ -58,8 +59,7 @@ impl Eigen {
     /// The columns of `vectors` may be padded.
     fn sorted(values: &[f64], vectors: &[f64]) -> Self {
         let (n, height) = (values.len(), vectors.len() / values.len());
-        let mut order: Vec<usize> = (0..n).collect();
-        order.sort_by(|&i, &j| values[i].total_cmp(&values[j]));
+        let order = sorted_positions(n, &|i, j| values[i].total_cmp(&values[j]));
         let mut sorted = Self {
             values: Vec::with_capacity(n),
             vectors: Vec::with_capacity(n * n),

@@ -38,7 +38,7 @@ pub use subproblem::public::Subproblem;
 
 pub(crate) mod internal {
     pub use super::evaluator::watch::Pulse;
-    pub use super::evaluator::{SMALL, allow_large_problems};
+    pub use super::evaluator::{SMALL, allow_large_problems, allows_large_problems};
     pub use super::newton::central_path::{CentralPath, PathEnd};
     pub use super::parameters::Tolerance;
     pub use super::parameters::choices::Geometry;

@@ -73,7 +73,7 @@ use crate::formula::FormulaProblem;
 use crate::text::decode::decode;
 use crate::text::error::Result;
 use crate::text::syntax;
-use riemann_core::internal::{Names, Variables};
+use riemann_core::internal::{Names, Variables, allows_large_problems};
 use riemann_core::manifold::Manifold;
 use riemann_core::problem::Problem;
 use riemann_core::solver::{Error, SendSolver, Settings, Solution, Solver, Value};
@@ -303,7 +303,7 @@ impl Experiment {
             manifold.list[0].name = compiled.point_name;
         }
         let in_factors = Some(manifold.factored())
-            .filter(|variables| *variables != manifold)
+            .filter(|variables| allows_large_problems() && *variables != manifold)
             .and_then(|variables| {
                 let problem = formulas::compile(file, &variables, &reader.scope, &[])
                     .ok()?

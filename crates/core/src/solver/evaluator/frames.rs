@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::gather::sort_by;
 use crate::manifold::Frame;
 use crate::problem::{Pattern, SparseDerivatives, Sparsity};
 
@@ -64,7 +65,7 @@ impl FrameEquations {
             a.zip(b).for_each(|(j, i)| rows[i].push(j as u32));
         }
         for row in &mut rows {
-            row.sort_unstable();
+            sort_by(row, u32::cmp);
             row.dedup();
         }
         let hessian = Pattern::from_rows(rows);

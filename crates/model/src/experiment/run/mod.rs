@@ -66,6 +66,8 @@ pub struct Run {
     pub evaluations: usize,
     /// The time spent solving; zero on WebAssembly outside the page.
     pub seconds: f64,
+    /// The notes of `auto`'s choices, each with the k of its record, which the history may not keep.
+    chosen: Vec<(usize, Safeguard)>,
     /// The numbers in the vectors of the records after the start.
     stored: usize,
     /// How many records after the start have lost their vectors.
@@ -101,6 +103,7 @@ impl Run {
             plan,
             start_index: 0,
             tally: None,
+            chosen: choices_in(&start).collect(),
             history: vec![start],
             verdict: None,
             evaluations: 0,
@@ -142,22 +145,21 @@ impl Run {
 
     /// Under `auto`, each method that was chosen, with the first iteration that it made and the reason.
     pub fn choices(&self) -> impl Iterator<Item = (Method, usize, &'static str)> {
-        self.history.iter().flat_map(|record| {
-            record.safeguards.iter().filter_map(|note| match *note {
-                Safeguard::Chose {
-                    is_interior,
-                    reason,
-                    ..
-                } => {
-                    let method = if is_interior {
-                        Method::InteriorPoint
-                    } else {
-                        Method::Alm
-                    };
-                    Some((method, record.k + 1, reason.clause()))
-                }
-                _ => None,
-            })
+        self.chosen.iter().filter_map(|&(k, note)| {
+            let Safeguard::Chose {
+                is_interior,
+                reason,
+                ..
+            } = note
+            else {
+                return None;
+            };
+            let method = if is_interior {
+                Method::InteriorPoint
+            } else {
+                Method::Alm
+            };
+            Some((method, k + 1, reason.clause()))
         })
     }
 
@@ -228,6 +230,7 @@ impl Run {
 
     /// Adds a record, and keeps the history within its bound.
     pub fn push(&mut self, mut record: Iteration) {
+        self.chosen.extend(choices_in(&record));
         self.steps_taken += record.inner_iterations;
         self.steps += record.inner_steps.len();
         if self.steps > limits::HISTORY_STEPS {
@@ -243,6 +246,11 @@ impl Run {
             oldest.drop_vectors();
         }
     }
+}
+
+fn choices_in(record: &Iteration) -> impl Iterator<Item = (usize, Safeguard)> {
+    let notes = record.safeguards.iter().map(|&note| (record.k, note));
+    notes.filter(|(_, note)| matches!(note, Safeguard::Chose { .. }))
 }
 
 impl Experiment {

@@ -14,6 +14,7 @@ use crate::text::error::Result;
 use crate::text::names;
 use crate::text::syntax::{self, Entry, Node};
 use riemann_core::format::write_number;
+use riemann_core::gather::sort_by;
 use riemann_core::internal::Variable;
 use riemann_core::solver::Value;
 
@@ -253,7 +254,7 @@ impl Edits<'_> {
     }
 
     fn apply(mut self) -> String {
-        self.changes.sort_by_key(|(span, _)| span.start);
+        sort_by(&mut self.changes, |a, b| a.0.start.cmp(&b.0.start));
         let (mut text, mut at) = (String::new(), 0);
         for (span, with) in &self.changes {
             text += &self.text[at..span.start.max(at)];

@@ -12,6 +12,7 @@ use super::{Graph, Id};
 use crate::formula::array::Array;
 use crate::formula::shape::Shape;
 use crate::limits::FORMULA_MEMORY;
+use riemann_core::gather::sort_by;
 use riemann_core::kernel::{add_sampled_columns, add_sampled_dots, fill};
 
 /// Entries are computed one by one if they are at most this share of the matrix. Beyond it, a dense
@@ -142,7 +143,7 @@ impl Graph {
         for mask in self.fold(&masks).unwrap_or_default() {
             mask.for_each_nonzero(|i, j, _| list.push(i as u64 + j as u64 * rows));
         }
-        list.sort_unstable();
+        sort_by(&mut list, Ord::cmp);
         list.dedup();
         if list.is_empty() {
             return arrays;

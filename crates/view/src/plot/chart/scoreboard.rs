@@ -10,6 +10,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::plot::sample::trials::{Trial, TrialMap, TrialResults};
+use riemann_core::gather::sort_by;
 use riemann_core::solver::{Method, Profile};
 use riemann_model::internal::Entrant;
 
@@ -184,7 +185,7 @@ impl Scoreboard {
                     }
                 })
                 .collect();
-            ratios.sort_by(f64::total_cmp);
+            sort_by(&mut ratios, f64::total_cmp);
             let wins = |problem: &usize| {
                 2 * all[problem * self.starts..][..self.starts]
                     .iter()

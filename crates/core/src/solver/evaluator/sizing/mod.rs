@@ -16,6 +16,7 @@ use super::probe::random_shares;
 use super::sample::Sample;
 use super::units::Units;
 use super::{Bounds, Evaluator, SMALL};
+use crate::gather::sort_by;
 use crate::manifold::Block;
 
 /// A value within this factor of 1 has a natural size, so that a problem in natural units stays as it is.
@@ -163,7 +164,7 @@ fn find_offsets(
 
 /// The lower median.
 fn median(numbers: &mut [f64]) -> Option<f64> {
-    numbers.sort_by(f64::total_cmp);
+    sort_by(numbers, f64::total_cmp);
     numbers.get(numbers.len().checked_sub(1)? / 2).copied()
 }
 

@@ -13,6 +13,6 @@ pub fn allow_large_problems() {
 }
 
 #[inline(always)]
-pub(crate) fn allows_large_problems() -> bool {
+pub fn allows_large_problems() -> bool {
     !cfg!(all(target_arch = "wasm32", feature = "web")) || IS_ALLOWED.load(Ordering::Relaxed)
 }

@@ -8,8 +8,7 @@ mod pairing;
 mod tangent;
 
 pub(crate) use self::elimination::{Elimination, Plan};
-pub use self::large::allow_large_problems;
-pub(crate) use self::large::allows_large_problems;
+pub use self::large::{allow_large_problems, allows_large_problems};
 pub(super) use self::tangent::{Bases, Tangent};
 
 use self::tangent::Factors;

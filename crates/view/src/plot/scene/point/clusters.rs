@@ -6,6 +6,7 @@ use crate::plot::draw::colour::{self, GREY};
 use crate::plot::draw::drawing::{Align, Drawing, Marker, Pen, SMALL, fitted};
 use crate::plot::draw::geometry::{Rect, Xy};
 use crate::plot::scene::panel::PanelView;
+use riemann_core::gather::sort_by;
 
 const MOST_POINTS: usize = 2000;
 
@@ -27,9 +28,9 @@ fn matched(p: &[f64], reference: &[f64], rows: usize) -> Vec<usize> {
     let mut pairs: Vec<[usize; 2]> = (0..rows)
         .map(|i| [p, reference].map(|point| membership(point, rows, i).0))
         .collect();
-    pairs.sort_unstable();
+    sort_by(&mut pairs, Ord::cmp);
     let mut overlaps: Vec<_> = pairs.chunk_by(|a, b| a == b).collect();
-    overlaps.sort_by_key(|overlap| std::cmp::Reverse(overlap.len()));
+    sort_by(&mut overlaps, |a, b| b.len().cmp(&a.len()));
     let (mut partners, mut is_taken) = (vec![None; count], vec![false; count]);
     for [own, other] in overlaps.into_iter().map(|overlap| overlap[0]) {
         if partners[own].is_none() && !is_taken[other] {

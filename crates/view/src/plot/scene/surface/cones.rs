@@ -16,6 +16,7 @@ use crate::plot::sample::evaluator::Evaluator;
 use crate::plot::sample::local::{Function, Local};
 use crate::plot::scene::panel::PanelView;
 use crate::plot::scene::space::projected::ProjectedSurface;
+use riemann_core::gather::sort_by;
 use riemann_core::internal::Geometry;
 
 /// A constraint counts as active within so many pixels of its boundary, so that a point can be put there by hand.
@@ -39,7 +40,7 @@ impl Cone {
             .iter()
             .flat_map(|angle| [angle - FRAC_PI_2, angle + FRAC_PI_2]);
         let mut edges: Vec<f64> = edges.map(|edge| edge.rem_euclid(TAU)).collect();
-        edges.sort_by(f64::total_cmp);
+        sort_by(&mut edges, f64::total_cmp);
         let Some(&first) = edges.first() else {
             return Self(vec![[0.0, TAU]]);
         };
