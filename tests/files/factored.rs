@@ -262,3 +262,15 @@ fn it_tells_an_unbounded_and_an_infeasible_problem() {
         assert_eq!(solution.verdict.status, status, "{lines}");
     }
 }
+
+#[test]
+fn a_drawn_start_takes_the_size_of_small_data() {
+    for size in [1e-3, 1e-6] {
+        let cost = FIT.replace("Y[e]", &format!("{size}*Y[e]"));
+        // The data have rank 2, so the least cost is 0. That of the zero matrix is about 10,000·size².
+        for solution in both(&open(&file(FITS, 5000, &format!("minimize = '{cost}'")))) {
+            assert_eq!(solution.verdict.status, Status::Converged, "{size}");
+            assert!(solution.cost < 1e-3 * size * size, "{}", solution.cost);
+        }
+    }
+}

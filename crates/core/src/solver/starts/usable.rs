@@ -1,7 +1,8 @@
-//! Makes a random start usable: inside the simple bounds, and where the problem is finite.
+//! Makes a random start usable: inside the simple bounds, where the problem is finite, and not far too large.
 
 use std::ops::Range;
 
+use crate::kernel::scale;
 use crate::solver::evaluator::{Bounds, Evaluator};
 use crate::solver::verdict::start::fault_at_start;
 
@@ -10,6 +11,8 @@ const ATTEMPTS: u64 = 48;
 /// In turn, their flat variables are multiplied by these. Each is tried with positive entries first,
 /// since logarithms and roots are the usual cause.
 const SIZES: [f64; 8] = [1.0, 0.1, 10.0, 1e-2, 1e2, 1e-4, 1e4, 1e-8];
+/// A cost that still falls after so many divisions of the start by 10 says nothing about its size.
+const MOST_DIVISIONS: usize = 20;
 
 /// Changes the `drawn` entries of `start`, which are those that the user has not given. If no point is
 /// found at which all is finite, they are only moved inside their bounds.
@@ -45,7 +48,7 @@ pub(crate) fn make_usable(
         fault_at_start(evaluator, &at).is_none()
     };
     if is_finite(evaluator, start) {
-        return;
+        return shrink(evaluator, start, drawn);
     }
     for attempt in 0..ATTEMPTS {
         let (random, mut p) = (
@@ -67,6 +70,37 @@ pub(crate) fn make_usable(
             *start = p;
             return;
         }
+    }
+}
+
+/// A drawn matrix of fixed rank has entries near 1. Fitted to far smaller data, it would shrink to the edge of
+/// its manifold before the data had any say. So it is divided by 10 for as long as that divides the cost
+/// by 10, if that ends after two or more divisions. So is any other factor whose entries share a unit.
+fn shrink(evaluator: &mut Evaluator, start: &mut Vec<f64>, drawn: &[Range<usize>]) {
+    let mut blocks = evaluator.manifold.blocks();
+    blocks.retain(|block| {
+        let is_drawn = drawn.iter().any(|it| it.contains(&block.entries.start));
+        is_drawn && !block.is_flat && !block.is_relative
+    });
+    if blocks.is_empty() {
+        return;
+    }
+    let mut at = evaluator.values_at(start);
+    for divisions in 0..MOST_DIVISIONS {
+        let mut p = at.p.clone();
+        for block in &blocks {
+            scale(0.1, &mut p[block.entries.clone()]);
+        }
+        let smaller = evaluator.values_at(&p);
+        let is_better = (0.0..0.1 * at.f).contains(&smaller.f)
+            && smaller.strict_violation() <= at.strict_violation();
+        if !is_better {
+            if divisions >= 2 {
+                *start = at.p;
+            }
+            return;
+        }
+        at = smaller;
     }
 }
 

@@ -7,6 +7,8 @@ use crate::solver::parameters::Tolerance;
 
 /// No gradient is put down to rounding that is above this share of the cost's.
 const MOST_ROUNDING: f64 = 1e-3;
+/// The cost is also taken this share farther from the origin.
+const OUTWARDS: f64 = 1e-3;
 
 /// A residual counts as 0 here if it may be all rounding.
 pub(super) fn passes_to_rounding(
@@ -56,5 +58,16 @@ pub(super) fn passes_to_rounding(
             return false;
         }
     }
-    at.f.is_finite() && s.is_finite()
+    at.f.is_finite() && s.is_finite() && !falls_outwards(evaluator, at)
+}
+
+/// Far along a ray on which the cost is unbounded, every entry of the gradient may be all rounding. The
+/// cost itself keeps its digits there, and still falls in proportion to the point.
+fn falls_outwards(evaluator: &mut Evaluator, at: &Sample) -> bool {
+    let mut p = Vec::from_iter(at.p.iter().map(|x| (1.0 + OUTWARDS) * x));
+    evaluator.manifold.nearest(&mut p) && {
+        let farther = evaluator.values_at(&p);
+        let rate = (at.f - farther.f) / (OUTWARDS * at.f.abs());
+        (0.1..10.0).contains(&rate) && farther.strict_violation() <= at.strict_violation()
+    }
 }
