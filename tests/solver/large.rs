@@ -267,16 +267,18 @@ fn auto_resumes_from_its_own_state() {
 #[test]
 fn a_gradient_that_is_all_rounding_far_along_a_ray_is_no_convergence() {
     // The cost of a constant u = −t is −8t(n + 1)/n.
-    for (n, seed) in [(1000, 0), (1000, 1), (1500, 0)] {
+    for n in [1000, 1500, 3000] {
         let text = format!(
             r#"manifold = "euclidean({n} + 1)"
             minimize = "sum((p[2:{n} + 1] - p[1:{n}]).^2)*{n}/2 + 8*sum(p)/{n}"
             subject_to = ["p <= 1"]"#
         );
-        let settings = auto().with("seed", seed).unwrap();
-        let solver = Experiment::parse(&text).unwrap().solver(&settings);
-        let verdict = solver.unwrap().solve().verdict;
-        let is_true = matches!(verdict.status, Status::Unbounded | Status::Stalled);
-        assert!(is_true, "{verdict}");
+        let experiment = Experiment::parse(&text).unwrap();
+        let status = |method| {
+            let solver = experiment.solver(&tuned(method)).unwrap();
+            solver.solve().verdict.status
+        };
+        assert_eq!(status(Method::Auto), Status::Unbounded);
+        assert_ne!(status(Method::InteriorPoint), Status::Converged);
     }
 }

@@ -2,6 +2,7 @@
 
 use super::ROUNDING;
 use super::terms::Terms;
+use crate::kernel::scale;
 use crate::solver::evaluator::{Evaluator, Sample};
 use crate::solver::parameters::Tolerance;
 
@@ -64,7 +65,10 @@ pub(super) fn passes_to_rounding(
 /// Far along a ray on which the cost is unbounded, every entry of the gradient may be all rounding. The
 /// cost itself keeps its digits there, and still falls in proportion to the point.
 fn falls_outwards(evaluator: &mut Evaluator, at: &Sample) -> bool {
-    let mut p = Vec::from_iter(at.p.iter().map(|x| (1.0 + OUTWARDS) * x));
+    let units = &evaluator.state.units;
+    let mut given = units.given_point(&at.p).into_owned();
+    scale(1.0 + OUTWARDS, &mut given);
+    let mut p = units.scaled_point(&given);
     evaluator.manifold.nearest(&mut p) && {
         let farther = evaluator.values_at(&p);
         let rate = (at.f - farther.f) / (OUTWARDS * at.f.abs());
