@@ -150,7 +150,14 @@ pub fn assert_derivatives(problem: &mut dyn Problem, p: &[f64], what: &str) {
 fn a_sum_of_squares_has_the_gauss_newton_matrix() {
     use riemann_lab::formula::Formulas;
     let build = |cost: &str| Formulas::minimize(cost).build((2, 1)).unwrap();
-    for cost in ["x^2 + y", "x*y", "x^4 + y^2", "norm(p)", "3"] {
+    for cost in [
+        "x^2 + y",
+        "x*y",
+        "x^4 + y^2",
+        "norm(p)",
+        "3",
+        "1 - x^2 - y^2",
+    ] {
         assert!(!sparse(&mut build(cost)).is_least_squares(), "{cost}");
     }
     // The residuals are xy and sin x, whose gradients are (y, x) and (cos x, 0).

@@ -4,37 +4,38 @@ use super::{Action, ArrayStep, Kernel, Tape, Workspace};
 use crate::formula::graph::{Op, ROW_DOTS};
 
 impl Tape {
-    /// Whether the cost depends on the variables, and does so only through squares. A robust loss of
-    /// them, such as log(1 + r²), counts too.
+    /// Whether the cost depends on the variables, and does so only through squares, not all of them
+    /// subtracted. A robust loss of them, such as log(1 + r²), counts too.
     pub fn is_least_squares(&self, workspace: &Workspace) -> bool {
-        // Whether the cost reads each value other than through a square.
-        let (mut is_read, mut has_square) = (vec![false; workspace.values.len()], false);
-        is_read[self.cost] = true;
+        // Whether the cost reads each value other than through a square, and if so whether it subtracts it.
+        let (mut reading, mut has_square) = (vec![None; workspace.values.len()], false);
+        reading[self.cost] = Some(false);
         for step in self.steps.iter().rev() {
             let len = match &step.action {
                 Action::Array(array) => array.shape.len(),
                 _ => 1,
             };
-            if !is_read[step.out..][..len].contains(&true) {
+            let Some(&minus) = reading[step.out..][..len].iter().flatten().next() else {
                 continue;
-            }
+            };
             match step.action {
-                Action::WholePower(_, 2) => has_square = true,
-                Action::Multiply(a, b) if a == b => has_square = true,
-                Action::Array(ref array) if array.is_square() => has_square = true,
+                Action::WholePower(_, 2) => has_square |= !minus,
+                Action::Multiply(a, b) if a == b => has_square |= !minus,
+                Action::Array(ref array) if array.is_square() => has_square |= !minus,
                 Action::Array(ref array) => {
-                    (array.args.iter()).for_each(|arg| is_read[arg.range()].fill(true));
+                    (array.args.iter()).for_each(|arg| reading[arg.range()].fill(Some(minus)));
                 }
                 Action::Affine { ref terms, .. } => {
-                    terms.iter().for_each(|&(_, a)| is_read[a] = true);
+                    for &(weight, a) in terms {
+                        reading[a] = Some(minus != (weight < 0.0));
+                    }
                 }
-                Action::Multiply(a, b) | Action::Divide(a, b) => {
-                    (is_read[a], is_read[b]) = (true, true)
-                }
-                Action::WholePower(a, _) | Action::Map(a, _) => is_read[a] = true,
+                Action::Multiply(a, b) => (reading[a], reading[b]) = (Some(minus), Some(minus)),
+                Action::Divide(a, b) => (reading[a], reading[b]) = (Some(minus), Some(!minus)),
+                Action::WholePower(a, _) | Action::Map(a, _) => reading[a] = Some(minus),
             }
         }
-        has_square && !is_read[self.point.clone()].contains(&true)
+        has_square && reading[self.point.clone()].iter().all(Option::is_none)
     }
 }
 
