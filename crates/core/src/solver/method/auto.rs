@@ -22,7 +22,7 @@ pub(super) const DEFINITION: Definition = Definition {
     ..alm::DEFINITION
 };
 
-/// ALM crawls once Newton's method has run out of steps in so many of its subproblems.
+/// ALM counts as too slow once Newton's method has run out of steps in so many of its subproblems.
 const UNFINISHED: usize = 2;
 /// A lower limit on the iterations than this is not shared between the methods.
 const SHARED_FROM: usize = 600;
@@ -64,7 +64,7 @@ impl Chooser {
         choose(method, first, reason)
     }
 
-    /// Changes the `method` if it has failed with this `ending`, or crawls. The run is then to begin again.
+    /// Changes the `method` if it has failed with this `ending`, or is too slow. The run is then to begin again.
     pub fn change_over(
         &mut self,
         run: View,

@@ -73,9 +73,9 @@ pub(crate) fn make_usable(
     }
 }
 
-/// A drawn matrix of fixed rank has entries near 1. Fitted to far smaller data, it would shrink to the edge of
-/// its manifold before the data had any say. So it is divided by 10 for as long as that divides the cost
-/// by 10, if that ends after two or more divisions. So is any other factor whose entries share a unit.
+/// A drawn matrix of fixed rank has entries near 1. Fitted to far smaller data, it would lose rank before it
+/// fitted them. So it is divided by 10 for as long as each division lowers the cost tenfold, and the result
+/// is kept if there were two or more. Any other factor whose entries share a unit is treated alike.
 fn shrink(evaluator: &mut Evaluator, start: &mut Vec<f64>, drawn: &[Range<usize>]) {
     let mut blocks = evaluator.manifold.blocks();
     blocks.retain(|block| {

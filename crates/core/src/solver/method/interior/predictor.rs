@@ -27,9 +27,9 @@ const JAMMED: f64 = 0.1;
 const AFTER_WHOLE_STEP: f64 = 0.5;
 /// The predictions are given up after so many steps in a row that lower neither the residuals nor the gap.
 const IDLE_STEPS: usize = 25;
-/// A whole step counts as so many, since Newton's method should then converge fast.
+/// A whole step without progress counts as so many steps, since Newton's method should then converge fast.
 const WHOLE_STEP: usize = 3;
-/// One of them must fall below this share of the least so far.
+/// A step makes progress if the residuals or the gap fall below this share of their least value so far.
 const LESS: f64 = 0.99;
 
 pub(super) struct Predictor {
